@@ -1,0 +1,1 @@
+"""Watershed planning under uncertainty: interval two-stage programs with a risk limit."""
