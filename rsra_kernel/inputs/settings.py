@@ -1,0 +1,127 @@
+"""A case's settings, from case.toml, from the sheet `case`, or from keyword arguments."""
+
+import re
+import tomllib
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from rsra_kernel import choices
+from rsra_kernel.errors import CaseError, Problem
+from rsra_kernel.inputs.findings import Findings
+from rsra_kernel.inputs.grid import Grid, Unreadable, as_name, fold
+from rsra_kernel.inputs.numerals import NumberError, read_interval
+from rsra_kernel.inputs.schema import FORMAT
+from rsra_kernel.inputs.text import read_text
+from rsra_kernel.words import suggest
+
+KEPT = ("title", "description", "currency", "eta", "epsilon", "method", "units")
+"""The settings that a `Case` carries. The others only say how to read its files."""
+KEYS = ("format", *KEPT, "decimal", "encoding")
+
+
+def from_toml(path: Path) -> dict[str, Any]:
+    """The settings in a case.toml, not yet checked."""
+    try:
+        return tomllib.loads(read_text(path))
+    except tomllib.TOMLDecodeError as error:
+        line = re.search(r"line (\d+)", str(error))
+        hint = 'Write one setting a line, with text in straight quotes: title = "My basin".'
+        cause = f"is not valid TOML: {error}."
+        raise CaseError(Problem(path.name, cause, line and int(line[1]), hint=hint)) from None
+
+
+def from_sheet(grid: Grid, findings: Findings) -> dict[str, Any]:
+    """The settings in a sheet of names and values, in which a unit is named `units.TN`."""
+    filled = [[i for i, cell in enumerate(row) if cell != ""] for row in grid.rows]
+    starts = [fold(row[at[0]]) for row, at in zip(grid.rows, filled, strict=True)]
+    headers = [i for i, name in enumerate(starts) if name in ("setting", "key", "name")]
+    known = [i for i, name in enumerate(starts) if name in KEYS or name.startswith("units.")]
+    top = (headers or known or [0])[0]
+    left = filled[top][0] if filled else 0
+    given: dict[str, Any] = {}
+    first = top + bool(headers)
+    for row, line in zip(grid.rows[first:], grid.lines[first:], strict=True):
+        name, value, beside = [*row[left:], "", "", ""][:3]
+        unit = re.fullmatch(r"units?\s*[.:]\s*(.+)", as_name(name), re.IGNORECASE)
+        key = f"units.{unit[1]}" if unit else fold(name)
+        if isinstance(value, Unreadable):
+            findings.refuse(grid.file, value.cause, line, key, value.hint)
+        elif key in given:
+            findings.refuse(grid.file, f"{key} is set twice.", line, hint="Keep one.")
+        elif key in ("eta", "epsilon") and re.fullmatch(r"[-\d.e+]+%?", str(beside)):
+            hint = "Write an interval in one cell, as [low, high]."
+            findings.refuse(grid.file, f"{key} has a second value beside it.", line, hint=hint)
+        elif key and value != "":
+            given[key] = value
+    units = {key[6:]: given.pop(key) for key in list(given) if key.startswith("units.")}
+    return {"units": units, **given}
+
+
+def check(file: str, given: Mapping[str, Any], findings: Findings) -> dict[str, Any]:
+    """The settings that are sound, in the types a `Case` holds."""
+    given = {fold(key): value for key, value in given.items() if value is not None}
+    _check_format(file, given.pop("format", FORMAT))
+    settings: dict[str, Any] = {}
+    marks = {given["decimal"]} if given.get("decimal") in (".", ",") else set()
+    for key, value in given.items():
+        try:
+            settings[key] = _setting(key, value, marks)
+        except NumberError as error:
+            findings.refuse(file, f"{key}: {error.cause}", hint=error.hint)
+        except ValueError as error:
+            findings.refuse(file, str(error))
+    if ("eta" in settings and "epsilon" not in given) or (
+        "epsilon" in settings and "eta" not in given
+    ):
+        try:
+            choices.risk_limit(settings.get("eta"), settings.get("epsilon"))
+        except ValueError as error:
+            findings.refuse(file, str(error))
+    return settings
+
+
+def _check_format(file: str, value: Any) -> None:
+    """Stop at once on another format, since nothing else in the case could be trusted."""
+    version = as_name(value)
+    if version.isdecimal() and int(version) > FORMAT:
+        cause = f"format {version} is newer than this version reads (format {FORMAT})."
+        raise CaseError(Problem(file, cause, hint="Upgrade rsra-workbook."))
+    if version != str(FORMAT):
+        raise CaseError(Problem(file, f"format {value!r} is not known.", hint="Write format = 1."))
+
+
+def _setting(key: str, value: Any, marks: set[str]) -> Any:
+    if key not in KEYS:
+        raise ValueError(f"unknown setting {key!r}. {suggest(key, KEYS)}")
+    if key in ("eta", "epsilon"):
+        if isinstance(value, str):
+            value = read_interval(value, marks, 100 if key == "epsilon" else None)
+        return choices.as_eta(value) if key == "eta" else choices.as_epsilon(value)
+    if key == "units":
+        return _units(value)
+    if isinstance(value, bool) or not isinstance(value, str | int | float):
+        raise ValueError(f"{key}: {value!r} is not text.")
+    text = re.sub(r"[\x00-\x08\x0b-\x1f]", "", as_name(value))
+    if key == "method":
+        return choices.one_of(key, fold(text), choices.METHODS)
+    if key == "decimal":
+        return choices.one_of(key, text, (".", ","))
+    if key == "encoding":
+        try:
+            b"a".decode(text, "ignore")
+        except LookupError:
+            raise ValueError(f'encoding: {text!r} is not known. Try "gbk" or "cp1252".') from None
+    return text
+
+
+def _units(value: Any) -> dict[str, str]:
+    if not isinstance(value, Mapping):
+        raise ValueError('units: give one for each name, as units.TN = "kg".')
+    for name, unit in value.items():
+        # In TOML, whatever follows the [units] line belongs to it.
+        if name in KEYS:
+            raise ValueError(f"{name} stands under [units]. Move it above that line.")
+        if not isinstance(unit, str):
+            raise ValueError(f'units: the unit of {name!r} is not text, such as "kg".')
+    return {as_name(name): as_name(unit) for name, unit in value.items() if as_name(unit)}

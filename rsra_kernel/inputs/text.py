@@ -1,0 +1,118 @@
+"""Delimited text as people save it: any common encoding, delimiter and line ending."""
+
+import codecs
+import csv
+import io
+import re
+from collections.abc import Callable, Sequence
+from itertools import islice
+from pathlib import Path
+
+from rsra_kernel.errors import CaseError, Problem
+from rsra_kernel.inputs.grid import HEADER_SEARCH, Grid, check_size, read_bytes
+
+DELIMITERS = ",;\t|"
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_RESAVE = 'Save it as "CSV UTF-8", or name its encoding, as in encoding = "gbk".'
+
+
+def read_text(path: Path, encoding: str | None = None) -> str:
+    """A file's text. `encoding` is used only for a file that is not Unicode."""
+    data = read_bytes(path)
+    if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0", b"\x1f\x8b")):
+        cause = "is a workbook or an archive, not text."
+        raise CaseError(Problem(path.name, cause, hint="Save the table as CSV or .xlsx."))
+    marked = next((name for mark, name in _MARKS if data.startswith(mark)), None)
+    if not marked and data[:400].count(0) > len(data[:400]) / 8:
+        marked = "utf-16-le" if data[1:400:2].count(0) > data[:400:2].count(0) else "utf-16-be"
+    text = _decoded(data, marked or "utf-8")
+    if text is None and not marked:
+        text = _decoded(data, encoding) if encoding else _legacy(data)
+    if text is None or "\0" in text.rstrip("\0"):
+        raise CaseError(Problem(path.name, "its text encoding cannot be told.", hint=_RESAVE))
+    return re.sub("\r+\n?" if "\r\r\n" in text else "\r\n?", "\n", text).rstrip("\0\x1a")
+
+
+def _decoded(data: bytes, encoding: str) -> str | None:
+    try:
+        return data.decode(encoding)
+    except UnicodeError:
+        return None
+
+
+def _legacy(data: bytes) -> str | None:
+    """GBK or Windows-1252 text, or `None` if it could be either or is neither.
+
+    Western text has lone accented letters inside ASCII words. Read as GBK, each swallows its
+    neighbour and becomes one rare character. Chinese has runs of common (GB2312) characters.
+    """
+    western = None if re.search(rb"[\x80-\xff]{5}", data) else _decoded(data, "cp1252")
+    chinese = _decoded(data, "gb18030")
+    if chinese is None:
+        return western
+    common = rare = 0
+    for run in islice(re.finditer(r"[^\0-\x7f]+", chinese), 2000):
+        around = chinese[max(run.start() - 1, 0) : run.end() + 1]
+        in_word = len(run[0]) == 1 and run[0].isalpha() and re.search("[a-z]", around)
+        known = 0 if in_word else len(run[0].encode("gb2312", "ignore")) // 2
+        common, rare = common + known, rare + len(run[0]) - known
+    if common > rare:
+        return chinese
+    return None if common else western
+
+
+def split(file: str, text: str, likeness: Callable[[Sequence[str]], int]) -> Grid:
+    """`text` as a grid, cut at the delimiter that gives some row the greatest `likeness`."""
+    head = list(islice(filter(str.strip, io.StringIO(text)), HEADER_SEARCH))
+
+    def fit(delimiter: str) -> tuple[int, int]:
+        rows = [[cell.strip('" \n') for cell in line[:2000].split(delimiter)] for line in head]
+        return max(map(likeness, rows), default=0), sum(len(row) > 1 for row in rows)
+
+    delimiter = max(DELIMITERS, key=fit)
+    check_size(file, text.count("\n") - 1, text.count(delimiter))
+    # A comment may hold a stray quotation mark, which would swallow the lines after it.
+    text = re.sub(r"\A(?:#.*\n|\n)+", lambda m: m[0].replace('"', ""), text)
+    reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
+    rows, lines, line = [], [], 1
+    try:
+        for row in reader:
+            joined = "".join(row)
+            if reader.line_num > line and _runs_on(row, delimiter):
+                raise csv.Error
+            if joined.strip():
+                rows.append(_rejoin(row, delimiter) if re.search("[][［【]", joined) else row)
+                lines.append(line)
+            line = reader.line_num + 1
+    except csv.Error:
+        cause = "a quotation mark opens here and swallows the rows after it."
+        raise CaseError(Problem(file, cause, line, hint="Close it or remove it.")) from None
+    return Grid(file, rows, lines, delimiter)
+
+
+def _runs_on(row: list[str], delimiter: str) -> bool:
+    """Whether a cell of several lines is an unclosed quotation and not a long note."""
+    later = [line for cell in row for line in cell.split("\n")[1:]]
+    whole_rows = [line for line in later if line.count(delimiter) >= max(len(row) - 1, 1)]
+    return any(re.search(rf"{re.escape(delimiter)}\"?[\d\[]", line) for line in whole_rows)
+
+
+def _rejoin(row: list[str], delimiter: str) -> list[str]:
+    """Mend an interval typed without quotes, which the delimiter cut in two."""
+    cells: list[str] = []
+    for cell in row:
+        if (
+            cells
+            and re.fullmatch(r"[\[［【][^\]］】]*", cells[-1])
+            and cell.rstrip()[-1:] in "]］】"
+        ):
+            cells[-1] += f"{delimiter} {cell}"
+        else:
+            cells.append(cell)
+    return cells

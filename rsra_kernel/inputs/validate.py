@@ -1,0 +1,111 @@
+"""The one road from grids of cells to a `Case`, wherever the grids came from."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from rsra_kernel.inputs.case import Case
+from rsra_kernel.inputs.cells import marks_in, read_table
+from rsra_kernel.inputs.checks import check
+from rsra_kernel.inputs.findings import Findings
+from rsra_kernel.inputs.grid import Grid, fold
+from rsra_kernel.inputs.layout import Layout, locate
+from rsra_kernel.inputs.numerals import decimal_marks
+from rsra_kernel.inputs.schema import SCHEMA, Table
+from rsra_kernel.inputs.settings import KEPT
+
+
+@dataclass
+class Draft:
+    """A case as found, before its tables are checked."""
+
+    label: str = "{}"
+    """How a table's name reads as a place: "{}.csv"."""
+    source: Path | None = None
+    grids: dict[str, Grid | None] = field(default_factory=dict)
+    """`None` for a table that is there but could not be opened."""
+    settings: dict[str, Any] = field(default_factory=dict)
+    findings: Findings = field(default_factory=Findings)
+
+
+def validate(draft: Draft) -> Case:
+    """The case, or one `CaseError` with every problem in it."""
+    findings, grids = draft.findings, draft.grids
+    files = {name: draft.label.format(name) for name in SCHEMA}
+    files |= {name: grid.file for name, grid in grids.items() if grid}
+    tables: dict[str, pd.DataFrame] = {}
+    for name, table in SCHEMA.items():
+        if not _is_absent(draft, table):
+            continue
+        if table.optional or (name == "discharge" and "soil" in grids):
+            tables[name] = table.empty()
+        else:
+            hint = f"Its columns are {', '.join(column.name for column in table.columns)}."
+            findings.refuse(files[name], "this table is missing.", hint=hint)
+
+    layouts = _layouts(draft, [name for name in SCHEMA if grids.get(name) and name not in tables])
+    shown = {name: marks_in(layout) for name, layout in layouts.items()}
+    for name, layout in layouts.items():
+        origin = layout.grid.origin
+        nearby = {
+            m for other in shown if layouts[other].grid.origin == origin for m in shown[other]
+        }
+        marks = decimal_marks(origin, shown[name], nearby)
+        if stated := draft.settings.get("decimal"):
+            marks = {stated} | (shown[name] if stated not in shown[name] else set())
+        tables[name] = read_table(layout, marks, findings)
+        if name in ("scenarios", "activities") and not layout.lines:
+            findings.refuse(files[name], "has no rows.", hint="Give at least one.")
+    check(tables, files, findings)
+    findings.settle()
+
+    settings = {key: draft.settings[key] for key in KEPT if key in draft.settings}
+    if draft.source and not settings.get("title"):
+        settings["title"] = draft.source.name if draft.source.is_dir() else draft.source.stem
+    frames: dict[str, Any] = {name: tables[name].reset_index(drop=True) for name in SCHEMA}
+    return Case(**frames, **settings, source=draft.source)
+
+
+def _is_absent(draft: Draft, table: Table) -> bool:
+    """Whether a table was not given. An optional one with nothing in it counts as not given."""
+    if grid := draft.grids.get(table.name):
+        return table.optional and not any(grid.rows)
+    return table.name not in draft.grids
+
+
+def _layouts(draft: Draft, names: list[str]) -> dict[str, Layout]:
+    """Locate each table. Scenarios and resources come first, as they name others' columns."""
+    layouts: dict[str, Layout] = {}
+    for name in sorted(names, key=lambda name: name not in ("scenarios", "resources")):
+        table, grid = SCHEMA[name], draft.grids[name]
+        if name == "activities" and "resources" in layouts:
+            table = table.with_resources(_resources(layouts, draft.findings))
+        scenarios = None
+        if name == "allowances" and "scenarios" in layouts:
+            scenarios = _names(layouts["scenarios"], "scenario").tolist() or None
+        if grid and (layout := locate(table, grid, draft.findings, scenarios)):
+            layouts[name] = layout
+    return layouts
+
+
+def _names(layout: Layout, column: str) -> pd.Series:
+    """The distinct names in a column. Its problems are left for the full reading to report."""
+    return read_table(layout, set(), Findings())[column].dropna().drop_duplicates()
+
+
+def _resources(layouts: Mapping[str, Layout], findings: Findings) -> list[str]:
+    """The resources that can each have a column of their own in the activities table."""
+    taken = {key for c in SCHEMA["activities"].columns for key in (c.name, *c.stored)}
+    resources = []
+    for line, name in _names(layouts["resources"], "resource").items():
+        if fold(name) in taken:
+            cause = f"{name!r} is too like another resource or a column of the activities table."
+            hint = "Spell each resource one way, with a name of its own."
+            findings.refuse(layouts["resources"].grid.file, cause, line, "resource", hint)
+        else:
+            resources.append(name)
+            taken.add(fold(name))
+    return resources
