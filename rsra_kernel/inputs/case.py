@@ -3,6 +3,7 @@
 import hashlib
 from dataclasses import dataclass, field
 from pathlib import Path
+from typing import Any
 
 import pandas as pd
 
@@ -18,6 +19,7 @@ TABLES = (
     "demand",
     "soil",
 )
+SETTINGS = ("title", "description", "currency", "eta", "epsilon", "method", "units")
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -51,6 +53,12 @@ class Case:
         return {name: getattr(self, name).copy() for name in TABLES}
 
     @property
+    def settings(self) -> dict[str, Any]:
+        """The settings that have a value, as `make_case` takes them."""
+        given = {key: getattr(self, key) for key in SETTINGS} | {"units": dict(self.units)}
+        return {key: value for key, value in given.items() if value}
+
+    @property
     def rates(self) -> pd.DataFrame:
         """The `discharge` table, followed by the rates that the `soil` table yields."""
         soil, parts = self.soil, [self.discharge]
@@ -74,6 +82,24 @@ class Case:
             rows = sorted(map(repr, table.itertuples(index=False, name=None)))
             digest.update(repr((name, list(table.columns), rows)).encode())
         return digest.hexdigest()
+
+    def replace(self, **changes: Any) -> "Case":
+        """A new, validated case with whole tables or settings replaced. `None` removes one.
+
+        case.replace(demand=None, eta=5e6, epsilon=0.1)
+        """
+        from rsra_kernel.inputs import changes as what_if  # It imports this module.
+
+        return what_if.replace(self, changes)
+
+    def scaled(self, table: str, column: str, factor: float, /, **where: Any) -> "Case":
+        """A new, validated case with `column` multiplied by `factor` in the matching rows.
+
+        case.scaled("allowances", "limit", 0.8, pollutant="TP", zone=["upper", "lower"])
+        """
+        from rsra_kernel.inputs import changes as what_if  # It imports this module.
+
+        return what_if.scaled(self, table, column, factor, where)
 
     def __repr__(self) -> str:
         a = self.activities

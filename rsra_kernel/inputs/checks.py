@@ -34,12 +34,20 @@ def check(tables: Mapping[str, pd.DataFrame], files: Mapping[str, str], findings
         checker.sources()
     if "demand" in tables:
         checker.demand()
+    if not findings.problems:
+        checker.idle_limits()
 
 
 def describe(pollutant: str, sector: str, zone: str) -> str:
     """An allowance in words: "the TN allowance for agriculture in the whole basin"."""
     where = f"zone {zone}" if zone else "the whole basin"
     return f"the {pollutant} allowance for {sector or 'all sectors'} in {where}"
+
+
+def with_wider_scopes(sources: pd.DataFrame) -> pd.DataFrame:
+    """Each source four times: under its own sector and zone, and with either or both blank."""
+    blanks: list[dict[str, str]] = [{}, {"sector": ""}, {"zone": ""}, {"sector": "", "zone": ""}]
+    return pd.concat([sources.assign(**blank) for blank in blanks])
 
 
 def _among(rows: pd.DataFrame, known: pd.DataFrame, columns: list[str]) -> pd.Series:
@@ -181,3 +189,20 @@ class _Checker:
         for line, row in rows[rows.min_low > rows.max_high].iterrows():
             cause = f"the minimum, {row.min_low:.12g}, is above the maximum, {row.max_high:.12g}."
             self.refuse("demand", line, "min", cause, "Are the columns swapped?")
+
+    def idle_limits(self) -> None:
+        """Mention limits whose names are all known, but which nothing counts against."""
+        activities, key = self.tables["activities"], ["pollutant", "sector", "zone"]
+        sources = self._rates(self.tables).merge(activities[["activity", "zone", "sector"]])
+        limits = self.tables["allowances"].drop_duplicates(key)
+        for line, row in limits[~_among(limits, with_wider_scopes(sources), key)].iterrows():
+            cause = f"{describe(*row[key])} covers no source."
+            hint = "Check its sector and zone, and that the rates it is meant for are given."
+            self.findings.cautions.append(
+                Problem(self.files["allowances"], cause, line, None, hint)
+            )
+        for line, row in self.tables["resources"].iterrows():
+            there = activities[activities.zone == row.zone] if row.zone else activities
+            if not there[f"{row.resource}_high"].any():
+                cause = f"no activity in {row.zone or 'the basin'} uses any {row.resource}."
+                self.findings.cautions.append(Problem(self.files["resources"], cause, line))

@@ -101,9 +101,24 @@ def open_draft(path: Path, without: tuple[str, ...] = ()) -> Draft:
     return draft
 
 
+def table_files(folder: Path) -> dict[str, str]:
+    """The files in a folder that might be tables, each with the table name that it bears.
+
+    A CSV file wins over notes in a .txt of the same name, or the workbook it was exported from.
+    """
+    files = sorted(file for file in folder.iterdir() if not file.name.startswith((".", "~$")))
+    names: dict[str, str] = {}
+    for suffix in (*TEXT_FILES, *WORKBOOKS):
+        taken = set(names.values())
+        for file in (file for file in files if fold(file.suffix) == suffix):
+            if (name := fold(file.stem).removesuffix(".csv")) not in taken:
+                names[file.name] = name
+    return names
+
+
 def _open_folder(folder: Path, without: tuple[str, ...]) -> Draft:
     draft = Draft("{}.csv", folder)
-    files = sorted(file for file in folder.iterdir() if not file.name.startswith((".", "~$")))
+    files = sorted(folder.iterdir())
     # Notepad adds ".txt" to a name unless told not to.
     for file in [f for f in files if fold(f.name) in ("case.toml", "case.toml.txt")][:1]:
         given: dict[str, Any] = {}
@@ -119,13 +134,7 @@ def _open_folder(folder: Path, without: tuple[str, ...]) -> Draft:
         text = read_text(path, draft.settings.get("encoding"))
         return split(file, text, partial(likeness, SCHEMA[table]))
 
-    # A CSV file wins over notes in a .txt, or the workbook that it was exported from.
-    names: dict[str, str] = {}
-    for suffix in (*TEXT_FILES, *WORKBOOKS):
-        found = {
-            f.name: fold(f.stem).removesuffix(".csv") for f in files if fold(f.suffix) == suffix
-        }
-        names |= {file: name for file, name in found.items() if name not in names.values()}
+    names = table_files(folder)
     if not set(names.values()) & set(SCHEMA):
         books = [file for file in names if file.lower().endswith(WORKBOOKS)]
         hint = (

@@ -8,6 +8,7 @@ from typing import Any
 
 from rsra_kernel import choices
 from rsra_kernel.errors import CaseError, Problem
+from rsra_kernel.inputs.case import SETTINGS
 from rsra_kernel.inputs.findings import Findings
 from rsra_kernel.inputs.grid import Grid, Unreadable, as_name, fold
 from rsra_kernel.inputs.numerals import NumberError, read_interval
@@ -15,9 +16,8 @@ from rsra_kernel.inputs.schema import FORMAT
 from rsra_kernel.inputs.text import read_text
 from rsra_kernel.words import suggest
 
-KEPT = ("title", "description", "currency", "eta", "epsilon", "method", "units")
-"""The settings that a `Case` carries. The others only say how to read its files."""
-KEYS = ("format", *KEPT, "decimal", "encoding")
+KEYS = ("format", *SETTINGS, "decimal", "encoding")
+"""The last two only say how to read the files, and are not kept."""
 
 
 def from_toml(path: Path) -> dict[str, Any]:

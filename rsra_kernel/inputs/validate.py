@@ -7,7 +7,7 @@ from typing import Any
 
 import pandas as pd
 
-from rsra_kernel.inputs.case import Case
+from rsra_kernel.inputs.case import SETTINGS, Case
 from rsra_kernel.inputs.cells import marks_in, read_table
 from rsra_kernel.inputs.checks import check
 from rsra_kernel.inputs.findings import Findings
@@ -15,7 +15,6 @@ from rsra_kernel.inputs.grid import Grid, fold
 from rsra_kernel.inputs.layout import Layout, locate
 from rsra_kernel.inputs.numerals import decimal_marks
 from rsra_kernel.inputs.schema import SCHEMA, Table
-from rsra_kernel.inputs.settings import KEPT
 
 
 @dataclass
@@ -62,7 +61,7 @@ def validate(draft: Draft) -> Case:
     check(tables, files, findings)
     findings.settle()
 
-    settings = {key: draft.settings[key] for key in KEPT if key in draft.settings}
+    settings = {key: draft.settings[key] for key in SETTINGS if key in draft.settings}
     if draft.source and not settings.get("title"):
         settings["title"] = draft.source.name if draft.source.is_dir() else draft.source.stem
     frames: dict[str, Any] = {name: tables[name].reset_index(drop=True) for name in SCHEMA}

@@ -1,0 +1,185 @@
+"""Things in a valid case that are more often a slip, usually of units, than meant."""
+
+from collections.abc import Iterator
+
+import pandas as pd
+
+from rsra_kernel.errors import Problem
+from rsra_kernel.inputs.case import Case
+from rsra_kernel.inputs.checks import describe, with_wider_scopes
+from rsra_kernel.inputs.grid import fold
+from rsra_kernel.words import listing, money, number, suggest
+
+FAR = 100
+"""Two amounts that should be alike are orders of magnitude apart at this ratio."""
+NEGLIGIBLE = 0.02
+"""The share of a benefit below which a penalty is not expected to tip any choice."""
+
+
+def warnings_for(case: Case) -> list[Problem]:
+    """Likely slips in a case that loads. None of them stops it being solved."""
+    sources = case.rates.merge(case.activities[["activity", "zone", "sector"]])
+    for columns in (["target_low", "target_high"], ["benefit_low", "benefit_high"]):
+        sources = sources.merge(case.activities[["activity", "zone", *columns]])
+    sources = sources.merge(case.penalties)
+    return [
+        *_allowances(case, sources),
+        *_penalties(case, sources),
+        *_resources(case),
+        *_demand(case),
+        *_gaps(case, sources),
+        *_names(case),
+        *_settings(case),
+    ]
+
+
+def _allowances(case: Case, sources: pd.DataFrame) -> Iterator[Problem]:
+    key = ["pollutant", "sector", "zone"]
+    loads = sources.assign(
+        least=sources.rate_low * sources.target_low, most=sources.rate_high * sources.target_high
+    )
+    loads = with_wider_scopes(loads).groupby(key)[["least", "most"]].sum()
+    limits = case.allowances.groupby(key, sort=False).agg(
+        tightest=("limit_low", "min"), loosest=("limit_high", "max")
+    )
+    for who, row in limits.join(loads, how="inner").iterrows():
+        unit = f" {case.units.get(who[0], '')}".rstrip()
+        load = row.least or row.most / FAR
+        if row.most <= row.tightest:
+            cause = (
+                f"{describe(*who)} can never bind: it is at least {number(row.tightest)}{unit}, "
+                f"and the load is at most {number(row.most)}{unit}."
+            )
+        elif 0 < row.loosest * FAR < load:
+            cause = (
+                f"{describe(*who)} is orders of magnitude below its load: at most "
+                f"{number(row.loosest)}{unit}, against up to {number(row.most)}{unit}."
+            )
+        else:
+            continue
+        hint = "Are the limit and the rates in the same unit (kg or t)?"
+        yield Problem("allowances", cause, column="limit", hint=hint)
+    for pollutant in sources.pollutant.unique():
+        if pollutant not in limits.index.get_level_values("pollutant"):
+            yield Problem("allowances", f"none limits {pollutant}, so it is never penalised.")
+
+
+def _penalties(case: Case, sources: pd.DataFrame) -> Iterator[Problem]:
+    """Compare a unit's benefit with its penalty if all of its load were over the limit."""
+    units = (
+        sources.assign(cost=sources.penalty_high * sources.rate_high)
+        .query("target_low < target_high and benefit_low > 0 and rate_high > 0")
+        .groupby(["activity", "zone"], sort=False)
+        .agg(cost=("cost", "sum"), low=("benefit_low", "first"), high=("benefit_high", "first"))
+    )
+    rivals = _competing(case)
+    for activity, zones in units.groupby("activity", sort=False):
+        # Where activities compete, a penalty below the benefit can still decide between them.
+        if (zones.cost < zones.low * (NEGLIGIBLE if activity in rivals else 1)).all():
+            verdict = "too low ever to change its target"
+        elif (zones.cost > zones.high * FAR * 3).all():
+            verdict = "orders of magnitude above its benefit"
+        else:
+            continue
+        cost, gain = (money(zones[name].iloc[0], case.currency) for name in ("cost", "low"))
+        cause = (
+            f"the penalty on {activity!r} is {verdict}: with all its load penalised, "
+            f"a unit pays {cost} and earns {gain}."
+        )
+        hint = "Is the penalty per kg or per t, and in the same money as the benefit?"
+        yield Problem("penalties", cause, column="penalty", hint=hint)
+
+
+def _use(case: Case, resource: str, zone: str, end: str) -> pd.Series:
+    """Each activity's use of a resource, with its target and its rate of use at one end."""
+    rows = case.activities[case.activities.zone == zone] if zone else case.activities
+    return (rows[f"{resource}_{end}"] * rows[f"target_{end}"]).groupby(rows.activity).sum()
+
+
+def _competing(case: Case) -> set[str]:
+    """The activities that a resource or a maximum demand can hold below their top targets."""
+    most = case.activities.groupby("activity").target_high.sum()
+    rivals = set(case.demand.activity[case.demand.max_low < case.demand.activity.map(most)])
+    for row in case.resources.itertuples():
+        if (use := _use(case, row.resource, row.zone, "high")).sum() > row.supply_low:
+            rivals |= set(use.index[use > 0])
+    return rivals
+
+
+def _resources(case: Case) -> Iterator[Problem]:
+    for row in case.resources.itertuples():
+        least, most = (_use(case, row.resource, row.zone, end).sum() for end in ("low", "high"))
+        supply = f"the {row.resource} supply in {row.zone or 'the basin'}"
+        if least > row.supply_high * (1 + 1e-9):
+            cause = f"{supply}, {number(row.supply_high)}, is below the least use, {number(least)}."
+        elif 0 < most * FAR < row.supply_low:
+            cause = (
+                f"{supply}, {number(row.supply_low)}, can never bind: it is orders of magnitude "
+                f"above the greatest use, {number(most)}."
+            )
+        else:
+            continue
+        yield Problem("resources", cause, column="supply", hint="Are the two in the same unit?")
+
+
+def _demand(case: Case) -> Iterator[Problem]:
+    totals = case.activities.groupby("activity")[["target_low", "target_high"]].sum()
+    for row in case.demand.join(totals, on="activity").itertuples():
+        if row.min_low > row.target_high * (1 + 1e-9) or row.max_high < row.target_low * (1 - 1e-9):
+            cause = (
+                f"the demand for {row.activity!r} cannot be met: its targets sum to between "
+                f"{number(row.target_low)} and {number(row.target_high)}."
+            )
+            yield Problem("demand", cause, hint="Is it in the activity's unit, over all zones?")
+
+
+def _gaps(case: Case, sources: pd.DataFrame) -> Iterator[Problem]:
+    """Rows that one table leads the reader to expect in another."""
+    zones = case.activities.groupby("activity").zone.agg(list)
+    rated = sources.groupby(["activity", "pollutant"], sort=False).zone.agg(set).to_dict()
+    for (activity, pollutant), given in rated.items():
+        if absent := [zone for zone in zones[activity] if zone not in given]:
+            cause = f"{activity!r} has no {pollutant} rate in {listing(absent)}, but has elsewhere."
+            yield Problem("discharge", cause, hint="If it discharges none there, give a rate of 0.")
+    for activity, pollutant in zip(case.penalties.activity, case.penalties.pollutant, strict=True):
+        if (activity, pollutant) not in rated:
+            cause = f"{activity!r} has a penalty for {pollutant}, but no rate."
+            yield Problem("penalties", cause, hint="Is a row of the discharge table missing?")
+    for column in ("runoff_n", "runoff_p"):
+        if (most := case.soil[f"{column}_high"].max()) > 100:
+            cause = f"{number(most)} is more than 100 per cent."
+            yield Problem("soil", cause, column=column, hint="1 mg/L is 0.0001 per cent.")
+
+
+def _names(case: Case) -> Iterator[Problem]:
+    columns = [("activities", case.activities[name]) for name in ("sector", "activity", "zone")]
+    for table, column in [*columns, ("discharge", case.rates.pollutant)]:
+        names = column.drop_duplicates()
+        for _, alike in names.groupby(names.map(fold)):
+            if len(alike) > 1:
+                cause = f"{listing(map(repr, alike))} count as different names."
+                yield Problem(
+                    table, cause, column=column.name, hint="If they are one, spell it so."
+                )
+    for activity, units in case.activities.query("unit != ''").groupby("activity").unit:
+        if units.nunique() > 1:
+            cause = f"{activity!r} is counted in {listing(units.unique())}."
+            hint = "Its demand sums over zones, so it needs one unit."
+            yield Problem("activities", cause, column="unit", hint=hint)
+
+
+def _settings(case: Case) -> Iterator[Problem]:
+    known = [*case.rates.pollutant.unique(), *case.resources.resource.unique()]
+    for name in (name for name in case.units if name not in known):
+        cause = f"a unit is given for {name!r}, which is not a pollutant or a resource."
+        yield Problem("settings", cause, hint=suggest(name, known))
+    rows = case.activities
+    most = (
+        rows.benefit_high * rows.target_high.where(rows.benefit_high > 0, rows.target_low)
+    ).sum()
+    if case.eta and case.eta.high > most:
+        cause = (
+            f"eta, {money(case.eta.high, case.currency)}, is above the most that any plan can "
+            f"earn, {money(most, case.currency)}."
+        )
+        yield Problem("settings", cause, hint="Is it in the same money as the benefits?")
