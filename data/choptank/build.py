@@ -90,7 +90,7 @@ def year_tables(years: Years = None, baseline: Years = None) -> dict[str, pd.Dat
 
     # mg/L × million m³ is tonnes.
     cap = [1000 * end * mean.flow_million_m3 for end in (criterion.low, criterion.high)]
-    background = [end * (other.area_km2 * other.tn_kg_per_km2).sum() for end in RATE_RANGE]
+    background = (other.area_km2 * other.tn_kg_per_km2).sum()
     scenarios = scenarios_from_years(chosen.nitrate_t)
     allowances = allowances_from_cap(
         scenarios, "TN", cap, average=mean.nitrate_t, background=background

@@ -44,12 +44,12 @@ _EXAMPLE = {
         TN,livestock,upper,wet,40000,44000""",
     "resources": """
         resource,zone,supply_low,supply_high
-        water,upper,5500000,6000000
-        water,lower,7500000,8000000""",
+        water,upper,6200000,6600000
+        water,lower,8300000,8800000""",
     "demand": """
         activity,min_low,min_high,max_low,max_high
         maize,22,25,,
-        vegetables,,,7,8""",
+        vegetables,,,7,7""",
 }
 
 _SETTING_NOTES = {
@@ -58,7 +58,7 @@ _SETTING_NOTES = {
     "description": "Say where your numbers come from.",
     "currency": "The money of every benefit and penalty.",
     "eta": "The yearly benefit that you do not want to fall below: a number, or [pessimistic, "
-    "optimistic]. Change it for your basin, or clear it and epsilon for no risk limit.",
+    "optimistic]. 0 means no loss. Clear it and epsilon for no risk limit.",
     "epsilon": "The chance of falling below eta that you accept: 0.1 or 10%.",
     "method": "joint finds a plan whenever one exists. two_step is the paper's method.",
     "units.TN": "The unit of this pollutant's loads and limits. Add a row for each pollutant.",
@@ -98,7 +98,7 @@ def template_case() -> Case:
         title="Example basin",
         description="Invented numbers, to show the layout.",
         currency="USD",
-        eta=(0.5e6, 3e6),
+        eta=0,
         epsilon=0.1,
         method="joint",
         units={"TN": "kg", "water": "m3"},
