@@ -1,1 +1,32 @@
 """Watershed planning under uncertainty: interval two-stage programs with a risk limit."""
+
+from rsra_kernel.errors import CaseError, CaseWarning, SolverError
+from rsra_kernel.inputs.case import Case
+from rsra_kernel.inputs.load import load_case, make_case
+from rsra_kernel.inputs.save import save_case
+from rsra_kernel.interval import Interval
+from rsra_kernel.model.build import build_model
+from rsra_kernel.model.general import IntervalProgram
+from rsra_kernel.results.evaluate import evaluate
+from rsra_kernel.results.result import Result
+from rsra_kernel.results.solve import solve, solve_lower, solve_upper
+from rsra_kernel.solving.definition import solve_model
+
+__all__ = [
+    "Case",
+    "CaseError",
+    "CaseWarning",
+    "Interval",
+    "IntervalProgram",
+    "Result",
+    "SolverError",
+    "build_model",
+    "evaluate",
+    "load_case",
+    "make_case",
+    "save_case",
+    "solve",
+    "solve_lower",
+    "solve_model",
+    "solve_upper",
+]

@@ -1,0 +1,1 @@
+"""Questions about plans: what safety costs, and how a plan holds up."""

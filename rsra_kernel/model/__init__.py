@@ -1,0 +1,1 @@
+"""From a case or a general program to Pyomo submodels."""

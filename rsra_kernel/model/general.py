@@ -1,0 +1,135 @@
+"""Appendix 1's general form: any interval two-stage problem, given as arrays."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import pyomo.environ as pyo
+from scipy import sparse
+
+from rsra_kernel.errors import CaseError
+from rsra_kernel.interval import Interval
+from rsra_kernel.model import general_checks as checks
+from rsra_kernel.model.program import OPTIMISTIC, Program, Submodel
+
+Names = Sequence[object] | None
+
+
+class IntervalProgram(Program):
+    """Maximise c·x − Σ p_h e·y_h subject to A x ≤ b, T x + W y_h ≥ w_h and y ≥ 0.
+
+    Each argument is an array or an `Interval` of two arrays; `x` gives the range of each target.
+    `w` is (scenarios, rows), and `T`, `W` and `e` may carry a leading scenario axis. A y with
+    e > 0 is a cost, and one with e < 0 a gain. `row_names` label the rows of T, W and w, and
+    `limit_names` those of A and b. Bad input raises a `CaseError` that names each entry.
+    """
+
+    def __init__(
+        self,
+        x: Any,
+        c: Any,
+        e: Any,
+        probabilities: Any,
+        T: Any,
+        W: Any,
+        w: Any,
+        A: Any = None,
+        b: Any = None,
+        *,
+        x_names: Names = None,
+        y_names: Names = None,
+        row_names: Names = None,
+        limit_names: Names = None,
+        scenario_names: Names = None,
+        title: str = "Interval program",
+        currency: str = "",
+    ) -> None:
+        super().__init__()
+        self.title, self.currency = title, currency
+        self.arrays, self.names = checks.checked(
+            dict(x=x, c=c, e=e, probabilities=probabilities, T=T, W=W, w=w, A=A, b=b),  # noqa: C408
+            {
+                "x": x_names,
+                "y": y_names,
+                "row": row_names,
+                "limit": limit_names,
+                "scenario": scenario_names,
+            },
+        )
+        self.x_low, self.x_high = self.arrays["x"]
+        self.p, self.scenarios = self.arrays["probabilities"].low, self.names["scenario"]
+        self.target_keys, self.recourse_keys = xs, ys = self.names["x"], self.names["y"]
+        self.targets = pd.DataFrame({"sector": xs, "activity": xs, "zone": "", "unit": ""})
+        self.recourse = pd.DataFrame({"sector": ys, "activity": ys})
+        self.limits = pd.DataFrame({"limit": self.names["limit"], "unit": "", "sign": 1})
+        self.rows = pd.DataFrame({"limit": self.names["row"], "unit": ""})
+
+    def __repr__(self) -> str:
+        return (
+            f"<IntervalProgram {self.title!r}: {len(self.targets)} targets, "
+            f"{len(self.recourse)} recourse variables, {len(self.p)} scenarios>"
+        )
+
+    def _submodel(self, bound: str, printed: bool) -> Submodel:
+        a, hopeful = self.arrays, bound == OPTIMISTIC
+        # As x and y are not negative, these ends loosen every row for f⁺ and tighten it for f⁻.
+        c, b, T, W = (a[n].high if hopeful else a[n].low for n in "cbTW")
+        e, A, w = (a[n].low if hopeful else a[n].high for n in "eAw")
+        if printed:  # (19), (20), (29) and (30) choose by magnitude instead.
+            self._need_signs("ATWe", "as_printed chooses its ends by sign")
+            gain = a["e"].low[..., None, :] < 0
+            A, T = _by_magnitude(a["A"], hopeful), _by_magnitude(a["T"], hopeful)
+            W = _by_magnitude(a["W"], gain != hopeful)
+        e = np.broadcast_to(e, (len(self.p), len(self.recourse)))
+        return Submodel(c, sparse.csr_array(A), b, e, _matrices(T), _matrices(W), w)
+
+    def build(self, m: Any, b: Any, bound: str, printed: bool) -> None:
+        add_general_rows(m, b, self.submodel(bound, printed), self.names)
+
+    def link_signs(self) -> np.ndarray:
+        self._need_signs("e", "the links (35) and (36) need to know if it is a cost or a gain")
+        low, high = self.arrays["e"]
+        return np.broadcast_to(np.sign(low + high), (len(self.p), len(self.recourse)))
+
+    def _need_signs(self, arguments: str, why: str) -> None:
+        if problems := checks.straddling(self.arrays, self.names, arguments, why):
+            raise CaseError(problems)
+
+
+def add_general_rows(m: Any, b: Any, d: Submodel, names: dict[str, list[str]]) -> None:
+    x, scenario = list(m.x.values()), {h: n for n, h in enumerate(m.H)}
+    b.y = pyo.Var(m.S, m.H, within=pyo.NonNegativeReals)
+    y = [[b.y[s, h] for s in m.S] for h in m.H]
+    b.gross = pyo.Expression(expr=_dot(d.c, x))
+
+    @b.Expression(m.H)
+    def penalty(b: Any, h: str) -> Any:
+        return _dot(d.e[scenario[h]], y[scenario[h]])
+
+    A, T, W = d.A.toarray(), [M.toarray() for M in d.T], [M.toarray() for M in d.W]
+
+    @b.Constraint(names["limit"])
+    def first_stage(b: Any, name: str) -> Any:  # (19), (29)
+        r = names["limit"].index(name)
+        return _dot(A[r], x) <= float(d.b[r])
+
+    @b.Constraint(names["row"], m.H)
+    def second_stage(b: Any, name: str, h: str) -> Any:  # (20), (30)
+        t, n = names["row"].index(name), scenario[h]
+        return _dot(T[n % len(T)][t], x) + _dot(W[n % len(W)][t], y[n]) >= float(d.w[n, t])
+
+
+def _dot(coefficients: np.ndarray, variables: list[Any]) -> Any:
+    """A Pyomo expression, even where every coefficient is zero."""
+    used = np.flatnonzero(coefficients).tolist() or [0]
+    return sum(float(coefficients[n]) * variables[n] for n in used)
+
+
+def _by_magnitude(interval: Interval, larger: bool | np.ndarray) -> np.ndarray:
+    low, high = interval
+    return np.where((abs(high) >= abs(low)) == larger, high, low)
+
+
+def _matrices(array: np.ndarray) -> list[sparse.csr_array]:
+    return [sparse.csr_array(M) for M in (array if array.ndim == 3 else [array])]

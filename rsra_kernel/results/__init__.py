@@ -1,0 +1,1 @@
+"""From an answer to what the user holds: tables, a message, a diagnosis."""

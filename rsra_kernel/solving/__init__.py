@@ -1,0 +1,1 @@
+"""From submodels to an answer: the methods, and the machinery under them."""
