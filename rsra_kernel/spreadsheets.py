@@ -12,6 +12,9 @@ import pandas as pd
 
 from rsra_kernel.files import atomic
 
+WIDEST = 60
+"""The width of a column, in characters, past which its text wraps."""
+
 _FORMULA = re.compile(r"'*[=+\-@\t\r]")
 
 
@@ -68,27 +71,37 @@ def _fill(sheet: Any, frame: pd.DataFrame, notes: Mapping[str, str] | None) -> N
     from openpyxl.styles import Alignment, Font, PatternFill
     from openpyxl.utils import get_column_letter
 
-    wrapped = Alignment(wrap_text=True, vertical="top")
+    wrapped = Alignment("left", "top", wrap_text=True)
     for i, heading in enumerate(frame.columns):
         longest = max(len(str(cell)) for cell in [heading, *frame.iloc[:200, i]])
         column = sheet.column_dimensions[get_column_letter(i + 1)]
-        column.width = min(max(longest + 3, 17 if notes else 10), 60)
+        column.width = min(max(longest + 3, 17 if notes else 10), WIDEST)
         if notes and all(isinstance(cell, str) for cell in frame.iloc[:, i]) and len(frame):
             column.number_format = "@"  # So that a name typed as 01 or 1-2 is kept as typed.
     sheet.freeze_panes = "A3" if notes else "A2"
     sheet.sheet_properties.pageSetUpPr.fitToPage = True
     sheet.page_setup.orientation, sheet.page_setup.fitToHeight = "landscape", 0
     if notes:
-        sheet.row_dimensions[1].height = 13 * (2 + max(map(len, notes.values())) // 17)
-        style = {"font": Font(size=9, italic=True, color="555555"), "alignment": wrapped}
+        sheet.row_dimensions[1].height = 13 * (1 + max(map(len, notes.values())) // 17)
+        style = {
+            "font": Font(name="Calibri", size=9, italic=True, color="555555"),
+            "alignment": wrapped,
+        }
         sheet.append([_cell(sheet, notes.get(heading), **style) for heading in frame.columns])
-    style = {"font": Font(bold=True), "fill": PatternFill("solid", fgColor="DDEBF7")}
-    sheet.append([_cell(sheet, str(heading), **style) for heading in frame.columns])
-    for row in frame.itertuples(index=False, name=None):
+    bold, fill = Font(name="Calibri", size=11, bold=True), PatternFill("solid", fgColor="DDEBF7")
+    numeric = [pd.api.types.is_numeric_dtype(kind) for kind in frame.dtypes]
+    sheet.append(
+        _cell(sheet, str(name), font=bold, fill=fill, alignment=Alignment("right" if n else "left"))
+        for name, n in zip(frame.columns, numeric, strict=True)
+    )
+    for line, row in enumerate(frame.itertuples(index=False, name=None), start=2 + bool(notes)):
         cells = [_cell(sheet, value) for value in row]
-        for cell, value in zip(cells, row, strict=True):
-            if isinstance(value, str) and len(value) > 57:
-                cell.alignment = wrapped
+        longest = max((len(value) for value in row if isinstance(value, str)), default=0)
+        if longest > WIDEST - 3:
+            sheet.row_dimensions[line].height = min(15 * (1 + longest // (WIDEST - 8)), 400)
+        for cell, value, in_numbers in zip(cells, row, numeric, strict=True):
+            if longest > WIDEST - 3 or not (in_numbers or isinstance(value, str)):
+                cell.alignment = Alignment(vertical="top") if in_numbers else wrapped
         sheet.append(cells)
 
 

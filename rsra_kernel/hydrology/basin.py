@@ -49,6 +49,8 @@ def case_from_flow(
         raise ValueError("Give a standard in mg/L, or a yearly cap, for at least one pollutant.")
     if both := sorted(standards.keys() & caps.keys()):
         raise ValueError(f"{listing(both)}: give a standard or a cap, not both.")
+    if isinstance(flow, pd.Series) and unit is not None:
+        raise ValueError("unit is only for a gauge file. Give a Series in m³/s, without unit.")
     base = case if isinstance(case, Case) else _without_scenarios(find_case(case))
     pollutants, limited = base.rates.pollutant.unique().tolist(), [*standards, *caps]
     for pollutant in limited:

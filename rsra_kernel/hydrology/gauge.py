@@ -21,6 +21,7 @@ _PARTS = (("year", "年"), ("month", "月"), ("day", "日"))
 _FLOW = re.compile(r"flow|discharge|00060|流量|d[ée]bit|abfluss|caudal|^q(daily|obs|mean)?(\b|_)")
 _NOT_FLOW = re.compile(r"(_|\b)(cd|codes?|flags?|qual\w*|units?|status|symbols?|notes?)$")
 _OTHER_QUANTITY = re.compile(r"stage|height|level|temp|rain|precip|水位|\d{5}_\d{5}")
+_OTHER_STATISTIC = re.compile(r"00060_(?!00003)\d{5}")
 _SITES = ("site_no", "monitoring_location_id", "site", "station", "station_id", "gauge")
 _DISCHARGE, _DAILY_MEAN = 60, 3  # USGS parameter 00060 and statistic 00003.
 
@@ -55,6 +56,10 @@ def open_record(path: Path, column: str | None, encoding: str | None, findings: 
         raise CaseError(Problem(grid.file, "has a header but no rows."))
     headings = [as_name(cell) for cell in grid.rows[top]][: len(rows[0])]
     keys = [fold(heading) for heading in headings]
+    labels = [as_name(cell) for cell in dated[0][0]]
+    if len(dated) > 1 and not re.search(r"\d\d", "".join(labels)):  # A row of units.
+        notes = [f"_({label})" if label.strip("-") else "" for label in labels]
+        keys, dated = [key + note for key, note in zip(keys, notes, strict=True)], dated[1:]
     dated = _one_series(grid.file, keys, dated)
     columns = list(zip(*(row for row, _ in dated), strict=True))
 
@@ -103,7 +108,7 @@ def _header_row(grid: Grid) -> int | None:
 
 def _is_format_row(row: Sequence[Any]) -> bool:
     """The row under an RDB header, which gives each column's width and type: 5s 15s 20d 14n."""
-    return all(isinstance(cell, str) and re.fullmatch(r"\s*\d*[sdnSDN]\s*", cell) for cell in row)
+    return sum(bool(re.fullmatch(r"\s*\d+[sdnSDN]\s*", str(cell))) for cell in row) > 1
 
 
 def _one_series(file: str, keys: list[str], dated: list[Any]) -> list[Any]:
@@ -151,6 +156,7 @@ def _flow_column(
             raise CaseError(Problem(file, f"has no column {wanted!r}.", hint=hint))
     else:
         keys = {i: k for i, k in keys.items() if not _NOT_FLOW.search(k) and k not in _SITES}
+        keys = {i: key for i, key in keys.items() if not _OTHER_STATISTIC.search(key)}
         numeric = [i for i in keys if any(re.search(r"\d", str(cell)) for cell in columns[i])]
         found = (
             [i for i, key in keys.items() if key.endswith("00060_00003")]

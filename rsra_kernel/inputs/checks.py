@@ -111,6 +111,8 @@ class _Checker:
                 self.findings.cautions.append(caution)
         else:
             hint = "Write 20% or 0.2, not 20." if abs(total - 100) < 2 else "Check each of them."
+            if abs(total - 2) < 1e-6 and abs(chances.iloc[-1] - 1) < 1e-6:
+                hint = "If the last row is a total, remove it."
             self.refuse("scenarios", None, "probability", cause, hint)
 
     def activities(self) -> None:

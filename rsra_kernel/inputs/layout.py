@@ -9,7 +9,10 @@ from rsra_kernel.errors import Problem
 from rsra_kernel.inputs.findings import Findings
 from rsra_kernel.inputs.grid import HEADER_SEARCH, Grid, as_name, fold
 from rsra_kernel.inputs.schema import ENDS, Column, Table
+from rsra_kernel.spreadsheets import unguard
 from rsra_kernel.words import listing, suggest
+
+_MULTIPLIER = re.compile(r"[(\[（].*(10\^|10[²³⁴-⁹]|\b1,?000|1e\d|thousand|[mb]illion|万|亿)", re.I)
 
 
 @dataclass(frozen=True)
@@ -80,6 +83,8 @@ class _Header:
     def __init__(self, grid: Grid, top: int, findings: Findings) -> None:
         self.file, self.line, self.findings = grid.file, grid.lines[top] or None, findings
         self.names = [as_name(cell) for cell in grid.rows[top]]
+        if grid.is_text:
+            self.names = [unguard(name) for name in self.names]
         self.free = {i for i, name in enumerate(self.names) if name}
         self.sound = True
         self._spellings: list[dict[str, list[int]]] = [{}, {}, {}]
@@ -151,14 +156,22 @@ def locate(
             header.missing(column.name, _how_to_give(table, column))
     if not header.sound:
         return None
-    _mention_unused(header, findings)
+    _mention_headings(header, findings)
     rows, lines = body(grid, top, findings)
+    if len(rows) > 1 and _is_units_row(rows[0], places[table.columns[0].name]):
+        rows, lines = rows[1:], lines[1:]
     values = list(zip(*rows, strict=True)) or [()] * len(header.names)
 
     def cells(found: dict[str, list[int]]) -> dict[str, list[Cells]]:
         return {k: [Cells(header.names[i], values[i]) for i in at] for k, at in found.items()}
 
     return Layout(table, grid, lines, cells(places), cells(wide))
+
+
+def _is_units_row(row: Sequence[Any], first_column: list[int]) -> bool:
+    """Whether a row under the header has no name and no number, only labels such as kg/km2."""
+    labels = all(isinstance(cell, str) and not re.search(r"\b\d", cell) for cell in row)
+    return labels and all(row[i].strip() == "" for i in first_column)
 
 
 def _may_be_absent(table: Table, column: Column, header: _Header) -> bool:
@@ -178,9 +191,12 @@ def _how_to_give(table: Table, column: Column) -> str:
     return f"{hint} Its cells may be blank."
 
 
-def _mention_unused(header: _Header, findings: Findings) -> None:
-    """A spare interval is more likely data that the user expects to count than a note."""
-    for name in (header.names[i] for i in sorted(header.free)):
-        if _bare(name).endswith("_low"):
+def _mention_headings(header: _Header, findings: Findings) -> None:
+    """Warn of a multiplier in a heading, and of a spare interval, which is seldom just a note."""
+    for i, name in enumerate(header.names):
+        if i not in header.free and _MULTIPLIER.search(name):
+            cause, hint = "the heading has a multiplier, which is not applied.", "Is that intended?"
+            findings.cautions.append(Problem(header.file, cause, None, name, hint))
+        elif i in header.free and _bare(name).endswith("_low"):
             hint = "To count, it must be a resource or a scenario named in that table."
             findings.cautions.append(Problem(header.file, "is not used.", None, name, hint))

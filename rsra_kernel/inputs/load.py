@@ -125,6 +125,9 @@ def _open_folder(folder: Path, without: tuple[str, ...]) -> Draft:
         with draft.findings.collecting():
             given = settings_.from_toml(file)
         draft.settings = settings_.check(file.name, given, draft.findings)
+    for file in (file for file in files if fold(file.name) == "case.csv"):
+        hint = "In a folder, settings go in case.toml."
+        draft.findings.cautions.append(Problem(file.name, "is not read.", hint=hint))
 
     def read(file: str, table: str) -> Grid:
         path = folder / file

@@ -9,6 +9,7 @@ from numbers import Real
 from typing import Any
 
 from rsra_kernel.inputs.grid import Percentage, Unreadable, as_name
+from rsra_kernel.interval import Interval
 
 _PLAIN = re.compile(r"-?\d+(?:\.\d+)?(?:[eE][-+]?\d+)?")
 _THREE_PLACES = re.compile(r"-?[1-9]\d{0,2}\.\d{3}")
@@ -68,7 +69,9 @@ def decimal_marks(origin: str, own: set[str], nearby: set[str]) -> set[str]:
 
 def read_interval(cell: Any, marks: set[str], percent: int | None) -> tuple[float, float]:
     """The two ends of a cell that holds an interval or one number."""
-    ends = _ends(cell) if type(cell) is str else [cell]
+    if isinstance(cell, tuple | list | Interval) and len(pair := list(cell)) == 2:
+        return read_number(pair[0], marks, percent), read_number(pair[1], marks, percent)
+    ends = _ends(cell) if isinstance(cell, str) and not isinstance(cell, Percentage) else [cell]
     if len(ends) == 2 and ends[0].endswith("%") != ends[1].endswith("%"):
         raise NumberError(f"only one end of {cell!r} has a % sign.", "Give it to both or neither.")
     return read_number(ends[0], marks, percent), read_number(ends[-1], marks, percent)

@@ -10,7 +10,7 @@ from rsra_kernel import choices
 from rsra_kernel.errors import CaseError, Problem
 from rsra_kernel.inputs.case import SETTINGS
 from rsra_kernel.inputs.findings import Findings
-from rsra_kernel.inputs.grid import Grid, Unreadable, as_name, fold
+from rsra_kernel.inputs.grid import HEADER_SEARCH, Grid, Unreadable, as_name, fold
 from rsra_kernel.inputs.numerals import NumberError, read_interval
 from rsra_kernel.inputs.schema import FORMAT
 from rsra_kernel.inputs.text import read_text
@@ -23,7 +23,7 @@ KEYS = ("format", *SETTINGS, "decimal", "encoding")
 def from_toml(path: Path) -> dict[str, Any]:
     """The settings in a case.toml, not yet checked."""
     try:
-        return tomllib.loads(read_text(path))
+        return tomllib.loads(read_text(path).replace("\xa0", " "))
     except tomllib.TOMLDecodeError as error:
         line = re.search(r"line (\d+)", str(error))
         hint = 'Write one setting a line, with text in straight quotes: title = "My basin".'
@@ -33,16 +33,10 @@ def from_toml(path: Path) -> dict[str, Any]:
 
 def from_sheet(grid: Grid, findings: Findings) -> dict[str, Any]:
     """The settings in a sheet of names and values, in which a unit is named `units.TN`."""
-    filled = [[i for i, cell in enumerate(row) if cell != ""] for row in grid.rows]
-    starts = [fold(row[at[0]]) for row, at in zip(grid.rows, filled, strict=True)]
-    headers = [i for i, name in enumerate(starts) if name in ("setting", "key", "name")]
-    known = [i for i, name in enumerate(starts) if name in KEYS or name.startswith("units.")]
-    top = (headers or known or [0])[0]
-    left = filled[top][0] if filled else 0
+    first, names, values = _find_settings(grid)
     given: dict[str, Any] = {}
-    first = top + bool(headers)
     for row, line in zip(grid.rows[first:], grid.lines[first:], strict=True):
-        name, value, beside = [*row[left:], "", "", ""][:3]
+        name, value, beside = (row[i] if i < len(row) else "" for i in (names, values, values + 1))
         unit = re.fullmatch(r"units?\s*[.:]\s*(.+)", as_name(name), re.IGNORECASE)
         key = f"units.{unit[1]}" if unit else fold(name)
         if isinstance(value, Unreadable):
@@ -56,6 +50,27 @@ def from_sheet(grid: Grid, findings: Findings) -> dict[str, Any]:
             given[key] = value
     units = {key[6:]: given.pop(key) for key in list(given) if key.startswith("units.")}
     return {"units": units, **given}
+
+
+def _find_settings(grid: Grid) -> tuple[int, int, int]:
+    """The first row of settings, and the columns of their names and their values."""
+    rows = [[fold(cell) for cell in row] for row in grid.rows[:HEADER_SEARCH]]
+    for at, row in enumerate(rows):
+        for heading in ("setting", "key", "name"):
+            if heading in row and "value" in row:
+                return at + 1, row.index(heading), row.index("value")
+        known = [i for i, cell in enumerate(row) if cell in KEYS or cell.startswith("units.")]
+        if len(known) > 1:
+            hint = "Give one setting a row, with its name in one column and its value in the next."
+            raise CaseError(
+                Problem(grid.file, "the settings run across.", grid.lines[at], hint=hint)
+            )
+        if known:
+            # Rows above that have a value are settings too, with mistyped names.
+            names = known[0]
+            filled = [sum(map(bool, above[names : names + 2])) == 2 for above in rows[:at]]
+            return [*filled, True].index(True), names, names + 1
+    return 0, 0, 1
 
 
 def check(file: str, given: Mapping[str, Any], findings: Findings) -> dict[str, Any]:

@@ -19,6 +19,8 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+_OPENING = re.compile(r"[\[［【][-−+\d.,eE% ]+")
+_CLOSING = re.compile(r"[-−+\d.,eE% ]+[\]］】]\s*")
 _RESAVE = 'Save it as "CSV UTF-8", or name its encoding, as in encoding = "gbk".'
 
 
@@ -34,7 +36,10 @@ def read_text(path: Path, encoding: str | None = None) -> str:
     text = _decoded(data, marked or "utf-8")
     if text is None and not marked:
         text = _decoded(data, encoding) if encoding else _legacy(data)
-    if text is None or "\0" in text.rstrip("\0"):
+    if text and "\0" in text.rstrip("\0"):
+        cause = "holds NUL bytes, so it is damaged or is not text."
+        raise CaseError(Problem(path.name, cause, hint='Save it as "CSV UTF-8".'))
+    if text is None:
         raise CaseError(Problem(path.name, "its text encoding cannot be told.", hint=_RESAVE))
     return re.sub("\r+\n?" if "\r\r\n" in text else "\r\n?", "\n", text).rstrip("\0\x1a")
 
@@ -50,19 +55,23 @@ def _legacy(data: bytes) -> str | None:
     """GBK or Windows-1252 text, or `None` if it could be either or is neither.
 
     Western text has lone accented letters inside ASCII words. Read as GBK, each swallows its
-    neighbour and becomes one rare character. Chinese has runs of common (GB2312) characters.
+    neighbour and becomes one rare character. Chinese has runs of common ones, which in
+    GB2312 come before D8.
     """
-    western = None if re.search(rb"[\x80-\xff]{5}", data) else _decoded(data, "cp1252")
+    # Long runs are another alphabet, and C3 before 80–BF is UTF-8 with a stray byte elsewhere.
+    unlike_western = re.search(rb"[\x80-\xff]{4}|\xc3[\x80-\xbf]", data)
+    western = None if unlike_western else _decoded(data, "cp1252")
     chinese = _decoded(data, "gb18030")
     if chinese is None:
         return western
     common = rare = 0
     for run in islice(re.finditer(r"[^\0-\x7f]+", chinese), 2000):
-        around = chinese[max(run.start() - 1, 0) : run.end() + 1]
-        in_word = len(run[0]) == 1 and run[0].isalpha() and re.search("[a-z]", around)
-        known = 0 if in_word else len(run[0].encode("gb2312", "ignore")) // 2
+        # Two accented letters may make a common character: the ÇÃ of SEÇÃO, the Ää of Äänekoski.
+        word = chinese[run.start() : run.end() + 1].encode("gb18030").decode("cp1252", "replace")
+        in_word = len(word) == 3 and word.isalpha() and (word.isupper() or word.istitle())
+        known = 0 if in_word else sum(b < 0xD8 for b in run[0].encode("gb2312", "ignore")[::2])
         common, rare = common + known, rare + len(run[0]) - known
-    if common > rare:
+    if common and common >= rare:
         return chinese
     return None if common else western
 
@@ -81,13 +90,14 @@ def split(file: str, text: str, likeness: Callable[[Sequence[str]], int]) -> Gri
     text = re.sub(r"\A(?:#.*\n|\n)+", lambda m: m[0].replace('"', ""), text)
     reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
     rows, lines, line = [], [], 1
+    typed, cut = text.split("\n"), re.compile("[]］】]").search
     try:
         for row in reader:
             joined = "".join(row)
             if reader.line_num > line and _runs_on(row, delimiter):
                 raise csv.Error
             if joined.strip():
-                rows.append(_rejoin(row, delimiter) if re.search("[][［【]", joined) else row)
+                rows.append(_rejoin(row, delimiter, typed[line - 1]) if cut(joined) else row)
                 lines.append(line)
             line = reader.line_num + 1
     except csv.Error:
@@ -103,16 +113,13 @@ def _runs_on(row: list[str], delimiter: str) -> bool:
     return any(re.search(rf"{re.escape(delimiter)}\"?[\d\[]", line) for line in whole_rows)
 
 
-def _rejoin(row: list[str], delimiter: str) -> list[str]:
+def _rejoin(row: list[str], delimiter: str, typed: str) -> list[str]:
     """Mend an interval typed without quotes, which the delimiter cut in two."""
     cells: list[str] = []
     for cell in row:
-        if (
-            cells
-            and re.fullmatch(r"[\[［【][^\]］】]*", cells[-1])
-            and cell.rstrip()[-1:] in "]］】"
-        ):
-            cells[-1] += f"{delimiter} {cell}"
+        if cells and _OPENING.fullmatch(cells[-1]) and _CLOSING.fullmatch(cell):
+            tight = f"{cells[-1]}{delimiter}{cell}"
+            cells[-1] = tight if tight in typed else f"{cells[-1]}{delimiter} {cell}"
         else:
             cells.append(cell)
     return cells
