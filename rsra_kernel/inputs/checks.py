@@ -94,9 +94,6 @@ class _Checker:
 
     def probabilities(self) -> None:
         chances = self.full["scenarios"].probability
-        if len(chances) > schema.MAX_SCENARIOS:
-            cause = f"has {len(chances):,} scenarios; the limit is {schema.MAX_SCENARIOS:,}."
-            self.refuse("scenarios", None, None, cause, "Group them into classes.")
         total = math.fsum(chances.clip(upper=1e300))
         if chances.empty or not (chances >= 0).all() or abs(total - 1) <= 1e-12:
             return
@@ -161,13 +158,6 @@ class _Checker:
         if pollutants.empty:
             hint = "Give at least one rate, here or in a soil table."
             self.refuse("discharge", None, None, "has no rows.", hint)
-        scenarios = len(self.tables.get("scenarios", ()))
-        if len(rates) * scenarios > schema.MAX_RECOURSE:
-            cause = (
-                f"{len(rates):,} rates × {scenarios:,} scenarios is more than the limit of "
-                f"{schema.MAX_RECOURSE:,} second-stage variables."
-            )
-            self.refuse("scenarios", None, None, cause, "Group the scenarios, or merge zones.")
         direct, derived = (rates[rates.table == table] for table in ("discharge", "soil"))
         for line, row in direct[_among(direct, derived, list(rates.columns[:3]))].iterrows():
             cause = (

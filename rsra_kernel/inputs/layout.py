@@ -49,7 +49,7 @@ def _bare(heading: str) -> str:
 def body(grid: Grid, top: int, findings: Findings) -> tuple[list[Sequence[Any]], list[int]]:
     """The rows below the header at `top`, as wide as it, and their numbers."""
     header = grid.rows[top]
-    width = max(i for i, cell in enumerate(header) if as_name(cell)) + 1
+    width = max((i for i, cell in enumerate(header) if as_name(cell)), default=0) + 1
     rows, lines = [], []
     for row, line in zip(grid.rows[top + 1 :], grid.lines[top + 1 :], strict=True):
         if row == header or (str(row[0]).startswith("#") and not any(row[1:])):

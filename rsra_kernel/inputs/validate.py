@@ -1,5 +1,6 @@
 """The one road from grids of cells to a `Case`, wherever the grids came from."""
 
+from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -7,9 +8,11 @@ from typing import Any
 
 import pandas as pd
 
+from rsra_kernel.errors import CaseError, Problem
+from rsra_kernel.inputs import schema
 from rsra_kernel.inputs.case import SETTINGS, Case
 from rsra_kernel.inputs.cells import marks_in, read_table
-from rsra_kernel.inputs.checks import check
+from rsra_kernel.inputs.checks import SOIL_POLLUTANTS, check
 from rsra_kernel.inputs.findings import Findings
 from rsra_kernel.inputs.grid import Grid, fold
 from rsra_kernel.inputs.layout import Layout, locate
@@ -35,6 +38,7 @@ def validate(draft: Draft) -> Case:
     findings, grids = draft.findings, draft.grids
     files = {name: draft.label.format(name) for name in SCHEMA}
     files |= {name: grid.file for name, grid in grids.items() if grid}
+    _check_model_size(grids, files["scenarios"])
     tables: dict[str, pd.DataFrame] = {}
     for name, table in SCHEMA.items():
         if not _is_absent(draft, table):
@@ -66,6 +70,20 @@ def validate(draft: Draft) -> Case:
         settings["title"] = draft.source.name if draft.source.is_dir() else draft.source.stem
     frames: dict[str, Any] = {name: tables[name].reset_index(drop=True) for name in SCHEMA}
     return Case(**frames, **settings, source=draft.source)
+
+
+def _check_model_size(grids: Mapping[str, Grid | None], file: str) -> None:
+    """Refuse a model past the limits from its row counts alone, before any cell is read."""
+    rows = Counter({name: max(len(grid.rows) - 1, 0) for name, grid in grids.items() if grid})
+    scenarios, rates = rows["scenarios"], rows["discharge"] + len(SOIL_POLLUTANTS) * rows["soil"]
+    if scenarios > schema.MAX_SCENARIOS:
+        cause = f"has {scenarios:,} scenarios; the limit is {schema.MAX_SCENARIOS:,}."
+    elif rates * scenarios > schema.MAX_RECOURSE:
+        most = schema.MAX_RECOURSE
+        cause = f"{scenarios:,} scenarios × {rates:,} rates is over the limit of {most:,}."
+    else:
+        return
+    raise CaseError(Problem(file, cause, hint="Group the scenarios into classes."))
 
 
 def _is_absent(draft: Draft, table: Table) -> bool:
