@@ -1,16 +1,19 @@
 """Watershed planning under uncertainty: interval two-stage programs with a risk limit."""
 
 from rsra_kernel.errors import CaseError, CaseWarning, SolverError
+from rsra_kernel.hydrology.basin import case_from_flow
+from rsra_kernel.hydrology.flow import read_flow
 from rsra_kernel.inputs.case import Case
 from rsra_kernel.inputs.load import load_case, make_case
 from rsra_kernel.inputs.save import save_case
+from rsra_kernel.inputs.slips import warnings_for
 from rsra_kernel.interval import Interval
 from rsra_kernel.model.build import build_model
 from rsra_kernel.model.general import IntervalProgram
 from rsra_kernel.results.evaluate import evaluate
 from rsra_kernel.results.result import Result
 from rsra_kernel.results.solve import solve, solve_lower, solve_upper
-from rsra_kernel.solving.definition import solve_model
+from rsra_kernel.solving.compiled import solve_model
 
 __all__ = [
     "Case",
@@ -21,12 +24,15 @@ __all__ = [
     "Result",
     "SolverError",
     "build_model",
+    "case_from_flow",
     "evaluate",
     "load_case",
     "make_case",
+    "read_flow",
     "save_case",
     "solve",
     "solve_lower",
     "solve_model",
     "solve_upper",
+    "warnings_for",
 ]

@@ -12,17 +12,18 @@ SYMBOLS = {"USD": "$", "RMB": "¥", "CNY": "¥", "EUR": "€", "GBP": "£"}
 def magnitude(value: float) -> tuple[float, str]:
     """The divisor and the word in which `value` reads best: (1e6, "million")."""
     for size, word in ((1e12, "trillion"), (1e9, "billion"), (1e6, "million")):
-        if abs(value) >= size:
+        if size <= abs(value) < math.inf:
             return size, word
     return 1.0, ""
 
 
 def number(value: float, digits: int = 4) -> str:
     """`value` to `digits` significant digits, with no exponent: "6.5 million", "1,750"."""
+    value = float(f"{value:.9g}")  # so that dust cannot tip a half either way
     size, word = magnitude(value)
     value /= size
     if value == 0 or not math.isfinite(value):
-        return f"{abs(value):g}" if value == 0 else str(value)
+        return f"{abs(value):g}" if value == 0 else str(value).replace("-", "−").replace("inf", "∞")
     text = f"{value:,.{max(0, digits - 1 - math.floor(math.log10(abs(value))))}f}"
     if "." in text:
         text = text.rstrip("0").rstrip(".")

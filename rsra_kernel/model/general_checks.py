@@ -33,7 +33,8 @@ PLURAL = {
 }
 MOST_LISTED = 10
 
-Arrays, Labels = dict[str, Interval], dict[str, list[str]]
+Arrays = dict[str, Interval]
+Labels = dict[str, list[str]]
 
 
 def checked(given: dict[str, Any], names: dict[str, Any]) -> tuple[Arrays, Labels]:

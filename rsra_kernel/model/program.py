@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -41,15 +41,20 @@ class Submodel:
 
     def Tx(self, x: np.ndarray, absolute: bool = False) -> np.ndarray:
         """T_h x, or |T_h| x, a row for each scenario."""
-        rows = [(abs(T) if absolute else T) @ x for T in self.T]
+        rows = [T @ x for T in (self.absolute.T if absolute else self.T)]
         return np.broadcast_to(rows, self.w.shape)
 
     def Wy(self, y: np.ndarray, absolute: bool = False) -> np.ndarray:
         """W_h y_h, or |W_h| y_h, a row for each scenario."""
-        Ws = [abs(W) if absolute else W for W in self.W]
+        Ws = self.absolute.W if absolute else self.W
         if len(Ws) == 1:
             return (Ws[0] @ y.T).T
         return np.array([W @ y_h for W, y_h in zip(Ws, y, strict=True)])
+
+    @cached_property
+    def absolute(self) -> "Submodel":
+        """The same with the magnitudes of A, T and W."""
+        return replace(self, A=abs(self.A), T=[*map(abs, self.T)], W=[*map(abs, self.W)])
 
     def no_better_than(self, h: int) -> np.ndarray:
         """The scenarios whose best benefit is at most scenario h's, whatever the plan."""

@@ -38,7 +38,7 @@ class Diagnosis:
 
 def diagnose(planner: Planner, request: Request, outcome: Outcome) -> Diagnosis:
     """Explain an `infeasible` or `lower_infeasible` outcome, as far as the time limit allows."""
-    found = Diagnosis(recheck.broken_limits(planner.program, planner.program.x_low, []))
+    found = Diagnosis(recheck.breach_table([]))
     if outcome.status == "lower_infeasible":
         _why_step_two_fails(planner, request, outcome, found)
     planner.solver.restart(PATIENCE)
@@ -65,7 +65,9 @@ def _why_step_two_fails(
 ) -> None:
     assert kept.x is not None
     program, x, y, say = planner.program, kept.x, kept.y, found.sentences.append
-    found.broken = recheck.broken_limits(program, x, [PESSIMISTIC], request.printed)
+    found.broken = recheck.breach_table(
+        recheck.broken_limits(program, x, [PESSIMISTIC], request.printed)
+    )
     if len(found.broken):
         say(f"On pessimistic figures it breaks the {_breaches(found.broken)}.")
     if PESSIMISTIC not in y:
@@ -182,7 +184,9 @@ def _nearest_epsilon(planner: Planner, request: Request) -> Interval | None:
     """Raise ε until a plan exists. Raising ε⁺ may change step 1's plan, so this can take turns."""
     assert request.epsilon is not None
     epsilon, bounds = request.epsilon, _bounds_of_first_solve(request)
-    while (outcome := _run(planner, trial := replace(request, epsilon=epsilon))).status != "optimal":
+    while (
+        outcome := _run(planner, trial := replace(request, epsilon=epsilon))
+    ).status != "optimal":
         if outcome.status == "infeasible":
             limits = limits_for(request.eta, epsilon, bounds)
             query = Query(bounds, (F_PLUS,), limits, printed=request.printed)

@@ -41,10 +41,10 @@ def evaluated(planner: Planner, x: np.ndarray, eta: Interval | None = None) -> T
 
 def breaches(program: Program, x: np.ndarray) -> pd.DataFrame:
     """The first-stage limits and target ranges that `x` breaks, as in `Diagnosis.broken`."""
-    table = recheck.broken_limits(program, x, BOUNDS)
+    rows = recheck.broken_limits(program, x, BOUNDS)
     nearest = np.clip(x, program.x_low, program.x_high)
     for n in np.flatnonzero(abs(x - nearest) > recheck.SLACK * nearest):
         _, activity, zone, unit = program.targets.iloc[n]
         name = f"range of {activity}{f' in {zone}' if zone else ''}"
-        table.loc[len(table)] = name, "both", unit, x[n], nearest[n], abs(x[n] - nearest[n])
-    return table
+        rows.append((name, "both", unit, x[n], nearest[n], abs(x[n] - nearest[n])))
+    return recheck.breach_table(rows)

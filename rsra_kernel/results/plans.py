@@ -45,7 +45,8 @@ def read_plan(program: Program, plan: Any) -> np.ndarray:
     rows = read_table(layout, marks_in(layout), findings) if layout else table.empty()
     wanted = [" in ".join(filter(None, k)) for k in program.targets[["activity", "zone"]].values]
     place = {key: n for n, key in enumerate(map(tuple, program.targets[list(table.key)].values))}
-    x, seen = np.zeros(len(place)), {}
+    x = np.zeros(len(place))
+    seen: dict[int, int] = {}
     for line, *key, target in rows.dropna(subset=list(table.key)).itertuples():
         name, n = " in ".join(key), place.get(tuple(key))
         if n is None:
@@ -56,7 +57,9 @@ def read_plan(program: Program, plan: Any) -> np.ndarray:
         else:
             x[n], seen[n] = target, line
     if layout and (missing := [name for n, name in enumerate(wanted) if n not in seen]):
-        findings.refuse(grid.file, f"has no target for {listing(missing)}.", hint="Add each, even 0.")
+        findings.refuse(
+            grid.file, f"has no target for {listing(missing)}.", hint="Add each, even 0."
+        )
     findings.settle()
     return x
 

@@ -100,7 +100,7 @@ class Result:
 
     @property
     def excess(self) -> pd.DataFrame:
-        """By scenario and source, for each bound: y (in the activity's unit), its load, its penalty."""
+        """By scenario and source, for each bound: y, the load in it, and its penalty."""
         return self._tables.excess()
 
     @property

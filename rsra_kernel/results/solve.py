@@ -6,8 +6,8 @@ from rsra_kernel.choices import Level
 from rsra_kernel.model.build import AnyProblem, own_end
 from rsra_kernel.model.program import BOUNDS
 from rsra_kernel.results.diagnosis import diagnose
-from rsra_kernel.results.result import Result
 from rsra_kernel.results.evaluate import evaluated
+from rsra_kernel.results.result import Result
 from rsra_kernel.solving import methods
 from rsra_kernel.solving.methods import Outcome, Request
 from rsra_kernel.solving.planner import TIME_LIMIT, Planner
@@ -65,7 +65,9 @@ def solve_lower(upper: Result, *, time_limit: float | None = TIME_LIMIT) -> Resu
     if upper.status != "optimal":
         return upper
     planner = Planner(upper.program, upper.solver, time_limit)
-    return as_result(planner, upper.request, methods.step_two(planner, upper.request, upper.outcome))
+    return as_result(
+        planner, upper.request, methods.step_two(planner, upper.request, upper.outcome)
+    )
 
 
 def as_result(planner: Planner, request: Request, outcome: Outcome) -> Result:

@@ -58,7 +58,9 @@ class Tables:
     def sectors(self) -> pd.DataFrame:
         program = self.program
         names = pd.unique(np.append(program.targets.sector, program.recourse.sector))
-        of_x, of_y = (names[:, None] == t.sector.to_numpy() for t in (program.targets, program.recourse))
+        of_x, of_y = (
+            names[:, None] == t.sector.to_numpy() for t in (program.targets, program.recourse)
+        )
         table = pd.DataFrame({"sector": names})
         for bound, sub in self.sub.items():
             gross = of_x @ (sub.c * self.x)

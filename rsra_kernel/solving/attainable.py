@@ -11,7 +11,14 @@ from rsra_kernel.model.watershed import Watershed
 from rsra_kernel.solving.linear import LinearProgram
 from rsra_kernel.solving.planner import Planner
 from rsra_kernel.solving.query import Query, sizes
-from rsra_kernel.solving.recheck import SLACK, broken_limits, counted_misses, fits, quantile
+from rsra_kernel.solving.recheck import (
+    SLACK,
+    breach_table,
+    broken_limits,
+    counted_misses,
+    fits,
+    quantile,
+)
 
 FAR = 1e4
 """η is searched for up to this many typical benefits, and further if it gets there."""
@@ -81,7 +88,9 @@ def least_breach(planner: Planner, bound: str, printed: bool = False) -> pd.Data
     if not isinstance(program, Watershed):  # a watershed can always meet its allowances
         scenarios = range(len(program.p))
         T, W = ([M[h % len(M)] for h in scenarios] for M in (sub.T, sub.W))
-        A = sparse.block_array([[A, None], [-sparse.vstack(T), -sparse.block_diag(W)]], format="csr")
+        A = sparse.block_array(
+            [[A, None], [-sparse.vstack(T), -sparse.block_diag(W)]], format="csr"
+        )
         rhs, size = np.append(rhs, -sub.w), np.append(size, np.tile(y_size, len(scenarios)))
         names += [f"{row} in scenario {h}" for h in program.scenarios for row in program.rows.limit]
     row_size = abs(A) @ size + abs(rhs)
@@ -93,8 +102,8 @@ def least_breach(planner: Planner, bound: str, printed: bool = False) -> pd.Data
     lp.add_rows(sparse.hstack([A, -sparse.eye_array(len(rhs))], format="csr"), -np.inf, rhs)
     values = lp.maximise([np.append(np.zeros(len(size)), -name_weights(names) / row_size)])
     assert values is not None
-    table, by = broken_limits(program, values[: len(x_size)], [bound], printed), values[breach]
+    rows, by = broken_limits(program, values[: len(x_size)], [bound], printed), values[breach]
     for r in range(len(program.limits), len(names)):
         if by[r] > SLACK * row_size[r]:
-            table.loc[len(table)] = names[r], bound, "", -rhs[r] - by[r] + 0.0, -rhs[r] + 0.0, by[r]
-    return table
+            rows.append((names[r], bound, "", -rhs[r] - by[r] + 0.0, -rhs[r] + 0.0, by[r]))
+    return breach_table(rows)

@@ -9,7 +9,7 @@ from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
 from rsra_kernel.errors import SolverError
-from rsra_kernel.solving.solvers import Solver, Vertex
+from rsra_kernel.solving.solvers import Rows, Solver, Vertex
 
 LEVEL = 1e3
 """Typical values and the largest cost are scaled to this, so that the solvers' own tolerance
@@ -53,6 +53,8 @@ class LinearProgram:
         self.solver, self._session = solver, solver.session()
         self.columns, self.rows = np.empty((2, 0)), np.empty((2, 0))
         self._column_unit, self._row_unit = np.empty(0), np.empty(0)
+        self.idle = np.empty(0)
+        """By row: for how many solves running it has had no dual value."""
 
     def add_columns(self, low: Any, high: Any, size: np.ndarray) -> np.ndarray:
         """Add a column for each typical `size`; return their positions."""
@@ -62,17 +64,23 @@ class LinearProgram:
         self._session.add_columns(len(size))
         return first + np.arange(len(size))
 
-    def add_rows(self, A: sparse.csr_array, low: Any, high: Any) -> np.ndarray:
+    def add_rows(self, A: sparse.csr_array | Rows, low: Any, high: Any) -> np.ndarray:
         """Add rows over the leading columns; return their positions."""
-        first, count = len(self._row_unit), A.shape[0]
+        first, count = len(self._row_unit), len(A.indptr) - 1
         bounds, row = _pair(low, high, count), np.repeat(np.arange(count), np.diff(A.indptr))
         data, unit = A.data * self._column_unit[A.indices], np.zeros(count)
         np.maximum.at(unit, row, abs(data))
         unit[unit == 0] = 1
-        scaled = sparse.csr_array((data / unit[row], A.indices, A.indptr), A.shape)
-        self._session.add_rows(scaled, bounds / unit)
+        self._session.add_rows(Rows(data / unit[row], A.indices, A.indptr), bounds / unit)
         self.rows, self._row_unit = np.hstack([self.rows, bounds]), np.append(self._row_unit, unit)
+        self.idle = np.append(self.idle, np.zeros(count))
         return first + np.arange(count)
+
+    def drop_rows(self, rows: np.ndarray) -> None:
+        """Remove rows, given in rising order. Later rows move up."""
+        self._session.drop_rows(rows)
+        self.rows = np.delete(self.rows, rows, axis=1)
+        self._row_unit, self.idle = np.delete(self._row_unit, rows), np.delete(self.idle, rows)
 
     def maximise(
         self,
@@ -103,6 +111,8 @@ class LinearProgram:
                         raise SolverError("The solver lost an optimum while breaking a tie.")
                     return None
                 values = vertex.values * self._column_unit
+                if not stage:
+                    self.idle = (self.idle + 1) * (vertex.duals[len(values) :] == 0)
                 lead = compare(goal, values, beat[stage]) if stage < len(beat) else 1
                 if lead < 0:
                     return None
@@ -139,7 +149,8 @@ def _holding(bounds: np.ndarray, held: np.ndarray) -> np.ndarray:
 
 def _tight(vertex: Vertex, columns: np.ndarray, rows: np.ndarray) -> list[np.ndarray]:
     """The value at which each column and each row must stay to keep the optimum, else NaN."""
-    low, high = np.hstack([columns, rows])
-    held = np.where(vertex.duals > 0, high, low)
+    low, high = np.concatenate([columns, rows], axis=1)
+    held = low.copy()
+    held[vertex.duals > 0] = high[vertex.duals > 0]
     held[(abs(vertex.duals) <= TIE * LEVEL) & (low < high)] = np.nan
     return np.split(held, [columns.shape[1]])

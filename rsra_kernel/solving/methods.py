@@ -33,7 +33,8 @@ class Request:
             raise ValueError(f"optimism: {optimism!r} is not a number from 0 to 1.")
         if optimism != 1 and method != "joint":
             raise ValueError(f"optimism: only method='joint' weighs the bounds, not {method!r}.")
-        return cls(*risk_limit(eta, epsilon), method, float(optimism))
+        eta, epsilon = risk_limit(eta, epsilon)
+        return cls(eta, epsilon, method, float(optimism))
 
     @property
     def printed(self) -> bool:

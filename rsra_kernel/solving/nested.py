@@ -48,16 +48,17 @@ class Nest:
         `load` and `price` are by source, or by row and source as in a Monte Carlo run. Of two
         sources with one price, the first by name is cut first.
         """
-        room = _with_endless_room(allowance)
-        cut = np.array(np.broadcast_to(load, (len(room), len(self._over))))
+        room = _with_endless_room(allowance).T.copy()
+        cut = np.broadcast_to(load, (len(allowance), len(self._over))).T.copy()
         order = np.lexsort((np.broadcast_to(-self._weight, price.shape), -price))
-        row = np.arange(len(room))
+        row = np.arange(len(allowance)) if price.ndim > 1 else slice(None)
         for source in order.T:
-            over = row[:, None], self._over[source]
-            kept = np.minimum(cut[row, source], room[over].min(axis=1))
-            room[over] -= kept[:, None]
-            cut[row, source] -= kept
-        return cut
+            over = self._over[source].T, row
+            left = room[over]
+            kept = np.minimum(cut[source, row], left.min(axis=0))
+            room[over] = left - kept
+            cut[source, row] -= kept
+        return cut.T
 
     def unavoidable(
         self, load: np.ndarray, price: np.ndarray, allowance: np.ndarray, cut: np.ndarray

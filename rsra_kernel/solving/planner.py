@@ -85,7 +85,7 @@ class Planner:
 
     def _second_step(self, only: Choice, query: Query) -> Choice | None:
         """Answer a linked query that leaves no choice of plan."""
-        if len(recheck.broken_limits(self.program, only.x, [PESSIMISTIC])):
+        if recheck.broken_limits(self.program, only.x, [PESSIMISTIC]):
             return None
         x = np.clip(only.x, self.program.x_low, self.program.x_high)
         x, y = self.settle(x, BOUNDS, linked=True)
@@ -97,7 +97,9 @@ class Planner:
             highest = recheck.highest_linked_eta(self.program, x, y, etas, epsilon)
             etas[PESSIMISTIC] = claims["eta", PESSIMISTIC] = min(highest, etas[PESSIMISTIC])
         z = recheck.counted_misses(self.program, x, y, etas, linked=True)
-        if np.isfinite(etas[PESSIMISTIC]) and recheck.fits(self.program.p @ z[PESSIMISTIC], epsilon):
+        if np.isfinite(etas[PESSIMISTIC]) and recheck.fits(
+            self.program.p @ z[PESSIMISTIC], epsilon
+        ):
             return replace(only, x=x, y=y, claims=claims)
         return None
 
@@ -115,8 +117,8 @@ class Planner:
                     return CaseError(
                         Problem(
                             f"y[{j}] ({program.recourse_keys[j]})",
-                            f"makes the {bound} submodel unbounded: in scenario {scenario} it earns "
-                            f"{-sub.e[h, j]:g} a unit (e[{j}]), and no row of W stops it growing.",
+                            f"makes the {bound} submodel unbounded: in scenario {scenario} it "
+                            f"earns {-sub.e[h, j]:g} a unit, and no row of W stops it growing.",
                             hint="Add a row that bounds it from above.",
                         )
                         for j in np.flatnonzero((ray > TIE * size) & (sub.e[h] < 0))

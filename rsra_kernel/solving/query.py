@@ -1,17 +1,20 @@
 """A question that the methods put to an engine, and its answer."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import lru_cache
+from typing import Any
 
 import numpy as np
 from scipy import sparse
 
 from rsra_kernel.interval import Interval
 from rsra_kernel.model.build import own_end
-from rsra_kernel.model.program import BOUNDS, Program
+from rsra_kernel.model.program import BOUNDS, OPTIMISTIC, Program
 from rsra_kernel.solving.linear import typical_sizes
 
-Goal = dict[tuple[str, str], float]
+Term = tuple[str, str]
+Goal = dict[Term, float]
 """A weighted sum to maximise, of ("f", bound), ("eta", bound), ("ties", bound) or PLAN_TIES."""
 PLAN_TIES = ("ties", "plan")
 
@@ -33,9 +36,30 @@ class Query:
     def beat(self) -> list[float]:
         return [] if self.at_least is None else [self.at_least]
 
+    @property
+    def terms(self) -> set[Term]:
+        """Everything that the goals name."""
+        return {term for goal in self.goals for term in goal}
+
+    def vectors(self, terms: dict[Term, np.ndarray]) -> list[np.ndarray]:
+        """The goals over an engine's columns, given the vector of each term."""
+        return [np.sum([w * terms[t] for t, w in goal.items()], axis=0) for goal in self.goals]
+
+    def worse(self, program: Program, bounds: Sequence[str], switch: int) -> np.ndarray:
+        """`Rules.worse`, for a switch for each of `bounds` and each scenario.
+
+        Scenarios keep their order unless the printed p_h or the links distort the benefits.
+        """
+        worse = np.zeros((len(bounds), len(program.p)), dtype=bool)
+        block, h = divmod(switch, len(program.p))
+        worse[block, h] = True
+        if not self.printed and (bounds[block] == OPTIMISTIC or not self.linked):
+            worse[block] = program.submodel(bounds[block]).no_better_than(h)
+        return worse.ravel()
+
     def eta_range(self, bound: str) -> tuple[float, float]:
         eta = self.limits[bound][0] if bound in self.limits else 0.0
-        return -np.inf if any(("eta", bound) in goal for goal in self.goals) else eta, eta
+        return -np.inf if ("eta", bound) in self.terms else eta, eta
 
 
 @dataclass(frozen=True)
@@ -43,7 +67,7 @@ class Choice:
     """A plan, what the engine claims for each term of the goals, and its recourse if known."""
 
     x: np.ndarray
-    claims: dict[tuple[str, str], float]
+    claims: dict[Term, float]
     engine: str
     y: dict[str, np.ndarray] | None = None
 
@@ -60,7 +84,8 @@ def limits_for(
 @lru_cache(maxsize=4)
 def sizes(program: Program) -> tuple[np.ndarray, np.ndarray, float]:
     """Typical sizes of x, of y and of a benefit."""
-    blocks, rhs = [], []
+    blocks: list[list[Any]] = []
+    rhs: list[Any] = []
     for sub in map(program.submodel, BOUNDS):
         money = [sparse.csr_array(abs(v)[None]) for v in (sub.c, abs(sub.e).mean(axis=0))]
         blocks += [[sub.A, None], [sum(map(abs, M)) / len(M) for M in (sub.T, sub.W)], money]

@@ -30,20 +30,27 @@ def first_stage(
 ) -> tuple[np.ndarray, np.ndarray]:
     """By row of A: how far the plan is over the limit, and how far counts as not at all."""
     sub = program.submodel(bound, printed)
-    size = abs(sub.A) @ (x + 0.1 * sizes(program)[0])
+    size = sub.absolute.A @ (x + 0.1 * sizes(program)[0])
     return sub.A @ x - sub.b, SLACK * size
+
+
+Breach = tuple[str, str, str, float, float, float]
 
 
 def broken_limits(
     program: Program, x: np.ndarray, bounds: Iterable[str], printed: bool = False
-) -> pd.DataFrame:
-    """The first-stage limits that a plan breaks: limit, bound, unit, planned, allowed, by."""
+) -> list[Breach]:
+    """The first-stage limits that a plan breaks, as rows for `breach_table`."""
     rows = []
     for bound in bounds:
         over, slack = first_stage(program, x, bound, printed)
         for r in np.flatnonzero(over > slack):
             (limit, unit, sign), b = program.limits.iloc[r], program.submodel(bound, printed).b[r]
             rows.append((limit, bound, unit, sign * (b + over[r]) + 0.0, sign * b + 0.0, over[r]))
+    return rows
+
+
+def breach_table(rows: list[Breach]) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=["limit", "bound", "unit", "planned", "allowed", "by"])
 
 
@@ -96,7 +103,7 @@ def highest_linked_eta(
 def recheck(program: Program, query: Query, choice: Choice) -> None:
     """Raise unless the answer meets every row, link and risk limit, and is worth what it claims."""
     x, y, printed = choice.x, choice.y or {}, query.printed
-    faults = list(broken_limits(program, x, query.bounds, printed).limit)
+    faults = [limit for limit, *_ in broken_limits(program, x, query.bounds, printed)]
     recheck_recourse(program, x, y, printed)
     for bound in query.bounds:
         if np.isnan(y[bound]).any():

@@ -48,7 +48,7 @@ def _by_pollutant(
     """The greedy fill, with an LP for each pollutant in each scenario where that is in doubt."""
     nest, target = nest_of(shed), x[shed.owner]
 
-    def terms(bound: str, already: np.ndarray | float) -> tuple[np.ndarray, ...]:
+    def terms(bound: str, already: np.ndarray | float) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         allowance = -shed.submodel(bound).w[:, : len(shed.rows)]
         return shed.rate(bound) * (target - already), shed.price(bound), allowance
 

@@ -10,6 +10,7 @@ A switch is one z: one scenario of one submodel.
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
+from typing import TypeVar
 
 import numpy as np
 
@@ -56,10 +57,17 @@ Relax = Callable[[np.ndarray, np.ndarray, Sequence[float]], Point | None]
 """Given the switches fixed at 0, those fixed at 1 and a score to beat: the node's best point."""
 
 
+Answer = TypeVar("Answer")
+
+
 def search(
-    relax: Relax, rules: Rules, goals: Sequence[np.ndarray], beat: Sequence[float] = ()
-) -> Point | None:
-    """The point with the best `goals` that obeys `rules` and is no worse than `beat`."""
+    relax: Relax,
+    rules: Rules,
+    goals: Sequence[np.ndarray],
+    beat: Sequence[float],
+    finish: Callable[[Point], Answer],
+) -> Answer | None:
+    """`finish` of the point with the best `goals` that obeys `rules` and reaches `beat`."""
     nothing = np.zeros(rules.weights.shape[1], dtype=bool)
     stack: list[tuple[np.ndarray, np.ndarray, Point | None]] = [(nothing, nothing, None)]
     best = None
@@ -68,7 +76,7 @@ def search(
         try:
             point = point or relax(met, missed, beat)
         except OutOfTime as stop:
-            stop.best = best
+            stop.best = None if best is None else finish(best)
             raise
         if point is None:
             continue
@@ -89,7 +97,7 @@ def search(
         held[switch] = True
         held[rules.links[0]] |= held[rules.links[1]]
         stack.append((held, missed, None))
-    return best
+    return None if best is None else finish(best)
 
 
 def _undecided(point: Point, met: np.ndarray, missed: np.ndarray, rules: Rules) -> int | None:

@@ -10,12 +10,12 @@ import subprocess
 import tempfile
 import time
 from dataclasses import dataclass
+from itertools import pairwise
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import highspy
 import numpy as np
-from scipy import sparse
 
 from rsra_kernel.choices import SOLVERS, one_of
 from rsra_kernel.errors import SolverError
@@ -71,6 +71,14 @@ class Solver:
         return banner.partition("\n")[0].split()[-1]
 
 
+class Rows(NamedTuple):
+    """Sparse rows laid out as in SciPy's CSR format, without the cost of its checks."""
+
+    data: np.ndarray
+    indices: np.ndarray
+    indptr: np.ndarray
+
+
 @dataclass(frozen=True)
 class Vertex:
     """An optimum. `duals` has the reduced costs of the columns, then the duals of the rows."""
@@ -84,6 +92,9 @@ class _Highs:
         self.highs = highspy.Highs()
         self.highs.setOptionValue("output_flag", False)
         self.highs.setOptionValue("simplex_strategy", 0)  # primal after a change of objective
+        # The problem comes scaled, and steepest-edge weights are dear to renew after each new row.
+        self.highs.setOptionValue("simplex_scale_strategy", 0)
+        self.highs.setOptionValue("simplex_dual_edge_weight_strategy", 1)
         self.highs.changeObjectiveSense(highspy.ObjSense.kMaximize)
         self.cost = np.empty(0)
         self.columns, self.rows = np.empty((2, 0)), np.empty((2, 0))
@@ -93,9 +104,15 @@ class _Highs:
         self.cost = np.append(self.cost, np.zeros(count))
         self.columns = np.hstack([self.columns, np.zeros((2, count))])
 
-    def add_rows(self, A: sparse.csr_array, bounds: np.ndarray) -> None:
-        self.highs.addRows(A.shape[0], *bounds, A.nnz, A.indptr[:-1], A.indices, A.data)
+    def add_rows(self, A: Rows, bounds: np.ndarray) -> None:
+        self.highs.addRows(
+            len(A.indptr) - 1, *bounds, len(A.data), A.indptr[:-1], A.indices, A.data
+        )
         self.rows = np.hstack([self.rows, bounds])
+
+    def drop_rows(self, rows: np.ndarray) -> None:
+        self.highs.deleteRows(len(rows), rows)
+        self.rows = np.delete(self.rows, rows, axis=1)
 
     def maximise(
         self, cost: np.ndarray, columns: np.ndarray, rows: np.ndarray, seconds: float
@@ -129,7 +146,7 @@ class _Glpk:
     """Speaks GLPK's own plain-text formats, which tell infeasible from unbounded."""
 
     def __init__(self) -> None:
-        self.entries: list[str] = []
+        self.entries: list[list[str]] = []
         self.cost = np.empty(0)
         self.column_basis: list[str] = []
         self.row_basis: list[str] = []
@@ -138,17 +155,22 @@ class _Glpk:
     def add_columns(self, count: int) -> None:
         self.column_basis += ["l"] * count
 
-    def add_rows(self, A: sparse.csr_array, bounds: np.ndarray) -> None:
-        coo, first = A.tocoo(), len(self.row_basis) + 1
-        entries = zip(coo.row.tolist(), coo.col.tolist(), coo.data.tolist(), strict=True)
-        self.entries += [f"a {first + i} {j + 1} {value!r}" for i, j, value in entries]
-        self.row_basis += ["b"] * A.shape[0]
+    def add_rows(self, A: Rows, bounds: np.ndarray) -> None:
+        terms = zip(A.indices.tolist(), A.data.tolist(), strict=True)
+        entries = [f"{j + 1} {value!r}" for j, value in terms]
+        self.entries += [entries[start:stop] for start, stop in pairwise(A.indptr)]
+        self.row_basis += ["b"] * (len(A.indptr) - 1)
+
+    def drop_rows(self, rows: np.ndarray) -> None:
+        for row in rows[::-1]:
+            del self.entries[row]
+            self.warm &= self.row_basis.pop(row) == "b"
 
     def maximise(
         self, cost: np.ndarray, columns: np.ndarray, rows: np.ndarray, seconds: float
     ) -> Vertex | None:
-        m, n = rows.shape[1], columns.shape[1]
-        problem, basis = [f"p lp max {m} {n} {len(self.entries)}"], [f"s bas {m} {n} u u 0"]
+        m, n, count = rows.shape[1], columns.shape[1], sum(map(len, self.entries))
+        problem, basis = [f"p lp max {m} {n} {count}"], [f"s bas {m} {n} u u 0"]
         for tag, bounds, places in (("i", rows, self.row_basis), ("j", columns, self.column_basis)):
             for k, (low, high, place) in enumerate(zip(*bounds.tolist(), places, strict=True), 1):
                 kind = _bound_record(low, high)
@@ -157,7 +179,7 @@ class _Glpk:
                     place = "l" if kind[0] == "d" else kind[0]
                 basis.append(f"{tag} {k} {place} 0 0")
         problem += [f"a 0 {j} {value!r}" for j, value in enumerate(cost.tolist(), 1) if value]
-        problem += self.entries
+        problem += [f"a {i} {entry}" for i, row in enumerate(self.entries, 1) for entry in row]
         simplex = "--dual" if np.array_equal(cost, self.cost) else "--primal"
         self.cost, deadline = cost, time.monotonic() + seconds
         for options in [["--ini", "basis", simplex]] * self.warm + [["--primal"], ["--dual"]]:

@@ -1,0 +1,131 @@
+"""Targets: where a plan puts them, and why one of them has a best size."""
+
+import numpy as np
+from matplotlib.lines import Line2D
+
+from rsra_kernel.figures import style
+from rsra_kernel.figures.style import COLOUR, GREY, INK, PALE, Chart, styled
+from rsra_kernel.model.build import AnyProblem
+from rsra_kernel.model.program import BOUNDS, OPTIMISTIC
+from rsra_kernel.results.evaluate import evaluated
+from rsra_kernel.results.result import Result
+from rsra_kernel.solving.planner import Planner
+from rsra_kernel.words import number
+
+MOST_PANELS, MOST_ROWS = 6, 40
+MOVED = 1e-4
+"""A change in u smaller than this cannot be seen, and is not counted."""
+
+
+@styled
+def targets(result: Result, unlimited: Result | None = None) -> Chart:
+    """Each target inside its range, a panel for each zone; hollow marks are `unlimited`'s."""
+    table = result.targets
+    if not len(table):
+        return style.blank("There is no plan, so there are no targets to show")
+    compared = unlimited is not None and result.eta is not None and len(unlimited.targets) > 0
+    table["before"] = unlimited.targets.u if unlimited and compared else table.u
+    moved, inside = (abs(table.u - table.before) > MOVED).sum(), table.u.between(0, 1, "neither")
+    if compared:
+        title = f"The risk limit moves {moved or 'none'} of the {len(table)} targets"
+    else:
+        ends = (table.u == 1).sum(), inside.sum(), (table.u == 0).sum()
+        title = "Targets at the top of their range: {}; inside it: {}; at the bottom: {}".format(
+            *ends
+        )
+
+    kinds = table.drop_duplicates("activity")
+    if len(kinds) > MOST_ROWS:
+        title += f" (the first {MOST_ROWS} activities are shown)"
+        kinds = kinds[:MOST_ROWS]
+    row = {activity: n for n, activity in enumerate(kinds.activity)}
+    table = table[table.activity.isin(row)].assign(row=lambda t: t.activity.map(row))
+    roomy = table.zone.nunique() <= MOST_PANELS
+    panels = list(table.groupby("zone", sort=False)) if roomy else [("a dot for each zone", table)]
+
+    chart = Chart(1.7 + 0.36 * len(row))
+    axes = chart.subplots(1, len(panels), sharey=True, squeeze=False)[0]
+    for ax, (zone, rows) in zip(axes, panels, strict=True):
+        ax.hlines(rows.row, 0, 1, PALE, lw=5, capstyle="round")
+        if compared:
+            ax.hlines(rows.row, rows.before, rows.u, GREY, lw=1.5)
+            ax.plot(rows.before, rows.row, "o", mfc="white", mec=GREY)
+        ax.plot(rows.u, rows.row, "o", color=INK, alpha=1 if roomy else 0.5)
+        for target in rows.itertuples() if roomy else ():
+            ax.annotate(
+                number(target.target, 3),
+                (target.u, target.row),
+                (0, 5),
+                textcoords="offset points",
+                ha="left" if target.u < 0.2 else "right" if target.u > 0.8 else "center",
+                size=7.5,
+            )
+        ax.set(xlim=(-0.08, 1.08), ylim=(len(row) - 0.5, -0.8), title=style.short(zone, 20))
+        ax.set_xticks([0, 0.5, 1], ["0", "0.5", "1"])
+        ax.spines["left"].set_visible(False)
+        ax.tick_params(left=False)
+    names = [style.short(t.activity) + f" ({t.unit})" * bool(t.unit) for t in kinds.itertuples()]
+    axes[0].set_yticks(range(len(row)), names)
+    place = "u: from the low end of the target's range (0) to the high end (1)"
+    if compared:
+        chart.key(
+            [
+                Line2D([], [], color=INK, marker="o", ls="", label="u with the risk limit"),
+                Line2D([], [], color=GREY, marker="o", mfc="white", ls="", label="u without it"),
+            ]
+        )
+    else:
+        chart.supxlabel(place, size=9.5)
+    return chart.headline(title, f"A dot on a bar marks each target's {place}.")
+
+
+@styled
+def one_target(problem: AnyProblem, solver: str = "highs") -> Chart:
+    """Benefit as one target crosses its range with the rest at mid-range, on optimistic figures.
+
+    It picks the target whose expected benefit peaks most clearly inside its range, or else the
+    one with most at stake.
+    """
+    planner = Planner(problem, solver, time_limit=None)
+    program = planner.program
+    middle, width = (program.x_low + program.x_high) / 2, program.x_high - program.x_low
+
+    def benefit(n: int, shares: np.ndarray) -> np.ndarray:
+        plans = np.tile(middle, (len(shares), 1))
+        plans[:, n] = program.x_low[n] + shares * width[n]
+        return np.array([evaluated(planner, x).benefits(OPTIMISTIC) for x in plans])
+
+    def peak(n: int) -> float:
+        low, mid, high = benefit(n, np.array([0, 0.5, 1])) @ program.p
+        return round(max(mid - max(low, high), 0), 6) if np.isfinite(low + mid + high) else 0
+
+    stakes = width * sum(abs(program.submodel(bound).c) for bound in BOUNDS)
+    n = max(np.argsort(-stakes, kind="stable")[:12], key=peak)
+    if not width[n]:
+        return style.blank("Every target is fixed, so there is no size to choose")
+    shares = np.linspace(0, 1, 25)
+    x, gain = program.x_low[n] + shares * width[n], benefit(n, shares)
+    gain -= gain[0]
+    expected, (_, activity, zone, unit) = gain @ program.p, program.targets.iloc[n]
+    name, best = f"{activity}{f' in {zone}' if zone else ''}", int(np.argmax(expected.round(6)))
+
+    chart = Chart(4)
+    ax = chart.subplots()
+    lines = ax.plot(x, gain, color=GREY, lw=0.8, alpha=0.7, label="one scenario")
+    mean = ax.plot(x, expected, color=COLOUR[OPTIMISTIC], lw=2.6, label="expected benefit")
+    ax.plot(x[best], expected[best], "o", color=COLOUR[OPTIMISTIC], ms=9)
+    if len(program.p) <= 8:
+        for end in np.unique(gain[-1].round(6)):
+            there = [
+                h for h, g in zip(program.scenarios, gain[-1].round(6), strict=True) if g == end
+            ]
+            ax.annotate(f" {style.short(', '.join(there))}", (x[-1], end), va="center", size=8)
+    ax.grid()
+    style.amount_axis(ax.xaxis, f"Target for {style.short(name, 50)}", x, unit)
+    style.amount_axis(ax.yaxis, "Change in benefit", gain, program.currency)
+    chart.key([lines[0], *mean])
+    if 0 < best < len(x) - 1:
+        title = f"More {name} pays on average up to about {number(x[best], 3)} {unit}".rstrip()
+    else:
+        title = f"Taken alone, {name} pays best at the {'top' if best else 'bottom'} of its range"
+    return chart.headline(title, "Lines give the change in benefit as this one target grows.")

@@ -1,0 +1,149 @@
+"""Risk curves, and the benefits by scenario that they are made from."""
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.lines import Line2D
+from matplotlib.patches import Patch
+
+from rsra_kernel.figures import style
+from rsra_kernel.figures.style import COLOUR, GREY, INK, SIGN, Chart, styled
+from rsra_kernel.model.build import own_end
+from rsra_kernel.results.result import Result
+from rsra_kernel.results.tables import LOW_TO_HIGH
+from rsra_kernel.words import listing, money, percent
+
+
+def risk_at(scenarios: pd.DataFrame, bound: str, etas: np.ndarray) -> np.ndarray:
+    """The chance that the benefit is strictly below each of `etas`."""
+    table = scenarios.sort_values(f"benefit_{bound}")
+    below = np.searchsorted(table[f"benefit_{bound}"], etas, side="left")
+    return np.append(0, table.probability.cumsum())[below]
+
+
+def known_bounds(scenarios: pd.DataFrame) -> list[str]:
+    return [bound for bound in LOW_TO_HIGH if scenarios[f"benefit_{bound}"].notna().any()]
+
+
+def finite_benefits(*tables: pd.DataFrame) -> np.ndarray:
+    values = np.concatenate(
+        [t[f"benefit_{b}"].to_numpy(float) for t in tables for b in LOW_TO_HIGH]
+    )
+    return values[np.isfinite(values)]
+
+
+def draw_band(ax: Axes, scenarios: pd.DataFrame, reach: tuple[float, float], main: bool) -> None:
+    """One plan's risk curves as steps across `reach`, with the band between them shaded."""
+    etas = np.unique(np.append(finite_benefits(scenarios), reach))
+    risks = {bound: risk_at(scenarios, bound, etas) for bound in known_bounds(scenarios)}
+    if len(risks) == 2 and main:
+        left, right = risks.values()
+        ax.fill_between(etas, left, right, step="pre", color="#B9A8C9", alpha=0.3, lw=0)
+    for n, (bound, risk) in enumerate(risks.items()):
+        # The first is the wider, so that both show where they coincide.
+        look = {"lw": 2.6 - 0.8 * n, "zorder": 3} if main else {"lw": 1.1, "ls": (0, (3, 1.5))}
+        ax.plot(etas, risk, drawstyle="steps-pre", color=COLOUR[bound], **look)
+
+
+@styled
+def risk_curves(result: Result, unlimited: Result | None = None) -> Chart:
+    """The plan's risk curves as a band of steps, with (η, ε) marked.
+
+    `unlimited` is the same problem solved with no risk limit, drawn dashed for comparison.
+    """
+    own, currency = result.scenarios, result.program.currency
+    compared = unlimited is not None and result.eta is not None and len(unlimited.scenarios) > 0
+    other = unlimited.scenarios if unlimited and compared else own.iloc[:0]
+    values = np.append(finite_benefits(own, other), list(result.eta or ()))
+    if not len(own) and not len(other):
+        return style.blank("There is no plan, so there is no risk curve")
+    margin = 0.05 * (np.ptp(values) or abs(values[0]) or 1)
+    reach = values.min() - margin, values.max() + margin
+
+    chart = Chart(4.9)
+    ax = chart.subplots()
+    draw_band(ax, other, reach, main=False)
+    draw_band(ax, own, reach, main=True)
+    key: list[Line2D | Patch] = [
+        Line2D([], [], color=COLOUR[b], lw=2.2, label=f"{b} figures (f{SIGN[b]})")
+        for b in known_bounds(own if len(own) else other)
+    ]
+    if compared:
+        key.append(Line2D([], [], color=GREY, lw=1.1, ls=(0, (3, 1.5)), label="with no risk limit"))
+    if result.eta is not None and result.epsilon is not None:
+        key.append(Line2D([], [], color=INK, marker="o", mfc="white", ls="", label="limit (η, ε)"))
+        marks: dict[tuple[float, float], list[str]] = {}
+        for b in LOW_TO_HIGH:
+            marks.setdefault((own_end(result.eta, b), own_end(result.epsilon, b)), []).append(b)
+        for point, (bound, *also) in marks.items():
+            colour, sign = (INK, "") if also else (COLOUR[bound], SIGN[bound])
+            ax.plot(*point, "o", ms=8, mfc="white", mec=colour, mew=2, zorder=5)
+            label = ax.annotate(f"η{sign}, ε{sign}", point, (8, -5), textcoords="offset points")
+            label.set(color=colour, va="top", bbox={"fc": "white", "ec": "none", "pad": 1})
+    ax.set(xlim=reach, ylim=(-0.07, 1.03))
+    ax.grid()
+    style.amount_axis(ax.xaxis, "Benefit target η", values, currency)
+    style.chance_axis(ax.yaxis, "Chance of falling below η")
+    chart.key(key)
+    return chart.headline(
+        _risk_title(result, other),
+        "Step curves give the chance of falling below each benefit target, on pessimistic and "
+        "optimistic figures." + " Dashed curves belong to the plan with no risk limit." * compared,
+    )
+
+
+def _risk_title(result: Result, other: pd.DataFrame) -> str:
+    own, currency = result.scenarios, result.program.currency
+    if not len(own):
+        why = "Time ran out" if result.status == "time_limit" else "No plan meets the risk limit"
+        return f"{why}; only the plan without the limit is drawn"
+    if result.status == "lower_infeasible":
+        return "The risk curves of step 1's plan, which fails step 2"
+    if result.eta is None:
+        values = finite_benefits(own)
+        low, high = money(values.min(), currency, 3), money(values.max(), currency, 3)
+        return f"With no risk limit, the benefit runs from {low} to {high}"
+    row = result.risk.iloc[0]
+    target = f"the {row.bound} chance of falling below {money(row.eta, currency)}"
+    if row.bound in known_bounds(other):
+        before = risk_at(other, row.bound, np.array([row.eta - 1e-9 * abs(row.eta)]))[0]
+        if before > row.reached + 1e-9:
+            return f"The limit cuts {target} from {percent(before)} to {percent(row.reached)}"
+    return f"{target[0].upper()}{target[1:]} is {percent(row.reached)}"
+
+
+@styled
+def benefits(result: Result, unlimited: Result | None = None) -> Chart:
+    """The benefit in each scenario, poorest first, with η; hollow marks are `unlimited`'s."""
+    table, currency = result.scenarios, result.program.currency
+    if not len(table):
+        return style.blank("There is no plan, so there are no benefits to show")
+    bounds, at = known_bounds(table), np.arange(len(table))
+    table = table.sort_values([f"benefit_{bounds[0]}", "scenario"])
+    compared = unlimited is not None and result.eta is not None and len(unlimited.scenarios) > 0
+    chart = Chart(4.1)
+    ax, key, size = chart.subplots(), [], 7 if len(table) < 40 else 3
+    ax.vlines(at, table[f"benefit_{bounds[0]}"], table[f"benefit_{bounds[-1]}"], style.PALE, lw=3)
+    for bound in bounds:
+        column, colour = f"benefit_{bound}", COLOUR[bound]
+        key += ax.plot(at, table[column], "o", ms=size, color=colour, label=bound)
+        if unlimited and compared:
+            before = unlimited.scenarios[column][table.index]
+            ax.plot(at, before, "o", ms=size, mfc="none", mec=colour)
+        if result.eta is not None:
+            eta = own_end(result.eta, bound)
+            key.append(ax.axhline(eta, color=colour, lw=1, ls=":", label=f"η{SIGN[bound]}"))
+    if compared:
+        key.append(Line2D([], [], color=GREY, marker="o", mfc="none", ls="", label="no risk limit"))
+    ax.grid(axis="y")
+    style.name_ticks(ax, table.scenario)
+    style.amount_axis(ax.yaxis, "Benefit", finite_benefits(table), currency)
+    ax.set_xlabel("Scenario, poorest first")
+    chart.key(key, columns=5)
+    column = table[f"benefit_{bounds[0]}"]
+    poorest = listing(table.scenario[column == column.min()], most=3)
+    return chart.headline(
+        f"On {bounds[0]} figures the poorest scenario is {poorest}, "
+        f"with {money(column.min(), currency, 3)}",
+        "Dots give the benefit in each scenario.",
+    )

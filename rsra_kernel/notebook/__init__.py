@@ -1,0 +1,19 @@
+"""What the notebooks lean on: checked parameters, and ways to show text, tables and code."""
+
+from rsra_kernel.notebook.display import say, source, table
+from rsra_kernel.notebook.parameters import Settings, check_names, settings
+from rsra_kernel.words import listing, money, number, percent, span
+
+__all__ = [
+    "Settings",
+    "check_names",
+    "listing",
+    "money",
+    "number",
+    "percent",
+    "say",
+    "settings",
+    "source",
+    "span",
+    "table",
+]
