@@ -1,5 +1,7 @@
 """Watershed planning under uncertainty: interval two-stage programs with a risk limit."""
 
+from rsra_kernel.analysis.frontier import frontier
+from rsra_kernel.analysis.grid import highest_eta
 from rsra_kernel.errors import CaseError, CaseWarning, SolverError
 from rsra_kernel.hydrology.basin import case_from_flow
 from rsra_kernel.hydrology.flow import read_flow
@@ -26,6 +28,8 @@ __all__ = [
     "build_model",
     "case_from_flow",
     "evaluate",
+    "frontier",
+    "highest_eta",
     "load_case",
     "make_case",
     "read_flow",
