@@ -1,6 +1,6 @@
 """What the notebooks lean on: checked parameters, and ways to show text, tables and code."""
 
-from rsra_kernel.notebook.display import say, source, table
+from rsra_kernel.notebook.display import say, source, table, warnings_as_text
 from rsra_kernel.notebook.parameters import Settings, check_names, settings
 from rsra_kernel.words import listing, money, number, percent, span
 
@@ -16,4 +16,5 @@ __all__ = [
     "source",
     "span",
     "table",
+    "warnings_as_text",
 ]

@@ -4,7 +4,9 @@ import html
 import inspect
 import re
 import textwrap
-from collections.abc import Callable, Iterable
+import warnings
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
 from numbers import Integral, Real
 from typing import Any
 
@@ -12,6 +14,7 @@ import numpy as np
 import pandas as pd
 from IPython.display import display
 
+from rsra_kernel.errors import CaseWarning
 from rsra_kernel.words import money, number, percent
 
 CHANCES = ("probability",)
@@ -23,6 +26,16 @@ def say(*sentences: object) -> None:
     look = "border-left:3px solid #999;padding-left:.8em;max-width:52em"
     markup = f'<p style="{look}">{_no_tex(html.escape(text, quote=False))}</p>'
     display({"text/html": markup, "text/plain": text}, raw=True)
+
+
+@contextmanager
+def warnings_as_text() -> Iterator[None]:
+    """Show the block's warnings as sentences, without the file and line that Python adds."""
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always", CaseWarning)
+        yield
+    for warning in caught:
+        say("Warning:", warning.message)
 
 
 def table(

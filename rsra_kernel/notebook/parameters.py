@@ -13,7 +13,7 @@ from rsra_kernel.figures.style import Chart
 from rsra_kernel.inputs.case import Case
 from rsra_kernel.inputs.load import load_case
 from rsra_kernel.interval import Interval
-from rsra_kernel.notebook.display import say
+from rsra_kernel.notebook.display import say, warnings_as_text
 from rsra_kernel.results.outputs import check_folder, write_outputs
 from rsra_kernel.results.result import Result
 from rsra_kernel.results.solve import solve
@@ -81,7 +81,8 @@ def settings(
     None stands for the case's own η, ε or method, and `eta="none"` for no risk limit.
     """
     check_names(*NAMES, *also)
-    loaded = load_case(_path("case", case))
+    with warnings_as_text():
+        loaded = load_case(_path("case", case))
     off = [isinstance(v, str) and v.strip().lower() == "none" for v in (eta, epsilon)]
     if any(off):
         if not all(is_off or v is None for is_off, v in zip(off, (eta, epsilon), strict=True)):
