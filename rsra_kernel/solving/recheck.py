@@ -129,7 +129,8 @@ def recheck_recourse(
     """Raise unless each scenario that has a recourse meets its second-stage rows."""
     for bound in y:
         short, slack = second_stage(program, x, y[bound], bound, printed)
-        if (short > slack).any() or (y[bound] < 0).any():
+        has_recourse = ~np.isnan(y[bound]).any(axis=1)
+        if (short > slack)[has_recourse].any() or (y[bound] < 0).any():
             _refuse([f"a second-stage row of the {bound} submodel"])
 
 
