@@ -1,1 +1,23 @@
-"""Questions about plans: what safety costs, and how a plan holds up."""
+"""Choosing a plan, and testing it. `frontier` and `highest_eta` are in the top-level package."""
+
+from rsra_kernel.analysis.choice import method_map, plan_shifts, price_of_safety
+from rsra_kernel.analysis.compare import compare_plans
+from rsra_kernel.analysis.holdout import choptank_halves, hold_out
+from rsra_kernel.analysis.information import mean_value_plan, value_of_information
+from rsra_kernel.analysis.prices import shadow_prices
+from rsra_kernel.analysis.sampling import monte_carlo
+from rsra_kernel.analysis.tornado import narrowing
+
+__all__ = [
+    "choptank_halves",
+    "compare_plans",
+    "hold_out",
+    "mean_value_plan",
+    "method_map",
+    "monte_carlo",
+    "narrowing",
+    "plan_shifts",
+    "price_of_safety",
+    "shadow_prices",
+    "value_of_information",
+]

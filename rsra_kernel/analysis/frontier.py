@@ -54,7 +54,7 @@ def frontier(
     """
     base = Request.checked(None, None, method, optimism)
     planner = Planner(case, solver, time_limit, engine)
-    targets, risks = _listed("etas", etas), _listed("epsilons", epsilons)
+    targets, risks = listed("etas", etas), listed("epsilons", epsilons)
     corrected = Request() if base.printed else base  # the printed rows get the true model's grid
     if targets is None or risks is None:
         unlimited = unlimited_outcome(planner, corrected)
@@ -83,7 +83,8 @@ def solve_all(
     return found
 
 
-def _listed(name: str, levels: Any) -> list[Any] | None:
+def listed(name: str, levels: Any) -> list[Any] | None:
+    """One value or several, as a list; None if they are to be chosen."""
     if levels is None:
         return None
     several = np.iterable(levels) and not isinstance(levels, str | Interval)

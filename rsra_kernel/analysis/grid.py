@@ -125,5 +125,9 @@ def _benefits(program: Program, outcome: Outcome, bound: str) -> np.ndarray:
 
 
 def _rounded(program: Program, eta: float) -> float:
-    """Without the digits in which solvers differ, and still attainable."""
-    return float(tidy(eta, max(abs(eta), 0.01 * sizes(program)[2]), digits=11))
+    """Cut to nine digits, in which solvers agree. Rounding up could put it out of reach."""
+    scale = max(abs(eta), 0.01 * sizes(program)[2])
+    nearest = float(tidy(eta, scale, digits=9))
+    if not nearest > eta + 1e-13 * scale:
+        return nearest
+    return float(tidy(nearest - 10.0 ** (math.floor(math.log10(scale)) - 8), scale, digits=9))

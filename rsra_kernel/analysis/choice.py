@@ -1,0 +1,126 @@
+"""From a frontier to a choice: where each method has a plan, how plans shift, what safety costs."""
+
+from collections.abc import Iterable
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from rsra_kernel.analysis.frontier import listed, solve_all
+from rsra_kernel.analysis.grid import ceiling, free_eta, unlimited_outcome, useful_epsilons
+from rsra_kernel.choices import Level, as_epsilon
+from rsra_kernel.interval import Interval
+from rsra_kernel.model.build import AnyProblem, as_program
+from rsra_kernel.model.program import PESSIMISTIC
+from rsra_kernel.results.evaluate import evaluated
+from rsra_kernel.results.result import Result
+from rsra_kernel.results.rounding import tidy
+from rsra_kernel.solving.methods import Request
+from rsra_kernel.solving.planner import TIME_LIMIT, Planner
+from rsra_kernel.solving.query import sizes
+from rsra_kernel.solving.recheck import quantile
+from rsra_kernel.words import money, percent
+
+SIDE = 8
+"""A map has this many targets along each side: one too low to bind, and one too high to meet."""
+
+
+def method_map(
+    case: AnyProblem,
+    epsilons: Iterable[Level] | Level = None,
+    solver: str = "highs",
+    *,
+    time_limit: float | None = TIME_LIMIT,
+) -> pd.DataFrame:
+    """For each ε, a square of η⁻ against η⁺, with each method's status in each cell.
+
+    `plan_from` is "both", "joint" (alone), "neither", or "unknown" if time ran out. Cells with
+    η⁻ above η⁺ are left out. Left out, `epsilons` are the lowest three that `frontier` would take.
+    """
+    planner = Planner(case, solver, time_limit)
+    program, unlimited = planner.program, unlimited_outcome(planner, Request())
+    requests = []
+    for epsilon in map(
+        as_epsilon, listed("epsilons", epsilons) or useful_epsilons(program, unlimited)[:3]
+    ):
+        ranges = zip(free_eta(program, unlimited, epsilon), ceiling(planner, epsilon), strict=True)
+        lows, highs = (_side(free, top, sizes(program)[2]) for free, top in ranges)
+        requests += [Request(Interval(a, b), epsilon) for a in lows for b in highs if a <= b]
+    together = [replace(request, method="joint") for request in requests]
+    outcomes = solve_all(planner, requests) | solve_all(planner, together)
+    rows = [
+        (*(a.eta or ()), *(a.epsilon or ()), outcomes[a].status, outcomes[b].status)
+        for a, b in zip(requests, together, strict=True)
+    ]
+    columns = ["eta_low", "eta_high", "epsilon_low", "epsilon_high", "two_step", "joint"]
+    table = pd.DataFrame(rows, columns=columns)
+    timed_out = (table.two_step == "time_limit") | (table.joint == "time_limit")
+    kinds = [table.two_step == "optimal", timed_out, table.joint == "optimal"]
+    return table.assign(plan_from=np.select(kinds, ["both", "unknown", "joint"], "neither"))
+
+
+def _side(free: float, top: float, typical: float) -> list[float]:
+    ends = [end for end in (min(free, top), top) if np.isfinite(end)] or [0.0]
+    width = max(ends[-1] - ends[0], 1e-4 * typical)
+    # Cell centres, so that none sits on an edge, where rounding would decide its colour.
+    centres = ends[-1] + width * (np.arange(SIDE) - SIDE + 1.5) / (SIDE - 2)
+    return tidy(centres, max(abs(centres)), digits=8).tolist()
+
+
+def plan_shifts(case: AnyProblem, grid: pd.DataFrame) -> pd.DataFrame:
+    """Each activity's total over the zones, at each point of a frontier that is optimal.
+
+    `point` is the row's label in `grid`, and `u` places the total within the activity's range.
+    """
+    program, solved = as_program(case), grid[grid.status == "optimal"]
+    targets = program.targets.assign(low=program.x_low, high=program.x_high)
+    table = (
+        solved[["eta_low", "eta_high"]]
+        .rename_axis("point")
+        .reset_index()
+        .merge(targets, how="cross")
+    )
+    table["total"] = np.ravel(solved.targets.tolist())
+    keys = ["point", "eta_low", "eta_high", "activity", "unit"]
+    table = table.groupby(keys, sort=False)[["total", "low", "high"]].sum().reset_index()
+    low, high = table.pop("low"), table.pop("high")
+    return table.assign(u=tidy(((table.total - low) / (high - low)).fillna(0), 1, digits=9))
+
+
+def price_of_safety(result: Result, unlimited: Result) -> str:
+    """In words: what the risk limit buys on pessimistic figures, and what it costs.
+
+    `unlimited` is the same problem solved with no risk limit. Both plans go through `evaluate`.
+    """
+    if result.status != "optimal":
+        return f"There is no plan to put a price on. {result.message}"
+    x, free = result.outcome.x, unlimited.outcome.x
+    if result.eta is None or result.epsilon is None or x is None or free is None:
+        return "With no risk limit, no safety is bought and nothing is paid for it."
+    program, planner = result.program, Planner(result.program, result.solver, None)
+    if np.allclose(x, free, rtol=1e-7, atol=1e-7 * sizes(program)[0]):
+        return "This much safety is free: the plan with no risk limit already meets the limit."
+
+    def amount(value: float) -> str:
+        return money(value, program.currency, 3)
+
+    p, likely, (eta, _), (epsilon, _) = program.p, program.p > 0, result.eta, result.epsilon
+    before, after = (evaluated(planner, plan, result.eta).scenarios()[likely] for plan in (free, x))
+    poor = [table[f"benefit_{PESSIMISTIC}"].to_numpy() for table in (before, after)]
+    risks = [percent(p[likely] @ (benefit < eta)) for benefit in poor]
+    floors = [amount(min(quantile(b, p[likely], epsilon), b.max())) for b in poor]
+    years = f"at least {percent(1 - epsilon)} of years" if epsilon else "every year"
+
+    def change(bound: str) -> str:
+        cost = p[likely] @ (before[f"benefit_{bound}"] - after[f"benefit_{bound}"])
+        return f"{'costs' if cost >= 0 else 'gains'} {amount(abs(cost))}"
+
+    def moves(old: str, new: str) -> str:
+        return f"stays at {old}" if old == new else f"goes from {old} to {new}"
+
+    return (
+        f"On pessimistic figures the chance of earning less than {amount(eta)} {moves(*risks)}, "
+        f"and the benefit to count on in {years} {moves(*floors)}. This much safety "
+        f"{change('optimistic')} a year of expected benefit on optimistic figures, and "
+        f"{change(PESSIMISTIC)} on pessimistic ones."
+    )

@@ -1,0 +1,84 @@
+"""Any plans side by side, through the one evaluator."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from rsra_kernel.choices import Level, as_epsilon, as_eta
+from rsra_kernel.interval import Interval
+from rsra_kernel.model.build import AnyProblem, own_end
+from rsra_kernel.results.evaluate import breaches, evaluated
+from rsra_kernel.results.plans import read_plan
+from rsra_kernel.results.result import Result
+from rsra_kernel.results.rounding import tidy
+from rsra_kernel.results.tables import LOW_TO_HIGH
+from rsra_kernel.solving.planner import Planner
+from rsra_kernel.solving.recheck import quantile
+from rsra_kernel.words import listing
+
+MEASURES = ["expected", "risk", "shortfall", "value_at_risk", "cvar", "worst"]
+
+
+def compare_plans(
+    case: AnyProblem,
+    plans: Mapping[str, Any],
+    eta: Level = None,
+    tail: Level = 0.1,
+    solver: str = "highs",
+) -> pd.DataFrame:
+    """A row for each named plan and bound. A plan is anything that `evaluate` takes.
+
+    - `expected`: the expected benefit, at least penalty and without links.
+    - `risk`: the chance of a benefit below `eta`; NaN with no `eta`.
+    - `shortfall`: the expected amount below `eta`, a scenario that reaches it counting as 0.
+    - `value_at_risk`: the highest benefit that is missed with a chance of at most `tail`.
+    - `cvar`: the mean benefit over the poorest `tail` of the probability.
+    - `worst`: the lowest benefit that has any chance.
+    - `breaks`: the first-stage limits and target ranges that the plan breaks; "" if none.
+
+    A `Result` with no plan keeps its rows, with NaN, and `breaks` says so.
+    """
+    if not isinstance(plans, Mapping):
+        raise ValueError("plans: give each plan a name, as in {'ours': plan, 'theirs': other}.")
+    planner = Planner(case, solver, time_limit=None)
+    program, tails = planner.program, _tail(tail)
+    target, rows = None if eta is None else as_eta(eta), []
+    for name, plan in plans.items():
+        if isinstance(plan, Result) and plan.outcome.x is None:
+            nothing = [np.nan] * len(MEASURES)
+            rows += [(name, b, *nothing, f"no plan ({plan.status})") for b in LOW_TO_HIGH]
+            continue
+        x = read_plan(program, plan)
+        tables, broken = evaluated(planner, x, target), breaches(program, x)
+        for bound in LOW_TO_HIGH:
+            level = np.nan if target is None else own_end(target, bound)
+            values = measures(tables.benefits(bound), program.p, level, own_end(tails, bound))
+            breaks = listing(broken.limit[broken.bound.isin([bound, "both"])])
+            rows.append((name, bound, *values, breaks))
+    return pd.DataFrame(rows, columns=["plan", "bound", *MEASURES, "breaks"])
+
+
+def measures(benefit: np.ndarray, p: np.ndarray, eta: float, tail: float) -> list[float]:
+    """The `MEASURES` of one distribution of benefit."""
+    benefit, p = benefit[p > 0], p[p > 0]
+    order = np.argsort(benefit, kind="stable")
+    benefit, p = benefit[order], p[order]
+    inside = np.clip(tail - (np.cumsum(p) - p), 0, p)  # the last scenario in counts only in part
+    counted = inside > 0
+    cvar = np.average(benefit[counted], weights=inside[counted]) if tail else benefit[0]
+    risk = np.nan if np.isnan(eta) else tidy(p @ (benefit < eta), 1, digits=13)
+    money = [p @ benefit, p @ np.maximum(eta - benefit, 0), cvar]
+    expected, shortfall, cvar = tidy(
+        np.array(money), abs(benefit[np.isfinite(benefit)]).max(initial=0)
+    )
+    at_risk = min(quantile(benefit, p, tail), benefit[-1])
+    return [float(v) for v in (expected, risk, shortfall, at_risk, cvar, benefit[0])]
+
+
+def _tail(tail: Level) -> Interval:
+    try:
+        return as_epsilon(tail)
+    except ValueError:
+        raise ValueError(f"tail: {tail!r} is not a probability. For 10%, write 0.1.") from None

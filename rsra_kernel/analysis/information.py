@@ -1,0 +1,95 @@
+"""What it is worth to plan for every scenario, and to know beforehand which one will come."""
+
+import numpy as np
+import pandas as pd
+from scipy import sparse
+
+from rsra_kernel.analysis.intervals import narrowed, uncertain_groups
+from rsra_kernel.analysis.progress import tracked
+from rsra_kernel.choices import one_of
+from rsra_kernel.errors import SolverError
+from rsra_kernel.model.build import AnyProblem, as_program
+from rsra_kernel.model.program import BOUNDS, OPTIMISTIC, Program
+from rsra_kernel.results.evaluate import evaluated
+from rsra_kernel.results.rounding import tidy
+from rsra_kernel.results.tables import LOW_TO_HIGH, Tables
+from rsra_kernel.solving import methods
+from rsra_kernel.solving.linear import LinearProgram
+from rsra_kernel.solving.planner import TIME_LIMIT, Planner
+from rsra_kernel.solving.query import Query, sizes
+from rsra_kernel.solving.solvers import Solver
+
+VALUES = ["mean_value_promised", "mean_value", "stochastic", "perfect_information"]
+
+
+def mean_value_plan(
+    case: AnyProblem, bound: str | None = None, solver: str = "highs"
+) -> pd.DataFrame:
+    """The best plan for one average scenario: activity, zone, target, u. No rows if it has none.
+
+    Every interval is taken at its midpoint, or at the end that `bound` names.
+    """
+    program = as_program(case)
+    if bound is None:
+        program, bound = narrowed(program, uncertain_groups(program)), OPTIMISTIC
+    x, _ = _best_if_certain(program, one_of("bound", bound, BOUNDS), program.p, Solver(solver))
+    return Tables(program, x, {}).targets()[["activity", "zone", "target", "u"]]
+
+
+def value_of_information(
+    case: AnyProblem, solver: str = "highs", *, time_limit: float | None = TIME_LIMIT
+) -> pd.DataFrame:
+    """By bound, each on its own figures and with no risk limit:
+
+    - `mean_value_promised`: what the best plan for the average scenario earns in that scenario.
+    - `mean_value`: what it is expected to earn in the real ones; −∞ if one has no recourse.
+    - `stochastic`: the best expected benefit of any one plan.
+    - `perfect_information`: the expected benefit with a plan made for each scenario.
+    - `vss`, the value of the stochastic solution: `stochastic` − `mean_value`.
+    - `evpi`, the expected value of perfect information: `perfect_information` − `stochastic`.
+
+    A value is NaN where its problem has no plan.
+    """
+    planner = Planner(case, solver, time_limit)
+    untimed = Planner(planner.program, solver, None)
+    program, p, rows = planner.program, planner.program.p, []
+    likely = np.flatnonzero(p > 0)
+    for bound in LOW_TO_HIGH:
+        planner.solver.restart()
+        best = methods.answer(planner, Query((bound,), ({("f", bound): 1},)))
+        if best.status == "time_limit":
+            raise SolverError("The time limit passed before the best plan was found. Raise it.")
+        x, promised = _best_if_certain(program, bound, p, untimed.solver)
+        earned = np.nan if x is None else p[likely] @ evaluated(untimed, x).benefits(bound)[likely]
+        foreseen = [
+            _best_if_certain(program, bound, 1.0 * (np.arange(len(p)) == h), untimed.solver)[1]
+            for h in tracked(likely.tolist(), f"Foresight, {bound}")
+        ]
+        rows.append((promised, earned, best.f.get(bound, np.nan), p[likely] @ foreseen))
+    table = pd.DataFrame(rows, columns=VALUES)
+    table["vss"] = table.stochastic - table.mean_value
+    table["evpi"] = table.perfect_information - table.stochastic
+    table[:] = tidy(table.to_numpy(), sizes(program)[2], digits=9)
+    table.insert(0, "bound", LOW_TO_HIGH)
+    return table
+
+
+def _best_if_certain(
+    program: Program, bound: str, weights: np.ndarray, solver: Solver
+) -> tuple[np.ndarray | None, float]:
+    """The best plan, and its benefit, when the one scenario is this mixture of the real ones."""
+    sub, (x_size, y_size, _) = program.submodel(bound), sizes(program)
+    T, W = (
+        Ms[0] if len(Ms) == 1 else sum(weights[h] * Ms[h] for h in np.flatnonzero(weights))
+        for Ms in (sub.T, sub.W)
+    )
+    lp = LinearProgram(solver)
+    x = lp.add_columns(program.x_low, program.x_high, x_size)
+    lp.add_columns(0, np.inf, y_size)
+    lp.add_rows(sub.A, -np.inf, sub.b)
+    lp.add_rows(sparse.hstack([T, W], format="csr"), weights @ sub.w, np.inf)
+    benefit = np.append(sub.c, -weights @ sub.e)
+    values = lp.maximise([benefit, -program.target_weights])
+    if values is None:
+        return None, np.nan
+    return np.clip(values[x], program.x_low, program.x_high), float(benefit @ values)

@@ -1,0 +1,210 @@
+"""Monte Carlo: one plan under figures drawn from inside the intervals."""
+
+from dataclasses import dataclass, replace
+from numbers import Integral
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from scipy import sparse
+from scipy.special import betaincinv
+
+from rsra_kernel.analysis.intervals import SOIL
+from rsra_kernel.analysis.progress import tracked
+from rsra_kernel.choices import Level, as_eta
+from rsra_kernel.model.build import AnyProblem
+from rsra_kernel.model.general import IntervalProgram
+from rsra_kernel.model.program import OPTIMISTIC, PESSIMISTIC, Program, Submodel
+from rsra_kernel.model.watershed import Watershed
+from rsra_kernel.results.evaluate import evaluated
+from rsra_kernel.results.plans import read_plan
+from rsra_kernel.results.rounding import tidy
+from rsra_kernel.solving.nested import nest_of
+from rsra_kernel.solving.planner import Planner
+from rsra_kernel.solving.query import sizes
+from rsra_kernel.solving.recheck import SLACK
+from rsra_kernel.solving.recourse import best_recourse
+from rsra_kernel.solving.solvers import Solver
+
+BATCH, MOST_DRAWS = 1000, 10_000_000
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Simulation:
+    """The draws of `monte_carlo`."""
+
+    program: Program
+    draws: pd.DataFrame
+    """scenario and benefit, a row for each draw. −∞ means that no recourse was feasible."""
+    scenarios: pd.DataFrame
+    """The plan at both ends of the intervals, as `evaluate` gives it."""
+    assumption: str
+    """The distribution drawn from, in words."""
+
+    @property
+    def mean(self) -> float:
+        """The mean benefit of the draws."""
+        return float(self.draws.benefit.mean())
+
+    def risk(self, eta: Level, confidence: float = 0.95) -> pd.DataFrame:
+        """For each end of `eta`: the share of draws below it (`risk`), from `low` to `high`.
+
+        That is Clopper and Pearson's exact interval, which stays honest when no draw misses.
+        It allows for the number of draws, not for the distribution's being wrong.
+        """
+        if not (isinstance(confidence, float) and 0 < confidence < 1):
+            raise ValueError(f"confidence: {confidence!r} is not between 0 and 1, as 0.95 is.")
+        benefit, outside, rows = self.draws.benefit, (1 - confidence) / 2, []
+        for end in dict.fromkeys(as_eta(eta)):
+            n, slack = len(benefit), SLACK * (abs(end) + 0.01 * sizes(self.program)[2])
+            k = int((benefit < end - slack).sum())
+            low = betaincinv(k, n - k + 1, outside) if k else 0.0
+            high = betaincinv(k + 1, n - k, 1 - outside) if k < n else 1.0
+            rows.append((end, k / n, low, high))
+        return pd.DataFrame(rows, columns=["eta", "risk", "low", "high"])
+
+    def __repr__(self) -> str:
+        return f"<Simulation of {len(self.draws):,} draws. {self.assumption}>"
+
+
+def monte_carlo(
+    case: AnyProblem,
+    plan: Any,
+    draws: int = 10_000,
+    seed: int = 0,
+    solver: str = "highs",
+    *,
+    together: bool = False,
+) -> Simulation:
+    """The plan's benefit, at least penalty, in `draws` random years.
+
+    Each draw picks a scenario by its probability, and each interval of the input uniformly and
+    independently. A figure is one number within a draw, wherever it is used. Rates from the `soil`
+    table are worked out from draws of its six figures. With `together`, all intervals instead take
+    one shared position between their pessimistic and optimistic ends.
+    """
+    for name, value, least, most in (("draws", draws, 1, MOST_DRAWS), ("seed", seed, 0, 2**63)):
+        if isinstance(value, bool) or not isinstance(value, Integral) or not least <= value <= most:
+            raise ValueError(f"{name}: {value!r} is not a whole number from {least} to {most:,}.")
+    planner = Planner(case, solver, time_limit=None)
+    program, rng = planner.program, np.random.default_rng(seed)
+    x = read_plan(program, plan)
+    band = evaluated(planner, x).scenarios()
+    scenario, benefit = rng.choice(len(program.p), draws, p=program.p), np.empty(draws)
+    for start in tracked(range(0, draws, BATCH), "Monte Carlo"):
+        h = scenario[start : start + BATCH]
+        dice = Dice(rng, len(h), together)
+        if isinstance(program, Watershed):
+            found = watershed_benefits(program, x, draw_watershed(program, h, dice), planner.solver)
+        else:
+            assert isinstance(program, IntervalProgram)
+            found = _general_benefits(program, x, h, dice, planner.solver)
+        benefit[start : start + BATCH] = tidy(
+            found, np.maximum(abs(found), 0.01 * sizes(program)[2])
+        )
+    how = "all at one shared position" if together else "each independently of the others"
+    return Simulation(
+        program,
+        pd.DataFrame({"scenario": np.array(program.scenarios)[scenario], "benefit": benefit}),
+        band,
+        f"Scenarios are drawn by their probabilities, and intervals uniformly, {how}.",
+    )
+
+
+class Dice:
+    """Uniform draws between a pessimistic and an optimistic end, a row for each draw."""
+
+    def __init__(self, rng: np.random.Generator, count: int, together: bool) -> None:
+        self.rng, self.count = rng, count
+        self.shared = rng.random(count) if together else None
+
+    def __call__(self, bad: Any, good: Any, by_draw: bool = False) -> np.ndarray:
+        bad, good = np.asarray(bad, dtype=float), np.asarray(good, dtype=float)
+        shape = bad.shape if by_draw else (self.count, *bad.shape)
+        if self.shared is None:
+            return bad + (good - bad) * self.rng.random(shape)
+        return bad + (good - bad) * self.shared.reshape(-1, *[1] * (len(shape) - 1))
+
+
+@dataclass(frozen=True)
+class Drawn:
+    """A watershed's figures, a row for each draw."""
+
+    benefit: np.ndarray
+    rate: np.ndarray
+    price: np.ndarray
+    allowance: np.ndarray
+
+
+def draw_watershed(shed: Watershed, h: np.ndarray, dice: Dice) -> Drawn:
+    """Figures for draws whose scenarios are `h`."""
+    case = shed.case
+    soil = case.soil.iloc[np.tile(np.arange(len(case.soil)), len(h))].copy()
+    for name in SOIL:
+        drawn = dice(case.soil[f"{name}_high"], case.soil[f"{name}_low"]).ravel()
+        soil[f"{name}_low"] = soil[f"{name}_high"] = drawn
+    # `Case.rates` lists the soil table's rates pollutant by pollutant, after the given rates.
+    from_soil = replace(case, discharge=case.discharge[:0], soil=soil).rates.rate_low
+    by_pollutant = from_soil.to_numpy(float).reshape(3, len(h), len(case.soil))
+    rate = np.hstack([dice(case.discharge.rate_high, case.discharge.rate_low), *by_pollutant])
+
+    key = ["activity", "pollutant"]  # one penalty serves an activity in every zone
+    row = pd.MultiIndex.from_frame(case.penalties[key]).get_indexer(
+        pd.MultiIndex.from_frame(shed.recourse[key])
+    )
+    return Drawn(
+        benefit=dice(case.activities.benefit_low, case.activities.benefit_high),
+        rate=rate,
+        price=dice(case.penalties.penalty_high, case.penalties.penalty_low)[:, row],
+        allowance=dice(shed.allowance(PESSIMISTIC)[h], shed.allowance(OPTIMISTIC)[h], by_draw=True),
+    )
+
+
+def watershed_benefits(shed: Watershed, x: np.ndarray, drawn: Drawn, solver: Solver) -> np.ndarray:
+    """The benefit of each draw: by the greedy fill, and by the LP where allowances cross."""
+    nest, load = nest_of(shed), drawn.rate * x[shed.owner]
+    cut = nest.excess(load, drawn.price, drawn.allowance)
+    if len(crossing := np.flatnonzero(nest.crossing)):
+        # With the cut measured in load, every draw has the same matrix.
+        covers = sparse.csr_array(shed.covers.astype(float))
+        W = sparse.vstack([covers, -sparse.eye_array(len(shed.owner))], format="csr")
+        need = np.hstack([load @ covers.T - drawn.allowance, -load])
+        size = (sizes(shed)[1] * shed.rate(PESSIMISTIC))[crossing]
+        size[size == 0] = 1
+        cut[:, crossing] = _cheapest(drawn.price, [W], need, size, solver, crossing)
+    return drawn.benefit @ x - (drawn.price * cut).sum(axis=1)
+
+
+def _general_benefits(
+    program: IntervalProgram, x: np.ndarray, h: np.ndarray, dice: Dice, solver: Solver
+) -> np.ndarray:
+    def draw(name: str, axes: int, hopeful: str) -> np.ndarray:
+        low, high = program.arrays[name]
+        bad, good = (low, high) if hopeful == "high" else (high, low)
+        return dice(bad[h], good[h], by_draw=True) if low.ndim > axes else dice(bad, good)
+
+    c, e, w = draw("c", 1, "high"), draw("e", 1, "low"), draw("w", 1, "low")
+    need, (low, high) = w - draw("T", 2, "high") @ x, program.arrays["W"]
+    fixed = low.ndim == 2 and (low == high).all()
+    Ws = [sparse.csr_array(W) for W in ([low] if fixed else draw("W", 2, "high"))]
+    y = _cheapest(e, Ws, need, sizes(program)[1], solver, np.arange(e.shape[1]), abs(w))
+    return np.nan_to_num(c @ x - (e * y).sum(axis=1), nan=-np.inf)
+
+
+def _cheapest(
+    cost: np.ndarray,
+    Ws: list[sparse.csr_array],
+    need: np.ndarray,
+    size: np.ndarray,
+    solver: Solver,
+    columns: np.ndarray,
+    given: np.ndarray | float = 0.0,
+) -> np.ndarray:
+    """For each draw, the y ≥ 0 of least cost with W y ≥ need; NaN where there is none.
+
+    `need` may be a rounding error too high, by the size of the `given` figures behind it.
+    """
+    nothing = sparse.csr_array((need.shape[1], 0))
+    need = need - 1e-13 * given
+    sub = Submodel(np.empty(0), nothing, np.empty(0), cost, [nothing], Ws, need)
+    return best_recourse([sub], np.empty(0), size, solver, np.arange(len(need)), columns)[0]
