@@ -12,9 +12,12 @@ from rsra_kernel.inputs.slips import warnings_for
 from rsra_kernel.interval import Interval
 from rsra_kernel.model.build import build_model
 from rsra_kernel.model.general import IntervalProgram
+from rsra_kernel.report.export import export_result
+from rsra_kernel.report.page import write_report
 from rsra_kernel.results.evaluate import evaluate
 from rsra_kernel.results.result import Result
 from rsra_kernel.results.solve import solve, solve_lower, solve_upper
+from rsra_kernel.results.store import load_result, save_result
 from rsra_kernel.solving.compiled import solve_model
 
 __all__ = [
@@ -28,15 +31,19 @@ __all__ = [
     "build_model",
     "case_from_flow",
     "evaluate",
+    "export_result",
     "frontier",
     "highest_eta",
     "load_case",
+    "load_result",
     "make_case",
     "read_flow",
     "save_case",
+    "save_result",
     "solve",
     "solve_lower",
     "solve_model",
     "solve_upper",
     "warnings_for",
+    "write_report",
 ]

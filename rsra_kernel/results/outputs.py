@@ -1,56 +1,29 @@
-"""A result as files in a folder: summary.json, a CSV for each table, and whatever else is given."""
+"""A result as files in a folder: summary.json, result.json, a CSV for each table, and any more.
 
-import json
-import platform
+summary.json lists the other files with their hashes. That is how the next result written there
+tells what it may replace from what the user has since made or changed.
+"""
+
+import hashlib
+import itertools
+import os
+import tempfile
+import warnings
 from collections.abc import Iterable, Mapping
-from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
 from rsra_kernel.errors import CaseError, Problem
-from rsra_kernel.files import atomic
-from rsra_kernel.inputs.case import Case
-from rsra_kernel.inputs.load import table_files
-from rsra_kernel.interval import Interval
+from rsra_kernel.inputs.save import _exchange
+from rsra_kernel.results.places import ELSEWHERE, holds_a_case, writable_folder
+from rsra_kernel.results.records import NewerFormat, as_json, read_record
 from rsra_kernel.results.result import TABLE_NAMES, Result
-from rsra_kernel.solving.solvers import Solver
+from rsra_kernel.results.store import RESULT, result_bytes
+from rsra_kernel.results.summary import FORMAT, KIND, summary
 from rsra_kernel.spreadsheets import write_csv
 from rsra_kernel.words import listing
 
-FORMAT = 1
 SUMMARY = "summary.json"
-KIND = "rsra summary"
-PACKAGES = ("rsra-workbook", "pyomo", "numpy", "scipy", "pandas")
-
-
-def pair(interval: Interval | None) -> list[float] | None:
-    """An interval as JSON holds it."""
-    return None if interval is None else [float(end) for end in interval]
-
-
-def summary(result: Result) -> dict[str, Any]:
-    """The outcome, the parameters that led to it, and what it was computed with."""
-    case = result.problem if isinstance(result.problem, Case) else None
-    versions = {"python": platform.python_version()} | {name: version(name) for name in PACKAGES}
-    return {
-        "kind": KIND,
-        "format": FORMAT,
-        "status": result.status,
-        "f_minus": result.f_minus,
-        "f_plus": result.f_plus,
-        "message": result.message,
-        "case": case.source.name if case and case.source else result.program.title,
-        "title": result.program.title,
-        "currency": result.program.currency,
-        "case_hash": case and case.fingerprint,
-        "eta": pair(result.eta),
-        "epsilon": pair(result.epsilon),
-        "method": result.method,
-        "optimism": result.request.optimism,
-        "solver": result.solver,
-        "engine": result.engine,
-        "versions": versions | {result.solver: Solver(result.solver).version},
-    }
 
 
 def check_folder(folder: str | Path, names: Iterable[str] = ()) -> Path:
@@ -59,37 +32,72 @@ def check_folder(folder: str | Path, names: Iterable[str] = ()) -> Path:
     Files of an earlier result may be replaced. A case's folder is refused, since a result has a
     scenarios.csv of its own.
     """
-    folder, hint = Path(folder).expanduser(), "Choose another folder for the results."
-    if blocker := next((p for p in (folder, *folder.parents) if p.is_file()), None):
-        raise CaseError(Problem(str(blocker), "is a file, not a folder.", hint=hint))
-    if not folder.is_dir():
-        return folder
-    if {"activities", "penalties", "allowances"} & set(table_files(folder).values()):
-        raise CaseError(Problem(str(folder), "holds a case's tables.", hint=hint))
-    wanted = [SUMMARY, *(f"{name}.csv" for name in TABLE_NAMES), *names]
-    if not _holds_a_result(folder) and (taken := [n for n in wanted if (folder / n).exists()]):
+    folder = writable_folder(folder)
+    if holds_a_case(folder):
+        raise CaseError(Problem(str(folder), "holds a case's tables.", hint=ELSEWHERE))
+    wanted = dict.fromkeys([SUMMARY, RESULT, *(f"{name}.csv" for name in TABLE_NAMES), *names])
+    taken = [name for name in wanted if os.path.lexists(folder / name)]
+    if taken and _earlier(folder) is None:
         cause = f"already has {listing(taken)}, and not from an earlier result."
-        raise CaseError(Problem(str(folder), cause, hint=hint))
+        raise CaseError(Problem(str(folder), cause, hint=ELSEWHERE))
     return folder
 
 
 def write_outputs(
     result: Result, folder: str | Path, files: Mapping[str, bytes] | None = None
 ) -> list[str]:
-    """Write the summary, the tables and `files`, each whole or not at all; return their names."""
-    text = json.dumps(summary(result), indent=2, ensure_ascii=False, allow_nan=False) + "\n"
-    contents, tables = {SUMMARY: text.encode(), **(files or {})}, result.tables
+    """Write the result, its tables and `files`, all or none of them; return their names.
+
+    What a different result left there is removed. A file that the user has changed is kept, under
+    a new name if it is in the way.
+    """
+    contents = {RESULT: result_bytes(result), **(files or {})}
     folder = check_folder(folder, contents)
-    for name, data in contents.items():  # the summary first, since it marks the folder as ours
-        with atomic(folder / name) as scratch:
-            scratch.write_bytes(data)
-    for name, table in tables.items():
-        write_csv(table, folder / f"{name}.csv")
-    return [*contents, *(f"{name}.csv" for name in tables)]
+    folder.mkdir(parents=True, exist_ok=True)
+    with tempfile.TemporaryDirectory(".part", ".", folder) as name:
+        scratch = Path(name)
+        for name, data in contents.items():
+            (scratch / name).write_bytes(data)
+        for name, table in result.tables.items():
+            write_csv(table, scratch / f"{name}.csv")
+        names = [*contents, *(f"{name}.csv" for name in TABLE_NAMES)]
+        new = {name: _hash(scratch / name) for name in names}
+
+        listed = (_earlier(folder) or {}).get("files")
+        listed = listed if isinstance(listed, dict) else {}
+        ours = {
+            file.name: listed[file.name]
+            for file in folder.iterdir()
+            if file.name in listed and file.is_file() and _hash(file) == listed[file.name]
+        }
+        if ours.get(RESULT) == new[RESULT]:  # The same result, so its other files still hold.
+            new = ours | new
+        (scratch / SUMMARY).write_bytes(as_json(summary(result) | {"files": new}))
+
+        for name in names:
+            if name not in ours and os.path.lexists(folder / name):
+                _set_aside(folder / name)
+        # The summary marks the folder as ours, so it is the last out and the first in.
+        old = [folder / name for name in ours if name in names or name not in new]
+        old += [folder / SUMMARY] * (folder / SUMMARY).exists()
+        _exchange(old, [scratch / name for name in (SUMMARY, *names)], folder)
+    return [SUMMARY, *names]
 
 
-def _holds_a_result(folder: Path) -> bool:
+def _earlier(folder: Path) -> dict[str, Any] | None:
     try:
-        return json.loads((folder / SUMMARY).read_bytes())["kind"] == KIND
-    except (OSError, ValueError, KeyError, TypeError):
-        return False
+        return read_record(folder / SUMMARY, KIND, FORMAT)
+    except NewerFormat:
+        raise
+    except CaseError:
+        return None
+
+
+def _hash(path: Path) -> str:
+    return hashlib.sha256(path.read_bytes()).hexdigest()[:16]
+
+
+def _set_aside(path: Path) -> None:
+    names = (path.with_stem(f"{path.stem}.yours-{n}") for n in itertools.count(1))
+    kept = path.rename(next(name for name in names if not os.path.lexists(name)))
+    warnings.warn(f"{path} was made or changed by you, so it is kept as {kept.name}.", stacklevel=3)

@@ -1,0 +1,1 @@
+"""The `rsra` command line."""

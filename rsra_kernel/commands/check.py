@@ -1,0 +1,47 @@
+"""`rsra check`: every problem in a case, and everything in it that looks like a slip."""
+
+import warnings
+from argparse import Namespace
+from typing import Any
+
+from rsra_kernel.commands.console import CASE_HELP, FAILED, count
+from rsra_kernel.errors import CaseError, CaseWarning
+
+
+def add_to(commands: Any) -> None:
+    parser = commands.add_parser(
+        "check",
+        help="list every problem in a case",
+        description="List every problem in a case, and warn of likely slips. The exit code is 0 "
+        "if the case can be used, warnings or not.",
+    )
+    parser.add_argument("case", metavar="CASE", help=CASE_HELP)
+    parser.set_defaults(action=check)
+
+
+def check(args: Namespace) -> int:
+    from rsra_kernel.inputs.load import load_case
+    from rsra_kernel.inputs.slips import warnings_for
+
+    try:
+        with warnings.catch_warnings(record=True) as caught:
+            warnings.simplefilter("always", CaseWarning)
+            case = load_case(args.case)
+    except CaseError as error:
+        for problem in error.problems:
+            print(f"Problem: {problem}")
+        print(f"{args.case} cannot be used: {count(len(error.problems), 'problem')}.")
+        return FAILED
+
+    slips = [*(w.message for w in caught if w.category is CaseWarning), *warnings_for(case)]
+    print(f"{case.title}, read from {case.source}")
+    print(
+        f"{count(len(case.activities), 'target')}, "
+        f"{count(case.activities.zone.nunique(), 'zone')}, "
+        f"{count(case.rates.pollutant.nunique(), 'pollutant')}, "
+        f"{count(len(case.scenarios), 'scenario')}."
+    )
+    for slip in slips:
+        print(f"Warning: {slip}")
+    print(f"No problems, but {count(len(slips), 'warning')}." if slips else "No problems.")
+    return 0

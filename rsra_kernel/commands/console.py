@@ -1,0 +1,43 @@
+"""What the subcommands share: exit codes, messages and the progress bar."""
+
+import argparse
+import os
+import sys
+from typing import Any
+
+FAILED, REFUSED, INTERRUPTED = 1, 2, 130
+"""Exit codes: the work went wrong; it could not start; the user stopped it."""
+
+CASE_HELP = "a shipped case's name (five_sector, choptank), a folder of CSV tables, or an .xlsx"
+
+
+def tell(message: str) -> None:
+    """Say something on standard error, clear of any progress bar."""
+    from tqdm import tqdm
+
+    tqdm.write(message, file=sys.stderr)
+
+
+def progress(total: int, unit: str, done: int = 0) -> Any:
+    """A progress bar on a terminal. In a log it is silent, and the caller's lines tell the tale."""
+    from tqdm import tqdm
+
+    look = "{percentage:3.0f}% |{bar}| {n}/{total} " + unit + ", {elapsed} gone, {remaining} to go"
+    return tqdm(total=total, initial=done, disable=None, leave=False, bar_format=look)
+
+
+def count(n: int, noun: str) -> str:
+    """ "1 run", "2 runs"."""
+    return f"{n:,} {noun}{'s' * (n != 1)}"
+
+
+def cores() -> int:
+    """How many processors this process may use."""
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def positive(text: str) -> int:
+    """An argparse type."""
+    if not text.isdecimal() or int(text) < 1:
+        raise argparse.ArgumentTypeError(f"{text!r} is not a whole number of 1 or more")
+    return int(text)

@@ -1,0 +1,223 @@
+"""A sweep's grid file: its values, checked, and every combination of them."""
+
+import itertools
+import math
+import re
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import nbformat
+import yaml
+
+from rsra_kernel import choices, paths
+from rsra_kernel.errors import CaseError, Problem, SolverError
+from rsra_kernel.inputs.case import Case
+from rsra_kernel.inputs.grid import fold, read_bytes
+from rsra_kernel.inputs.load import load_case, shipped_cases
+from rsra_kernel.inputs.text import read_text
+from rsra_kernel.interval import Interval
+from rsra_kernel.results.places import holds_a_case
+from rsra_kernel.solving.solvers import Solver
+from rsra_kernel.words import suggest
+
+KEYS = ("case", "eta", "epsilon", "method", "solver", "notebook", "format")
+MOST_RUNS = 10_000
+NOTEBOOK = "04_risk_curve.ipynb"
+OWN, NO_LIMIT = "default", "none"
+"""How a grid asks for the case's own value, and for no risk limit."""
+
+
+@dataclass(frozen=True)
+class Point:
+    """One combination, with the case's own values filled in. `case` is as the grid names it."""
+
+    case: str
+    eta: Interval | None
+    epsilon: Interval | None
+    method: str
+    solver: str
+
+
+@dataclass(frozen=True)
+class Sweep:
+    """What a grid file asks for."""
+
+    points: list[Point]
+    cases: dict[str, Case]
+    notebook: Path
+
+
+def read_grid(path: Path, solve_here: bool = True) -> Sweep:
+    """Read and check a grid and its cases. One `CaseError` lists every problem.
+
+    Unless `solve_here`, the solvers need not be installed on this machine.
+    """
+    reader = _Reader(path)
+
+    def solver(text: str) -> str:
+        name = choices.one_of("solver", fold(text), choices.SOLVERS)
+        return Solver(name).name if solve_here else name
+
+    reader.values("format", _format, 1)
+    reader.settle()  # Nothing else in a file of another format could be trusted.
+    cases = dict(
+        reader.values("case", lambda name: (name, _case(name, path.parent)), "five_sector")
+    )
+    etas = reader.values("eta", lambda value: _level(value, choices.as_eta), OWN)
+    epsilons = reader.values("epsilon", lambda value: _level(value, choices.as_epsilon), OWN)
+    methods = reader.values("method", _method, OWN)
+    solvers = reader.values("solver", solver, "highs")
+    shipped = str(paths.NOTEBOOKS / NOTEBOOK)
+    notebooks = reader.values("notebook", lambda name: _notebook(path.parent / name), shipped)
+    reader.problems += reader.bad_keys
+    if len(notebooks) > 1:
+        reader.refuse("notebook: a sweep runs one notebook.")
+    axes: list[Any] = [cases, etas, epsilons, methods, solvers]
+    if (size := math.prod(map(len, axes))) > MOST_RUNS:
+        reader.refuse(f"has {size:,} combinations; the limit is {MOST_RUNS:,}. Split it.")
+    reader.settle()
+
+    points = []
+    for name, eta, epsilon, method, solver_name in itertools.product(*axes):
+        case = cases[name]
+        if NO_LIMIT in (eta, epsilon):
+            eta = epsilon = None
+        try:
+            limit = choices.risk_limit(
+                case.eta if eta == OWN else eta, case.epsilon if epsilon == OWN else epsilon
+            )
+        except ValueError as error:
+            reader.refuse(f"{error} The case {name!r} has none of its own.")
+            continue
+        method = (case.method or "two_step") if method == OWN else method
+        points.append(Point(name, limit[0], limit[1], method, solver_name))
+    reader.settle()
+    return Sweep(list(dict.fromkeys(points)), cases, notebooks[0])
+
+
+class _Reader:
+    """Reads YAML's nodes, not its values: they know their lines, and `no` or 010 stays text."""
+
+    def __init__(self, path: Path) -> None:
+        self.file = path.name
+        self.problems: list[Problem] = []
+        self.bad_keys: list[Problem] = []
+        self.nodes: dict[str, yaml.Node] = {}
+        for key, node in self._mapping(read_text(path)).value:
+            text = key.value if isinstance(key, yaml.ScalarNode) else "a list"
+            name = {"η": "eta", "ε": "epsilon"}.get(text, fold(text).removesuffix("s"))
+            if name not in KEYS:
+                self.bad_keys.append(self._at(f"{text!r} is not known. {suggest(name, KEYS)}", key))
+            elif name in self.nodes:
+                self.bad_keys.append(self._at(f"{name} is given twice. Make one list.", key))
+            self.nodes.setdefault(name, node)
+
+    def _mapping(self, text: str) -> yaml.Node:
+        example = "Write one setting a line, such as: epsilon: [0.05, 0.1]"
+        text = text.replace("\xa0", " ").replace("\u3000", " ").expandtabs(4)
+        try:
+            root = yaml.compose(text, yaml.SafeLoader)
+        except (yaml.YAMLError, RecursionError) as error:
+            mark = getattr(error, "problem_mark", None)
+            place = f"{self.file}, line {mark.line + 1}" if mark else self.file
+            cause = f"is not valid YAML: {getattr(error, 'problem', 'it cannot be parsed')}."
+            raise CaseError(Problem(place, cause, hint=example)) from None
+        if not isinstance(root, yaml.MappingNode) or not root.value:
+            raise CaseError(Problem(self.file, "has no settings.", hint=example))
+        return root
+
+    def values(self, key: str, read: Callable[[Any], Any], default: object) -> list[Any]:
+        """What `read` makes of each value of `key`. Those that it refuses are left out."""
+        node, found = self.nodes.get(key), []
+        items = node.value if isinstance(node, yaml.SequenceNode) else [node]
+        if not items:
+            self.refuse(f"{key}: the list is empty.", node)
+        if key in ("eta", "epsilon") and (split := _split_number(items)):
+            self.refuse(f"{key}: {split}", node)
+            return []
+        for item in items:
+            try:
+                found.append(read(_text(key, item) or str(default)))
+            except CaseError as error:
+                self.problems += [
+                    self._at(f"{key} {_text(key, item)}: {p}", item) for p in error.problems
+                ]
+            except (ValueError, SolverError) as error:
+                self.refuse(str(error), item)
+        return found
+
+    def refuse(self, cause: str, node: yaml.Node | None = None) -> None:
+        self.problems.append(self._at(cause, node))
+
+    def settle(self) -> None:
+        if self.problems:
+            raise CaseError(dict.fromkeys(self.problems))
+
+    def _at(self, cause: str, node: yaml.Node | None) -> Problem:
+        return Problem(self.file + (f", line {node.start_mark.line + 1}" if node else ""), cause)
+
+
+def _text(key: str, node: yaml.Node | None) -> str:
+    """A value as it was typed; "" if it is null or absent."""
+    if node is None or node.tag.endswith(":null"):
+        return ""
+    if isinstance(node, yaml.ScalarNode):
+        return node.value.strip()
+    if key not in ("eta", "epsilon"):
+        raise ValueError(f"{key}: give a name, or a list of names.")
+    if not all(isinstance(end, yaml.ScalarNode) for end in node.value):
+        raise ValueError(f"{key}: give a list of numbers or of [low, high] pairs.")
+    if split := _split_number(node.value):
+        raise ValueError(f"{key}: {split}")
+    return f"[{', '.join(end.value for end in node.value)}]"
+
+
+def _split_number(items: list[Any]) -> str | None:
+    """YAML reads [6,500] and [0,05] as two numbers each, which may not be what was meant."""
+    for a, b in itertools.pairwise(items):
+        touching = b.start_mark.index == a.end_mark.index + 1
+        spaced = sum(
+            q.start_mark.index > p.end_mark.index + 1 for p, q in itertools.pairwise(items)
+        )
+        typed = f"{a.value},{b.value}"
+        shape = r"-?\d{1,3},\d+(\.\d+)?%?" if spaced else r"-?\d{1,3},(\d{3}(\.\d+)?|0\d+)%?"
+        if touching and re.fullmatch(shape, typed):
+            return (
+                f"{typed} could be one number or two. Write numbers as 6500 or 0.05, with a comma "
+                "and a space between them."
+            )
+    return None
+
+
+def _level(text: str, read: Callable[[str], Interval]) -> Interval | str:
+    return text.lower() if text.lower() in (OWN, NO_LIMIT) else read(text)
+
+
+def _method(text: str) -> str:
+    return OWN if fold(text) == OWN else choices.one_of("method", fold(text), choices.METHODS)
+
+
+def _format(text: str) -> None:
+    if text != "1":
+        raise ValueError(f"format: this version reads format 1, not {text}. Is it out of date?")
+
+
+def _case(name: str, folder: Path) -> Case:
+    """A path is taken from the grid's folder, and never from the current one."""
+    path = folder.absolute() / Path(name.replace("\\", "/")).expanduser()
+    return load_case(
+        paths.DATA / name if name in shipped_cases() and not holds_a_case(path) else path
+    )
+
+
+def _notebook(path: Path) -> Path:
+    data = read_bytes(path)
+    try:
+        cells = nbformat.reads(data.decode(), 4).cells
+    except (ValueError, AttributeError, nbformat.ValidationError):
+        raise ValueError(f"notebook: {path.name} is not a Jupyter notebook.") from None
+    if not any("parameters" in cell.metadata.get("tags", ()) for cell in cells):
+        raise ValueError(f"notebook: {path.name} has no cell tagged `parameters`.")
+    return path

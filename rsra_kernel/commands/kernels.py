@@ -1,0 +1,136 @@
+"""Running one notebook through papermill, in a kernel of this very interpreter.
+
+The kernel is the process that does the work, so several threads can each drive one.
+"""
+
+import logging
+import os
+import re
+import sys
+import tempfile
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+from threading import Event
+from typing import Any
+
+import papermill
+from jupyter_client.kernelspec import KernelSpec
+from jupyter_client.manager import AsyncKernelManager
+from nbclient.exceptions import DeadKernelError
+
+from rsra_kernel.interval import Interval
+
+OUTPUTS = "results"
+"""The `output_dir` that a notebook is given, inside its own scratch folder."""
+LONGEST_SOCKET = 90
+"""Unix refuses a socket whose path is much longer."""
+
+logging.getLogger("papermill").addHandler(logging.NullHandler())  # We report failures ourselves.
+
+
+@dataclass(frozen=True)
+class Job:
+    """All that a run needs, so that it can be sent to a machine that shares no disk with us."""
+
+    name: str
+    notebook: bytes
+    parameters: Mapping[str, Any]
+    inputs: Mapping[str, bytes] = field(default_factory=dict)
+    """Files to put in the notebook's folder first, by relative path."""
+
+
+@dataclass(frozen=True)
+class Report:
+    """The executed notebook and the files that it wrote, by name; and why it failed, if it did."""
+
+    files: dict[str, bytes]
+    cause: str | None = None
+
+
+def parameters(
+    case: str, eta: Interval | None, epsilon: Interval | None, method: str, solver: str
+) -> dict[str, Any]:
+    """Settled choices as a notebook takes them. There None would mean the case's own limit."""
+    levels = {"eta": eta, "epsilon": epsilon}
+    given = {name: "none" if level is None else list(level) for name, level in levels.items()}
+    return {"case": case, **given, "method": method, "solver": solver, "output_dir": OUTPUTS}
+
+
+def perform(job: Job, stop: Event | None = None, on_cell: Callable[[], Any] = int) -> Report:
+    """Run a job in a scratch folder. Setting `stop` ends it within a second or so."""
+    with tempfile.TemporaryDirectory(prefix="rsra-", ignore_cleanup_errors=True) as name:
+        scratch = Path(name)
+        source, executed, work = scratch / job.name, scratch / "executed.ipynb", scratch / "work"
+        source.write_bytes(job.notebook)
+        work.mkdir()
+        for name, data in job.inputs.items():
+            (work / name).parent.mkdir(parents=True, exist_ok=True)
+            (work / name).write_bytes(data)
+        cause = _execute(source, executed, job.parameters, stop or Event(), on_cell)
+        files = {file.name: file.read_bytes() for file in work.glob(f"{OUTPUTS}/*.*")}
+        if executed.exists():
+            files[job.name] = executed.read_bytes()
+        return Report(files, cause)
+
+
+def _execute(
+    source: Path, executed: Path, given: Mapping[str, Any], stop: Event, on_cell: Callable[[], Any]
+) -> str | None:
+    def before_cell(**_: Any) -> None:
+        if stop.is_set():
+            raise DeadKernelError
+        on_cell()
+
+    try:
+        papermill.execute_notebook(
+            *(re.sub("[{}]", r"\g<0>\g<0>", str(p)) for p in (source, executed)),  # not templates
+            parameters=dict(given),
+            kernel_name="python3",
+            language="python",
+            progress_bar=False,
+            request_save_on_cell_execute=False,
+            start_timeout=300,
+            kernel_manager_class=_manager(source.parent, stop),
+            resources={"metadata": {"path": str(source.parent / "work")}},
+            on_cell_start=before_cell,
+            shutdown_kernel="immediate",
+            store_widget_state=False,
+        )
+    except papermill.PapermillExecutionError as error:
+        return f"{error.ename}: {error.evalue}"
+    except DeadKernelError:
+        return "The notebook's process died. It may have run out of memory, or been killed."
+    except Exception as error:  # One run's failure must not end the others.
+        return f"{type(error).__name__}: {error}"
+    return None
+
+
+def _manager(scratch: Path, stop: Event) -> type[AsyncKernelManager]:
+    """A kernel manager that heeds no kernelspec or IPython profile of the user's."""
+    command = [sys.executable, "-m", "ipykernel_launcher", "-f", "{connection_file}"]
+    command += ["--HistoryManager.enabled=False", "--log-level=ERROR"]
+    command += [f"--ipython-dir={scratch}"]
+    place = {"connection_file": str(scratch / "kernel.json")}
+    if os.name == "posix":
+        # A kernel leaves when its parent dies, but may miss a death that came while it started.
+        orphan = f"__import__('os').getppid() == {os.getpid()} or __import__('os')._exit(1)"
+        command += [f"--IPKernelApp.exec_lines={orphan}"]
+        if len(os.fsencode(scratch)) < LONGEST_SOCKET:  # Kernels started together race for ports.
+            place |= {"transport": "ipc", "ip": str(scratch / "k")}
+
+    class Manager(AsyncKernelManager):
+        def __init__(self, **options: Any) -> None:
+            super().__init__(**options, **place)
+
+        @property
+        def kernel_spec(self) -> KernelSpec:
+            return KernelSpec(argv=command, language="python", display_name="Python 3")
+
+        async def is_alive(self) -> bool:  # type: ignore[override]
+            """Asked once a second while a cell runs."""
+            if stop.is_set() and self.provisioner and await super().is_alive():
+                await self.provisioner.kill()
+            return await super().is_alive()
+
+    return Manager

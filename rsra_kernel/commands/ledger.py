@@ -1,0 +1,187 @@
+"""A sweep's folder: which runs are done, and the table of them all.
+
+A run's folder is named by a hash of its case and parameters, and appears whole or not at all. So
+the folders are the only record needed: a run is done if its folder says so.
+"""
+
+import hashlib
+import json
+import os
+import shutil
+import tempfile
+import uuid
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import nbformat
+import pandas as pd
+from filelock import FileLock, Timeout
+
+from rsra_kernel import paths
+from rsra_kernel.commands.grid import NOTEBOOK, Point, Sweep
+from rsra_kernel.commands.kernels import Job, Report, parameters
+from rsra_kernel.errors import CaseError, Problem
+from rsra_kernel.files import atomic
+from rsra_kernel.inputs.case import Case
+from rsra_kernel.inputs.save import save_case
+from rsra_kernel.results.outputs import SUMMARY
+from rsra_kernel.results.places import ELSEWHERE, holds_a_case, writable_folder
+from rsra_kernel.results.records import NewerFormat, as_json, read_record
+from rsra_kernel.results.summary import pair
+from rsra_kernel.words import listing
+
+FORMAT = 1
+KIND = "rsra sweep run"
+RUNS, RECORD, TABLE, FIGURE, LOCK = "runs", "run.json", "sweep.csv", "sweep.png", ".sweep.lock"
+MARK, MARK_KIND = "sweep.json", "rsra sweep"
+FAILURE, PENDING = "failed", "not_run"
+"""The two statuses that a row can have and a result cannot."""
+OUTCOME = ("status", "f_minus", "f_plus", "message")
+
+
+class Ledger:
+    """The runs of one sweep in one folder."""
+
+    def __init__(self, sweep: Sweep, folder: Path) -> None:
+        self.sweep, self.folder = sweep, folder
+        self._hashes = {name: case.fingerprint for name, case in sweep.cases.items()}
+        own = sweep.notebook != paths.NOTEBOOKS / NOTEBOOK
+        self._code = _code_hash(sweep.notebook) if own else None
+        self.keys = {point: _hash(self._identity(point)) for point in sweep.points}
+        self.points = {key: point for point, key in self.keys.items()}
+        self.records = {key: record for key in self.points if (record := self._finished(key))}
+
+    def jobs(self) -> dict[str, Job]:
+        """The runs still to do, each with a copy of its case as it was when the grid was read."""
+        todo = {key: point for key, point in self.points.items() if key not in self.records}
+        inputs = {
+            name: _as_files(self.sweep.cases[name]) for name in {p.case for p in todo.values()}
+        }
+        name, notebook = self.sweep.notebook.name, self.sweep.notebook.read_bytes()
+        return {
+            key: Job(
+                name,
+                notebook,
+                parameters(inputs[p.case][0], p.eta, p.epsilon, p.method, p.solver),
+                inputs[p.case][1],
+            )
+            for key, p in todo.items()
+        }
+
+    def enter(self, key: str, report: Report) -> dict[str, Any]:
+        """Store a run's files and record, in place of any earlier attempt."""
+        record = {"kind": KIND, "format": FORMAT, **_outcome(report)}
+        record |= {"run": self._identity(self.points[key]), "files": sorted(report.files)}
+        place = self.folder / RUNS / key
+        scratch = place.with_name(f".{uuid.uuid4().hex[:12]}.part")
+        scratch.mkdir(parents=True)
+        for name, data in (report.files | {RECORD: as_json(record)}).items():
+            (scratch / Path(name).name).write_bytes(data)
+        if place.exists():
+            shutil.rmtree(place)
+        scratch.rename(place)
+        self.records[key] = record
+        return record
+
+    def table(self) -> pd.DataFrame:
+        """A row for each combination, in the grid's order."""
+        rows = []
+        for point, key in self.keys.items():
+            record = self.records.get(key, {"status": PENDING})
+            row: dict[str, Any] = {"case": point.case}
+            for name, level in (("eta", point.eta), ("epsilon", point.epsilon)):
+                row[f"{name}_low"], row[f"{name}_high"] = level or (None, None)
+            row |= {"method": point.method, "solver": point.solver}
+            row |= {name: record.get(name) for name in OUTCOME}
+            row["currency"] = self.sweep.cases[point.case].currency
+            rows.append(row | {"folder": f"{RUNS}/{key}" if key in self.records else None})
+        table = pd.DataFrame(rows)
+        return table.astype(dict.fromkeys(table.filter(regex="^(f|eta|epsilon)_"), float))
+
+    def _identity(self, point: Point) -> dict[str, Any]:
+        """All that a run's files depend on."""
+        case = self.sweep.cases[point.case]
+        return {
+            "case_hash": self._hashes[point.case],
+            "title": case.title,
+            "description": case.description,
+            "currency": case.currency,
+            "units": case.units,
+            "eta": pair(point.eta),
+            "epsilon": pair(point.epsilon),
+            "method": point.method,
+            "solver": point.solver,
+            "notebook": self._code,
+        }
+
+    def _finished(self, key: str) -> dict[str, Any] | None:
+        """A run's record, unless it failed, is damaged, or has lost a file."""
+        place = self.folder / RUNS / key
+        try:
+            record = read_record(place / RECORD, KIND, FORMAT)
+            whole = all((place / name).is_file() for name in record["files"])
+            sound = _hash(record["run"]) == key and _outcome_of(record)["status"] != FAILURE
+        except NewerFormat:
+            raise
+        except (ValueError, KeyError, TypeError):
+            return None
+        return record if whole and sound else None
+
+
+@contextmanager
+def claim(folder: Path) -> Iterator[Path]:
+    """Hold a folder for one sweep. The system lets go of the lock however the process ends."""
+    folder = writable_folder(folder)
+    if holds_a_case(folder):
+        raise CaseError(Problem(str(folder), "holds a case's tables.", hint=ELSEWHERE))
+    taken = [name for name in (RUNS, TABLE, FIGURE) if os.path.lexists(folder / name)]
+    if (folder / MARK).exists():
+        read_record(folder / MARK, MARK_KIND, FORMAT)
+    elif taken:
+        cause = f"already has {listing(taken)}, and not from an earlier sweep."
+        raise CaseError(Problem(str(folder), cause, hint=ELSEWHERE))
+    folder.mkdir(parents=True, exist_ok=True)
+    try:
+        lock = FileLock(folder / LOCK).acquire(blocking=False)
+    except Timeout:
+        hint = "Wait for it to end, or choose another folder."
+        raise CaseError(Problem(str(folder), "another sweep is running here.", hint=hint)) from None
+    with lock:
+        with atomic(folder / MARK) as scratch:
+            scratch.write_bytes(as_json({"kind": MARK_KIND, "format": FORMAT}))
+        for half_written in folder.glob(f"{RUNS}/.*.part"):
+            shutil.rmtree(half_written)
+        yield folder
+
+
+def _outcome(report: Report) -> dict[str, Any]:
+    cause = report.cause
+    if cause is None:
+        try:
+            return _outcome_of(json.loads(report.files[SUMMARY]))
+        except (ValueError, KeyError, TypeError):
+            cause = f"The notebook left no usable {SUMMARY}. It must call run.save(result)."
+    return {"status": FAILURE, "f_minus": None, "f_plus": None, "message": cause}
+
+
+def _outcome_of(record: dict[str, Any]) -> dict[str, Any]:
+    bounds = {f: None if record[f] is None else float(record[f]) for f in ("f_minus", "f_plus")}
+    return {"status": str(record["status"]), **bounds, "message": str(record["message"])}
+
+
+def _hash(value: Any) -> str:
+    return hashlib.sha256(json.dumps(value, sort_keys=True).encode()).hexdigest()[:16]
+
+
+def _code_hash(notebook: Path) -> str:
+    return _hash([c.source for c in nbformat.read(notebook, 4).cells if c.cell_type == "code"])
+
+
+def _as_files(case: Case) -> tuple[str, dict[str, bytes]]:
+    """A relative path for the case, and the files that make it there."""
+    name = f"cases/{case.source.stem if case.source else 'case'}"
+    with tempfile.TemporaryDirectory() as scratch:
+        files = save_case(case, Path(scratch, "case")).iterdir()
+        return name, {f"{name}/{file.name}": file.read_bytes() for file in files}

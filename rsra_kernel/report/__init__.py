@@ -1,0 +1,1 @@
+"""A result to hand on: one web page, or one spreadsheet."""

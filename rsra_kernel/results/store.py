@@ -1,0 +1,190 @@
+"""A whole result in one JSON file: the problem, the request, the answer and the diagnosis.
+
+The fields are spelt out here, not taken from the classes, because the format must outlive them.
+"""
+
+import hashlib
+import json
+import math
+import warnings
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from rsra_kernel.errors import CaseError, CaseWarning, Problem
+from rsra_kernel.files import atomic
+from rsra_kernel.inputs.case import Case
+from rsra_kernel.inputs.load import make_case
+from rsra_kernel.interval import Interval
+from rsra_kernel.model.general import IntervalProgram
+from rsra_kernel.model.program import Program
+from rsra_kernel.model.watershed import Watershed
+from rsra_kernel.results.diagnosis import Diagnosis
+from rsra_kernel.results.places import free_file
+from rsra_kernel.results.records import ADVICE, as_json, read_record
+from rsra_kernel.results.result import Result
+from rsra_kernel.results.summary import LoadedResult, pair, summary
+from rsra_kernel.solving.methods import Outcome, Request
+from rsra_kernel.solving.recheck import breach_table
+
+FORMAT = 1
+KIND = "rsra result"
+RESULT = "result.json"
+"""Its name in a folder of results."""
+
+
+def save_result(result: Result, path: str | Path) -> Path:
+    """Write a result, with its case or program, to one JSON file that `load_result` reads.
+
+    An earlier saved result at `path` is replaced. Any other file there is refused.
+    """
+    data = result_bytes(result)
+    path = free_file(path, "a saved result", _is_result)
+    with atomic(path) as scratch:
+        scratch.write_bytes(data)
+    return path
+
+
+def load_result(path: str | Path) -> Result:
+    """Read a saved result, or the one in a folder of results. Nothing is solved or run.
+
+    A damaged file, or one from a later format, raises `CaseError`.
+    """
+    path = Path(path).expanduser()
+    path = path / RESULT if path.is_dir() else path
+    record = read_record(path, KIND, FORMAT)
+    cause = "was damaged or edited after it was saved: its checksum does not match."
+    if record.pop("checksum", None) == _checksum(record):
+        try:
+            return _restored(record)
+        except (ValueError, LookupError, TypeError, AttributeError) as error:
+            cause = f"is damaged: part of it is missing or does not fit ({error})."
+    raise CaseError(Problem(str(path), cause, hint=ADVICE))
+
+
+def require_result(result: object) -> None:
+    """Refuse anything but a result, as when two arguments have changed places."""
+    if not isinstance(result, Result):
+        raise TypeError(f"result: give what solve() returns, not a {type(result).__name__}.")
+
+
+def result_bytes(result: Result) -> bytes:
+    """The contents of a result file."""
+    require_result(result)
+    outcome, found = result.outcome, result.diagnosis
+    record = {
+        "kind": KIND,
+        "format": FORMAT,
+        "summary": summary(result),
+        "outcome": {
+            "x": None if outcome.x is None else _array(outcome.x),
+            "y": {bound: _array(y) for bound, y in outcome.y.items()},
+            "f": {bound: _plain(f) for bound, f in outcome.f.items()},
+            "true_risk": result.true_risk,
+        },
+        "diagnosis": found
+        and {
+            "broken": _table(found.broken),
+            "eta": pair(found.eta),
+            "epsilon": pair(found.epsilon),
+            "joint": found.joint,
+            "sentences": found.sentences,
+        },
+        **_problem(result.problem),
+    }
+    return as_json(record | {"checksum": _checksum(record)}, indent=None)
+
+
+def _problem(problem: Case | Program) -> dict[str, Any]:
+    if isinstance(problem, Case):
+        settings = {
+            key: pair(value) if isinstance(value, Interval) else value
+            for key, value in problem.settings.items()
+        }
+        tables = {name: _table(table) for name, table in problem.tables.items()}
+        return {"case": {"settings": settings, "tables": tables}}
+    if isinstance(problem, IntervalProgram):
+        arrays = {name: [*map(_array, ends)] for name, ends in problem.arrays.items()}
+        return {"program": {"arrays": arrays, "names": problem.names}}
+    raise TypeError(f"Only a case or an IntervalProgram can be saved, not {problem!r}.")
+
+
+def _restored(record: dict[str, Any]) -> Result:
+    about, stored, found = record["summary"], record["outcome"], record["diagnosis"]
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", CaseWarning)  # They were given when it was first read.
+        program = _case(record["case"]) if "case" in record else _program(record["program"], about)
+    x = None if stored["x"] is None else _numbers(stored["x"]).reshape(program.x_low.shape)
+    shape = len(program.p), len(program.recourse)
+    y = {bound: _numbers(y).reshape(shape) for bound, y in stored["y"].items()}
+    f = {bound: float(f) for bound, f in stored["f"].items()}
+    diagnosis = found and Diagnosis(
+        breach_table([*map(tuple, found["broken"]["rows"])]),
+        found["eta"] and Interval(*found["eta"]),
+        found["epsilon"] and Interval(*found["epsilon"]),
+        found["joint"],
+        found["sentences"],
+    )
+    return LoadedResult(
+        program,
+        Request.checked(about["eta"], about["epsilon"], about["method"], about["optimism"]),
+        Outcome(about["status"], about["engine"], x, y, f),
+        about["solver"],
+        diagnosis,
+        stored["true_risk"],
+        about["case"],
+        about["versions"],
+    )
+
+
+def _case(stored: dict[str, Any]) -> Program:
+    tables = {
+        name: pd.DataFrame(table["rows"], columns=table["columns"], dtype=object)
+        for name, table in stored["tables"].items()
+    }
+    demand = tables["demand"]
+    for column in ("max_low", "max_high"):  # A case says "no maximum" with a blank.
+        demand[column] = demand[column].mask(demand[column] == "inf")
+    return Watershed(make_case(tables, **stored["settings"]))
+
+
+def _program(stored: dict[str, Any], about: dict[str, Any]) -> Program:
+    given: dict[str, Any] = {
+        name: Interval(*map(_numbers, ends)) for name, ends in stored["arrays"].items()
+    }
+    given["probabilities"] = given["probabilities"].low
+    given |= {f"{axis}_names": names for axis, names in stored["names"].items()}
+    return IntervalProgram(**given, title=about["title"], currency=about["currency"])
+
+
+def _plain(value: Any) -> Any:
+    """JSON has no NaN or infinity, so they are stored as the text "nan", "inf" and "-inf"."""
+    return str(value) if isinstance(value, float) and not math.isfinite(value) else value
+
+
+def _array(array: np.ndarray) -> dict[str, Any]:
+    return {"shape": list(array.shape), "values": [*map(_plain, array.ravel().tolist())]}
+
+
+def _numbers(stored: dict[str, Any]) -> np.ndarray:
+    return np.array([*map(float, stored["values"])]).reshape(stored["shape"])
+
+
+def _table(table: pd.DataFrame) -> dict[str, Any]:
+    rows = table.itertuples(index=False, name=None)
+    return {"columns": list(table.columns), "rows": [[*map(_plain, row)] for row in rows]}
+
+
+def _checksum(record: dict[str, Any]) -> str:
+    """Of the values alone: a change of layout, encoding or key order, or 1 for 1.0, is no harm."""
+    values = json.loads(json.dumps(record), parse_int=float)
+    return hashlib.sha256(json.dumps(values, sort_keys=True).encode()).hexdigest()
+
+
+def _is_result(path: Path) -> bool:
+    try:
+        return bool(read_record(path, KIND, FORMAT))
+    except CaseError:
+        return False
