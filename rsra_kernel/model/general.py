@@ -22,7 +22,8 @@ class IntervalProgram(Program):
     Each argument is an array or an `Interval` of two arrays; `x` gives the range of each target.
     `w` is (scenarios, rows), and `T`, `W` and `e` may carry a leading scenario axis. A y with
     e > 0 is a cost, and one with e < 0 a gain. `row_names` label the rows of T, W and w, and
-    `limit_names` those of A and b. Bad input raises a `CaseError` that names each entry.
+    `limit_names` those of A and b. Series, DataFrames and dicts bring their own names, and are
+    lined up by them. Bad input raises a `CaseError` that names each entry.
     """
 
     def __init__(
@@ -108,15 +109,15 @@ def add_general_rows(m: Any, b: Any, d: Submodel, names: dict[str, list[str]]) -
         return _dot(d.e[scenario[h]], y[scenario[h]])
 
     A, T, W = d.A.toarray(), [M.toarray() for M in d.T], [M.toarray() for M in d.W]
+    limit, row = ({name: n for n, name in enumerate(names[axis])} for axis in ("limit", "row"))
 
     @b.Constraint(names["limit"])
     def first_stage(b: Any, name: str) -> Any:  # (19), (29)
-        r = names["limit"].index(name)
-        return _dot(A[r], x) <= float(d.b[r])
+        return _dot(A[limit[name]], x) <= float(d.b[limit[name]])
 
     @b.Constraint(names["row"], m.H)
     def second_stage(b: Any, name: str, h: str) -> Any:  # (20), (30)
-        t, n = names["row"].index(name), scenario[h]
+        t, n = row[name], scenario[h]
         return _dot(T[n % len(T)][t], x) + _dot(W[n % len(W)][t], y[n]) >= float(d.w[n, t])
 
 
