@@ -35,6 +35,11 @@ def as_epsilon(value: Any) -> Interval:
     return epsilon
 
 
+def interval(name: str, value: Any) -> Interval:
+    """Any other number or pair, which papermill may hand over as text."""
+    return _interval(name, value, "1.5 or [1.4, 1.6]")
+
+
 def risk_limit(eta: Level, epsilon: Level) -> tuple[Interval, Interval] | tuple[None, None]:
     """η and ε checked together: both or neither."""
     if eta is None and epsilon is None:

@@ -1,0 +1,57 @@
+"""A record of years, and the scenarios drawn from it."""
+
+import numpy as np
+import pandas as pd
+from matplotlib.patches import Patch
+
+from rsra_kernel.figures import style
+from rsra_kernel.figures.style import GREY, GROUPS, INK, Chart, styled
+from rsra_kernel.words import number
+
+
+@styled
+def water_years(volumes: pd.Series, scenarios: pd.DataFrame | None = None) -> Chart:
+    """Each water year's volume; if `scenarios` are classes, coloured by class."""
+    chart = Chart(3.7)
+    ax = chart.subplots()
+    years = np.arange(volumes.index.min(), volumes.index.max() + 1)
+    ax.bar(volumes.index - years[0], volumes, color=GREY)
+    if scenarios is not None and len(scenarios) < min(len(volumes), len(GROUPS) + 1):
+        key, colours = [], [GROUPS[n] for n in (2, 5, 4, 0, 1, 3, 6, 7)]
+        for kind, colour in zip(scenarios.itertuples(), colours, strict=False):
+            inside = volumes[volumes.between(kind.low, kind.high)]
+            ax.bar(inside.index - years[0], inside, color=colour)
+            key.append(Patch(color=colour, label=kind.scenario))
+        chart.key(key)
+    ax.grid(axis="y")
+    style.name_ticks(ax, years)
+    style.amount_axis(ax.yaxis, "Volume", volumes, "m³")
+    ax.set_xlabel("Water year")
+    return chart.headline(
+        f"The river carried {number(volumes.min(), 3)} m³ in {volumes.idxmin()} and "
+        f"{number(volumes.max(), 3)} m³ in {volumes.idxmax()}",
+        "Bars give the volume of each complete water year.",
+    )
+
+
+@styled
+def load_against_flow(volumes: pd.Series, loads: pd.Series, unit: str = "") -> Chart:
+    """Yearly load against yearly volume in m³, with the line on which they are proportional."""
+    chart = Chart(4)
+    ax = chart.subplots()
+    reach = np.array([0, volumes.max() * 1.05])
+    key = ax.plot(volumes, loads, "o", color=INK, ms=5, label="one year")
+    slope = loads.sum() / volumes.sum()
+    key += ax.plot(reach, slope * reach, color=GREY, lw=1, label="load in proportion to flow")
+    for year in (volumes.idxmin(), volumes.idxmax()):
+        place = volumes[year], loads[year]
+        ax.annotate(str(year), place, (-6, 5), textcoords="offset points", ha="right")
+    ax.grid()
+    style.amount_axis(ax.xaxis, "Volume", volumes, "m³")
+    style.amount_axis(ax.yaxis, "Load", loads, unit)
+    chart.key(key)
+    ratio = loads[volumes.idxmax()] / loads[volumes.idxmin()]
+    return chart.headline(
+        f"The wettest year carried {number(ratio, 2)} times the load of the driest",
+        "Dots give each year's load against its volume.",
+    )
