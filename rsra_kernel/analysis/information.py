@@ -80,7 +80,7 @@ def _best_if_certain(
     """The best plan, and its benefit, when the one scenario is this mixture of the real ones."""
     sub, (x_size, y_size, _) = program.submodel(bound), sizes(program)
     T, W = (
-        Ms[0] if len(Ms) == 1 else sum(weights[h] * Ms[h] for h in np.flatnonzero(weights))
+        Ms[0] if len(Ms) == 1 else sum(weights[h] * Ms[h] for h in np.flatnonzero(weights).tolist())
         for Ms in (sub.T, sub.W)
     )
     lp = LinearProgram(solver)

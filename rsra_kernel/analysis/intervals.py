@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import pandas as pd
 
@@ -54,7 +54,7 @@ def uncertain_groups(program: Program) -> list[str]:
 def narrowed(program: Program, groups: Iterable[str]) -> Program:
     """The problem with every interval of `groups` replaced by its midpoint."""
     if isinstance(program, IntervalProgram):
-        arrays = dict(program.arrays, probabilities=program.p)
+        arrays: dict[str, Any] = dict(program.arrays, probabilities=program.p)
         for array in (ARRAYS[group] for group in groups):
             arrays[array] = Interval(*[sum(program.arrays[array]) / 2] * 2)
         names = {f"{axis}_names": labels for axis, labels in program.names.items()}

@@ -1,16 +1,30 @@
-"""Figures. Each function returns a Matplotlib figure that carries its own alt text."""
+"""Figures. Each returns a Matplotlib figure that shows itself in a notebook, with alt text."""
 
-from rsra_kernel.figures.loads import binding_limits, loads, room_in_the_river, who_pays
+from rsra_kernel.figures.allowances import binding_limits, loads, room_in_the_river, who_pays
+from rsra_kernel.figures.choice import benefit_and_risk, frontier, method_map, plan_shifts
 from rsra_kernel.figures.plan import one_target, targets
 from rsra_kernel.figures.risk import benefits, risk_curves
+from rsra_kernel.figures.stress import hold_out, monte_carlo, plans, shadow_prices, tornado
+from rsra_kernel.figures.years import load_against_flow, water_years
 
 __all__ = [
+    "benefit_and_risk",
     "benefits",
     "binding_limits",
+    "frontier",
+    "hold_out",
+    "load_against_flow",
     "loads",
+    "method_map",
+    "monte_carlo",
     "one_target",
+    "plan_shifts",
+    "plans",
     "risk_curves",
     "room_in_the_river",
+    "shadow_prices",
     "targets",
+    "tornado",
+    "water_years",
     "who_pays",
 ]

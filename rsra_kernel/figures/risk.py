@@ -38,7 +38,7 @@ def draw_band(ax: Axes, scenarios: pd.DataFrame, reach: tuple[float, float], mai
     risks = {bound: risk_at(scenarios, bound, etas) for bound in known_bounds(scenarios)}
     if len(risks) == 2 and main:
         left, right = risks.values()
-        ax.fill_between(etas, left, right, step="pre", color="#B9A8C9", alpha=0.3, lw=0)
+        ax.fill_between(etas, left, right, step="pre", color=style.BAND, alpha=0.3, lw=0)
     for n, (bound, risk) in enumerate(risks.items()):
         # The first is the wider, so that both show where they coincide.
         look = {"lw": 2.6 - 0.8 * n, "zorder": 3} if main else {"lw": 1.1, "ls": (0, (3, 1.5))}
@@ -57,10 +57,7 @@ def risk_curves(result: Result, unlimited: Result | None = None) -> Chart:
     values = np.append(finite_benefits(own, other), list(result.eta or ()))
     if not len(own) and not len(other):
         return style.blank("There is no plan, so there is no risk curve")
-    margin = 0.05 * (np.ptp(values) or abs(values[0]) or 1)
-    reach = values.min() - margin, values.max() + margin
-
-    chart = Chart(4.9)
+    chart, reach = Chart(4.9), style.reach(values)
     ax = chart.subplots()
     draw_band(ax, other, reach, main=False)
     draw_band(ax, own, reach, main=True)
@@ -78,9 +75,9 @@ def risk_curves(result: Result, unlimited: Result | None = None) -> Chart:
         for point, (bound, *also) in marks.items():
             colour, sign = (INK, "") if also else (COLOUR[bound], SIGN[bound])
             ax.plot(*point, "o", ms=8, mfc="white", mec=colour, mew=2, zorder=5)
-            label = ax.annotate(f"η{sign}, ε{sign}", point, (8, -5), textcoords="offset points")
-            label.set(color=colour, va="top", bbox={"fc": "white", "ec": "none", "pad": 1})
-    ax.set(xlim=reach, ylim=(-0.07, 1.03))
+            label = ax.annotate(f"η{sign}, ε{sign}", point, (-5, 6), textcoords="offset points")
+            label.set(color=colour, ha="right")
+    ax.set(xlim=reach, ylim=(-0.04, 1.04))
     ax.grid()
     style.amount_axis(ax.xaxis, "Benefit target η", values, currency)
     style.chance_axis(ax.yaxis, "Chance of falling below η")

@@ -23,6 +23,8 @@ SIGN = {OPTIMISTIC: "⁺", PESSIMISTIC: "⁻"}
 INK, GREY, PALE = "#222222", "#777777", "#E4E4E4"
 GROUPS = ("#117733", "#88CCEE", "#DDCC77", "#882255", "#332288", "#44AA99", "#CC6677", "#999933")
 """From Paul Tol's muted scheme, for sectors, activities and plans."""
+BAND = "#B9A8C9"
+"""What lies between the two bounds."""
 WIDTH = 8.5
 
 CJK_FONTS = (
@@ -133,6 +135,18 @@ def styled(draw: Callable[P, Chart]) -> Callable[P, Chart]:
 def blank(title: str) -> Chart:
     """What stands in for a figure when there is nothing to draw."""
     return Chart(0.6).headline(title, "The figure is empty.")
+
+
+def group(n: int) -> dict[str, Any]:
+    """The colour and marker of the nth of several lines. Either alone tells them apart."""
+    return {"color": GROUPS[n % len(GROUPS)], "marker": "osD^vP*Xh"[n % 9]}
+
+
+def reach(values: np.ndarray) -> tuple[float, float]:
+    """The ends of an axis that holds the finite `values` with a margin."""
+    values = values[np.isfinite(values)] if np.isfinite(values).any() else np.zeros(1)
+    margin = 0.05 * (np.ptp(values) or abs(values[0]) or 1)
+    return values.min() - margin, values.max() + margin
 
 
 def short(name: object, width: int = 26) -> str:

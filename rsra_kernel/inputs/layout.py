@@ -12,6 +12,7 @@ from rsra_kernel.inputs.schema import ENDS, Column, Table
 from rsra_kernel.spreadsheets import unguard
 from rsra_kernel.words import listing, suggest
 
+UNUSED = "is not used."
 _MULTIPLIER = re.compile(r"[(\[（].*(10\^|10[²³⁴-⁹]|\b1,?000|1e\d|thousand|[mb]illion|万|亿)", re.I)
 
 
@@ -199,4 +200,4 @@ def _mention_headings(header: _Header, findings: Findings) -> None:
             findings.cautions.append(Problem(header.file, cause, None, name, hint))
         elif i in header.free and _bare(name).endswith("_low"):
             hint = "To count, it must be a resource or a scenario named in that table."
-            findings.cautions.append(Problem(header.file, "is not used.", None, name, hint))
+            findings.cautions.append(Problem(header.file, UNUSED, None, name, hint))

@@ -24,8 +24,12 @@ def say(*sentences: object) -> None:
     """Show sentences as a marked paragraph. They are plain text, whatever names they hold."""
     text = " ".join(str(sentence) for sentence in sentences if sentence)
     look = "border-left:3px solid #999;padding-left:.8em;max-width:52em"
-    markup = f'<p style="{look}">{_no_tex(html.escape(text, quote=False))}</p>'
-    display({"text/html": markup, "text/plain": text}, raw=True)
+    display({"text/html": f'<p style="{look}">{markup(text)}</p>', "text/plain": text}, raw=True)
+
+
+def markup(text: str) -> str:
+    """`text` as HTML that shows just that text."""
+    return _no_tex(html.escape(text, quote=False))
 
 
 @contextmanager
@@ -49,7 +53,19 @@ def table(
 
     Columns whose names start with one of `amounts` read as money, and `chances` as percentages.
     """
-    frame = pd.DataFrame(frame)
+    if not len(frame):
+        return say("(The table has no rows.)")
+    display(table_forms(pd.DataFrame(frame), rows, currency, amounts, chances), raw=True)
+
+
+def table_forms(
+    frame: pd.DataFrame,
+    rows: int,
+    currency: str,
+    amounts: Iterable[str] = (),
+    chances: Iterable[str] = (),
+) -> dict[str, str]:
+    """What `table` shows, as HTML and as plain text."""
     if any(name is not None for name in frame.index.names):
         frame = frame.reset_index()
     shown = frame.head(rows).astype(object).rename_axis(columns=None)
@@ -61,11 +77,9 @@ def table(
             as_words = percent
         shown.isetitem(n, [_cell(value, as_words) for value in shown.iloc[:, n]])
     more = f"The first {rows} of {len(frame):,} rows." if len(frame) > rows else ""
-    if frame.empty:
-        return say("(The table has no rows.)")
-    markup = _no_tex(shown.to_html(index=False, border=0)) + f"<p><i>{more}</i></p>" * bool(more)
+    rich = _no_tex(shown.to_html(index=False, border=0)) + f"<p><i>{more}</i></p>" * bool(more)
     plain = f"{shown.to_string(index=False)}\n{more}".rstrip()
-    display({"text/html": markup, "text/plain": plain}, raw=True)
+    return {"text/html": rich, "text/plain": plain}
 
 
 def source(*functions: Callable[..., Any]) -> None:

@@ -11,7 +11,7 @@ from rsra_kernel.errors import CaseError, Problem
 from rsra_kernel.inputs.cells import marks_in, read_table
 from rsra_kernel.inputs.findings import Findings
 from rsra_kernel.inputs.grid import Grid, fold, from_frame
-from rsra_kernel.inputs.layout import likeness, locate
+from rsra_kernel.inputs.layout import UNUSED, likeness, locate
 from rsra_kernel.inputs.schema import Column, Table
 from rsra_kernel.inputs.text import read_text, split
 from rsra_kernel.inputs.workbook import WORKBOOKS, Workbook
@@ -60,6 +60,8 @@ def read_plan(program: Program, plan: Any) -> np.ndarray:
         findings.refuse(
             grid.file, f"has no target for {listing(missing)}.", hint="Add each, even 0."
         )
+    # Beside a plan, spare intervals such as target_low are only there to be read by people.
+    findings.cautions = [c for c in findings.cautions if c.cause != UNUSED]
     findings.settle()
     return x
 

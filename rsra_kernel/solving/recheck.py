@@ -51,7 +51,9 @@ def broken_limits(
 
 
 def breach_table(rows: list[Breach]) -> pd.DataFrame:
-    return pd.DataFrame(rows, columns=["limit", "bound", "unit", "planned", "allowed", "by"])
+    """The rows as a table, without the last digits, in which solvers differ."""
+    tidied = [(*row[:3], *(float(f"{value:.10g}") for value in row[3:])) for row in rows]
+    return pd.DataFrame(tidied, columns=["limit", "bound", "unit", "planned", "allowed", "by"])
 
 
 def second_stage(

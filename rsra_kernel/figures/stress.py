@@ -1,0 +1,193 @@
+"""A plan under test: beside other plans, in random years, in unseen years, and at the margin."""
+
+import warnings
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from matplotlib.lines import Line2D
+from matplotlib.patches import Patch
+
+from rsra_kernel.analysis.sampling import Simulation
+from rsra_kernel.choices import Level, as_eta
+from rsra_kernel.errors import CaseWarning
+from rsra_kernel.figures import style
+from rsra_kernel.figures.risk import draw_band, finite_benefits, risk_at
+from rsra_kernel.figures.style import COLOUR, GREY, INK, PALE, SIGN, Chart, styled
+from rsra_kernel.model.build import AnyProblem, as_program
+from rsra_kernel.model.program import OPTIMISTIC, PESSIMISTIC
+from rsra_kernel.results.evaluate import evaluate
+from rsra_kernel.results.result import Result
+from rsra_kernel.results.tables import LOW_TO_HIGH
+from rsra_kernel.words import money, number, percent
+
+F = {PESSIMISTIC: "f_minus", OPTIMISTIC: "f_plus"}
+MOST_UNITS, MOST_PRICES = 4, 5
+
+
+def _evaluated(case: AnyProblem, plans: Mapping[str, Any], solver: str) -> dict[str, pd.DataFrame]:
+    """The scenarios of each plan that exists. `compare_plans` reports the limits they break."""
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", CaseWarning)
+        return {
+            name: evaluate(case, plan, solver)
+            for name, plan in plans.items()
+            if not isinstance(plan, Result) or len(plan.plan)
+        }
+
+
+@styled
+def plans(
+    case: AnyProblem, plans: Mapping[str, Any], eta: Level = None, solver: str = "highs"
+) -> Chart:
+    """The risk curves of several named plans, a panel for each bound."""
+    program = as_program(case)
+    if not (tables := _evaluated(program, plans, solver)):
+        return style.blank("There are no plans to compare")
+    targets = [] if eta is None else list(as_eta(eta))
+    values = np.append(finite_benefits(*tables.values()), targets)
+    etas, chart = np.unique(np.append(values, style.reach(values))), Chart(4.2)
+    axes = chart.subplots(1, 2, sharey=True)
+    for side, (ax, bound) in enumerate(zip(axes, LOW_TO_HIGH, strict=True)):
+        key = []
+        for n, (name, table) in enumerate(tables.items()):
+            look = style.group(n) | {"marker": "", "lw": max(3 - 0.6 * n, 1), "label": name}
+            key += ax.plot(etas, risk_at(table, bound, etas), drawstyle="steps-pre", **look)
+        own = [table[f"benefit_{bound}"] for table in tables.values()]
+        if targets:
+            key.append(ax.axvline(targets[side], color=INK, ls=":", lw=1, label="benefit target"))
+        ax.set_xlim(style.reach(np.append(own, targets[side : side + 1])))
+        ax.set_title(f"{bound} figures", color=COLOUR[bound])
+        ax.grid()
+        style.amount_axis(ax.xaxis, "Benefit target η", values, program.currency)
+    style.chance_axis(axes[0].yaxis, "Chance of falling below η")
+    chart.key(key, columns=min(len(key), 5))
+    worst = {name: table.benefit_pessimistic.min() for name, table in tables.items()}
+    best = max(worst, key=worst.__getitem__)
+    return chart.headline(
+        f"The best worst year on pessimistic figures is {money(worst[best], program.currency, 3)}, "
+        f"with the plan “{best}”",
+        "Step curves give each plan's chance of falling below each benefit target.",
+    )
+
+
+@styled
+def monte_carlo(simulation: Simulation, eta: Level = None) -> Chart:
+    """The risk curve of the draws inside the plan's band, with the confidence interval at η."""
+    draws, band = np.sort(simulation.draws.benefit), simulation.scenarios
+    risks = None if eta is None else simulation.risk(eta)
+    values = np.append(finite_benefits(band), draws[np.isfinite(draws)])
+    reach = style.reach(np.append(values, [] if risks is None else risks.eta))
+    etas, chart = np.linspace(*reach, 600), Chart(4.6)
+    ax, currency = chart.subplots(), simulation.program.currency
+    draw_band(ax, band, reach, main=True)
+    key = [Line2D([], [], color=COLOUR[b], lw=2, label=f"{b} figures") for b in LOW_TO_HIGH]
+    share = np.searchsorted(draws, etas) / len(draws)
+    key += ax.plot(etas, share, color=INK, lw=1.5, zorder=4, label=f"{len(draws):,} draws")
+    title = f"The draws average {money(simulation.mean, currency, 3)}"
+    if risks is not None:
+        ax.vlines(risks.eta, risks.low, risks.high, INK, lw=3, zorder=5)
+        label = "η, with its 95% interval"
+        key += ax.plot(risks.eta, risks.risk, "o", ms=12, mfc="none", mec=INK, label=label)
+        first = risks.iloc[0]
+        low, risk, high = (percent(round(first[c], 4)) for c in ("low", "risk", "high"))
+        title = f"{risk} of the draws fall below {money(first.eta, currency)} ({low} to {high})"
+    ax.set(xlim=reach, ylim=(-0.04, 1.04))
+    ax.grid()
+    style.amount_axis(ax.xaxis, "Benefit target η", values, currency)
+    style.chance_axis(ax.yaxis, "Chance of falling below η")
+    chart.key(key)
+    return chart.headline(title, "A smooth curve of draws runs through the band of steps.")
+
+
+@styled
+def hold_out(
+    seen: AnyProblem,
+    unseen: AnyProblem,
+    plans: Mapping[str, Any],
+    eta: Level,
+    solver: str = "highs",
+) -> Chart:
+    """Each plan's pessimistic benefit, year by year, in the years it was made for and after."""
+    early, late = (_evaluated(case, plans, solver) for case in (seen, unseen))
+    if not early:
+        return style.blank("There are no plans to test")
+    target, currency, chart = as_eta(eta).low, as_program(seen).currency, Chart(4.2)
+    ax = chart.subplots()
+    key: list[Any] = []
+    for n, name in enumerate(early):
+        years = pd.concat([early[name], late[name]], ignore_index=True)
+        key += ax.plot(years.benefit_pessimistic, ls="", ms=5, label=name, **style.group(n))
+    first = next(iter(early))
+    edges = len(early[first]) - 0.5, len(years)
+    key.append(ax.axvspan(*edges, color=PALE, alpha=0.6, lw=0, zorder=0, label="unseen years"))
+    key.append(ax.axhline(target, color=INK, ls=":", lw=1, label="benefit target η⁻"))
+    ax.grid(axis="y")
+    style.name_ticks(ax, years.scenario)
+    style.amount_axis(ax.yaxis, "Pessimistic benefit", years.benefit_pessimistic, currency)
+    chart.key(key, columns=min(len(key), 5))
+    misses = [
+        f"{(table.benefit_pessimistic < target).sum()} of {len(table)}"
+        for table in (early[first], late[first])
+    ]
+    return chart.headline(
+        f"The plan “{first}” misses in {misses[0]} seen years, and in {misses[1]} unseen ones",
+        "Marks give each plan's benefit on pessimistic figures in each year.",
+    )
+
+
+@styled
+def shadow_prices(table: pd.DataFrame, currency: str = "") -> Chart:
+    """The limits most worth easing, from `analysis.shadow_prices`: a panel for each unit."""
+    columns = [f"price_{bound}" for bound in LOW_TO_HIGH]
+    table = table.assign(size=table[columns].astype(float).abs().max(axis=1))
+    table = table[table["size"] > 0].sort_values(["size", "limit"], ascending=[False, True])
+    if not len(table):
+        return style.blank("No limit has a price: one more unit of any would change nothing")
+    units = [(u, rows[:MOST_PRICES]) for u, rows in table.groupby("unit")][:MOST_UNITS]
+    heights = [len(rows) + 0.4 for _, rows in units]
+    chart = Chart(1 + 0.55 * len(units) + 0.3 * sum(heights))
+    axes = chart.subplots(len(units), squeeze=False, height_ratios=heights)[:, 0]
+    for ax, (unit, rows) in zip(axes, units, strict=True):
+        at = np.arange(len(rows))
+        for shift, bound, column in zip((-0.19, 0.19), LOW_TO_HIGH, columns, strict=True):
+            ax.barh(at + shift, rows[column].astype(float), 0.36, color=COLOUR[bound])
+        ax.set_yticks(at, [style.short(name, 40) for name in rows.limit])
+        ax.set_ylim(len(rows) - 0.4, -0.6)
+        ax.axvline(0, color=INK, lw=0.6)
+        ax.grid(axis="x")
+        style.amount_axis(ax.xaxis, f"Value of one more {unit or 'unit'}", rows["size"], currency)
+    chart.key([Patch(color=COLOUR[b], label=f"change in f{SIGN[b]}") for b in LOW_TO_HIGH])
+    return chart.headline(
+        f"Limits with a price: {len(table)}. These are the dearest in each unit",
+        "Pairs of bars give the change in each bound for one more unit of each limit.",
+    )
+
+
+@styled
+def tornado(table: pd.DataFrame, currency: str = "") -> Chart:
+    """What is left of [f⁻, f⁺] as each group of intervals narrows, from `analysis.narrowing`."""
+    whole, rows = table.iloc[0], table[1:].dropna(subset="removed")
+    if not len(rows) or not whole.width > 0:
+        return style.blank("There is no gap between f⁻ and f⁺ to narrow")
+    chart, at = Chart(1.7 + 0.28 * len(rows)), np.arange(len(rows))
+    ax, key = chart.subplots(), []
+    for bound, column in F.items():
+        label = f"how far f{SIGN[bound]} moves"
+        key.append(ax.barh(at, rows[column] - whole[column], 0.7, color=COLOUR[bound], label=label))
+    for n, row in enumerate(rows.itertuples()):
+        share = f"{number(round(100 * row.share, 1))}%"
+        ax.text(1.01, n, share, transform=ax.get_yaxis_transform(), va="center", color=GREY)
+    ax.set_yticks(at, [style.short(name) for name in rows.narrowed])
+    ax.set_ylim(len(rows) - 0.4, -0.6)
+    ax.axvline(0, color=INK, lw=0.6)
+    ax.grid(axis="x")
+    style.amount_axis(ax.xaxis, "Change in the bound", rows.removed, currency)
+    chart.key(key)
+    first = rows.iloc[0]
+    return chart.headline(
+        f"Knowing the {first.narrowed} would remove {percent(round(first.share, 2))} of the "
+        f"{money(whole.width, currency, 3)} between f⁻ and f⁺",
+        "Bars, longest first, show each bound moving as one group of intervals is narrowed.",
+    )

@@ -1,0 +1,98 @@
+"""nbval passes a wrong picture, so the plotted numbers are checked here."""
+
+import pandas as pd
+import pytest
+from small import one_field
+
+import rsra_kernel as rk
+from rsra_kernel import figures
+from rsra_kernel.figures.style import COLOUR
+
+
+@pytest.fixture(scope="module")
+def pair():
+    """Limited to 7 km²: benefits [−320, 100] when dry and [630, 700] when wet. Free: 10 km²."""
+    return rk.solve(one_field(), (-400, 100), 0.1), rk.solve(one_field())
+
+
+def lines(ax, **wanted):
+    return [
+        line
+        for line in ax.lines
+        if all(getattr(line, f"get_{k}")() == v for k, v in wanted.items())
+    ]
+
+
+def test_risk_curves_jump_at_each_benefit(pair):
+    (ax,) = (chart := figures.risk_curves(*pair)).axes
+    expected = {"pessimistic": ([-800, 900], [-320, 630]), "optimistic": ([-200, 1000], [100, 700])}
+    for bound, benefits in expected.items():
+        curves = lines(ax, color=COLOUR[bound], drawstyle="steps-pre")
+        for curve, (dry, wet) in zip(curves, benefits, strict=True):
+            assert {dry, wet} <= set(curve.get_xdata())
+            for eta, risk in curve.get_xydata():
+                assert risk == pytest.approx(0.2 * (dry < eta) + 0.8 * (wet < eta))
+    assert [mark.get_xydata().tolist() for mark in lines(ax, marker="o")] == [
+        [[-400, 0.1]],
+        [[100, 0.1]],
+    ]
+    assert "below −$400 from 20% to 0%" in chart.alt
+
+
+def test_benefits(pair):
+    dots = [
+        line.get_ydata().tolist() for line in lines(figures.benefits(*pair).axes[0], marker="o")
+    ]
+    assert dots == [[-320, 630], [-800, 900], [100, 700], [-200, 1000]]
+
+
+def test_targets(pair):
+    before, after = figures.targets(*pair).axes[0].lines
+    assert (before.get_xdata().tolist(), after.get_xdata().tolist()) == ([1], [0.7])
+
+
+def test_loads_against_allowances(pair):
+    (ax,) = figures.loads(pair[0]).axes
+    assert [line.get_ydata()[0] for line in ax.lines] == pytest.approx([8.75, 7])
+    assert [step.get_data().values.round(9).tolist() for step in ax.patches] == [
+        [4, 8.75],
+        [4, 20],
+        [4, 7],
+        [4, 20],
+    ]
+    band = figures.room_in_the_river(one_field()).axes[0].patches[-1]
+    assert (band.get_y(), band.get_height()) == (0, 12.5)
+
+
+def test_who_pays_and_what_binds(pair):
+    heights = [[bar.get_height() for bar in ax.patches] for ax in figures.who_pays(pair[0]).axes]
+    assert heights == [[950, 0], [600, 0]]
+    assert figures.binding_limits(pair[0]).axes[0].collections[0].get_array().tolist() == [[3, 0]]
+
+
+def test_one_target():
+    dry, wet, mean, _ = figures.one_target(one_field()).axes[0].lines
+    assert [line.get_ydata()[-1] for line in (dry, wet, mean)] == pytest.approx([-200, 1000, 760])
+
+
+def test_years():
+    volumes = pd.Series([3e6, 1e6, 2e6], [2001, 2002, 2004])
+    bars = figures.water_years(volumes).axes[0].patches
+    assert [bar.get_center() for bar in bars] == [
+        pytest.approx(centre) for centre in [(0, 1.5e6), (1, 0.5e6), (3, 1e6)]
+    ]
+    chart = figures.load_against_flow(volumes, pd.Series([9, 2, 7], volumes.index))
+    x, y = chart.axes[0].lines[1].get_xydata()[1]
+    assert y / x == pytest.approx(3e-6)
+    assert "4.5 times" in chart.alt
+
+
+@pytest.mark.parametrize("eta", [(-500, -300), 5000])
+@pytest.mark.parametrize(
+    "name", ["risk_curves", "benefits", "targets", "loads", "who_pays", "binding_limits"]
+)
+def test_every_outcome_can_be_drawn(name, eta):
+    result = rk.solve(one_field(), eta, 0)
+    chart = getattr(figures, name)(result)
+    assert chart.png().startswith(b"\x89PNG")
+    assert ("no plan" in chart.alt) == (result.status == "infeasible")

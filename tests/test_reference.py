@@ -1,0 +1,39 @@
+"""The reference answers were found by enumerating the scenarios that may miss, one LP each."""
+
+import json
+from functools import cache
+
+import pandas as pd
+import pytest
+from small import REFERENCE
+
+import rsra_kernel as rk
+
+ROWS = [
+    pytest.param(file.parent.name, row, id=f"{file.parent.name}-{n}")
+    for file in sorted(REFERENCE.glob("*/expected.json"))
+    for n, row in enumerate(json.loads(file.read_text()))
+]
+
+
+@cache
+def solved(name, request, solver, engine):
+    eta, epsilon, method = json.loads(request)
+    return rk.solve(rk.load_case(REFERENCE / name), eta, epsilon, method, solver, engine=engine)
+
+
+@pytest.mark.parametrize(("name", "row"), ROWS)
+def test_reference_answer_and_the_same_tables_every_way(name, row, solver):
+    request = json.dumps([row["eta"], row["epsilon"], row["method"]])
+    usual = solved(name, request, "highs", "auto")
+    for engine in ("pyomo",) if name == "crossing" else ("pyomo", "fast"):
+        result = solved(name, request, solver, engine)
+        assert result.status == row["status"]
+        for found, key, share in (
+            (result.f_plus, "f_plus", 1e-6),
+            (result.f_minus, "f_minus", 1e-5),
+        ):
+            assert found == (row[key] and pytest.approx(row[key], abs=share * row["f_plus"]))
+        assert result.message == usual.message
+        for table, expected in zip(result.tables.values(), usual.tables.values(), strict=True):
+            pd.testing.assert_frame_equal(table, expected, rtol=1e-7, atol=1e-7)
