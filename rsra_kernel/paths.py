@@ -6,3 +6,4 @@ _PACKAGE = Path(__file__).resolve().parent
 WORKBOOK = _PACKAGE / "_workbook" if (_PACKAGE / "_workbook").is_dir() else _PACKAGE.parent
 DATA = WORKBOOK / "data"
 NOTEBOOKS = WORKBOOK / "notebooks"
+EXERCISES, SOLUTIONS = NOTEBOOKS / "exercises", NOTEBOOKS / "solutions"

@@ -1,15 +1,23 @@
 """Run notebooks and store their outputs in place, with nothing that differs from run to run.
 
-python tools/refresh.py notebooks/04_risk_curve.ipynb ...
+    python tools/refresh.py [notebooks/04_risk_curve.ipynb ...]
+
+With no names it does them all. A worked solution also remakes its sheet in notebooks/exercises.
 """
 
 import sys
+import tempfile
 from pathlib import Path
+from threading import Event
+from typing import Any
 
 import nbformat
 from nbclient import NotebookClient
 
+from rsra_kernel import paths
+from rsra_kernel.course.marking import student_version
 from rsra_kernel.files import atomic
+from rsra_kernel.notebook.kernels import own_kernel
 
 METADATA = {
     "kernelspec": {"display_name": "Python 3", "language": "python", "name": "python3"},
@@ -17,23 +25,27 @@ METADATA = {
 }
 
 
-def refresh(path: Path) -> None:
-    notebook = nbformat.read(path, as_version=4)
+def store(notebook: Any, path: Path) -> None:
+    print(path.relative_to(paths.WORKBOOK), flush=True)
+    with tempfile.TemporaryDirectory() as scratch:
+        NotebookClient(
+            notebook,
+            kernel_manager_class=own_kernel(Path(scratch), Event()),
+            record_timing=False,
+            store_widget_state=False,
+            coalesce_streams=True,
+            resources={"metadata": {"path": str(path.parent)}},
+        ).execute()
     notebook.metadata = nbformat.from_dict(METADATA)  # drops any saved widget state
-    NotebookClient(
-        notebook,
-        record_timing=False,
-        store_widget_state=False,
-        resources={"metadata": {"path": str(path.parent)}},
-    ).execute()
-    notebook.metadata = nbformat.from_dict(METADATA)
     for n, cell in enumerate(notebook.cells):
         cell.id = f"cell-{n}"
-    with atomic(path) as scratch:
-        nbformat.write(notebook, scratch)
+    with atomic(path) as scratch_file:
+        nbformat.write(notebook, scratch_file)
 
 
 if __name__ == "__main__":
-    for name in sys.argv[1:]:
-        print(name, flush=True)
-        refresh(Path(name))
+    everything = [*paths.NOTEBOOKS.glob("*.ipynb"), *paths.SOLUTIONS.glob("*.ipynb")]
+    for path in [Path(name).resolve() for name in sys.argv[1:]] or sorted(everything):
+        store(notebook := nbformat.read(path, as_version=4), path)
+        if path.parent == paths.SOLUTIONS:
+            store(student_version(notebook), paths.EXERCISES / path.name)

@@ -16,11 +16,11 @@ import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 
-from rsra_kernel.commands import check, flow, init, run, sweep
+from rsra_kernel.commands import assign, check, flow, init, mark, run, sweep
 from rsra_kernel.commands.console import FAILED, INTERRUPTED, REFUSED, tell
 from rsra_kernel.errors import SolverError
 
-COMMANDS = (init, check, flow, run, sweep)
+COMMANDS = (init, check, flow, run, sweep, assign, mark)
 
 
 def main(argv: Sequence[str] | None = None) -> int:

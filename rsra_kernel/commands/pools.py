@@ -10,7 +10,7 @@ from threading import Event
 from typing import Any
 
 from rsra_kernel.commands.console import count, tell
-from rsra_kernel.commands.kernels import Job, Report, perform
+from rsra_kernel.notebook.kernels import Job, Report, perform
 
 CLUSTER_QUEUE = 256
 """Jobs handed to a scheduler at one time. Each carries a copy of its case."""

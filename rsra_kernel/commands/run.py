@@ -15,7 +15,7 @@ from rsra_kernel.errors import CaseError, Problem, SolverError
 from rsra_kernel.files import atomic
 
 if TYPE_CHECKING:
-    from rsra_kernel.commands.kernels import Job, Report
+    from rsra_kernel.notebook.kernels import Job, Report
     from rsra_kernel.notebook.parameters import Settings
 
 CHAPTERS = ("01_formulation", "02_upper_bound", "03_lower_bound", "04_risk_curve")
@@ -43,8 +43,8 @@ def add_to(commands: Any) -> None:
 
 
 def run(args: Namespace) -> int:
-    from rsra_kernel.commands.kernels import Job, parameters
     from rsra_kernel.inputs.slips import warnings_for
+    from rsra_kernel.notebook.kernels import Job, parameters
 
     source = (args.notebooks or paths.NOTEBOOKS).expanduser()
     chosen, out = _checked(args, source)

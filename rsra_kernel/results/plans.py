@@ -1,6 +1,5 @@
 """A plan as users hand it in: a table, a file, a result, or bare numbers."""
 
-from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -8,13 +7,9 @@ import numpy as np
 import pandas as pd
 
 from rsra_kernel.errors import CaseError, Problem
-from rsra_kernel.inputs.cells import marks_in, read_table
 from rsra_kernel.inputs.findings import Findings
-from rsra_kernel.inputs.grid import Grid, fold, from_frame
-from rsra_kernel.inputs.layout import UNUSED, likeness, locate
+from rsra_kernel.inputs.lone import read_lone_table
 from rsra_kernel.inputs.schema import Column, Table
-from rsra_kernel.inputs.text import read_text, split
-from rsra_kernel.inputs.workbook import WORKBOOKS, Workbook
 from rsra_kernel.model.program import Program
 from rsra_kernel.model.watershed import Watershed
 from rsra_kernel.results.result import Result
@@ -40,9 +35,9 @@ def read_plan(program: Program, plan: Any) -> np.ndarray:
             raise CaseError(Problem("plan", "is not a plan for this problem.", hint=hint))
         plan = program.targets.assign(target=list(plan))
 
-    grid, findings = _grid(plan, table), Findings()
-    layout = locate(table, grid, findings)
-    rows = read_table(layout, marks_in(layout), findings) if layout else table.empty()
+    file, rows = read_lone_table(plan, table, findings := Findings())
+    if rows is None:
+        raise CaseError(findings.problems)
     wanted = [" in ".join(filter(None, k)) for k in program.targets[["activity", "zone"]].values]
     place = {key: n for n, key in enumerate(map(tuple, program.targets[list(table.key)].values))}
     x = np.zeros(len(place))
@@ -51,26 +46,12 @@ def read_plan(program: Program, plan: Any) -> np.ndarray:
         name, n = " in ".join(key), place.get(tuple(key))
         if n is None:
             cause = f"{name!r} is not a target of this problem."
-            findings.refuse(grid.file, cause, line, "activity", suggest(name, wanted))
+            findings.refuse(file, cause, line, "activity", suggest(name, wanted))
         elif n in seen:
-            findings.refuse(grid.file, f"{name!r} is also in row {seen[n]}.", line, "activity")
+            findings.refuse(file, f"{name!r} is also in row {seen[n]}.", line, "activity")
         else:
             x[n], seen[n] = target, line
-    if layout and (missing := [name for n, name in enumerate(wanted) if n not in seen]):
-        findings.refuse(
-            grid.file, f"has no target for {listing(missing)}.", hint="Add each, even 0."
-        )
-    # Beside a plan, spare intervals such as target_low are only there to be read by people.
-    findings.cautions = [c for c in findings.cautions if c.cause != UNUSED]
+    if missing := [name for n, name in enumerate(wanted) if n not in seen]:
+        findings.refuse(file, f"has no target for {listing(missing)}.", hint="Add each, even 0.")
     findings.settle()
     return x
-
-
-def _grid(plan: str | Path | pd.DataFrame, table: Table) -> Grid:
-    if isinstance(plan, pd.DataFrame):
-        return from_frame("plan", plan)
-    path = Path(plan)
-    if path.suffix.lower() in WORKBOOKS:
-        book = Workbook(path)
-        return book.grid(next((s for s in book.sheets if fold(s) == "plan"), book.sheets[0]))
-    return split(path.name, read_text(path), partial(likeness, table))

@@ -11,7 +11,7 @@ import tempfile
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
-from threading import Event
+from threading import Event, Thread
 from typing import Any
 
 import papermill
@@ -91,7 +91,7 @@ def _execute(
             progress_bar=False,
             request_save_on_cell_execute=False,
             start_timeout=300,
-            kernel_manager_class=_manager(source.parent, stop),
+            kernel_manager_class=own_kernel(source.parent, stop),
             resources={"metadata": {"path": str(source.parent / "work")}},
             on_cell_start=before_cell,
             shutdown_kernel="immediate",
@@ -106,7 +106,7 @@ def _execute(
     return None
 
 
-def _manager(scratch: Path, stop: Event) -> type[AsyncKernelManager]:
+def own_kernel(scratch: Path, stop: Event) -> type[AsyncKernelManager]:
     """A kernel manager that heeds no kernelspec or IPython profile of the user's."""
     command = [sys.executable, "-m", "ipykernel_launcher", "-f", "{connection_file}"]
     command += ["--HistoryManager.enabled=False", "--log-level=ERROR"]
@@ -127,10 +127,16 @@ def _manager(scratch: Path, stop: Event) -> type[AsyncKernelManager]:
         def kernel_spec(self) -> KernelSpec:
             return KernelSpec(argv=command, language="python", display_name="Python 3")
 
-        async def is_alive(self) -> bool:  # type: ignore[override]
-            """Asked once a second while a cell runs."""
-            if stop.is_set() and self.provisioner and await super().is_alive():
-                await self.provisioner.kill()
-            return await super().is_alive()
+        def client(self, **options: Any) -> Any:
+            """Called once the kernel has started, which is the moment to start watching it."""
+            if process := getattr(self.provisioner, "process", None):
+                Thread(target=_kill_on, args=(stop, process), daemon=True).start()
+            return super().client(**options)
 
     return Manager
+
+
+def _kill_on(stop: Event, process: Any) -> None:
+    while process.poll() is None:
+        if stop.wait(0.2):
+            return process.kill()

@@ -1,0 +1,73 @@
+"""`rsra assign`: each student's own copy of the exercises, and the lecturer's key."""
+
+import os
+import tempfile
+from argparse import Namespace
+from pathlib import Path
+from typing import Any
+
+from rsra_kernel import paths
+from rsra_kernel.commands.console import count, progress
+from rsra_kernel.errors import CaseError, Problem
+
+KEY, STUDENTS = "key.csv", "students"
+
+
+def add_to(commands: Any) -> None:
+    parser = commands.add_parser(
+        "assign",
+        help="give each student their own exercises, and write the key",
+        description=f"Write DIR/{STUDENTS}/NAME/ with the exercise sheets for each student, and "
+        f"DIR/{KEY} with every student's seed and answers.",
+    )
+    what = "a CSV or .xlsx with a column `student`, and `seed` if you want to choose them"
+    parser.add_argument("students", metavar="CLASS", type=Path, help=what)
+    parser.add_argument("--out", metavar="DIR", type=Path, required=True, help="a new folder")
+    parser.set_defaults(action=assign)
+
+
+def assign(args: Namespace) -> int:
+    import nbformat
+    import pandas as pd
+
+    from rsra_kernel.course.classlist import read_class
+    from rsra_kernel.course.student import Student
+    from rsra_kernel.results.places import writable_folder
+    from rsra_kernel.spreadsheets import write_csv
+
+    seeds, out = read_class(args.students), writable_folder(args.out)
+    if taken := [out / name for name in (STUDENTS, KEY) if os.path.lexists(out / name)]:
+        raise CaseError(
+            Problem(str(p), "already exists.", hint="Choose a new folder.") for p in taken
+        )
+    sheets, rows = sorted(paths.EXERCISES.glob("*.ipynb")), []
+    out.mkdir(parents=True, exist_ok=True)
+    with (
+        tempfile.TemporaryDirectory(".part", ".", out) as name,
+        progress(len(seeds), "students") as bar,
+    ):
+        for student, seed in seeds.items():
+            (folder := Path(name, STUDENTS, student)).mkdir(parents=True)
+            for sheet in sheets:
+                notebook = nbformat.read(sheet, 4)
+                for cell in notebook.cells:
+                    if cell.cell_type == "code":  # The stored outputs show seed 0's figures.
+                        cell.outputs, cell.execution_count = [], None
+                    if "parameters" in cell.metadata.get("tags", ()):
+                        cell.source = f"seed = {seed}  # yours: leave it as it is"
+                nbformat.write(notebook, folder / sheet.name)
+            answers = {f"exercise_{n}": _typed(a) for n, a in Student(seed).key().items()}
+            rows.append({"student": student, "seed": seed, **answers})
+            bar.update()
+        write_csv(pd.DataFrame(rows), Path(name, KEY))
+        for made in (STUDENTS, KEY):
+            Path(name, made).rename(out / made)
+    print(f"Wrote {count(len(sheets), 'sheet')} for each of {count(len(seeds), 'student')}.")
+    print(f"Hand out the folders in {out / STUDENTS}. Keep {out / KEY} to yourself.")
+    return 0
+
+
+def _typed(answer: Any) -> str | float:
+    if isinstance(answer, tuple):
+        return f"({', '.join(str(_typed(part)) for part in answer)})"
+    return answer if isinstance(answer, str) else float(f"{answer:.6g}")

@@ -1,0 +1,125 @@
+"""Sheet 4: prices, data, the printed row, and advice on a real river."""
+
+import warnings
+from functools import partial
+from typing import Any
+
+import pyomo.environ as pyo
+
+from rsra_kernel.analysis.compare import compare_plans
+from rsra_kernel.analysis.grid import highest_eta
+from rsra_kernel.analysis.prices import shadow_prices
+from rsra_kernel.course.question import Question, Wrong
+from rsra_kernel.course.variant import YEARS, Variant
+from rsra_kernel.errors import CaseError, CaseWarning
+from rsra_kernel.inputs.case import Case
+from rsra_kernel.inputs.load import load_case
+from rsra_kernel.model.build import build_model
+from rsra_kernel.results.rounding import tidy
+from rsra_kernel.results.solve import solve
+from rsra_kernel.solving.compiled import solve_model
+from rsra_kernel.solving.recheck import SLACK, fits
+
+CUBIC_FOOT, YEAR = 0.3048**3, 365 * 86_400
+WASTE = 0.01
+"""A plan is wasteful if another beats it on one bound by this share and is as good on the other."""
+
+
+def price_an_allowance(variant: Variant) -> Question:
+    free = variant.unlimited
+    prices = shadow_prices(free).merge(free.program.rows)
+    large = free.loads.groupby("limit").allowance.min() > 5000
+    prices = prices[prices.limit.map(large) & (prices.price_optimistic > 1)]
+    row = variant.dice("price").pick(list(prices.itertuples()))
+    return Question(
+        {"case": variant.basin, "pollutant": row.pollutant, "sector": row.sector, "zone": row.zone},
+        row.price_optimistic,
+        [
+            (0, "Nothing has changed. Did you raise the high end, and solve the new case?"),
+            (
+                -row.price_optimistic,
+                "More room cannot lower f⁺. Check the order of your subtraction.",
+            ),
+            (row.price_pessimistic, "That is the change in f⁻."),
+        ],
+        within=0.02,
+    )
+
+
+def from_flow_to_allowance(variant: Variant) -> Question:
+    dice = variant.dice("flow")
+    flow, standard = 10 * dice.whole(8, 30), dice.whole(12, 24) / 10
+    background = 1000 * dice.whole(15, 40)
+    load = flow * CUBIC_FOOT * YEAR * standard / 1000
+    return Question(
+        {"flow": flow, "standard": standard, "background": background},
+        load - background,
+        [
+            (load, "The background load uses up some of that."),
+            (load / CUBIC_FOOT - background, "The flow is in cubic feet, not cubic metres."),
+            (load / 0.3048**2 - background, "A cubic foot is 0.3048 m cubed."),
+            (1000 * load - background, "One mg/L is one gram in a cubic metre, and kg are wanted."),
+            (load / 365 - background, "That is the load for one day."),
+        ],
+    )
+
+
+def the_printed_row(variant: Variant) -> Question:
+    field = variant.field
+    free = solve(field.case)
+    gross, dry = free.sectors.gross_optimistic[0], free.scenarios.benefit_optimistic[0]
+    counted = gross - YEARS["dry"] * (gross - dry)
+    return Question(
+        field.given | {"case": field.case, "target": free.plan.target[0]},
+        (dry, counted),
+        [
+            ((counted, dry), "Those are the wrong way round. The printed row is the more lenient."),
+            ((dry, YEARS["dry"] * dry), "As printed, p multiplies the penalty, and not the gross."),
+            ((dry, dry), "The printed row has a factor that the row as read has not."),
+        ],
+    )
+
+
+def advise_on_the_choptank(variant: Variant) -> Question:
+    dice = variant.dice("choptank")
+    case = load_case("choptank").scaled("allowances", "limit", dice.whole(88, 99) / 100)
+    epsilon = dice.whole(1, 3) / len(case.scenarios)
+    free = compare_plans(case, {"free": solve(case, method="joint")}, tail=epsilon)
+    low, high = free.value_at_risk[0], highest_eta(case, epsilon).low
+    eta = float(tidy(low + dice.whole(30, 70) / 100 * (high - low), 1e6, digits=4))
+    return Question(
+        {"case": case, "eta": eta, "epsilon": epsilon},
+        "any safe plan with no waste",
+        [
+            ("broken", "The plan breaks a target's range or a first-stage limit."),
+            ("risky", "On pessimistic figures the plan misses η too often."),
+            (
+                "wasteful",
+                "It is safe, but another safe plan gains on one bound at no loss on the other.",
+            ),
+        ],
+        read=partial(_verdict, case, eta, epsilon),
+    )
+
+
+def _verdict(case: Case, eta: float, epsilon: float, plan: Any) -> str:
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore", CaseWarning)
+            poor, rich = compare_plans(case, {"plan": plan}, eta).itertuples()
+    except CaseError as error:
+        raise Wrong(f"The plan cannot be read. {error}") from None
+    if poor.breaks or rich.breaks:
+        return "broken"
+    if not fits(poor.risk, epsilon):
+        return "risky"
+    for kept, raised in ((poor, rich), (rich, poor)):
+        model = build_model(case, "both", eta, epsilon)
+        model.optimistic.epsilon = 1  # Whatever is safe on pessimistic figures is safe on these.
+        floor = kept.expected - SLACK * abs(kept.expected)
+        model.as_good = pyo.Constraint(expr=model.component(kept.bound).f >= floor)
+        model.objective.expr = model.component(raised.bound).f
+        best = pyo.value(model.objective) if solve_model(model) == "optimal" else raised.expected
+        if best > raised.expected + WASTE * abs(raised.expected):
+            return "wasteful"
+    return "any safe plan with no waste"

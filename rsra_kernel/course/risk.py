@@ -1,0 +1,114 @@
+"""Sheet 3: reading risk, and buying safety."""
+
+import numpy as np
+import pyomo.environ as pyo
+
+from rsra_kernel.analysis.compare import compare_plans
+from rsra_kernel.analysis.grid import highest_eta
+from rsra_kernel.course.question import Question
+from rsra_kernel.course.variant import Variant
+from rsra_kernel.interval import Interval
+from rsra_kernel.model.build import build_model
+from rsra_kernel.model.general import IntervalProgram
+from rsra_kernel.results.result import Result
+from rsra_kernel.results.solve import solve
+from rsra_kernel.solving.compiled import solve_model
+
+CHANCES = (
+    (0.1, 0.2, 0.3, 0.2, 0.2),
+    (0.1, 0.3, 0.2, 0.3, 0.1),
+    (0.1, 0.1, 0.2, 0.4, 0.2),
+    (0.1, 0.2, 0.1, 0.3, 0.3),
+    (0.1, 0.3, 0.3, 0.1, 0.2),
+)
+
+
+def _fixed_plan(variant: Variant) -> tuple[Result, np.ndarray, np.ndarray]:
+    """A plan with round benefits; its probabilities; its pessimistic benefits, poorest first."""
+    dice = variant.dice("curve")
+    p = np.array(dice.pick(CHANCES))
+    poor = np.cumsum([100 * dice.whole(1, 2) for _ in p])
+    loss = 1400 - poor[:, None]  # from a fixed income, and 250 less on optimistic figures
+    program = IntervalProgram([1], [1400], [1], p, [[0]], [[1]], Interval(loss - 250, loss))
+    return solve(program), p, poor
+
+
+def read_the_curve(variant: Variant) -> Question:
+    result, p, poor = _fixed_plan(variant)
+    step = variant.dice("step").whole(2, 3)
+    eta = float(poor[step])
+    high, low = compare_plans(result.program, {"plan": result}, eta).risk
+    return Question(
+        {"result": result, "eta": eta},
+        (low, high),
+        [
+            ((low, high + p[step]), "η lies on a step. Is a benefit equal to η a miss?"),
+            ((high, low), "The smaller chance comes first."),
+            ((1 - high, 1 - low), "Those are the chances of reaching η."),
+            ((100 * low, 100 * high), "Give chances from 0 to 1: for 5%, write 0.05."),
+        ],
+    )
+
+
+def the_depth_of_the_tail(variant: Variant) -> Question:
+    result, p, poor = _fixed_plan(variant)
+    tail = round(p[0] + p[1] + 0.05, 2)
+    row, hopeful = compare_plans(result.program, {"plan": result}, tail=tail).itertuples()
+    at_risk = row.value_at_risk
+    return Question(
+        {"result": result, "tail": tail},
+        (at_risk, row.cvar),
+        [
+            ((hopeful.value_at_risk, hopeful.cvar), "Those are on optimistic figures."),
+            ((poor[1], row.cvar), "A higher target than that is missed no more often."),
+            (
+                (at_risk, p[:3] @ poor[:3] / p[:3].sum()),
+                "Only part of the last scenario is in the tail.",
+            ),
+            (
+                (at_risk, p[:2] @ poor[:2] / p[:2].sum()),
+                "Part of one more scenario is in the tail.",
+            ),
+            ((at_risk, row.cvar * tail), "An average must be divided by the tail's probability."),
+        ],
+    )
+
+
+def the_highest_target(variant: Variant) -> Question:
+    case, epsilon = variant.basin, variant.dice("highest").pick([0.05, 0.15])
+    poor, rich = highest_eta(case, epsilon)
+    free = compare_plans(case, {"free": variant.unlimited}, tail=epsilon).value_at_risk[0]
+    return Question(
+        {"case": case, "epsilon": epsilon},
+        poor,
+        [
+            (rich, "That is the ceiling on optimistic figures. The promise must hold on both."),
+            (free, "The plan with no risk limit meets that. Other plans go higher; use joint."),
+            (
+                highest_eta(case, 0).low,
+                "That allows no miss at all. Some scenarios may be let off.",
+            ),
+            (poor / 1e6, "Give the amount in full, not in millions."),
+        ],
+    )
+
+
+def safety_on_a_budget(variant: Variant) -> Question:
+    case, share = variant.basin, variant.dice("budget").whole(2, 5) / 100
+    assert variant.unlimited.f_plus is not None
+    model = build_model(case, "both", 0, 0.05)
+    ceiling, up, down = highest_eta(case, 0.05).low, model.optimistic, model.pessimistic
+    model.afford = pyo.Constraint(expr=up.f >= (1 - share) * variant.unlimited.f_plus)
+    down.eta.setub(ceiling)
+    model.objective.expr = down.eta
+    solve_model(model)
+    return Question(
+        {"case": case, "epsilon": 0.05, "share": share},
+        down.eta.value,
+        [
+            (ceiling, "That is the highest target at any price. It is over the budget."),
+            ((1 - share) * variant.unlimited.f_plus, "That is the least f⁺. Find the η it buys."),
+            (down.eta.value / 1e6, "Give the amount in full, not in millions."),
+        ],
+        within=0.01,
+    )

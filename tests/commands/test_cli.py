@@ -1,0 +1,103 @@
+import json
+
+import nbformat
+import pandas as pd
+import pytest
+from command_samples import contents, write_notebook
+from small import one_field
+
+import rsra_kernel as rk
+from rsra_kernel import paths
+from rsra_kernel.commands.cli import main
+from rsra_kernel.commands.run import NOTEBOOKS
+
+
+@pytest.fixture(autouse=True)
+def elsewhere(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+
+
+def test_run_leaves_everything(tmp_path, capsys):
+    rk.save_case(one_field(), "my {basin}.xlsx")
+    assert main(["run", "my {basin}.xlsx", "--eta", "-400", "100", "--epsilon", "10%"]) == 0
+    out = tmp_path / "results"
+    summary = json.loads((out / "summary.json").read_text(encoding="utf-8"))
+    assert (summary["f_minus"], summary["f_plus"], summary["eta"]) == (440, 580, [-400, 100])
+    assert pd.read_csv(out / "plan.csv").target.tolist() == [7]
+    assert rk.load_result(out).f_plus == 580
+    assert "Adopt this plan" in (out / "report.html").read_text(encoding="utf-8")
+    assert {"risk_curve.png", "who_pays.png", "result.xlsx"} <= set(contents(out))
+    for name in NOTEBOOKS:
+        cells = nbformat.read(out / name, 4).cells
+        assert all(cell.execution_count for cell in cells if cell.cell_type == "code")
+    assert "[4/4]" in capsys.readouterr().err
+
+
+def test_a_failed_notebook_changes_no_result(tmp_path, capsys):
+    for name in NOTEBOOKS:
+        write_notebook(tmp_path / "mine" / name, "raise ValueError('spoilt')")
+    assert main(["run", "--notebooks", "mine"]) == 1
+    assert "spoilt" in capsys.readouterr().err
+    (left,) = contents(tmp_path / "results")
+    assert left.endswith(".failed.ipynb")
+
+
+@pytest.mark.parametrize(
+    ("words", "fault"),
+    [
+        (["choptnk"], "choptank"),
+        (["--method", "jiont"], "Did you mean 'joint'"),
+        (["--epsilon", "5"], "write 0.05"),
+        (["--eta", "[2, 1]"], "reversed"),
+        (["basin", "--eta", "1"], "without epsilon"),
+        (["basin", "--out", "basin"], "holds a case"),
+        (["--out", "theirs"], "not from an earlier result"),
+    ],
+)
+def test_run_refuses_before_it_starts(words, fault, tmp_path, capsys):
+    rk.save_case(one_field(), "basin")
+    (tmp_path / "theirs").mkdir()
+    (tmp_path / "theirs" / "plan.csv").write_text("mine")
+    before = contents(tmp_path)
+    assert main(["run", *words]) == 2
+    assert fault in capsys.readouterr().err
+    assert contents(tmp_path) == before
+
+
+def test_check(tmp_path, capsys):
+    assert main(["check", "choptank"]) == 0
+    assert capsys.readouterr().out.endswith("32 scenarios.\nNo problems.\n")
+    rk.save_case(one_field().scaled("allowances", "limit", 1e6), "basin")
+    assert main(["check", "basin"]) == 0
+    assert "Warning: allowances" in capsys.readouterr().out
+    (tmp_path / "basin" / "penalties.csv").write_text("activity,pollutant,penalty\nrice,TN,-1\n")
+    (tmp_path / "basin" / "scenarios.csv").write_text("scenario,probability\ndry,x\nwet,1\n")
+    assert main(["check", "basin"]) == 1
+    said = capsys.readouterr().out
+    assert "penalties.csv, row 2, column penalty" in said
+    assert "scenarios.csv, row 2, column probability" in said
+
+
+def test_flow(tmp_path, capsys):
+    days = pd.date_range("2000-10-01", "2002-09-30")
+    pd.DataFrame({"date": days, "flow": 4.0}).to_csv("gauge.csv", index=False)
+    command = ["flow", str(paths.DATA / "template.xlsx"), "gauge.csv", "--out", "new.xlsx"]
+    command += ["--standard", "TN=[1,", "2]"]
+    assert main(command) == 2
+    assert "--unit" in capsys.readouterr().err
+    assert main([*command, "--unit", "m3/s"]) == 0
+    limits = rk.load_case("new.xlsx").allowances[["limit_low", "limit_high"]]
+    assert limits.values.tolist() == [[126_144, 252_288]] * 2  # 4 m³/s for 365 days
+    assert main([*command, "--unit", "m3/s"]) == 2
+
+
+def test_init_never_overwrites_and_keeps_the_solutions_back(tmp_path):
+    assert main(["init", "class"]) == 0
+    files = contents(tmp_path / "class")
+    assert {"data/template.xlsx", "data/choptank/case.toml", "docs/data.md"} <= set(files)
+    assert "notebooks/exercises/1_by_hand.ipynb" in files
+    assert not [name for name in files if "solutions" in name or "__pycache__" in name]
+    (mine := tmp_path / "class" / "notebooks" / "00_primer.ipynb").write_text("mine")
+    assert main(["init", "class", "--solutions"]) == 0
+    assert mine.read_text() == "mine"
+    assert "notebooks/solutions/1_by_hand.ipynb" in contents(tmp_path / "class")

@@ -1,0 +1,125 @@
+"""Saving, exporting and reporting. The files in format_1 must open in every later release."""
+
+import json
+import re
+import shutil
+
+import openpyxl
+import pandas as pd
+import pytest
+from command_samples import NAMES, STORED, awkward_case, contents, stuck_program
+from small import one_field
+
+import rsra_kernel as rk
+from rsra_kernel import examples, figures
+from rsra_kernel.commands.cli import main
+from rsra_kernel.figures import style
+from rsra_kernel.results.outputs import write_outputs
+
+OUTCOMES = {
+    "Adopt this plan: it keeps": lambda: rk.solve(awkward_case(), -100, 0.1, "joint"),
+    "if the average benefit": lambda: rk.solve(examples.farmer()),
+    "Do not adopt this plan: it fails": lambda: rk.solve(stuck_program()),
+    "No plan meets": lambda: rk.solve(one_field(), 999, 0),
+    "for comparison": lambda: rk.solve(one_field(), 0, 0, "as_printed"),
+    "Time ran out": lambda: rk.solve(one_field(), time_limit=0),
+}
+pytestmark = pytest.mark.filterwarnings("ignore:Some names have characters")
+
+
+@pytest.mark.parametrize("verdict", OUTCOMES)
+def test_every_outcome_is_saved_whole_and_reported(verdict, tmp_path):
+    result = OUTCOMES[verdict]()
+    loaded = rk.load_result(rk.save_result(result, tmp_path / "result.json"))
+    assert (loaded.status, loaded.f_plus, loaded.message) == (
+        result.status,
+        result.f_plus,
+        result.message,
+    )
+    for name, table in result.tables.items():
+        pd.testing.assert_frame_equal(loaded.tables[name], table)
+    page = rk.write_report(loaded, tmp_path / "report.html").read_text(encoding="utf-8")
+    assert verdict in page
+    assert not re.search(
+        r'(src|srcset|href)="(?!data:)|<script|\bnan\b', re.sub('base64,[^"]*', "", page)
+    )
+    book = pd.read_excel(rk.export_result(loaded, tmp_path / "result.xlsx"), sheet_name=None)
+    assert book["plan"].target.tolist() == result.plan.target.tolist()
+
+
+def test_names_stay_text(tmp_path):
+    result = rk.solve(awkward_case())
+    book = openpyxl.load_workbook(rk.export_result(result, tmp_path / "result.xlsx"))
+    cells = [cell for sheet in book for row in sheet for cell in row]
+    assert set(NAMES) <= {cell.value for cell in cells}
+    assert "f" not in {cell.data_type for cell in cells}
+    page = rk.write_report(result, tmp_path / "report.html").read_text(encoding="utf-8")
+    assert "&lt;script&gt;" in page
+    assert "&lt;b&gt;{{ 1 }}" in page
+    write_outputs(result, tmp_path / "out")
+    assert "\n'=1+1," in (tmp_path / "out" / "scenarios.csv").read_text(encoding="utf-8-sig")
+    assert rk.evaluate(result.problem, tmp_path / "out" / "plan.csv").equals(result.scenarios)
+    (label,) = (
+        t for t in figures.benefits(result).axes[0].get_xticklabels() if "$" in t.get_text()
+    )
+    assert (label.get_text(), label.get_parse_math()) == ("$x_1$", False)
+
+
+def test_a_missing_font_gives_one_hint(monkeypatch):
+    monkeypatch.setitem(style._settings(), "font.family", ["DejaVu Sans"])
+    style._hint_at_fonts.cache_clear()
+    with pytest.warns(UserWarning, match="Noto Sans CJK") as caught:
+        for draw in (figures.benefits, figures.targets):
+            draw(rk.solve(awkward_case())).png()
+    assert len(caught) == 1
+
+
+@pytest.mark.parametrize("write", [rk.save_result, rk.export_result, rk.write_report])
+def test_only_a_file_of_the_same_kind_is_replaced(write, tmp_path):
+    result, case = rk.solve(one_field()), rk.save_case(one_field(), tmp_path / "basin.xlsx")
+    before = case.read_bytes()
+    with pytest.raises(rk.CaseError, match="already exists"):
+        write(result, case)
+    assert case.read_bytes() == before
+    write(result, write(result, tmp_path / "ours.xlsx"))
+    assert set(contents(tmp_path)) == {"basin.xlsx", "ours.xlsx"}
+
+
+def test_a_table_that_the_user_changed_is_kept(tmp_path):
+    write_outputs(rk.solve(one_field()), tmp_path, {"old.png": b"stale"})
+    (tmp_path / "plan.csv").write_text("mine")
+    with pytest.warns(UserWarning, match="kept as plan.yours-1.csv"):
+        write_outputs(rk.solve(one_field(), (-400, 100), 0), tmp_path)
+    assert (tmp_path / "plan.yours-1.csv").read_text() == "mine"
+    assert not (tmp_path / "old.png").exists()
+
+
+@pytest.mark.parametrize(
+    ("spoil", "fault"),
+    [
+        (lambda text: text[:100], "damaged"),
+        (lambda text: text.replace("580", "581"), "checksum"),
+        (lambda text: json.dumps(json.loads(text) | {"format": 2}), "newer"),
+    ],
+)
+def test_a_damaged_or_newer_file_is_refused(spoil, fault, tmp_path):
+    text = (STORED / "watershed.json").read_text(encoding="utf-8")
+    (tmp_path / "result.json").write_text(spoil(text), encoding="utf-8")
+    with pytest.raises(rk.CaseError, match=fault):
+        rk.load_result(tmp_path)
+
+
+def test_format_1_results_and_cases_open():
+    result = rk.load_result(STORED / "watershed.json")
+    assert result.scenarios.values.tolist() == [["dry", 0.2, -320, 100], ["wet", 0.8, 630, 700]]
+    failed = rk.load_result(STORED / "general.json")
+    assert (failed.status, failed.f_plus, failed.diagnosis.joint) == ("lower_infeasible", 6, True)
+    for name in ("basin", "basin.xlsx"):
+        assert rk.solve(STORED / name).f_plus == 760
+
+
+def test_a_format_1_sweep_is_taken_as_done(tmp_path, capsys):
+    out = shutil.copytree(STORED / "sweep", tmp_path / "sweep")
+    assert main(["sweep", str(STORED / "grid.yaml"), "--out", str(out)]) == 0
+    assert "1 run, 1 already done" in capsys.readouterr().err
+    assert pd.read_csv(out / "sweep.csv").f_plus.tolist() == [580]

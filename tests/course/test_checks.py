@@ -1,0 +1,127 @@
+"""The self-checks. The worked notebooks reach each answer by another route than the key does."""
+
+import re
+from functools import cache
+
+import nbformat
+import pyomo.environ as pyo
+import pytest
+
+import rsra_kernel as rk
+from rsra_kernel import course, paths
+from rsra_kernel.course import student
+from rsra_kernel.course.classlist import checks_in
+from rsra_kernel.course.marking import student_version
+from rsra_kernel.course.question import Wrong
+
+SHEETS = sorted(paths.SOLUTIONS.glob("*.ipynb"))
+HANDED_IN_WHOLE = (6, 18)
+pupil = cache(course.Student)
+
+
+@pytest.fixture
+def said(monkeypatch):
+    lines = []
+    monkeypatch.setattr(student, "say", lines.append)
+    return lines
+
+
+def work(sheet, seed, change=("", "")):
+    """Run a worked notebook's code here, with one piece of it changed."""
+    names = {}
+    for cell in nbformat.read(sheet, 4).cells:
+        if cell.cell_type == "code":
+            exec(cell.source.replace(*change).replace("seed = 0", f"seed = {seed}"), names)
+    return names
+
+
+@pytest.mark.parametrize("sheet", SHEETS, ids=lambda sheet: sheet.stem)
+@pytest.mark.parametrize("seed", [1, 987654321])
+def test_the_worked_solutions_pass_for_other_seeds(sheet, seed, said):
+    work(sheet, seed)
+    assert said == [f"Exercise {n}: ✓ Right." for n in checks_in(nbformat.read(sheet, 4))]
+
+
+@pytest.mark.parametrize("number", sorted(student.EXERCISES.keys() - HANDED_IN_WHOLE))
+def test_a_check_names_each_usual_mistake_and_refuses_a_near_miss(number):
+    question = pupil(0).question(number)
+    question.judge(right := question.answer)
+    for mistake, advice in question.mistakes:
+        with pytest.raises(Wrong, match=re.escape(advice)):
+            question.judge(mistake)
+    last = right[-1] if isinstance(right, tuple) else right
+    off = "middle" if isinstance(last, str) else last * 1.04
+    near = (*right[:-1], off) if isinstance(right, tuple) else off
+    for wrong in (near, "a guess", float("nan"), True, [1, 2, 3], object()):
+        with pytest.raises(Wrong) as refusal:
+            question.judge(wrong)
+        assert isinstance(last, str) or f"{last:.3g}" not in str(refusal.value)
+
+
+@pytest.mark.parametrize(
+    ("change", "advice"),
+    [
+        ((">= given.y_step_1[i, h]", ">= 0"), "linked to step 1"),
+        ((", sense=pyo.maximize", ""), "sense=pyo.maximize"),
+        (("load <= given.allowance[h].low", "load <= -1"), "infeasible"),
+        (("given.p[h] * ", ""), "not one of the usual"),
+        (("model = m", "model = 3557.78"), "Pyomo model itself"),
+    ],
+)
+def test_a_wrong_submodel_is_refused(change, advice):
+    (code,) = (c.source for c in nbformat.read(SHEETS[1], 4).cells if "m.rows = " in c.source)
+    names = {"given": pupil(0).given(6), "pyo": pyo}
+    exec(code.replace(*change), names)
+    with pytest.raises(Wrong, match=advice):
+        pupil(0).question(6).judge(names["model"])
+
+
+def test_advice_on_the_choptank_has_many_right_answers_and_some_wrong():
+    question = pupil(0).question(18)
+    case, eta, epsilon = question.given.values()
+    question.judge(safe := rk.solve(case, eta, epsilon, "joint"))
+    question.judge(rk.solve(case, eta, epsilon, "joint", optimism=0).plan)
+    for plan, advice in (
+        (rk.solve(case, method="joint"), "too often"),
+        (safe.plan.assign(target=safe.targets.high), "breaks"),
+        (
+            safe.plan.assign(target=0.85 * safe.targets.target + 0.15 * safe.targets.low),
+            "is safe, but",
+        ),
+        (safe.plan[1:], "cannot be read"),
+    ):
+        with pytest.raises(Wrong, match=advice):
+            question.judge(plan)
+
+
+def test_a_seed_gives_its_own_case_and_always_the_same():
+    first, again, other = (course.Student(seed).question(10).given["case"] for seed in (5, "5", 6))
+    assert first.fingerprint == again.fingerprint != other.fingerprint
+    assert course.Student(0).question(1).given == {"low": 75, "high": 115, "target": 85}
+    for bad in (-1, 1.5, "x", True, None):
+        with pytest.raises(ValueError, match="seed"):
+            course.Student(bad)
+
+
+def test_a_check_raises_only_when_it_is_being_marked(said, monkeypatch):
+    pupil(0).check(1, None)
+    pupil(0).check(1, 25)
+    assert ["Not answered" in said[0], "percentage" in said[1]] == [True, True]
+    monkeypatch.setenv("NBGRADER_EXECUTION", "autograde")
+    with pytest.raises(AssertionError, match="Not answered"):
+        pupil(0).check(1, None)
+
+
+def test_the_sheets_are_the_solutions_with_the_answers_taken_out():
+    prompts, checks = [], []
+    for sheet in SHEETS:
+        stored, made = (
+            nbformat.read(paths.EXERCISES / sheet.name, 4),
+            student_version(nbformat.read(sheet, 4)),
+        )
+        assert [c.source for c in stored.cells] == [c.source for c in made.cells]
+        assert not re.search("SOLUTION|Discussion|Right|good memo", nbformat.writes(stored))
+        prompts += [c.source for c in stored.cells if "exercise" in c.metadata.get("tags", ())]
+        checks += checks_in(stored)
+    assert checks == list(student.EXERCISES)
+    assert [int(re.match(r"## Exercise (\d+)", p)[1]) for p in prompts if "Hint" in p] == checks
