@@ -37,7 +37,7 @@ def method_map(
     `plan_from` is "both", "joint" (alone), "neither", or "unknown" if time ran out. Cells with
     η⁻ above η⁺ are left out. Left out, `epsilons` are the lowest three that `frontier` would take.
     """
-    planner = Planner(case, solver, time_limit)
+    planner = Planner(case, solver, time_limit, tables=False)
     program, unlimited = planner.program, unlimited_outcome(planner, Request())
     requests = []
     for epsilon in map(

@@ -53,7 +53,7 @@ def frontier(
     `time_limit` is for each point.
     """
     base = Request.checked(None, None, method, optimism)
-    planner = Planner(case, solver, time_limit, engine)
+    planner = Planner(case, solver, time_limit, engine, tables=False)
     targets, risks = listed("etas", etas), listed("epsilons", epsilons)
     corrected = Request() if base.printed else base  # the printed rows get the true model's grid
     if targets is None or risks is None:

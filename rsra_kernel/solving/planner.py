@@ -35,7 +35,10 @@ class Planner:
         solver: str = "highs",
         time_limit: float | None = TIME_LIMIT,
         engine: str = "auto",
+        tables: bool = True,
     ) -> None:
+        """Without `tables` only plans and benefits are wanted, so ties in y are left unbroken."""
+        self._tables = tables
         self.program = program = as_program(problem)
         self.solver = Solver(solver, time_limit)
         self.engine = one_of("engine", engine, ENGINES)
@@ -77,7 +80,7 @@ class Planner:
                 return old_x, y
         options = {"linked": linked, "printed": printed, "closed_form": self.engine != "pyomo"}
         try:
-            y = settle(program, x, bounds, self.solver, **options)
+            y = settle(program, x, bounds, self.solver, break_ties=self._tables, **options)
         except Unbounded:
             raise self._unbounded(bounds, printed) from None
         self._settled = [(key, x, y), *self._settled[:15]]

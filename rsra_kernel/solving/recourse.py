@@ -25,16 +25,18 @@ def settle(
     linked: bool = False,
     printed: bool = False,
     closed_form: bool = True,
+    break_ties: bool = True,
 ) -> dict[str, np.ndarray]:
     """The best y of each bound, by scenario; NaN where none is feasible.
 
     With `linked`, of all the best optimistic y it takes one that leaves the best pessimistic y.
+    Without `break_ties` the benefits are the same, but equal sources may share a cut in any way.
     """
     groups: list[tuple[str, ...]] = [BOUNDS] if linked else [(bound,) for bound in bounds]
     y: dict[str, np.ndarray] = {}
     for group in groups:
         if closed_form and not printed and isinstance(program, Watershed):
-            found = _by_pollutant(program, x, group, solver)
+            found = _by_pollutant(program, x, group, solver, break_ties)
         else:
             everything = np.arange(len(program.p)), np.arange(len(program.recourse))
             found = _by_lp(program, x, group, solver, *everything, printed)
@@ -43,7 +45,7 @@ def settle(
 
 
 def _by_pollutant(
-    shed: Watershed, x: np.ndarray, bounds: Sequence[str], solver: Solver
+    shed: Watershed, x: np.ndarray, bounds: Sequence[str], solver: Solver, break_ties: bool
 ) -> np.ndarray:
     """The greedy fill, with an LP for each pollutant in each scenario where that is in doubt."""
     nest, target = nest_of(shed), x[shed.owner]
@@ -66,14 +68,23 @@ def _by_pollutant(
         # on. If the greedy share costs f⁻ no more than the unavoidable cuts do, it is the best.
         y.append(fill(PESSIMISTIC, y[0]))
         least = amount(nest.unavoidable(*terms(OPTIMISTIC, 0), cut), OPTIMISTIC)
-        regret = shed.submodel(PESSIMISTIC).e * (y[1] - fill(PESSIMISTIC, least))
+        ideal = fill(PESSIMISTIC, least)
+        if not break_ties:  # Try instead to cut only what step 2 would cut anyway.
+            kept, price, allowance = terms(OPTIMISTIC, ideal)
+            room = np.maximum(allowance - kept @ sparse.csr_array(shed.covers.T), 0)
+            guided = nest.excess(shed.rate(OPTIMISTIC) * ideal, price, room)
+            for sources in nest.pollutants:
+                cost, least_cost = (c[:, sources] @ price[sources] for c in (guided, cut))
+                same = np.ix_(cost <= least_cost * (1 + 1e-12), sources)
+                y[0][same], y[1][same] = amount(guided, OPTIMISTIC)[same], ideal[same]
+        regret = shed.submodel(PESSIMISTIC).e * (y[1] - ideal)
     found = np.array(y)
     for sources in nest.pollutants:
         worth = shed.submodel(bounds[-1]).e[0, sources] @ target[sources]
         doubt = (regret[:, sources].sum(axis=1) > 1e-12 * worth) | nest.crossing[sources[0]]
         if len(scenarios := np.flatnonzero(doubt)):
             found[:, scenarios[:, None], sources] = _by_lp(
-                shed, x, bounds, solver, scenarios, sources
+                shed, x, bounds, solver, scenarios, sources, break_ties=break_ties
             )
     return found
 
@@ -86,9 +97,10 @@ def _by_lp(
     scenarios: np.ndarray,
     columns: np.ndarray,
     printed: bool = False,
+    break_ties: bool = True,
 ) -> np.ndarray:
     subs = [program.submodel(bound, printed) for bound in bounds]
-    ties = [program.recourse_weights(bound, printed)[columns] for bound in bounds]
+    ties = [program.recourse_weights(bound, printed)[columns] for bound in bounds if break_ties]
     signs = program.link_signs() if len(bounds) == 2 else None
     size = sizes(program)[1][columns]
     return best_recourse(subs, x, size, solver, scenarios, columns, ties, signs)

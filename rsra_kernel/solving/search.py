@@ -84,36 +84,39 @@ def search(
         lead = next(filter(None, leads), 0)
         if lead < 0 or (lead == 0 and best is not None):
             continue
-        switch = _undecided(point, met, missed, rules)
-        if switch is None:
+        if not (switches := _undecided(point, met, missed, rules)):
             best, beat = point, [goal @ point.values[: len(goal)] for goal in goals]
             continue
 
-        let_off = rules.counted(missed | rules.worse(switch))
-        if not len(rules.overspent(let_off)) and not (let_off & met).any():
-            # Letting a scenario off adds no row, so the point stands; except as printed.
-            stack.append((met, let_off, point if point.overshoot is None else None))
+        let_off = [rules.counted(missed | rules.worse(switch)) for switch in switches]
+        forced = [len(rules.overspent(z)) > 0 or (z & met).any() for z in let_off]
         held = met.copy()
-        held[switch] = True
+        if any(forced):  # These have only one branch, so they can all be held at once.
+            held[np.compress(forced, switches)] = True
+        else:
+            # Letting a scenario off adds no row, so the point stands; except as printed.
+            stack.append((met, let_off[0], point if point.overshoot is None else None))
+            held[switches[0]] = True
         held[rules.links[0]] |= held[rules.links[1]]
         stack.append((held, missed, None))
     return None if best is None else finish(best)
 
 
-def _undecided(point: Point, met: np.ndarray, missed: np.ndarray, rules: Rules) -> int | None:
-    """The switch to branch on, or None if the point obeys every rule.
+def _undecided(point: Point, met: np.ndarray, missed: np.ndarray, rules: Rules) -> list[int]:
+    """A switch to branch on for each overspent budget; none if the point obeys every rule.
 
     Let off the deepest misses first, and pick the one at which the budget runs out. When the
     scenarios are ordered this is the ε-quantile scenario, and letting it off with all that are
     worse overspends: one linear row does the whole job.
     """
     z = rules.counted(missed | ((point.shortfall > 0) & ~met))
+    switches = []
     for budget in rules.overspent(z):
         weights, allowed = rules.weights[budget], rules.allowed[budget]
         open_ = np.flatnonzero(z & ~missed & (weights > 0))
         open_ = open_[np.argsort(-point.shortfall[open_], kind="stable")]
         spent = weights @ missed + np.cumsum(weights[open_])
-        return int(open_[np.argmax(spent > allowed + CHANCE)])
-    if point.overshoot is not None and (over := z & ~missed & point.overshoot).any():
-        return int(np.argmax(over))
-    return None
+        switches.append(int(open_[np.argmax(spent > allowed + CHANCE)]))
+    if not switches and point.overshoot is not None:
+        return np.flatnonzero(z & ~missed & point.overshoot)[:1].tolist()
+    return switches
