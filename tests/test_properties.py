@@ -122,6 +122,7 @@ def test_the_money_unit_changes_nothing(case, method, money, solver):
 
 
 @pytest.mark.parametrize("engine", ["fast", "pyomo"])
+@pytest.mark.filterwarnings("ignore:activities, column water_low")
 def test_a_huge_number_that_stands_for_no_limit_does_no_harm(case, engine, solver):
     tables, absent = case.tables, case.tables
     loose = tables["allowances"].sector != ""

@@ -56,7 +56,7 @@ def init(args: Namespace) -> int:
     print(f"Copied {count(len(files) - len(kept), 'file')} to {folder}.")
     if kept:
         print(f"Already there, and left alone: {listing(kept, most=4)}.")
-    print("To begin, go to that folder and type: jupyter lab notebooks")
+    print("To begin, go to that folder and type: jupyter lab")
     return 0
 
 

@@ -64,7 +64,7 @@ def cluster(address: str, width: int | None = None) -> Iterator[Pool]:
     except ImportError:
         raise ValueError(
             "--scheduler needs Dask, which is the optional extra `cluster`. Install it with: "
-            'pip install "rsra-workbook[cluster]", or pip install distributed'
+            "pip install distributed"
         ) from None
     logging.getLogger("distributed").setLevel(logging.CRITICAL)  # It logs what it also raises.
     try:

@@ -4,8 +4,6 @@ import warnings
 from functools import partial
 from typing import Any
 
-import pyomo.environ as pyo
-
 from rsra_kernel.analysis.compare import compare_plans
 from rsra_kernel.analysis.grid import highest_eta
 from rsra_kernel.analysis.prices import shadow_prices
@@ -15,6 +13,7 @@ from rsra_kernel.errors import CaseError, CaseWarning
 from rsra_kernel.inputs.case import Case
 from rsra_kernel.inputs.load import load_case
 from rsra_kernel.model.build import build_model
+from rsra_kernel.model.lazy import pyo
 from rsra_kernel.results.rounding import tidy
 from rsra_kernel.results.solve import solve
 from rsra_kernel.solving.compiled import solve_model

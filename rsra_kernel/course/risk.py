@@ -1,7 +1,6 @@
 """Sheet 3: reading risk, and buying safety."""
 
 import numpy as np
-import pyomo.environ as pyo
 
 from rsra_kernel.analysis.compare import compare_plans
 from rsra_kernel.analysis.grid import highest_eta
@@ -10,6 +9,7 @@ from rsra_kernel.course.variant import Variant
 from rsra_kernel.interval import Interval
 from rsra_kernel.model.build import build_model
 from rsra_kernel.model.general import IntervalProgram
+from rsra_kernel.model.lazy import pyo
 from rsra_kernel.results.result import Result
 from rsra_kernel.results.solve import solve
 from rsra_kernel.solving.compiled import solve_model

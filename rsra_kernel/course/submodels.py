@@ -2,14 +2,13 @@
 
 from typing import Any
 
-import pyomo.environ as pyo
-
 from rsra_kernel.analysis.grid import highest_eta
 from rsra_kernel.course.question import Question, Wrong
 from rsra_kernel.course.variant import YEARS, Variant, small_case
 from rsra_kernel.errors import SolverError
 from rsra_kernel.interval import Interval
 from rsra_kernel.model.build import build_model
+from rsra_kernel.model.lazy import pyo
 from rsra_kernel.results.evaluate import evaluate
 from rsra_kernel.results.rounding import tidy
 from rsra_kernel.results.solve import solve

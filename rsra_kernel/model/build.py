@@ -6,12 +6,11 @@ Numbers in brackets are the equations of Appendix 1.
 from pathlib import Path
 from typing import Any
 
-import pyomo.environ as pyo
-
 from rsra_kernel.choices import Level, one_of, risk_limit
 from rsra_kernel.inputs.case import Case
 from rsra_kernel.inputs.load import load_case
 from rsra_kernel.interval import Interval
+from rsra_kernel.model.lazy import pyo
 from rsra_kernel.model.program import BOUNDS, OPTIMISTIC, Program
 from rsra_kernel.model.watershed import Watershed
 

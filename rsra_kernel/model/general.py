@@ -5,12 +5,12 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-import pyomo.environ as pyo
 from scipy import sparse
 
 from rsra_kernel.errors import CaseError
 from rsra_kernel.interval import Interval
 from rsra_kernel.model import general_checks as checks
+from rsra_kernel.model.lazy import pyo
 from rsra_kernel.model.program import OPTIMISTIC, Program, Submodel
 
 Names = Sequence[object] | None

@@ -7,7 +7,7 @@ part of the target whose discharge is over the allowances. `d` holds one end of 
 from dataclasses import dataclass
 from typing import Any
 
-import pyomo.environ as pyo
+from rsra_kernel.model.lazy import pyo
 
 Place = tuple[str, str]  # activity, zone
 Source = tuple[str, str, str]  # activity, zone, pollutant

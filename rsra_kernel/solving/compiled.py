@@ -4,11 +4,9 @@ from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
-import pyomo.environ as pyo
-from pyomo.common.collections import ComponentMap
-from pyomo.repn import generate_standard_repn
 from scipy import sparse
 
+from rsra_kernel.model.lazy import pyo
 from rsra_kernel.model.program import BOUNDS
 from rsra_kernel.solving.linear import TIE, LinearProgram, typical_sizes
 from rsra_kernel.solving.search import Point, Relax, Rules, search
@@ -23,8 +21,11 @@ class Compiled:
     """
 
     def __init__(self, model: Any, solver: Solver) -> None:
+        from pyomo.repn import generate_standard_repn  # See model/lazy.py.
+
+        self._standard_form = generate_standard_repn
         self.blocks = [b for b in map(model.component, BOUNDS) if hasattr(b, "z")]
-        self.switches = ComponentMap(
+        self.switches = pyo.ComponentMap(
             (z, n) for n, z in enumerate(z for b in self.blocks for z in b.z.values())
         )
         self.variables = [
@@ -35,7 +36,7 @@ class Compiled:
                 f"{integers[0]} is an integer variable, and only the risk limit's z may be. "
                 "Hand this model to pyomo.environ.SolverFactory instead."
             )
-        self.column = ComponentMap((v, n) for n, v in enumerate(self.variables))
+        self.column = pyo.ComponentMap((v, n) for n, v in enumerate(self.variables))
         # The search voids a row by leaving it out, so M only has to show which way z acts.
         big_m = [b.M.value for b in self.blocks]
         try:
@@ -58,7 +59,7 @@ class Compiled:
         self, expression: Any, name: str
     ) -> tuple[dict[int, float], dict[int, float], float]:
         """The coefficients by column, those by switch, and the constant."""
-        form = generate_standard_repn(expression, quadratic=False)
+        form = self._standard_form(expression, quadratic=False)
         if not form.is_linear():
             raise ValueError(f"{name} is not linear.")
         terms, zs = {}, {}

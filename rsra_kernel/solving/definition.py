@@ -8,6 +8,7 @@ import numpy as np
 
 from rsra_kernel.interval import Interval
 from rsra_kernel.model.build import add_links, assemble
+from rsra_kernel.model.lazy import pyo
 from rsra_kernel.model.program import Program
 from rsra_kernel.solving.compiled import Compiled, every_benefit
 from rsra_kernel.solving.query import PLAN_TIES, Choice, Query
@@ -48,7 +49,7 @@ class Definition:
         limited = bool(query.limits)
         shape = query.bounds, query.linked, query.printed, limited
         if shape not in self._models:
-            self.solver.seconds_left()
+            self.solver.uncounted(lambda: pyo.ConcreteModel)  # The first use imports Pyomo.
             placeholder = Interval(0, 0) if limited else None
             m = assemble(self.program, query.bounds, placeholder, placeholder, query.printed)
             if query.linked:

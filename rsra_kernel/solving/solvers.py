@@ -9,6 +9,7 @@ import shutil
 import subprocess
 import tempfile
 import time
+from collections.abc import Callable
 from dataclasses import dataclass
 from itertools import pairwise
 from pathlib import Path
@@ -52,6 +53,12 @@ class Solver:
     def restart(self, at_most: float = math.inf) -> None:
         """Start the clock again."""
         self._deadline = time.monotonic() + min(self.time_limit, at_most)
+
+    def uncounted(self, work: Callable[[], object]) -> None:
+        """Do something with the clock stopped."""
+        left = self.seconds_left()
+        work()
+        self._deadline = time.monotonic() + left
 
     def seconds_left(self) -> float:
         """The time left. Raises `OutOfTime` if there is none."""

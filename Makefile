@@ -1,0 +1,42 @@
+# Each target sets up what it needs in $(VENV). README.md has the same commands for Windows.
+PYTHON ?= python3
+VENV ?= .venv
+CASE ?= five_sector
+OUT ?= results
+BIN = $(VENV)/bin
+INSTALL = $(BIN)/python -m pip install --quiet --constraint constraints.txt --editable
+
+.PHONY: run lab test book notebooks bench
+
+run: $(VENV)/.base
+	$(BIN)/rsra run "$(CASE)" --out "$(OUT)"
+
+lab: $(VENV)/.base
+	$(BIN)/jupyter lab --LabApp.default_url=/lab/tree/notebooks/00_primer.ipynb
+
+test: $(VENV)/.test
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/pytest --numprocesses auto --maxprocesses 8 --dist loadgroup --nbval tests notebooks
+
+book: $(VENV)/.book
+	$(BIN)/python tools/book.py $(if $(SOLUTIONS),--solutions)
+
+notebooks: $(VENV)/.test
+	$(BIN)/python tools/refresh.py $(ONLY)
+
+bench: $(VENV)/.base
+	$(BIN)/python benchmarks/run.py
+
+$(BIN)/pip:
+	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("Python 3.11 or later is needed. Try: make PYTHON=python3.12")'
+	$(PYTHON) -m venv $(VENV)
+
+EXTRAS_base =
+EXTRAS_test = [test,teach,cluster]
+EXTRAS_book = [book]
+$(VENV)/.base $(VENV)/.test $(VENV)/.book: $(VENV)/.%: pyproject.toml constraints.txt | $(BIN)/pip
+	@echo "Installing into $(VENV). The first time, this takes a minute or two."
+	$(INSTALL) ".$(EXTRAS_$*)"
+	touch $@
