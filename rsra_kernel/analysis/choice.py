@@ -75,13 +75,13 @@ def plan_shifts(case: AnyProblem, grid: pd.DataFrame) -> pd.DataFrame:
     program, solved = as_program(case), grid[grid.status == "optimal"]
     targets = program.targets.assign(low=program.x_low, high=program.x_high)
     table = (
-        solved[["eta_low", "eta_high"]]
+        solved[["method", "eta_low", "eta_high"]]
         .rename_axis("point")
         .reset_index()
         .merge(targets, how="cross")
     )
     table["total"] = np.ravel(solved.targets.tolist())
-    keys = ["point", "eta_low", "eta_high", "activity", "unit"]
+    keys = ["point", "method", "eta_low", "eta_high", "activity", "unit"]
     table = table.groupby(keys, sort=False)[["total", "low", "high"]].sum().reset_index()
     low, high = table.pop("low"), table.pop("high")
     return table.assign(u=tidy(((table.total - low) / (high - low)).fillna(0), 1, digits=9))

@@ -69,7 +69,7 @@ def frontier(
         (*pair, *_row(planner, request, outcomes[request]))
         for pair, request in zip(pairs, requests, strict=True)
     ]
-    return pd.DataFrame(rows, columns=COLUMNS)
+    return pd.DataFrame(rows, columns=COLUMNS).assign(method=method)
 
 
 def solve_all(

@@ -6,11 +6,9 @@ import pandas as pd
 from rsra_kernel.figures import style
 from rsra_kernel.figures.style import COLOUR, GREY, GROUPS, INK, SIGN, Chart, styled
 from rsra_kernel.interval import Interval
-from rsra_kernel.model.program import OPTIMISTIC, PESSIMISTIC
 from rsra_kernel.results.result import Result
 from rsra_kernel.words import listing, money, percent, span
 
-COLUMNS = {PESSIMISTIC: ("eta_low", "f_minus"), OPTIMISTIC: ("eta_high", "f_plus")}
 EPSILON = ["epsilon_low", "epsilon_high"]
 PLAN_FROM = {
     "both": ("two_step and joint", GROUPS[0], "o"),
@@ -27,20 +25,20 @@ def frontier(grid: pd.DataFrame, currency: str = "", chosen: Result | None = Non
     solved = grid[grid.status == "optimal"]
     if not len(solved):
         return style.blank("No point of the grid has a plan that holds on both bounds")
-    chart = Chart(4.2)
-    for ax, (bound, (eta, f)) in zip(chart.subplots(1, 2), COLUMNS.items(), strict=True):
+    chart, (eta, sign) = Chart(4.2), _steering(solved)
+    for ax, (bound, f) in zip(chart.subplots(1, 2), style.F.items(), strict=True):
         key = []
-        for n, (epsilon, rows) in enumerate(solved.groupby(EPSILON)):
-            rows = rows.sort_values(["eta_high", "eta_low"] if _climbs_high(rows) else eta)
+        for n, (epsilon, rows) in enumerate(solved.sort_values(eta).groupby(EPSILON)):
             label = f"ε = {span(Interval(*epsilon))}"
             key += ax.plot(rows[eta], rows[f], ms=4, label=label, **style.group(n))
         if chosen is not None and chosen.status == "optimal" and chosen.eta is not None:
-            at = chosen.eta.low if bound == PESSIMISTIC else chosen.eta.high
+            at = chosen.eta.low if eta == "eta_low" else chosen.eta.high
             ring = {"ms": 11, "mfc": "none", "mec": INK, "mew": 1.5, "label": "as asked"}
             key += ax.plot(at, getattr(chosen, f), "o", **ring)
         ax.set_title(f"{bound} figures", color=COLOUR[bound])
         ax.grid()
-        style.amount_axis(ax.xaxis, f"Benefit target η{SIGN[bound]}", solved[eta], currency)
+        ax.locator_params(axis="x", nbins=5)
+        style.amount_axis(ax.xaxis, f"Benefit target η{sign}", solved[eta], currency)
         style.amount_axis(ax.yaxis, f"Expected benefit f{SIGN[bound]}", solved[f], currency)
     chart.key(key, columns=min(len(key), 6))
     cost = money(np.ptp(solved.f_plus), currency, 3)
@@ -50,9 +48,9 @@ def frontier(grid: pd.DataFrame, currency: str = "", chosen: Result | None = Non
     )
 
 
-def _climbs_high(rows: pd.DataFrame) -> bool:
-    """Whether η⁺ is the end that rises from row to row, as it does where it steers the plan."""
-    return bool(rows.eta_high.is_monotonic_increasing)
+def _steering(rows: pd.DataFrame) -> tuple[str, str]:
+    """The column and the sign of the end of η that steers these rows' method."""
+    return ("eta_low", "⁻") if rows.method.iloc[0] == "joint" else ("eta_high", "⁺")
 
 
 @styled
@@ -68,7 +66,7 @@ def benefit_and_risk(grid: pd.DataFrame, currency: str = "") -> Chart:
     chart, key = Chart(3.9), []
     ax = chart.subplots()
     ax.fill_between(at, f.f_minus, f.f_plus, step="post", color=style.BAND, alpha=0.3, lw=0)
-    for bound, (_, column) in COLUMNS.items():
+    for bound, column in style.F.items():
         label = f"f{SIGN[bound]}, {bound}"
         key += ax.plot(at, f[column], "o-", ds="steps-post", color=COLOUR[bound], label=label)
     if not has_plan.all():
@@ -109,7 +107,9 @@ def method_map(table: pd.DataFrame, currency: str = "") -> Chart:
     drawn = pd.concat([rows for _, rows in maps]).plan_from
     missed, possible = (drawn == "joint").sum(), drawn.isin(["both", "joint"]).sum()
     return chart.headline(
-        f"{possible} of these requests can be met; the two-step method misses {missed or 'none'}",
+        f"{possible} of these requests can be met; the two-step method misses {missed or 'none'}"
+        if possible
+        else "None of these requests can be met",
         "A mark for each pair of benefit targets says which methods find a plan.",
     )
 
@@ -119,8 +119,8 @@ def plan_shifts(table: pd.DataFrame, currency: str = "") -> Chart:
     """How far each activity's total moves along a frontier, from `analysis.plan_shifts`."""
     if not len(table):
         return style.blank("There are no plans to follow")
-    points = table.drop_duplicates("point")
-    eta, sign = ("eta_high", "⁺") if _climbs_high(points) else ("eta_low", "⁻")
+    eta, sign = _steering(table)
+    points = table.drop_duplicates("point").sort_values(eta)
     u = table.pivot(index="point", columns="activity", values="u").loc[points.point]
     swing = (u.max() - u.min()).round(4).sort_values(ascending=False, kind="stable")
     movers = swing.index[swing > 0]

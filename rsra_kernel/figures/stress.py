@@ -16,13 +16,11 @@ from rsra_kernel.figures import style
 from rsra_kernel.figures.risk import draw_band, finite_benefits, risk_at
 from rsra_kernel.figures.style import COLOUR, GREY, INK, PALE, SIGN, Chart, styled
 from rsra_kernel.model.build import AnyProblem, as_program
-from rsra_kernel.model.program import OPTIMISTIC, PESSIMISTIC
 from rsra_kernel.results.evaluate import evaluate
 from rsra_kernel.results.result import Result
 from rsra_kernel.results.tables import LOW_TO_HIGH
 from rsra_kernel.words import money, number, percent
 
-F = {PESSIMISTIC: "f_minus", OPTIMISTIC: "f_plus"}
 MOST_UNITS, MOST_PRICES = 4, 5
 
 
@@ -140,6 +138,8 @@ def hold_out(
 @styled
 def shadow_prices(table: pd.DataFrame, currency: str = "") -> Chart:
     """The limits most worth easing, from `analysis.shadow_prices`: a panel for each unit."""
+    if not len(table):
+        return style.blank("There is no plan or no limit, so there is nothing to price")
     columns = [f"price_{bound}" for bound in LOW_TO_HIGH]
     table = table.assign(size=table[columns].astype(float).abs().max(axis=1))
     table = table[table["size"] > 0].sort_values(["size", "limit"], ascending=[False, True])
@@ -173,7 +173,7 @@ def tornado(table: pd.DataFrame, currency: str = "") -> Chart:
         return style.blank("There is no gap between f⁻ and f⁺ to narrow")
     chart, at = Chart(1.7 + 0.28 * len(rows)), np.arange(len(rows))
     ax, key = chart.subplots(), []
-    for bound, column in F.items():
+    for bound, column in style.F.items():
         label = f"how far f{SIGN[bound]} moves"
         key.append(ax.barh(at, rows[column] - whole[column], 0.7, color=COLOUR[bound], label=label))
     for n, row in enumerate(rows.itertuples()):

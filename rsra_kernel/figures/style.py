@@ -20,6 +20,7 @@ from rsra_kernel.words import SYMBOLS, magnitude, number, percent
 COLOUR = {OPTIMISTIC: "#0072B2", PESSIMISTIC: "#D55E00"}
 """Okabe and Ito's blue and vermilion. They mean these two things and nothing else."""
 SIGN = {OPTIMISTIC: "⁺", PESSIMISTIC: "⁻"}
+F = {PESSIMISTIC: "f_minus", OPTIMISTIC: "f_plus"}
 INK, GREY, PALE = "#222222", "#777777", "#E4E4E4"
 GROUPS = ("#117733", "#88CCEE", "#DDCC77", "#882255", "#332288", "#44AA99", "#CC6677", "#999933")
 """From Paul Tol's muted scheme, for sectors, activities and plans."""
@@ -158,7 +159,8 @@ def short(name: object, width: int = 26) -> str:
 def amount_axis(axis: Any, label: str, values: Any, unit: str = "") -> None:
     """Label an axis of money or load in its natural magnitude: "Benefit (¥ million)"."""
     values = np.abs(np.asarray(values, dtype=float))
-    size, word = magnitude(values[np.isfinite(values)].max(initial=0) / 2)
+    most = values[np.isfinite(values)].max(initial=0)
+    size, word = magnitude(most / 2 if most >= 1e9 else most)  # 1,200 million, not 1.2 billion
     symbol = SYMBOLS.get(unit.upper())
     unit = " ".join(filter(None, [symbol, word] if symbol else [word, unit]))
     axis.set_major_formatter(FuncFormatter(lambda v, _: number(round(v / size, 12), 6)))

@@ -12,11 +12,9 @@ from matplotlib.lines import Line2D
 from rsra_kernel.figures import style
 from rsra_kernel.figures.style import COLOUR, GREY, INK, PALE, Chart, styled
 from rsra_kernel.interval import Interval
-from rsra_kernel.model.program import OPTIMISTIC, PESSIMISTIC
 from rsra_kernel.words import span
 
 MOST_ROWS, MOST_PANELS, MOST_TICKS = 36, 12, 12
-COLUMN = {PESSIMISTIC: "f_minus", OPTIMISTIC: "f_plus"}
 ETA, EPSILON = ["eta_low", "eta_high"], ["epsilon_low", "epsilon_high"]
 NOTES = {
     "lower_infeasible": "fails step 2",
@@ -63,7 +61,7 @@ def _lines(table: pd.DataFrame) -> Chart:
     for ax, (case, rows) in zip(axes, cases, strict=True):
         at, currency = np.arange(len(rows)), rows.currency.iloc[0]
         ax.hlines(at, rows.f_minus, rows.f_plus, PALE, lw=5)
-        for size, (bound, column) in zip((8, 6), COLUMN.items(), strict=True):
+        for size, (bound, column) in zip((8, 6), style.F.items(), strict=True):
             ax.plot(rows[column], at, "o", ms=size, color=COLOUR[bound])
         for n, status in enumerate(rows.status):
             if status != "optimal":
@@ -84,13 +82,13 @@ def _lines(table: pd.DataFrame) -> Chart:
         ax.set(ylim=(len(rows) - 0.4, -0.6), title=", ".join([style.short(case, 36), *shared]))
         ax.grid()
         ax.locator_params(axis="x", nbins=6)
-        style.amount_axis(ax.xaxis, "Expected benefit", rows[list(COLUMN.values())], currency)
+        style.amount_axis(ax.xaxis, "Expected benefit", rows[list(style.F.values())], currency)
         if rows.f_plus.isna().all():
             ax.set_xticks([])
     chart.key(
         [
             Line2D([], [], color=COLOUR[b], marker="o", ls="", label=f"{b} (f{style.SIGN[b]})")
-            for b in COLUMN
+            for b in style.F
         ]
     )
     return chart
@@ -104,7 +102,7 @@ def _maps(groups: list[tuple[Any, pd.DataFrame]], table: pd.DataFrame) -> Chart:
     ):
         currency = rows.currency.iloc[0]
         (across, etas), (up, epsilons) = _places(rows, ETA), _places(rows, EPSILON)
-        for ax, (bound, column) in zip(axes, COLUMN.items(), strict=True):
+        for ax, (bound, column) in zip(axes, style.F.items(), strict=True):
             values = np.full((len(epsilons), len(etas)), np.nan)
             values[up, across] = rows[column]
             _shade(chart, ax, values, bound, table[column][table.case == names[0]], currency)

@@ -83,8 +83,10 @@ def test_the_map_of_methods_and_its_figure():
 def test_frontier_and_shift_figures():
     grid = rk.frontier(one_field(), [(-800, -200), (-320, 100), (160, 400), 999], 0)
     low, high = figures.frontier(grid, "USD").axes
-    assert low.lines[0].get_xydata().tolist() == [[-800, 560], [-320, 440], [160, 320]]
+    assert low.lines[0].get_xydata().tolist() == [[-200, 560], [100, 440], [400, 320]]
     assert high.lines[0].get_xydata().tolist() == [[-200, 760], [100, 580], [400, 400]]
+    joint = rk.frontier(one_field(), [(-320, 0)], 0, "joint")
+    assert figures.frontier(joint).axes[1].lines[0].get_xydata().tolist() == [[-320, 580]]
     shifts = analysis.plan_shifts(one_field(), grid)
     assert shifts.total.tolist() == pytest.approx([10, 7, 4])
     line = figures.plan_shifts(shifts).axes[0].lines[0]
