@@ -9,6 +9,7 @@ from typing import Any
 
 import pandas as pd
 
+from rsra_kernel.files import exchange
 from rsra_kernel.inputs.case import Case
 from rsra_kernel.inputs.grid import fold
 from rsra_kernel.inputs.load import load_case, table_files
@@ -93,7 +94,9 @@ def _save_folder(case: Case, folder: Path, overwrite: bool) -> None:
         for name, table in _tables(case).items():
             write_csv(table, scratch / f"{name}.csv")
         if existed:
-            _exchange(old, sorted(scratch.iterdir()), folder)
+            # Without its activities, a half-made folder cannot be mistaken for a case.
+            old.sort(key=lambda file: fold(file.stem) != "activities")
+            exchange(old, sorted(scratch.iterdir(), key=lambda f: f.stem == "activities"), folder)
         else:
             scratch.rename(folder)
     finally:
@@ -104,24 +107,3 @@ def _case_files(folder: Path) -> list[Path]:
     """The files that loading this folder would read."""
     tables = [folder / file for file, name in table_files(folder).items() if name in SCHEMA]
     return [*tables, *(file for file in folder.iterdir() if fold(file.name) == "case.toml")]
-
-
-def _exchange(old: list[Path], new: list[Path], folder: Path) -> None:
-    """Move every old file aside before any new one goes in, so the two cases never mix."""
-    aside = folder / f".{uuid.uuid4().hex[:12]}.old"
-    aside.mkdir()
-    moves = [(file, aside / file.name) for file in old]
-    # Until a required table arrives, a half-made folder cannot be mistaken for a case.
-    moves.sort(key=lambda move: fold(move[0].stem) != "activities")
-    moves += [(f, folder / f.name) for f in sorted(new, key=lambda f: f.stem == "activities")]
-    done = []
-    try:
-        for source, target in moves:
-            source.rename(target)
-            done.append((source, target))
-    except BaseException:
-        for source, target in reversed(done):
-            target.rename(source)
-        aside.rmdir()
-        raise
-    shutil.rmtree(aside)

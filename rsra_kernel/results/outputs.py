@@ -14,7 +14,7 @@ from pathlib import Path
 from typing import Any
 
 from rsra_kernel.errors import CaseError, Problem
-from rsra_kernel.inputs.save import _exchange
+from rsra_kernel.files import exchange
 from rsra_kernel.results.places import ELSEWHERE, holds_a_case, writable_folder
 from rsra_kernel.results.records import NewerFormat, as_json, read_record
 from rsra_kernel.results.result import TABLE_NAMES, Result
@@ -80,7 +80,7 @@ def write_outputs(
         # The summary marks the folder as ours, so it is the last out and the first in.
         old = [folder / name for name in ours if name in names or name not in new]
         old += [folder / SUMMARY] * (folder / SUMMARY).exists()
-        _exchange(old, [scratch / name for name in (SUMMARY, *names)], folder)
+        exchange(old, [scratch / name for name in (SUMMARY, *names)], folder)
     return [SUMMARY, *names]
 
 
