@@ -43,6 +43,12 @@ def _allowance_panels(program: Program) -> tuple[Chart, list[tuple[Any, int, np.
     return chart, panels
 
 
+def _from_zero(ax: Any) -> None:
+    """Start the loads at zero, with a margin above the highest."""
+    ax.use_sticky_edges = False
+    ax.set_ylim(0, 1.06 * ax.dataLim.y1 or 1)
+
+
 def _draw_allowance(ax: Any, program: Any, bound: str, n: int, order: np.ndarray) -> Any:
     edges, limit = np.arange(len(order) + 1) - 0.5, program.allowance(bound)[order, n]
     return ax.stairs(
@@ -66,8 +72,7 @@ def room_in_the_river(case: AnyProblem) -> Chart:
                 least[n], most[n], color=PALE, zorder=0, label="load, smallest to largest plan"
             )
         )
-        ax.use_sticky_edges = False
-        ax.set_ylim(0, None)
+        _from_zero(ax)
     shown = [n for _, n, _ in panels]
     over = (most[shown] > -program.submodel(PESSIMISTIC).w[:, shown]).any(axis=1)
     chart.key(key)
@@ -103,8 +108,7 @@ def loads(result: Result) -> Chart:
             key.append(ax.axhline(load, color=colour, lw=1.2, ls="--", label=f"{bound} load"))
             if bound == bounds[0]:
                 over |= load > limit * (1 + 1e-8)
-        ax.use_sticky_edges = False
-        ax.set_ylim(0, None)
+        _from_zero(ax)
     chart.key(key)
     return chart.headline(
         f"On {bounds[0]} figures the load exceeds a drawn allowance in {over.sum()} of "

@@ -5,6 +5,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
+from matplotlib.patheffects import withStroke
 
 from rsra_kernel.figures import style
 from rsra_kernel.figures.style import COLOUR, GREY, INK, SIGN, Chart, styled
@@ -76,7 +77,9 @@ def risk_curves(result: Result, unlimited: Result | None = None) -> Chart:
             colour, sign = (INK, "") if also else (COLOUR[bound], SIGN[bound])
             ax.plot(*point, "o", ms=8, mfc="white", mec=colour, mew=2, zorder=5)
             label = ax.annotate(f"η{sign}, ε{sign}", point, (-5, 6), textcoords="offset points")
-            label.set(color=colour, ha="right")
+            label.set(
+                color=colour, ha="right", path_effects=[withStroke(linewidth=3, foreground="w")]
+            )
     ax.set(xlim=reach, ylim=(-0.04, 1.04))
     ax.grid()
     style.amount_axis(ax.xaxis, "Benefit target η", values, currency)

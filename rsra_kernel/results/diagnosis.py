@@ -24,9 +24,9 @@ class Diagnosis:
     """What stands in the way of a plan.
 
     `broken` lists the limits at fault (limit, bound, unit, planned, allowed, by). `eta` is the
-    nearest η that works with the ε asked for, and `epsilon` the nearest ε that works with the η
-    asked for; each is None if there is none. `joint` says whether `joint` finds a plan for the
-    request as it stands, and is None if time ran out.
+    nearest lower η that works with the ε asked for, and `epsilon` the nearest higher ε that works
+    with the η asked for; each is None if there is none. `joint` says whether `joint` finds a plan
+    for the request as it stands, and is None if time ran out.
     """
 
     broken: pd.DataFrame
@@ -142,12 +142,12 @@ def _suggest(planner: Planner, request: Request, found: Diagnosis) -> None:
 
     if not request.printed and (eta := _nearest_eta(planner, request)):
         found.eta = eta
-        found.sentences.append(f"The nearest η that works with this ε is eta={typed(eta)}.")
+        found.sentences.append(f"Easing η alone, the nearest η that works is eta={typed(eta)}.")
     if epsilon := _nearest_epsilon(planner, request):
         found.epsilon = epsilon
         void = ", which is no limit at all" if epsilon.low == 1 else ""
         found.sentences.append(
-            f"The nearest ε that works with this η is epsilon={typed(epsilon)}{void}."
+            f"Easing ε alone, the nearest ε that works is epsilon={typed(epsilon)}{void}."
         )
 
 
