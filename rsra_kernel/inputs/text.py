@@ -21,7 +21,10 @@ _MARKS = (
 )
 _OPENING = re.compile(r"[\[［【][-−+\d.,eE% ]+")
 _CLOSING = re.compile(r"[-−+\d.,eE% ]+[\]］】]\s*")
-_RESAVE = 'Save it as "CSV UTF-8", or name its encoding, as in encoding = "gbk".'
+_RESAVE = (
+    'Save it as UTF-8: in Excel, "CSV UTF-8". For a case or a flow record you may instead name the '
+    'encoding, as in encoding = "gbk".'
+)
 
 
 def read_text(path: Path, encoding: str | None = None) -> str:
