@@ -45,9 +45,8 @@ def load_against_flow(volumes: pd.Series, loads: pd.Series, unit: str = "") -> C
     key += ax.plot(reach, slope * reach, color=GREY, lw=1, label="load in proportion to flow")
     for year in (volumes.idxmin(), volumes.idxmax()):
         place = volumes[year], loads[year]
-        above = (
-            loads[year] >= slope * volumes[year]
-        )  # The name goes on the side away from the line.
+        # The name goes on the side away from the line.
+        above = loads[year] >= slope * volumes[year]
         offset, side = ((-6, 5), "right") if above else ((5, -12), "left")
         ax.annotate(str(year), place, offset, textcoords="offset points", ha=side)
     ax.grid()
