@@ -32,7 +32,7 @@ def assign(args: Namespace) -> int:
 
     from rsra_kernel.course.classlist import read_class
     from rsra_kernel.course.student import Student
-    from rsra_kernel.results.places import writable_folder
+    from rsra_kernel.results.destinations import writable_folder
     from rsra_kernel.spreadsheets import write_csv
 
     seeds, out = read_class(args.students), writable_folder(args.out)

@@ -20,14 +20,14 @@ import pandas as pd
 from filelock import FileLock, Timeout
 
 from rsra_kernel import paths
-from rsra_kernel.commands.grid import NOTEBOOK, Point, Sweep
+from rsra_kernel.commands.combinations import NOTEBOOK, Point, Sweep
 from rsra_kernel.errors import CaseError, Problem
 from rsra_kernel.files import atomic
 from rsra_kernel.inputs.case import Case
 from rsra_kernel.inputs.save import save_case
 from rsra_kernel.notebook.kernels import Job, Report, parameters
+from rsra_kernel.results.destinations import ELSEWHERE, holds_a_case, writable_folder
 from rsra_kernel.results.outputs import SUMMARY
-from rsra_kernel.results.places import ELSEWHERE, holds_a_case, writable_folder
 from rsra_kernel.results.records import NewerFormat, as_json, read_record
 from rsra_kernel.results.summary import pair
 from rsra_kernel.words import listing

@@ -36,7 +36,7 @@ def mark(args: Namespace) -> int:
 
     from rsra_kernel.course.classlist import checks_in, handed_in, read_class, read_notebook
     from rsra_kernel.course.marking import Marker
-    from rsra_kernel.results.places import free_file
+    from rsra_kernel.results.destinations import free_file
     from rsra_kernel.spreadsheets import write_csv
 
     # Marks may have been adjusted by hand, so not even an earlier table of ours is replaced.

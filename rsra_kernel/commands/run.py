@@ -74,8 +74,8 @@ def run(args: Namespace) -> int:
 def _checked(args: Namespace, source: Path) -> tuple["Settings", Path]:
     """All that can be known to go wrong, before anything runs."""
     from rsra_kernel.notebook.parameters import settings
+    from rsra_kernel.results.destinations import ELSEWHERE
     from rsra_kernel.results.outputs import check_folder
-    from rsra_kernel.results.places import ELSEWHERE
 
     try:
         chosen = settings(args.case, args.eta, args.epsilon, args.method, args.solver)

@@ -30,7 +30,7 @@ def add_to(commands: Any) -> None:
 
 
 def sweep(args: Namespace) -> int:
-    from rsra_kernel.commands.grid import read_grid
+    from rsra_kernel.commands.combinations import read_grid
     from rsra_kernel.commands.ledger import FAILURE, FIGURE, TABLE, Ledger, claim
     from rsra_kernel.figures.sweep import comparison
     from rsra_kernel.spreadsheets import write_csv

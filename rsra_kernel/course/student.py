@@ -8,7 +8,7 @@ from typing import Any
 
 import pandas as pd
 
-from rsra_kernel.course import advice, by_hand, risk, submodels
+from rsra_kernel.course import sheet_advice, sheet_by_hand, sheet_risk, sheet_submodels
 from rsra_kernel.course.question import Answer, Question, Wrong
 from rsra_kernel.course.variant import Variant
 from rsra_kernel.inputs.case import Case
@@ -18,24 +18,24 @@ from rsra_kernel.notebook.parameters import check_names
 from rsra_kernel.results.result import Result
 
 EXERCISES: dict[int, Callable[[Variant], Question]] = {
-    1: by_hand.find_u,
-    2: by_hand.who_is_cut,
-    3: by_hand.best_target,
-    4: by_hand.pick_the_ends,
-    5: by_hand.limit_the_risk,
-    6: submodels.write_the_lower_bound,
-    7: submodels.big_m_too_small,
-    8: submodels.big_m_too_large,
-    9: submodels.why_step_two_fails,
-    10: submodels.add_a_constraint,
-    11: risk.read_the_curve,
-    12: risk.the_depth_of_the_tail,
-    13: risk.the_highest_target,
-    14: risk.safety_on_a_budget,
-    15: advice.price_an_allowance,
-    16: advice.from_flow_to_allowance,
-    17: advice.the_printed_row,
-    18: advice.advise_on_the_choptank,
+    1: sheet_by_hand.find_u,
+    2: sheet_by_hand.who_is_cut,
+    3: sheet_by_hand.best_target,
+    4: sheet_by_hand.pick_the_ends,
+    5: sheet_by_hand.limit_the_risk,
+    6: sheet_submodels.write_the_lower_bound,
+    7: sheet_submodels.big_m_too_small,
+    8: sheet_submodels.big_m_too_large,
+    9: sheet_submodels.why_step_two_fails,
+    10: sheet_submodels.add_a_constraint,
+    11: sheet_risk.read_the_curve,
+    12: sheet_risk.the_depth_of_the_tail,
+    13: sheet_risk.the_highest_target,
+    14: sheet_risk.safety_on_a_budget,
+    15: sheet_advice.price_an_allowance,
+    16: sheet_advice.from_flow_to_allowance,
+    17: sheet_advice.the_printed_row,
+    18: sheet_advice.advise_on_the_choptank,
 }
 MARKING_SEED = "RSRA_MARKING_SEED"
 """Set while a notebook is marked, so that the lecturer's seed counts and not the notebook's."""

@@ -7,7 +7,7 @@ import pandas as pd
 
 from rsra_kernel.errors import CaseError, Problem
 from rsra_kernel.inputs.workbook import Workbook
-from rsra_kernel.results.places import free_file
+from rsra_kernel.results.destinations import free_file
 from rsra_kernel.results.result import Result
 from rsra_kernel.results.store import require_result
 from rsra_kernel.results.summary import summary

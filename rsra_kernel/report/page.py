@@ -13,7 +13,7 @@ from rsra_kernel.files import atomic
 from rsra_kernel.inputs.case import Case
 from rsra_kernel.inputs.slips import warnings_for
 from rsra_kernel.report import advice
-from rsra_kernel.results.places import free_file
+from rsra_kernel.results.destinations import free_file
 from rsra_kernel.results.result import Result
 from rsra_kernel.results.store import require_result
 from rsra_kernel.results.summary import summary

@@ -15,7 +15,7 @@ from typing import Any
 
 from rsra_kernel.errors import CaseError, Problem
 from rsra_kernel.files import exchange
-from rsra_kernel.results.places import ELSEWHERE, holds_a_case, writable_folder
+from rsra_kernel.results.destinations import ELSEWHERE, holds_a_case, writable_folder
 from rsra_kernel.results.records import NewerFormat, as_json, read_record
 from rsra_kernel.results.result import TABLE_NAMES, Result
 from rsra_kernel.results.store import RESULT, result_bytes

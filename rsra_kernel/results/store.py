@@ -21,8 +21,8 @@ from rsra_kernel.interval import Interval
 from rsra_kernel.model.general import IntervalProgram
 from rsra_kernel.model.program import Program
 from rsra_kernel.model.watershed import Watershed
+from rsra_kernel.results.destinations import free_file
 from rsra_kernel.results.diagnosis import Diagnosis
-from rsra_kernel.results.places import free_file
 from rsra_kernel.results.records import ADVICE, as_json, read_record
 from rsra_kernel.results.result import Result
 from rsra_kernel.results.summary import LoadedResult, pair, summary

@@ -10,7 +10,7 @@ from small import one_field
 import rsra_kernel as rk
 from rsra_kernel import paths
 from rsra_kernel.commands.cli import main
-from rsra_kernel.commands.grid import read_grid
+from rsra_kernel.commands.combinations import read_grid
 from rsra_kernel.figures.sweep import comparison
 
 posix = pytest.mark.skipif(sys.platform == "win32", reason="It sends POSIX signals.")

@@ -18,7 +18,7 @@ from rsra_kernel.inputs.grid import fold, read_bytes
 from rsra_kernel.inputs.load import load_case, shipped_cases
 from rsra_kernel.inputs.text import read_text
 from rsra_kernel.interval import Interval
-from rsra_kernel.results.places import holds_a_case
+from rsra_kernel.results.destinations import holds_a_case
 from rsra_kernel.solving.solvers import Solver
 from rsra_kernel.words import suggest
 
