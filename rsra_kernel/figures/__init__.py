@@ -1,10 +1,10 @@
 """Figures. Each returns a Matplotlib figure that shows itself in a notebook, with alt text."""
 
 from rsra_kernel.figures.allowances import binding_limits, loads, room_in_the_river, who_pays
-from rsra_kernel.figures.choice import benefit_and_risk, frontier, method_map, plan_shifts
 from rsra_kernel.figures.plan import one_target, targets
 from rsra_kernel.figures.risk import benefits, risk_curves
 from rsra_kernel.figures.stress import hold_out, monte_carlo, plans, shadow_prices, tornado
+from rsra_kernel.figures.trade_offs import benefit_and_risk, frontier, method_map, plan_shifts
 from rsra_kernel.figures.years import load_against_flow, water_years
 
 __all__ = [

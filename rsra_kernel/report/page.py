@@ -12,7 +12,7 @@ import pandas as pd
 from rsra_kernel.files import atomic
 from rsra_kernel.inputs.case import Case
 from rsra_kernel.inputs.slips import warnings_for
-from rsra_kernel.report import advice
+from rsra_kernel.report import conclusions
 from rsra_kernel.results.destinations import free_file
 from rsra_kernel.results.result import Result
 from rsra_kernel.results.store import require_result
@@ -66,7 +66,7 @@ def report_html(result: Result, unlimited: Result | None = None) -> str:
         about=about,
         case=case,
         program=result.program,
-        advice=advice.advise(result, unlimited),
+        advice=conclusions.advise(result, unlimited),
         bounds=bounds,
         compared=unlimited is not None,
         zones=[(zone, _rows(rows)) for zone, rows in targets.groupby("zone", sort=False)],
@@ -75,10 +75,10 @@ def report_html(result: Result, unlimited: Result | None = None) -> str:
         sectors=_rows(result.sectors),
         allowances=_allowances(result, bounds),
         limits=_rows(limits[(limits.binding | limits.broken) & limits.bound.isin(bounds)]),
-        eta=result.eta and advice.both_ends(result.eta, currency),
-        epsilon=result.epsilon and advice.both_ends(result.epsilon),
-        method=advice.METHODS[result.method],
-        method_name=advice.METHOD_NAMES[result.method],
+        eta=result.eta and conclusions.both_ends(result.eta, currency),
+        epsilon=result.epsilon and conclusions.both_ends(result.epsilon),
+        method=conclusions.METHODS[result.method],
+        method_name=conclusions.METHOD_NAMES[result.method],
         solver_name=SOLVER_NAMES[result.solver],
         slips=[str(slip) for slip in warnings_for(case)] if case else [],
     )
