@@ -87,7 +87,11 @@ def split(file: str, text: str, likeness: Callable[[Sequence[str]], int]) -> Gri
         rows = [[cell.strip('" \n') for cell in line[:2000].split(delimiter)] for line in head]
         return max(map(likeness, rows), default=0), sum(len(row) > 1 for row in rows)
 
-    delimiter = max(DELIMITERS, key=fit)
+    return split_at(file, text, max(DELIMITERS, key=fit))
+
+
+def split_at(file: str, text: str, delimiter: str) -> Grid:
+    """`text` as a grid, cut at `delimiter`."""
     check_size(file, text.count("\n") - 1, text.count(delimiter))
     # A comment may hold a stray quotation mark, which would swallow the lines after it.
     text = re.sub(r"\A(?:#.*\n|\n)+", lambda m: m[0].replace('"', ""), text)

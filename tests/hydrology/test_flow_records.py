@@ -6,7 +6,6 @@ import math
 import openpyxl
 import pandas as pd
 import pytest
-from input_samples import write_folder
 
 from rsra_kernel import paths
 from rsra_kernel.errors import CaseError, CaseWarning
@@ -177,7 +176,14 @@ def test_the_template_and_a_gauge_file_make_a_case(tmp_path, flow):
 
 
 def test_the_replaced_tables_need_not_exist(tmp_path, flow):
-    write_folder(tmp_path, scenarios=None, allowances="out of date")
+    tables = {
+        "activities": "sector,activity,zone,target,benefit\nfarms,corn,north,10,100\n",
+        "discharge": "activity,zone,pollutant,rate\ncorn,north,TN,8\n",
+        "penalties": "activity,pollutant,penalty\ncorn,TN,20\n",
+        "allowances": "out of date",
+    }
+    for name, text in tables.items():
+        (tmp_path / f"{name}.csv").write_text(text)
     case = case_from_flow(tmp_path, flow, caps={"TN": 60}, classes=3)
     assert case.allowances.set_index("scenario").limit_low.to_dict() == pytest.approx(
         {"dry": 120, "normal": 60, "wet": 40}
