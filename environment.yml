@@ -7,7 +7,7 @@ dependencies:
   - glpk
   - distributed>=2024.8
   - filelock>=3.13
-  - highspy>=1.11
+  - highspy>=1.13
   - ipykernel>=6.29
   - ipython>=8.20
   - ipywidgets>=8.1

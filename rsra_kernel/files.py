@@ -15,9 +15,37 @@ def atomic(path: str | Path) -> Iterator[Path]:
     scratch = path.with_name(f".{uuid.uuid4().hex[:12]}.part{path.suffix}")
     try:
         yield scratch
-        scratch.replace(path)
+        with blaming(path):
+            scratch.replace(path)
     finally:
         scratch.unlink(missing_ok=True)
+
+
+@contextmanager
+def staging(parent: Path) -> Iterator[Path]:
+    """A hidden folder in `parent`, for files that will be moved out of it. It is then removed.
+
+    A `TemporaryDirectory` will not do. On Windows only its owner may read what is made in it, and
+    a file keeps that rule when it is moved.
+    """
+    folder = parent / f".{uuid.uuid4().hex[:12]}.part"
+    folder.mkdir(parents=True)
+    try:
+        yield folder
+    finally:
+        shutil.rmtree(folder, ignore_errors=True)
+
+
+@contextmanager
+def blaming(path: Path) -> Iterator[None]:
+    """Report a failure under `path`, which the user knows, and not under a scratch name."""
+    try:
+        yield
+    except OSError as error:
+        cause = error.strerror or str(error)
+        if isinstance(error, PermissionError):  # Windows locks a file that a spreadsheet has open.
+            cause += ". If it is open in another program, close it and try again"
+        raise type(error)(error.errno, cause, str(path)) from None
 
 
 def exchange(old: list[Path], new: list[Path], folder: Path) -> None:
@@ -28,7 +56,8 @@ def exchange(old: list[Path], new: list[Path], folder: Path) -> None:
     done = []
     try:
         for source, target in moves:
-            source.rename(target)
+            with blaming(folder / source.name):
+                source.rename(target)
             done.append((source, target))
     except BaseException:
         for source, target in reversed(done):

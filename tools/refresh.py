@@ -17,7 +17,7 @@ from nbclient import NotebookClient
 from rsra_kernel import paths
 from rsra_kernel.course.marking import student_version
 from rsra_kernel.files import atomic
-from rsra_kernel.notebook.kernels import own_kernel
+from rsra_kernel.notebook.kernels import PATIENCE, own_kernel
 
 METADATA = {
     "kernelspec": {"display_name": "Python 3", "language": "python", "name": "python3"},
@@ -31,6 +31,7 @@ def store(notebook: Any, path: Path) -> None:
         NotebookClient(
             notebook,
             kernel_manager_class=own_kernel(Path(scratch), Event()),
+            iopub_timeout=PATIENCE,
             record_timing=False,
             store_widget_state=False,
             coalesce_streams=True,

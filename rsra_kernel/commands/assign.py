@@ -1,7 +1,6 @@
 """`rsra assign`: each student's own copy of the exercises, and the lecturer's key."""
 
 import os
-import tempfile
 from argparse import Namespace
 from pathlib import Path
 from typing import Any
@@ -9,6 +8,7 @@ from typing import Any
 from rsra_kernel import paths
 from rsra_kernel.commands.console import count, progress
 from rsra_kernel.errors import CaseError, Problem
+from rsra_kernel.files import exchange, staging
 
 KEY, STUDENTS = "key.csv", "students"
 
@@ -41,13 +41,9 @@ def assign(args: Namespace) -> int:
             Problem(str(p), "already exists.", hint="Choose a new folder.") for p in taken
         )
     sheets, rows = sorted(paths.EXERCISES.glob("*.ipynb")), []
-    out.mkdir(parents=True, exist_ok=True)
-    with (
-        tempfile.TemporaryDirectory(".part", ".", out) as name,
-        progress(len(seeds), "students") as bar,
-    ):
+    with staging(out) as scratch, progress(len(seeds), "students") as bar:
         for student, seed in seeds.items():
-            (folder := Path(name, STUDENTS, student)).mkdir(parents=True)
+            (folder := scratch / STUDENTS / student).mkdir(parents=True)
             for sheet in sheets:
                 notebook = nbformat.read(sheet, 4)
                 for cell in notebook.cells:
@@ -59,9 +55,8 @@ def assign(args: Namespace) -> int:
             answers = {f"exercise_{n}": _typed(a) for n, a in Student(seed).key().items()}
             rows.append({"student": student, "seed": seed, **answers})
             bar.update()
-        write_csv(pd.DataFrame(rows), Path(name, KEY))
-        for made in (STUDENTS, KEY):
-            Path(name, made).rename(out / made)
+        write_csv(pd.DataFrame(rows), scratch / KEY)
+        exchange([], [scratch / STUDENTS, scratch / KEY], out)
     print(f"Wrote {count(len(sheets), 'sheet')} for each of {count(len(seeds), 'student')}.")
     print(f"Hand out the folders in {out / STUDENTS}. Keep {out / KEY} to yourself.")
     return 0

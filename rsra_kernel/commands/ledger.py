@@ -9,7 +9,6 @@ import json
 import os
 import shutil
 import tempfile
-import uuid
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -22,7 +21,7 @@ from filelock import FileLock, Timeout
 from rsra_kernel import paths
 from rsra_kernel.commands.combinations import NOTEBOOK, Point, Sweep
 from rsra_kernel.errors import CaseError, Problem
-from rsra_kernel.files import atomic
+from rsra_kernel.files import atomic, staging
 from rsra_kernel.inputs.case import Case
 from rsra_kernel.inputs.save import save_case
 from rsra_kernel.notebook.kernels import Job, Report, parameters
@@ -75,13 +74,12 @@ class Ledger:
         record = {"kind": KIND, "format": FORMAT, **_outcome(report)}
         record |= {"run": self._identity(self.points[key]), "files": sorted(report.files)}
         place = self.folder / RUNS / key
-        scratch = place.with_name(f".{uuid.uuid4().hex[:12]}.part")
-        scratch.mkdir(parents=True)
-        for name, data in (report.files | {RECORD: as_json(record)}).items():
-            (scratch / Path(name).name).write_bytes(data)
-        if place.exists():
-            shutil.rmtree(place)
-        scratch.rename(place)
+        with staging(place.parent) as scratch:
+            for name, data in (report.files | {RECORD: as_json(record)}).items():
+                (scratch / Path(name).name).write_bytes(data)
+            if place.exists():
+                shutil.rmtree(place)
+            scratch.rename(place)
         self.records[key] = record
         return record
 

@@ -25,6 +25,8 @@ OUTPUTS = "results"
 """The `output_dir` that a notebook is given, inside its own scratch folder."""
 LONGEST_SOCKET = 90
 """Unix refuses a socket whose path is much longer."""
+PATIENCE = 300
+"""Seconds for a kernel to start, or to deliver a cell's output. A busy machine needs many."""
 
 logging.getLogger("papermill").addHandler(logging.NullHandler())  # We report failures ourselves.
 
@@ -90,7 +92,8 @@ def _execute(
             language="python",
             progress_bar=False,
             request_save_on_cell_execute=False,
-            start_timeout=300,
+            start_timeout=PATIENCE,
+            iopub_timeout=PATIENCE,
             kernel_manager_class=own_kernel(source.parent, stop),
             resources={"metadata": {"path": str(source.parent / "work")}},
             on_cell_start=before_cell,

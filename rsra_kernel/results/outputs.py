@@ -7,14 +7,13 @@ tells what it may replace from what the user has since made or changed.
 import hashlib
 import itertools
 import os
-import tempfile
 import warnings
 from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
 from rsra_kernel.errors import CaseError, Problem
-from rsra_kernel.files import exchange
+from rsra_kernel.files import blaming, exchange, staging
 from rsra_kernel.results.destinations import ELSEWHERE, holds_a_case, writable_folder
 from rsra_kernel.results.records import NewerFormat, as_json, read_record
 from rsra_kernel.results.result import TABLE_NAMES, Result
@@ -53,9 +52,7 @@ def write_outputs(
     """
     contents = {RESULT: result_bytes(result), **(files or {})}
     folder = check_folder(folder, contents)
-    folder.mkdir(parents=True, exist_ok=True)
-    with tempfile.TemporaryDirectory(".part", ".", folder) as name:
-        scratch = Path(name)
+    with staging(folder) as scratch:
         for name, data in contents.items():
             (scratch / name).write_bytes(data)
         for name, table in result.tables.items():
@@ -94,10 +91,12 @@ def _earlier(folder: Path) -> dict[str, Any] | None:
 
 
 def _hash(path: Path) -> str:
-    return hashlib.sha256(path.read_bytes()).hexdigest()[:16]
+    with blaming(path):
+        return hashlib.sha256(path.read_bytes()).hexdigest()[:16]
 
 
 def _set_aside(path: Path) -> None:
     names = (path.with_stem(f"{path.stem}.yours-{n}") for n in itertools.count(1))
-    kept = path.rename(next(name for name in names if not os.path.lexists(name)))
+    with blaming(path):
+        kept = path.rename(next(name for name in names if not os.path.lexists(name)))
     warnings.warn(f"{path} was made or changed by you, so it is kept as {kept.name}.", stacklevel=3)
