@@ -2,41 +2,69 @@
 
 import difflib
 import math
+import re
 from collections.abc import Iterable
 
 from rsra_kernel.interval import Interval
 
 SYMBOLS = {"USD": "$", "RMB": "¥", "CNY": "¥", "EUR": "€", "GBP": "£"}
+MULTIPLIED = re.compile(
+    r"""[万萬亿億百만억] | 千(?!克|米) | 000 | 10\s*(\^|\*\*|[³⁴⁵⁶⁷⁸⁹]) | \d[eE]\d
+    | (?i:thousand | [mb]illion | lakh | crore | \b(wan|mio|mln|mn|bn)\b)
+    | \b[kKmM]\s?([$€£¥]|[A-Z]{3}\b) | ([$€£¥]|\b[A-Z]{3}\s)\s?[kKmM]\b""",
+    re.VERBOSE,
+)
+"""A unit that holds a multiplier: 万元, "thousand USD", "10^4 m3", "k$", "EUR m"."""
+HUGE = 1e15
+"""From here up a number stands for "no limit" or "never", and is written as typed: 1e30."""
 
 
-def magnitude(value: float) -> tuple[float, str]:
-    """The divisor and the word in which `value` reads best: (1e6, "million")."""
+def magnitude(value: float, unit: str = "") -> tuple[float, str]:
+    """The divisor and the word in which `value` reads best: (1e6, "million").
+
+    A unit with a multiplier of its own, such as 万元 or k$, takes no second one.
+    """
     for size, word in ((1e12, "trillion"), (1e9, "billion"), (1e6, "million")):
-        if size <= abs(value) < math.inf:
+        if size <= abs(value) < HUGE and not MULTIPLIED.search(unit):
             return size, word
     return 1.0, ""
 
 
 def number(value: float, digits: int = 4) -> str:
-    """`value` to `digits` significant digits, with no exponent: "6.5 million", "1,750"."""
-    value = float(f"{value:.9g}")  # so that dust cannot tip a half either way
-    size, word = magnitude(value)
-    value /= size
-    if value == 0 or not math.isfinite(value):
-        return f"{abs(value):g}" if value == 0 else str(value).replace("-", "−").replace("inf", "∞")
-    text = f"{value:,.{max(0, digits - 1 - math.floor(math.log10(abs(value))))}f}"
-    if "." in text:
-        text = text.rstrip("0").rstrip(".")
-    return f"{text.replace('-', '−')} {word}".rstrip()
+    """`value` to `digits` significant digits: "6.5 million", "1,750"."""
+    return quantity(value, "", digits)
+
+
+def quantity(value: float, unit: str, digits: int = 4) -> str:
+    """An amount with its unit: "6.5 million kg", "1,125,000 万m³"."""
+    return f"{_figure(value, unit, digits)} {unit}".rstrip()
 
 
 def money(value: float, currency: str = "", digits: int = 4) -> str:
     """A sum of money: "$6.5 million", "−¥120,000", "3.2 million CHF"."""
-    sign, amount = "−" if value < 0 else "", number(abs(value), digits)
-    symbol = SYMBOLS.get(currency.upper(), currency)
-    if len(symbol) == 1 and not symbol.isalpha():
-        return f"{sign}{symbol}{amount}"
-    return f"{sign}{amount} {currency}".rstrip()
+    return _priced(_figure(value, currency, digits), currency)
+
+
+def column(values: Iterable[float], currency: str = "") -> list[str]:
+    """Amounts that stand above one another, all in one magnitude.
+
+    "$1.372 million" goes with "$0.240 million". Where the smallest would vanish that way, all are
+    written in full.
+    """
+    values = [_undusted(value) for value in values]
+    sizes = [abs(value) for value in values if 0 < abs(value) < HUGE] or [0]
+    least, most = min(sizes), max(sizes)
+    size, word = magnitude(max(least, min(most, 1e6)), currency)
+    if not word or least < size / 100:
+        return [_priced(_in_full(value, 4), currency) for value in values]
+    decimals = max(_decimals(most / size, 4), _decimals(least / size, 2))
+    while decimals and all(f"{n / size:.{decimals}f}".endswith("0") for n in sizes):
+        decimals -= 1
+    texts = (
+        f"{value / size:,.{decimals}f} {word}" if 0 < abs(value) < HUGE else _in_full(value, 4)
+        for value in values
+    )
+    return [_priced(text.replace("-", "−"), currency) for text in texts]
 
 
 def percent(probability: float) -> str:
@@ -48,6 +76,34 @@ def span(interval: Interval, currency: str | None = None) -> str:
     """An interval of money, or of probability if no currency is given; one number if it is one."""
     low, high = (percent(v) if currency is None else money(v, currency) for v in interval)
     return low if low == high else f"[{low}, {high}]"
+
+
+def by_bound(pessimistic: str, optimistic: str) -> str:
+    """What the two sets of figures say, and only once where they say the same."""
+    if pessimistic == optimistic:
+        return f"{pessimistic} on both pessimistic and optimistic figures"
+    return f"{pessimistic} on pessimistic figures and {optimistic} on optimistic ones"
+
+
+def count(n: int, noun: str) -> str:
+    """A number of things: "no zones", "one activity", "1,200 allowances"."""
+    return f"one {noun}" if n == 1 else f"{f'{n:,}' if n else 'no'} {_plural(noun)}"
+
+
+def some_of(n: int, total: int, noun: str) -> str:
+    """A part of a whole: "4 of the 6 years", "all 6 years", "neither year", "the only year"."""
+    if total <= 1:
+        return f"the only {noun}" if n else f"no {noun}"
+    if total == 2 and n != 1:
+        return f"both {_plural(noun)}" if n else f"neither {noun}"
+    if n == total:
+        return f"all {count(total, noun)}"
+    return f"{f'{n:,}' if n else 'none'} of the {count(total, noun)}"
+
+
+def sentence(text: str) -> str:
+    """`text` with a capital letter. Unlike `str.capitalize`, it leaves the names in it alone."""
+    return text[:1].upper() + text[1:]
 
 
 def listing(names: Iterable[object], most: int = 6) -> str:
@@ -64,3 +120,36 @@ def suggest(name: str, known: Iterable[str]) -> str:
     if close := difflib.get_close_matches(name.casefold(), folded, n=1):
         return f"Did you mean {folded[close[0]]!r}?"
     return f"Known: {listing(map(repr, folded.values()), most=10)}." if folded else ""
+
+
+def _undusted(value: float) -> float:
+    return float(f"{value:.9g}")  # so that dust cannot tip a half either way
+
+
+def _decimals(value: float, digits: int) -> int:
+    return max(0, digits - 1 - math.floor(math.log10(abs(value))))
+
+
+def _in_full(value: float, digits: int) -> str:
+    if not 0 < abs(value) < HUGE:
+        text = f"{value + 0.0:.{digits}g}".replace("e+", "e").replace("inf", "∞")
+    elif "." in (text := f"{value:,.{_decimals(value, digits)}f}"):
+        text = text.rstrip("0").rstrip(".")
+    return text.replace("-", "−")
+
+
+def _figure(value: float, unit: str, digits: int) -> str:
+    value = _undusted(value)
+    size, word = magnitude(value, unit)
+    return f"{_in_full(value / size, digits)} {word}".rstrip()
+
+
+def _priced(figure: str, currency: str) -> str:
+    symbol = SYMBOLS.get(currency.upper(), currency)
+    if len(symbol) == 1 and not symbol.isalpha():
+        return f"{'−' * figure.startswith('−')}{symbol}{figure.removeprefix('−')}"
+    return f"{figure} {currency}".rstrip()
+
+
+def _plural(noun: str) -> str:
+    return re.sub("(?<![aeiou])y$", "ie", noun) + "s"

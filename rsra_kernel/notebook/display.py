@@ -15,7 +15,7 @@ import pandas as pd
 from IPython.display import display
 
 from rsra_kernel.errors import CaseWarning
-from rsra_kernel.words import money, number, percent
+from rsra_kernel.words import column, percent
 
 CHANCES = ("probability",)
 
@@ -49,7 +49,7 @@ def table(
     amounts: Iterable[str] = (),
     chances: Iterable[str] = (),
 ) -> None:
-    """Show the first `rows` rows, numbers in words.
+    """Show the first `rows` rows, with each column's numbers in one magnitude.
 
     Columns whose names start with one of `amounts` read as money, and `chances` as percentages.
     """
@@ -70,12 +70,18 @@ def table_forms(
         frame = frame.reset_index()
     shown = frame.head(rows).astype(object).rename_axis(columns=None)
     for n, name in enumerate(map(str, shown.columns)):
-        as_words: Callable[[float], str] = number
+        cells = shown.iloc[:, n].tolist()
+        numbers = [float(cell) for cell in cells if _is_number(cell)]
         if name.startswith(tuple(amounts)):
-            as_words = lambda value: money(value, currency)  # noqa: E731
+            texts = column(numbers, currency)
         elif name in (*CHANCES, *chances):
-            as_words = percent
-        shown.isetitem(n, [_cell(value, as_words) for value in shown.iloc[:, n]])
+            texts = [percent(value) for value in numbers]
+        elif all(isinstance(cell, Integral) for cell in filter(_is_number, cells)):
+            texts = [str(cell) for cell in filter(_is_number, cells)]  # counts and years
+        else:
+            texts = column(numbers)
+        in_words = iter(texts)
+        shown.isetitem(n, [next(in_words) if _is_number(cell) else _text(cell) for cell in cells])
     more = f"The first {rows} of {len(frame):,} rows." if len(frame) > rows else ""
     rich = _no_tex(shown.to_html(index=False, border=0)) + f"<p><i>{more}</i></p>" * bool(more)
     plain = f"{shown.to_string(index=False)}\n{more}".rstrip()
@@ -88,14 +94,14 @@ def source(*functions: Callable[..., Any]) -> None:
     display({"text/markdown": f"```python\n{code}```", "text/plain": code}, raw=True)
 
 
-def _cell(value: Any, as_words: Callable[[float], str]) -> str:
-    if isinstance(value, bool | np.bool_):
-        return "yes" if value else "no"
-    if isinstance(value, Integral) and as_words is number:
-        return str(value)
-    if value is None or value is pd.NA or value != value:
-        return "–"
-    return as_words(float(value)) if isinstance(value, Real) else str(value)
+def _is_number(cell: Any) -> bool:
+    return isinstance(cell, Real) and not isinstance(cell, bool) and cell == cell
+
+
+def _text(cell: Any) -> str:
+    if isinstance(cell, bool | np.bool_):
+        return "yes" if cell else "no"
+    return "–" if cell is None or cell is pd.NA or cell != cell else str(cell)
 
 
 def _no_tex(markup: str) -> str:
