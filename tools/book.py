@@ -14,12 +14,20 @@ from sphinx.cmd.build import main as sphinx
 
 ROOT = Path(__file__).resolve().parent.parent
 SITE = ROOT / "site"
+MANUAL = {
+    "From a first run": ["commands", "results", "troubleshooting"],
+    "Your own basin": ["data", "flow", "analysis", "sweeps", "teaching"],
+    "The method": ["method", "general-form", "validation", "performance"],
+    "Reference": ["api", "architecture"],
+}
+"""The pages of docs/, in reading order. Sphinx refuses to build if one is left out."""
 PARTS = {
     "Chapters": "notebooks/*",
     "Exercises": "notebooks/exercises/*",
     "Worked solutions": "notebooks/solutions/*",
-    "Manual": "docs/*\nCONTRIBUTING",
+    **{part: "\n".join(f"docs/{page}" for page in pages) for part, pages in MANUAL.items()},
     "Cases": "data/*/README",
+    "The project": "CONTRIBUTING",
 }
 CONF = """
 project = html_title = "RSRA workbook"
