@@ -131,9 +131,9 @@ def test_the_farmers_tables():
     [
         (figures.risk_curves, "from $48,820 to $167,000"),
         (figures.benefits, "poorest scenario is bad"),
-        (figures.targets, "inside it: 3"),
+        (figures.targets, "all 3 targets in between"),
         (figures.who_pays, "sell beets"),
-        (figures.binding_limits, "4 of 4"),
+        (figures.binding_limits, "1 of the 4 requirements"),
     ],
 )
 def test_the_watershed_figures_draw_a_general_result(draw, seen):

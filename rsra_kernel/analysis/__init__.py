@@ -2,15 +2,19 @@
 
 from rsra_kernel.analysis.choice import method_map, plan_shifts, price_of_safety
 from rsra_kernel.analysis.compare import compare_plans
+from rsra_kernel.analysis.exceedance import exceedances
 from rsra_kernel.analysis.holdout import choptank_halves, hold_out
 from rsra_kernel.analysis.information import mean_value_plan, value_of_information
 from rsra_kernel.analysis.prices import shadow_prices
 from rsra_kernel.analysis.sampling import monte_carlo
 from rsra_kernel.analysis.tornado import narrowing
+from rsra_kernel.analysis.years_ahead import future_risk
 
 __all__ = [
     "choptank_halves",
     "compare_plans",
+    "exceedances",
+    "future_risk",
     "hold_out",
     "mean_value_plan",
     "method_map",

@@ -1,6 +1,8 @@
 """Figures. Each returns a Matplotlib figure that shows itself in a notebook, with alt text."""
 
-from rsra_kernel.figures.allowances import binding_limits, loads, room_in_the_river, who_pays
+from rsra_kernel.figures.allowances import binding_limits, loads, room_in_the_river
+from rsra_kernel.figures.payers import who_pays
+from rsra_kernel.figures.pictures import two_stages, watershed
 from rsra_kernel.figures.plan import one_target, targets
 from rsra_kernel.figures.risk import benefits, risk_curves
 from rsra_kernel.figures.stress import hold_out, monte_carlo, plans, shadow_prices, tornado
@@ -25,6 +27,8 @@ __all__ = [
     "shadow_prices",
     "targets",
     "tornado",
+    "two_stages",
     "water_years",
+    "watershed",
     "who_pays",
 ]

@@ -1,6 +1,7 @@
 """Targets: where a plan puts them, and why one of them has a best size."""
 
 import numpy as np
+import pandas as pd
 from matplotlib.lines import Line2D
 
 from rsra_kernel.figures import style
@@ -10,7 +11,7 @@ from rsra_kernel.model.program import BOUNDS, OPTIMISTIC
 from rsra_kernel.results.evaluate import evaluated
 from rsra_kernel.results.result import Result
 from rsra_kernel.solving.planner import Planner
-from rsra_kernel.words import number
+from rsra_kernel.words import listing, number, quantity, some_of
 
 MOST_PANELS, MOST_ROWS = 6, 40
 MOVED = 1e-4
@@ -25,14 +26,11 @@ def targets(result: Result, unlimited: Result | None = None) -> Chart:
         return style.blank("There is no plan, so there are no targets to show")
     compared = unlimited is not None and result.eta is not None and len(unlimited.targets) > 0
     table["before"] = unlimited.targets.u if unlimited and compared else table.u
-    moved, inside = (abs(table.u - table.before) > MOVED).sum(), table.u.between(0, 1, "neither")
+    moved = (abs(table.u - table.before) > MOVED).sum()
     if compared:
-        title = f"The risk limit moves {moved or 'none'} of the {len(table)} targets"
+        title = f"The risk limit moves {some_of(moved, len(table), 'target')}"
     else:
-        ends = (table.u == 1).sum(), inside.sum(), (table.u == 0).sum()
-        title = "Targets at the top of their range: {}; inside it: {}; at the bottom: {}".format(
-            *ends
-        )
+        title = _places(table)
 
     kinds = table.drop_duplicates("activity")
     if len(kinds) > MOST_ROWS:
@@ -77,6 +75,18 @@ def targets(result: Result, unlimited: Result | None = None) -> Chart:
     else:
         chart.supxlabel(place, size=9.5)
     return chart.headline(title, f"A dot on a bar marks each target's {place}.")
+
+
+def _places(table: pd.DataFrame) -> str:
+    """Where the targets that were free to move have ended up."""
+    u = table.u[table.low < table.high]
+    counts = (u == 1).sum(), u.between(0, 1, "neither").sum(), (u == 0).sum()
+    places = zip(counts, ("at the top", "in between", "at the bottom"), strict=True)
+    if not (taken := [(n, place) for n, place in places if n]):
+        return "Every target is fixed"
+    (n, place), *others = taken
+    parts = [f"{some_of(n, len(u), 'target')} {place}", *(f"{n:,} {at}" for n, at in others)]
+    return f"Within the ranges, the plan puts {listing(parts)}"
 
 
 @styled
@@ -125,7 +135,7 @@ def one_target(problem: AnyProblem, solver: str = "highs") -> Chart:
     style.amount_axis(ax.yaxis, "Change in benefit", gain, program.currency)
     chart.key([lines[0], *mean])
     if 0 < best < len(x) - 1:
-        title = f"More {name} pays on average up to about {number(x[best], 3)} {unit}".rstrip()
+        title = f"More {name} pays on average up to about {quantity(x[best], unit, 3)}"
     else:
         title = f"Taken alone, {name} pays best at the {'top' if best else 'bottom'} of its range"
     return chart.headline(title, "Lines give the change in benefit as this one target grows.")

@@ -12,7 +12,7 @@ from rsra_kernel.figures.style import COLOUR, GREY, INK, SIGN, Chart, styled
 from rsra_kernel.model.build import own_end
 from rsra_kernel.results.result import Result
 from rsra_kernel.results.tables import LOW_TO_HIGH
-from rsra_kernel.words import listing, money, percent
+from rsra_kernel.words import listing, money, percent, sentence
 
 
 def risk_at(scenarios: pd.DataFrame, bound: str, etas: np.ndarray) -> np.ndarray:
@@ -52,7 +52,7 @@ def risk_curves(result: Result, unlimited: Result | None = None) -> Chart:
 
     `unlimited` is the same problem solved with no risk limit, drawn dashed for comparison.
     """
-    own, currency = result.scenarios, result.program.currency
+    own, currency = result.scenarios, result.problem.currency
     compared = unlimited is not None and result.eta is not None and len(unlimited.scenarios) > 0
     other = unlimited.scenarios if unlimited and compared else own.iloc[:0]
     values = np.append(finite_benefits(own, other), list(result.eta or ()))
@@ -93,7 +93,7 @@ def risk_curves(result: Result, unlimited: Result | None = None) -> Chart:
 
 
 def _risk_title(result: Result, other: pd.DataFrame) -> str:
-    own, currency = result.scenarios, result.program.currency
+    own, currency = result.scenarios, result.problem.currency
     if not len(own):
         why = "Time ran out" if result.status == "time_limit" else "No plan meets the risk limit"
         return f"{why}; only the plan without the limit is drawn"
@@ -102,20 +102,21 @@ def _risk_title(result: Result, other: pd.DataFrame) -> str:
     if result.eta is None:
         values = finite_benefits(own)
         low, high = money(values.min(), currency, 3), money(values.max(), currency, 3)
-        return f"With no risk limit, the benefit runs from {low} to {high}"
+        reach = f"is {low} in every scenario" if low == high else f"runs from {low} to {high}"
+        return f"With no risk limit, the benefit {reach}"
     row = result.risk.iloc[0]
     target = f"the {row.bound} chance of falling below {money(row.eta, currency)}"
     if row.bound in known_bounds(other):
         before = risk_at(other, row.bound, np.array([row.eta - 1e-9 * abs(row.eta)]))[0]
         if before > row.reached + 1e-9:
             return f"The limit cuts {target} from {percent(before)} to {percent(row.reached)}"
-    return f"{target[0].upper()}{target[1:]} is {percent(row.reached)}"
+    return f"{sentence(target)} is {percent(row.reached)}"
 
 
 @styled
 def benefits(result: Result, unlimited: Result | None = None) -> Chart:
     """The benefit in each scenario, poorest first, with η; hollow marks are `unlimited`'s."""
-    table, currency = result.scenarios, result.program.currency
+    table, currency = result.scenarios, result.problem.currency
     if not len(table):
         return style.blank("There is no plan, so there are no benefits to show")
     bounds, at = known_bounds(table), np.arange(len(table))
@@ -141,9 +142,10 @@ def benefits(result: Result, unlimited: Result | None = None) -> Chart:
     ax.set_xlabel("Scenario, poorest first")
     chart.key(key, columns=5)
     column = table[f"benefit_{bounds[0]}"]
-    poorest = listing(table.scenario[column == column.min()], most=3)
+    poorest = table.scenario[column == column.min()]
+    are = "scenario is" if len(poorest) == 1 else "scenarios are"
     return chart.headline(
-        f"On {bounds[0]} figures the poorest scenario is {poorest}, "
+        f"On {bounds[0]} figures the poorest {are} {listing(poorest, most=3)}, "
         f"with {money(column.min(), currency, 3)}",
         "Dots give the benefit in each scenario.",
     )

@@ -19,7 +19,7 @@ from rsra_kernel.model.build import AnyProblem, as_program
 from rsra_kernel.results.evaluate import evaluate
 from rsra_kernel.results.result import Result
 from rsra_kernel.results.tables import LOW_TO_HIGH
-from rsra_kernel.words import money, number, percent
+from rsra_kernel.words import money, number, percent, some_of
 
 MOST_UNITS, MOST_PRICES = 4, 5
 
@@ -64,8 +64,8 @@ def plans(
     worst = {name: table.benefit_pessimistic.min() for name, table in tables.items()}
     best = max(worst, key=worst.__getitem__)
     return chart.headline(
-        f"The best worst year on pessimistic figures is {money(worst[best], program.currency, 3)}, "
-        f"with the plan “{best}”",
+        f"On pessimistic figures the plan “{best}” does best in its worst year, with "
+        f"{money(worst[best], program.currency, 3)}",
         "Step curves give each plan's chance of falling below each benefit target.",
     )
 
@@ -126,11 +126,11 @@ def hold_out(
     style.amount_axis(ax.yaxis, "Pessimistic benefit", years.benefit_pessimistic, currency)
     chart.key(key, columns=min(len(key), 5))
     misses = [
-        f"{(table.benefit_pessimistic < target).sum()} of {len(table)}"
-        for table in (early[first], late[first])
+        some_of((table.benefit_pessimistic < target).sum(), len(table), f"{kind} year")
+        for kind, table in (("seen", early[first]), ("unseen", late[first]))
     ]
     return chart.headline(
-        f"The plan “{first}” misses in {misses[0]} seen years, and in {misses[1]} unseen ones",
+        f"The plan “{first}” misses in {misses[0]}, and in {misses[1]}",
         "Marks give each plan's benefit on pessimistic figures in each year.",
     )
 
@@ -142,6 +142,7 @@ def shadow_prices(table: pd.DataFrame, currency: str = "") -> Chart:
         return style.blank("There is no plan or no limit, so there is nothing to price")
     columns = [f"price_{bound}" for bound in LOW_TO_HIGH]
     table = table.assign(size=table[columns].astype(float).abs().max(axis=1))
+    priced = some_of((table["size"] > 0).sum(), len(table), "limit")
     table = table[table["size"] > 0].sort_values(["size", "limit"], ascending=[False, True])
     if not len(table):
         return style.blank("No limit has a price: one more unit of any would change nothing")
@@ -159,8 +160,9 @@ def shadow_prices(table: pd.DataFrame, currency: str = "") -> Chart:
         ax.grid(axis="x")
         style.amount_axis(ax.xaxis, f"Value of one more {unit or 'unit'}", rows["size"], currency)
     chart.key([Patch(color=COLOUR[b], label=f"change in f{SIGN[b]}") for b in LOW_TO_HIGH])
+    dearest = ". Here are the dearest" * (sum(len(rows) for _, rows in units) < len(table))
     return chart.headline(
-        f"Limits with a price: {len(table)}. These are the dearest in each unit",
+        f"The expected benefit would change with more room in {priced}{dearest}",
         "Pairs of bars give the change in each bound for one more unit of each limit.",
     )
 

@@ -86,7 +86,9 @@ class Chart(Figure):
 
     def headline(self, title: str, description: str) -> "Chart":
         """Set a title that says what to see, and alt text that adds what is drawn."""
-        self.suptitle(textwrap.fill(title, 88), x=0.01, ha="left", size=11, weight="bold")
+        lines = len(textwrap.wrap(title, 88))
+        width = min(88, len(title) // lines + 12)  # so that no word is left alone on a line
+        self.suptitle(textwrap.fill(title, width), x=0.01, ha="left", size=11, weight="bold")
         self.alt = f"{title}. {description}"
         return self
 
@@ -160,7 +162,7 @@ def amount_axis(axis: Any, label: str, values: Any, unit: str = "") -> None:
     """Label an axis of money or load in its natural magnitude: "Benefit (¥ million)"."""
     values = np.abs(np.asarray(values, dtype=float))
     most = values[np.isfinite(values)].max(initial=0)
-    size, word = magnitude(most / 2 if most >= 1e9 else most)  # 1,200 million, not 1.2 billion
+    size, word = magnitude(most / 2 if most >= 1e9 else most, unit)  # 1,200 million, not 1.2
     symbol = SYMBOLS.get(unit.upper())
     unit = " ".join(filter(None, [symbol, word] if symbol else [word, unit]))
     axis.set_major_formatter(FuncFormatter(lambda v, _: number(round(v / size, 12), 6)))

@@ -73,7 +73,7 @@ def test_hold_out_and_its_figure():
     ]
     chart = figures.hold_out(one_field(), later, {"small": [4]}, eta=0)
     assert chart.axes[0].lines[0].get_ydata().tolist() == [160, 360, -240, 360]
-    assert "0 of 2 seen years, and in 1 of 2 unseen" in chart.alt
+    assert "neither seen year, and in 1 of the 2 unseen" in chart.alt
 
 
 def test_what_chapter_6_says_of_the_choptank():

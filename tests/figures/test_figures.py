@@ -61,13 +61,47 @@ def test_loads_against_allowances(pair):
         [4, 20],
     ]
     band = figures.room_in_the_river(one_field()).axes[0].patches[-1]
-    assert (band.get_y(), band.get_height()) == (0, 12.5)
+    top, _, bottom = band.get_data()
+    assert (bottom.tolist(), top.tolist()) == ([0, 0], [12.5, 12.5])
+
+
+def test_no_limit_does_not_flatten_the_load():
+    limits = "pollutant sector zone scenario limit\n TN - - dry 4\n TN - - wet 1e30"
+    (ax,) = figures.loads(rk.solve(one_field(allowances=limits))).axes
+    assert 12.5 < ax.get_ylim()[1] < 14
 
 
 def test_who_pays_and_what_binds(pair):
     heights = [[bar.get_height() for bar in ax.patches] for ax in figures.who_pays(pair[0]).axes]
     assert heights == [[950, 0], [600, 0]]
-    assert figures.binding_limits(pair[0]).axes[0].collections[0].get_array().tolist() == [[3, 0]]
+    often, far = figures.binding_limits(pair[0]).axes
+    assert [bar.get_width() for bar in often.patches] == pytest.approx([0.2, 0, 0.2, 0])
+    assert [bar.get_width() for bar in far.patches] == pytest.approx([4.75 / 8.75, 3 / 7])
+    assert [label.get_text() for label in far.texts] == ["4.75 kg", "3 kg"]
+
+
+def test_a_load_at_the_limit_is_not_over_it():
+    result = rk.solve(one_field(), 400, 0, "two_step")  # 4 km², which fill the dry year's 4 kg
+    often, _ = figures.binding_limits(result).axes
+    assert [bar.get_width() for bar in often.patches] == pytest.approx([0.2, 0, 0, 0.2])
+
+
+def test_the_watershed_shows_each_zones_share():
+    case = one_field(
+        activities="sector activity zone target benefit\n farming rice A 1 9\n farming rice B 2 9",
+        discharge="activity zone pollutant rate\n rice A TN 6\n rice B TN 1",
+    )
+    chart = figures.watershed(case)
+    words = [text.get_text() for text in chart.axes[0].texts]
+    assert [w for w in words if "%" in w] == ["75% of the TN", "25% of the TN"]
+    assert "▲ TN in the whole basin" in words
+    assert "A discharges the most TN" in chart.alt
+
+
+def test_the_two_stages_split_the_gross_benefit():
+    # 5 km² earn 450, and in the dry year pay 200 on each of 6.25 − 4 kg.
+    _, bars = figures.two_stages(one_field()).axes
+    assert [bar.get_width() for bar in bars.patches] == pytest.approx([0, 450, 450, 0])
 
 
 def test_one_target():

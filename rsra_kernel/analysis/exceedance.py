@@ -1,0 +1,70 @@
+"""Where a plan stands against each allowance: over it, at the limit, or with room to spare."""
+
+import numpy as np
+import pandas as pd
+
+from rsra_kernel.results.result import Result
+
+ROUNDING = 1e-7
+"""A load within this share of its allowance is at the limit."""
+COLUMNS = [
+    *("limit", "unit", "bound", "over", "at_limit", "times_over", "mean_excess"),
+    *("tightest", "load", "allowance"),
+]
+
+
+def exceedances(result: Result) -> pd.DataFrame:
+    """By allowance and bound: how often the whole load exceeds it, and by how much.
+
+    `over` and `at_limit` are chances, `times_over` counts the scenarios, and `mean_excess` is the
+    mean over them. `load` and `allowance` are those of the `tightest` scenario. The allowances
+    most often exceeded come first. For a general program, read w for the load and Tx for the
+    allowance: a row is over where it needs recourse.
+    """
+    table = standings(result)
+    if not len(table):
+        return pd.DataFrame(columns=COLUMNS)
+    excess = (table.load - table.allowance).where(table.over, 0)
+    scale = np.maximum(table.load.abs(), table.allowance.abs())
+    weighted = pd.DataFrame(
+        {
+            "over": table.over,
+            "at_limit": table.at_limit,
+            "excess": excess,
+            "depth": (excess / scale).fillna(0),
+        }
+    ).mul(table.probability, axis=0)
+    keys = [table.row, table.bound]
+    sums = weighted.assign(times_over=table.over).groupby(keys).sum()
+    sums["mean_excess"] = (sums.excess / sums.over).fillna(0)
+    sums = sums.round({"over": 13, "at_limit": 13, "depth": 9})
+
+    tightest_first = table.assign(room=table.allowance - table.load).sort_values(
+        ["room", "scenario"]
+    )
+    tightest = tightest_first.drop_duplicates(["row", "bound"]).drop(columns=["over", "at_limit"])
+    rows = tightest.rename(columns={"scenario": "tightest"}).join(sums, on=["row", "bound"])
+    worst = rows.groupby("row")[["over", "depth", "at_limit"]].transform("max")
+    order = worst.join(rows[["limit", "row", "bound"]]).sort_values(
+        ["over", "depth", "at_limit", "limit", "row", "bound"],
+        ascending=[False, False, False, True, True, False],
+    )
+    return rows.loc[order.index, COLUMNS].reset_index(drop=True)
+
+
+def standings(result: Result) -> pd.DataFrame:
+    """`result.loads` in the scenarios that can happen, with `probability`, `over` and `at_limit`.
+
+    `row` numbers the allowances. These compare the whole load with the allowance. `binding` does
+    not: it looks at what is left after the cuts, which another allowance may have forced.
+    """
+    table = result.loads.rename(columns={"w": "load", "Tx": "allowance"})
+    close = np.isclose(table.load.astype(float), table.allowance.astype(float), ROUNDING, 0)
+    if "over" not in table:
+        table["over"] = (table.load > table.allowance) & ~close
+    table = table.assign(
+        at_limit=close & ~table.over,
+        row=table.groupby(["bound", "scenario"]).cumcount(),
+        probability=table.scenario.map(result.scenarios.set_index("scenario").probability),
+    )
+    return table[table.probability > 0]
