@@ -5,10 +5,9 @@ from rsra_kernel.analysis.grid import highest_eta
 from rsra_kernel.errors import CaseError, CaseWarning, SolverError
 from rsra_kernel.hydrology.basin import case_from_flow
 from rsra_kernel.hydrology.flow import read_flow
-from rsra_kernel.inputs.case import Case
+from rsra_kernel.inputs.case import Case, warnings_for
 from rsra_kernel.inputs.load import load_case, make_case
 from rsra_kernel.inputs.save import save_case
-from rsra_kernel.inputs.slips import warnings_for
 from rsra_kernel.interval import Interval
 from rsra_kernel.model.build import build_model
 from rsra_kernel.model.general import IntervalProgram

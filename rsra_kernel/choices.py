@@ -1,4 +1,4 @@
-"""The planner's choices (η, ε, method, solver), read from Python values or typed text."""
+"""The planner's choices (η, ε, reliability and the rest), read from Python values or typed text."""
 
 import math
 import re
@@ -9,10 +9,17 @@ from rsra_kernel.interval import Interval
 from rsra_kernel.words import suggest
 
 METHODS = ("two_step", "joint", "as_printed")
+MEASURES = ("chance", "cvar")
 SOLVERS = ("highs", "glpk")
 
 Level = float | Sequence[float] | Interval | str | None
 """How η or ε may be given: a number, a pair, an `Interval`, or any of them as text."""
+
+_TYPED = str.maketrans("−［］（），；％", "-[](),;%")
+_GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}(,\d{3})+(\.\d*)?")
+_DECIMAL_COMMA = re.compile(r"[-+]?\d,\d{3}")
+"""Bare, 1,250 is as likely to be 1.25 (million, say) as 1250."""
+_SIZES = {"million": "e6", "billion": "e9", "trillion": "e12"}
 
 
 def one_of(name: str, value: object, known: Sequence[str]) -> str:
@@ -35,6 +42,17 @@ def as_epsilon(value: Any) -> Interval:
     return epsilon
 
 
+def as_reliability(value: Any) -> Interval:
+    """The least chance of meeting every allowance, as (pessimistic, optimistic).
+
+    Either may be the greater: it is natural to promise less on pessimistic figures, or more.
+    """
+    reliability = _pair("reliability", value, "0.9, 90% or [0.8, 0.9]")
+    if min(reliability) < 0 or max(reliability) > 1:
+        raise ValueError(f"reliability: {value!r} is not between 0 and 1. For 90%, write 0.9.")
+    return reliability
+
+
 def interval(name: str, value: Any) -> Interval:
     """Any other number or pair, which papermill may hand over as text."""
     return _interval(name, value, "1.5 or [1.4, 1.6]")
@@ -51,30 +69,46 @@ def risk_limit(eta: Level, epsilon: Level) -> tuple[Interval, Interval] | tuple[
 
 
 def _interval(name: str, value: Any, example: str) -> Interval:
+    pair = _pair(name, value, example)
+    if pair.low > pair.high:
+        raise ValueError(f"{name}: {value!r} is reversed. The low end comes first.")
+    return pair
+
+
+def _pair(name: str, value: Any, example: str) -> Interval:
     unreadable = ValueError(f"{name}: cannot read {value!r}. Write it as {example}.")
-    if isinstance(value, str):
-        text = value.strip().translate(str.maketrans("−［］（），％", "-[](),%"))
-        pair = re.fullmatch(r"[\[(](.*)[\])]", text)
-        # Without brackets "1,000" could be one number or two, so it is not split.
-        ends = re.split("[,;]", pair[1]) if pair else [text]
-    else:
-        try:
-            ends = list(value)
-        except TypeError:
-            ends = [value]
+    try:
+        ends = _typed_ends(value) if isinstance(value, str) else list(value)
+    except TypeError:
+        ends = [value]
     if len(ends) not in (1, 2) or any(isinstance(end, bool) for end in ends):
         raise unreadable
     try:
-        numbers = [
-            float(end.strip()[:-1]) / 100
-            if name == "epsilon" and isinstance(end, str) and end.strip().endswith("%")
-            else float(end)
-            for end in ends
-        ]
+        numbers = [_typed_number(name, end) if isinstance(end, str) else float(end) for end in ends]
     except (TypeError, ValueError):
         raise unreadable from None
     if not all(map(math.isfinite, numbers)):
         raise ValueError(f"{name}: {value!r} is not finite. Write it as {example}.")
-    if numbers[0] > numbers[-1]:
-        raise ValueError(f"{name}: {value!r} is reversed. The low end comes first.")
     return Interval(numbers[0], numbers[-1])
+
+
+def _typed_ends(value: str) -> list[str]:
+    """The text of each end. Only brackets make a pair, so "250,000" is one number."""
+    text = value.strip().translate(_TYPED)
+    if not (pair := re.fullmatch(r"[\[(](.*)[\])]", text)):
+        return [text]
+    ends = re.split("[,;]", pair[1])
+    return ends if len(ends) <= 2 else re.split(r";|,\s", pair[1])
+
+
+def _typed_number(name: str, text: str) -> float:
+    """One number. A chance may be a percentage, and money may be written as it is printed."""
+    text = text.strip()
+    if name in ("epsilon", "reliability"):
+        return float(text[:-1]) / 100 if text.endswith("%") else float(text)
+    if name != "eta":
+        return float(text)
+    digits, _, size = re.sub("^(-?)[$¥€£]", r"\1", text).partition(" ")
+    if _GROUPED.fullmatch(digits) and not _DECIMAL_COMMA.fullmatch(text):
+        digits = digits.replace(",", "")
+    return float(digits + _SIZES.get(size, f" {size}"))

@@ -21,11 +21,10 @@ def add_to(commands: Any) -> None:
 
 def check(args: Namespace) -> int:
     from rsra_kernel.inputs.load import load_case
-    from rsra_kernel.inputs.slips import warnings_for
 
     try:
-        with warnings.catch_warnings(record=True) as caught:
-            warnings.simplefilter("always", CaseWarning)
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore", CaseWarning)
             case = load_case(args.case)
     except CaseError as error:
         for problem in error.problems:
@@ -33,7 +32,7 @@ def check(args: Namespace) -> int:
         print(f"{args.case} cannot be used: {count(len(error.problems), 'problem')}.")
         return FAILED
 
-    slips = [*(w.message for w in caught if w.category is CaseWarning), *warnings_for(case)]
+    slips = case.warnings
     print(f"{case.title}, read from {case.source}")
     print(
         f"{count(len(case.activities), 'target')}, "

@@ -14,7 +14,7 @@ import yaml
 from rsra_kernel import choices, paths
 from rsra_kernel.errors import CaseError, Problem, SolverError
 from rsra_kernel.inputs.case import Case
-from rsra_kernel.inputs.grid import fold, read_bytes
+from rsra_kernel.inputs.cell_grid import fold, read_bytes
 from rsra_kernel.inputs.load import load_case, shipped_cases
 from rsra_kernel.inputs.text import read_text
 from rsra_kernel.interval import Interval

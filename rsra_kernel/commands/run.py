@@ -43,7 +43,7 @@ def add_to(commands: Any) -> None:
 
 
 def run(args: Namespace) -> int:
-    from rsra_kernel.inputs.slips import warnings_for
+    from rsra_kernel.inputs.case import warnings_for
     from rsra_kernel.notebook.kernels import Job, parameters
 
     source = (args.notebooks or paths.NOTEBOOKS).expanduser()

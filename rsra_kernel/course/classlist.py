@@ -9,10 +9,10 @@ from typing import Any
 import nbformat
 
 from rsra_kernel.errors import CaseError, Problem
+from rsra_kernel.inputs.cell_grid import read_bytes
 from rsra_kernel.inputs.findings import Findings
-from rsra_kernel.inputs.grid import read_bytes
-from rsra_kernel.inputs.lone import read_lone_table
 from rsra_kernel.inputs.schema import Column, Table
+from rsra_kernel.inputs.single_table import read_lone_table
 
 CLASS = Table(
     "class",

@@ -17,9 +17,9 @@ from rsra_kernel.hydrology.allowances import (
 from rsra_kernel.hydrology.flow import read_flow
 from rsra_kernel.hydrology.years import Classes, scenarios_from_years, water_year_volumes
 from rsra_kernel.inputs.case import Case
-from rsra_kernel.inputs.load import add_frames, find_case, open_draft
+from rsra_kernel.inputs.load import find_case, open_draft
 from rsra_kernel.inputs.schema import SCHEMA
-from rsra_kernel.inputs.validate import validate
+from rsra_kernel.inputs.validate import add_frames
 from rsra_kernel.words import listing, number
 
 Amounts = Mapping[str, Level] | None
@@ -97,7 +97,7 @@ def _without_scenarios(path: Path) -> Case:
     draft = open_draft(path, without=("scenarios", "allowances"))
     certain = pd.DataFrame({"scenario": ["any"], "probability": [1.0]})
     add_frames(draft, {"scenarios": certain, "allowances": SCHEMA["allowances"].empty()})
-    return validate(draft)
+    return Case.from_draft(draft)
 
 
 def _unit(case: Case, pollutant: str) -> str:

@@ -7,8 +7,8 @@ from contextlib import suppress
 from typing import Any
 
 from rsra_kernel.errors import Problem
+from rsra_kernel.inputs.cell_grid import Unreadable, as_name
 from rsra_kernel.inputs.findings import Findings
-from rsra_kernel.inputs.grid import Unreadable, as_name
 
 _MONTHS = "jan feb mar apr may jun jul aug sep oct nov dec"
 _TIME = re.compile(

@@ -14,8 +14,8 @@ from rsra_kernel.errors import Problem
 from rsra_kernel.hydrology.dates import read_dates
 from rsra_kernel.hydrology.gauge import Record, open_record
 from rsra_kernel.hydrology.units import FLOW, flow_unit
+from rsra_kernel.inputs.cell_grid import Unreadable, as_name
 from rsra_kernel.inputs.findings import Findings
-from rsra_kernel.inputs.grid import Unreadable, as_name
 from rsra_kernel.inputs.numerals import NumberError, decimal_marks, marks_shown, read_number
 
 

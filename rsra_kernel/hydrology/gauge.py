@@ -9,8 +9,8 @@ from typing import Any
 from rsra_kernel.errors import CaseError, Problem
 from rsra_kernel.hydrology.dates import readings
 from rsra_kernel.hydrology.units import flow_units_in
+from rsra_kernel.inputs.cell_grid import HEADER_SEARCH, Grid, as_name, fold
 from rsra_kernel.inputs.findings import Findings
-from rsra_kernel.inputs.grid import HEADER_SEARCH, Grid, as_name, fold
 from rsra_kernel.inputs.layout import body
 from rsra_kernel.inputs.text import read_text, split
 from rsra_kernel.inputs.workbook import WORKBOOKS, Workbook

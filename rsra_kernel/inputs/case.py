@@ -1,105 +1,55 @@
-"""A watershed's validated tables."""
+"""A validated case: its contents, its warnings, and what-if changes."""
 
-import hashlib
-from dataclasses import dataclass, field
-from pathlib import Path
+import dataclasses
+from collections.abc import Iterable, Mapping
+from functools import cached_property
 from typing import Any
 
-import pandas as pd
-
-from rsra_kernel.interval import Interval
-
-TABLES = (
-    "scenarios",
-    "activities",
-    "discharge",
-    "penalties",
-    "allowances",
-    "resources",
-    "demand",
-    "soil",
-)
-SETTINGS = ("title", "description", "currency", "eta", "epsilon", "method", "units")
+from rsra_kernel.errors import Problem
+from rsra_kernel.inputs import changes as what_if
+from rsra_kernel.inputs.contents import Contents
+from rsra_kernel.inputs.findings import Caution
+from rsra_kernel.inputs.plausibility import likely_slips
+from rsra_kernel.inputs.validate import Draft, frames_draft, validate
 
 
-@dataclass(frozen=True, eq=False, repr=False)
-class Case:
-    """Eight tables and their settings.
+@dataclasses.dataclass(frozen=True, eq=False, repr=False)
+class Case(Contents):
+    """A watershed's tables and settings, which have passed every check.
 
-    Names are text, with "" for a blank. Each interval is two float columns, `name_low` and
-    `name_high`. Rows keep the user's order. An optional table that was not given is empty.
+    A blank that means "each of them" is already written out, row by row. One that is a scope of
+    its own, such as an allowance for the whole basin, is "".
     """
 
-    scenarios: pd.DataFrame
-    activities: pd.DataFrame
-    discharge: pd.DataFrame
-    penalties: pd.DataFrame
-    allowances: pd.DataFrame
-    resources: pd.DataFrame
-    demand: pd.DataFrame
-    soil: pd.DataFrame
-    title: str = "Untitled case"
-    description: str = ""
-    currency: str = ""
-    units: dict[str, str] = field(default_factory=dict)
-    eta: Interval | None = None
-    epsilon: Interval | None = None
-    method: str | None = None
-    source: Path | None = None
+    @classmethod
+    def from_draft(cls, draft: Draft) -> "Case":
+        """The case in a draft, or one `CaseError` with every problem in it."""
+        return cls(**validate(draft))
 
-    @property
-    def tables(self) -> dict[str, pd.DataFrame]:
-        """A copy of each table, by name."""
-        return {name: getattr(self, name).copy() for name in TABLES}
-
-    @property
-    def settings(self) -> dict[str, Any]:
-        """The settings that have a value, as `make_case` takes them."""
-        given = {key: getattr(self, key) for key in SETTINGS} | {"units": dict(self.units)}
-        return {key: value for key, value in given.items() if value}
-
-    @property
-    def rates(self) -> pd.DataFrame:
-        """The `discharge` table, followed by the rates that the `soil` table yields."""
-        soil, parts = self.soil, [self.discharge]
-        for pollutant, element in (("TN", "n"), ("TP", "p"), ("soil", None)):
-            part = soil[["activity", "zone"]].assign(pollutant=pollutant)
-            for end in ("low", "high"):
-                rate = soil[f"soil_loss_{end}"]
-                if element:
-                    dissolved = soil[f"runoff_{end}"] * soil[f"runoff_{element}_{end}"] / 100
-                    rate = rate * soil[f"soil_{element}_{end}"] + dissolved
-                part[f"rate_{end}"] = rate
-            parts.append(part)
-        return pd.concat([p for p in parts if len(p)] or parts[:1], ignore_index=True)
-
-    @property
-    def fingerprint(self) -> str:
-        """A SHA-256 hash of the tables, the same for any file format and row order."""
-        digest = hashlib.sha256()
-        for name in TABLES:
-            table = getattr(self, name).sort_index(axis=1)
-            rows = sorted(map(repr, table.itertuples(index=False, name=None)))
-            digest.update(repr((name, list(table.columns), rows)).encode())
-        return digest.hexdigest()
+    @cached_property
+    def warnings(self) -> tuple[str, ...]:
+        """Every warning about the input, as plain sentences."""
+        return tuple(map(str, warnings_for(self)))
 
     def replace(self, **changes: Any) -> "Case":
         """A new, validated case with whole tables or settings replaced. `None` removes one.
 
         case.replace(demand=None, eta=5e6, epsilon=0.1)
         """
-        from rsra_kernel.inputs import changes as what_if  # It imports this module.
-
-        return what_if.replace(self, changes)
+        return self._changed(changes, outdated=changes)
 
     def scaled(self, table: str, column: str, factor: float, /, **where: Any) -> "Case":
         """A new, validated case with `column` multiplied by `factor` in the matching rows.
 
         case.scaled("allowances", "limit", 0.8, pollutant="TP", zone=["upper", "lower"])
         """
-        from rsra_kernel.inputs import changes as what_if  # It imports this module.
+        return self._changed({table: what_if.scaled(self, table, column, factor, where)})
 
-        return what_if.scaled(self, table, column, factor, where)
+    def _changed(self, changes: Mapping[str, Any], outdated: Iterable[str] = ()) -> "Case":
+        """The case with `changes`. What was said of its files still holds, unless `outdated`."""
+        new = Case.from_draft(frames_draft(*what_if.replaced(self, changes)))
+        kept = [c for c in self.cautions if isinstance(c, Caution) and c.outlasts(outdated)]
+        return dataclasses.replace(new, cautions=tuple(dict.fromkeys([*kept, *new.cautions])))
 
     def __repr__(self) -> str:
         a = self.activities
@@ -107,3 +57,8 @@ class Case:
             f"<Case {self.title!r}: {a.activity.nunique()} activities, "
             f"{a.zone.nunique()} zones, {len(self.scenarios)} scenarios>"
         )
+
+
+def warnings_for(case: Case) -> list[Problem]:
+    """What was doubtful in a case's files, and likely slips. None stops it being solved."""
+    return [*case.cautions, *likely_slips(case)]

@@ -9,9 +9,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from rsra_kernel.errors import Problem
+from rsra_kernel.inputs.cell_grid import Unreadable, as_name
 from rsra_kernel.inputs.findings import Findings
-from rsra_kernel.inputs.grid import Unreadable, as_name
 from rsra_kernel.inputs.layout import Cells, Layout
 from rsra_kernel.inputs.numerals import NumberError, marks_shown, read_interval, read_number
 from rsra_kernel.inputs.schema import Column
@@ -68,6 +67,10 @@ class _Reader:
             for at in np.flatnonzero((least < 0) & (not column.signed)):
                 cause = f"{least[at]:.12g} is negative."
                 self.refuse(int(at), cells, cause, f"A {column.name} is zero or more.")
+        for cells, ends in zip((found[0], found[-1]), (low, high), strict=True):
+            for at in np.flatnonzero((abs(ends) > column.most) & ((ends > 0) | column.signed)):
+                cause = f"{ends[at]:.12g} is not between {-1 if column.signed else 0} and 1."
+                self.refuse(int(at), cells, cause, "It is a share: write 30% as 0.3 or 30%.")
         for at in np.flatnonzero(low > high):
             cause = f"the interval [{low[at]:.12g}, {high[at]:.12g}] is reversed."
             self.refuse(int(at), found[0], cause, "The low end comes first.")
@@ -76,7 +79,7 @@ class _Reader:
             if self.table.name == "activities":
                 cause = f"is empty in {blank.sum()} of {len(blank)} rows, which are read as 0."
                 line = self.lines[blank.argmax()]
-                self.findings.cautions.append(Problem(self.grid.file, cause, line, column.name))
+                self.findings.warn(self.grid.file, cause, line, column.name)
         return dict(zip(column.stored, (low, high), strict=False))
 
     def _names(self, column: Column, cells: Cells) -> list[str | None]:

@@ -1,4 +1,4 @@
-"""What-if changes. Each gives a new case, through the same checks as a file."""
+"""What-if changes. Each gives tables and settings, which are then checked as a file's are."""
 
 import math
 from collections.abc import Iterable, Mapping
@@ -8,14 +8,15 @@ from typing import Any
 import pandas as pd
 
 from rsra_kernel.choices import one_of
-from rsra_kernel.inputs.case import SETTINGS, TABLES, Case
-from rsra_kernel.inputs.grid import as_name
-from rsra_kernel.inputs.load import make_case
-from rsra_kernel.inputs.schema import ENDS
+from rsra_kernel.inputs.cell_grid import as_name
+from rsra_kernel.inputs.contents import Contents
+from rsra_kernel.inputs.schema import ENDS, SCHEMA, SETTINGS
+
+TABLES = tuple(SCHEMA)
 
 
-def replace(case: Case, changes: Mapping[str, Any]) -> Case:
-    """See `Case.replace`."""
+def replaced(case: Contents, changes: Mapping[str, Any]) -> tuple[dict[str, Any], dict[str, Any]]:
+    """The tables and the settings that `Case.replace` asks for."""
     tables, settings = case.tables, case.settings
     for name, value in changes.items():
         one_of("table or setting", name, (*TABLES, *SETTINGS))
@@ -27,12 +28,14 @@ def replace(case: Case, changes: Mapping[str, Any]) -> Case:
         if changes["resources"] is None or "resource" in changes["resources"]:
             unused = [f"{name}_{end}" for name in gone for end in ENDS]
             tables["activities"] = tables["activities"].drop(columns=unused)
-    return make_case(tables, **settings)
+    return tables, settings
 
 
-def scaled(case: Case, table: str, column: str, factor: float, where: Mapping[str, Any]) -> Case:
-    """See `Case.scaled`."""
-    frame = case.tables[one_of("table", table, TABLES)]
+def scaled(
+    case: Contents, table: str, column: str, factor: float, where: Mapping[str, Any]
+) -> pd.DataFrame:
+    """The table that `Case.scaled` asks for."""
+    frame = getattr(case, one_of("table", table, TABLES)).copy()
     numeric = list(frame.select_dtypes("number"))
     intervals = [name.removesuffix("_low") for name in numeric if name.endswith("_low")]
     one_of("column", column, [*intervals, *numeric])
@@ -48,10 +51,10 @@ def scaled(case: Case, table: str, column: str, factor: float, where: Mapping[st
         raise ValueError(f"No row of {table} matches {dict(where)}, so nothing would change.")
     for stored in [f"{column}_{end}" for end in ENDS] if column in intervals else [column]:
         frame.loc[chosen & (frame[stored] < math.inf), stored] *= factor
-    return replace(case, {table: frame})
+    return frame
 
 
-def _names(case: Case, frame: pd.DataFrame, key: str) -> pd.Series:
+def _names(case: Contents, frame: pd.DataFrame, key: str) -> pd.Series:
     """A column of names. Any table of activities can also be chosen from by sector."""
     if "activity" in frame and "sector" not in frame:
         sectors = case.activities.groupby("activity").sector.first()

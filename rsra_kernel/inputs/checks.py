@@ -2,199 +2,228 @@
 
 import math
 from collections.abc import Mapping
-from functools import cache
 
 import pandas as pd
 
-from rsra_kernel.errors import Problem
-from rsra_kernel.inputs import schema
+from rsra_kernel.inputs import planning_checks, schema
+from rsra_kernel.inputs.blanks import write_out
 from rsra_kernel.inputs.findings import MOST_PER_COLUMN, Findings
-from rsra_kernel.words import listing, suggest
+from rsra_kernel.inputs.review import Review, among, once
+from rsra_kernel.inputs.schema import SCHEMA, SOIL_POLLUTANTS
+from rsra_kernel.inputs.scopes import covered, describe
+from rsra_kernel.words import listing
 
-SOIL_POLLUTANTS = ("TN", "TP", "soil")
 MOST_ROUNDING = 0.02
+ONLY_ZONE = "basin"
+"""The zone of a case that names none."""
+_SCOPE = ["pollutant", "sector", "zone", "at"]
+_OF_TARGETS = ("discharge", "soil", "practices")
 
 
-def check(tables: Mapping[str, pd.DataFrame], files: Mapping[str, str], findings: Findings) -> None:
-    """Check the tables that could be read, and rescale rounded probabilities in place.
+def check(
+    tables: Mapping[str, pd.DataFrame], files: Mapping[str, str], findings: Findings
+) -> dict[str, pd.DataFrame]:
+    """The tables with their blanks written out, and with rounded probabilities rescaled.
 
-    Each is indexed by the user's row numbers. A check is skipped if a table it needs is absent,
-    and passes over refused cells, so that one slip is reported once.
+    A check is skipped if a table that it needs could not be read.
     """
-    checker = _Checker(tables, files, findings)
+    review = Review(tables, files, findings)
     for name in tables:
-        checker.duplicates(name)
-    if "scenarios" in tables:
-        checker.probabilities()
-    if "activities" in tables:
-        checker.activities()
-    if "scenarios" in tables and "allowances" in tables:
-        checker.scenarios_of_allowances()
-    if "discharge" in tables and "soil" in tables:
-        checker.sources()
-    if "demand" in tables:
-        checker.demand()
+        _duplicates(review, name)
+    steps = (
+        (_probabilities, "scenarios"),
+        (_zones, "activities"),
+        (_names_of_activities, "activities"),
+        (_targets, "activities"),
+        (_scenarios, "scenarios"),
+        (_every_scenario, "scenarios allowances"),
+        (_sources, "discharge soil"),
+        (_penalties, "activities discharge soil penalties"),
+        (_demand, "demand activities"),
+        (_size, "scenarios discharge soil"),
+        (planning_checks.practices, "practices"),
+        (planning_checks.river, "river activities allowances"),
+    )
+    for step, needed in steps:
+        if review.has(*needed.split()):
+            step(review)
     if not findings.problems:
-        checker.idle_limits()
+        _idle_limits(review)
+    return review.tables
 
 
-def describe(pollutant: str, sector: str, zone: str) -> str:
-    """An allowance in words: "the TN allowance for agriculture in the whole basin"."""
-    where = f"zone {zone}" if zone else "the whole basin"
-    return f"the {pollutant} allowance for {sector or 'all sectors'} in {where}"
+def _duplicates(review: Review, table: str) -> None:
+    rows, key = review.tables[table], list(SCHEMA[table].key)
+    if "sector" in key and "activity" in key:  # Beside an activity, a sector is only a label.
+        rows = review.tables[table] = rows.assign(sector=rows.sector.where(rows.activity == "", ""))
+    repeated = rows[rows.duplicated(key, keep=False)]
+    first: dict[tuple[str, ...], int] = {}
+    reported = set()
+    for line, *names in repeated[key].itertuples(name=None):
+        if (earlier := first.setdefault(tuple(names), line)) != line and line not in reported:
+            reported.add(line)
+            cause = f"duplicate of row {earlier} ({', '.join(filter(None, names)) or 'all blank'})."
+            hint = "Name what each is for, or keep one. A blank means all, not the same as above."
+            review.refuse(table, line, key[-1], cause, hint)
 
 
-def with_wider_scopes(sources: pd.DataFrame) -> pd.DataFrame:
-    """Each source four times: under its own sector and zone, and with either or both blank."""
-    blanks: list[dict[str, str]] = [{}, {"sector": ""}, {"zone": ""}, {"sector": "", "zone": ""}]
-    return pd.concat([sources.assign(**blank) for blank in blanks])
+def _probabilities(review: Review) -> None:
+    chances = review.full["scenarios"].probability
+    total = math.fsum(chances.clip(upper=1e300))
+    if chances.empty or not (chances >= 0).all() or abs(total - 1) <= 1e-12:
+        return
+    places = next((n for n in range(1, 9) if (chances.round(n) == chances).all()), 7)
+    rounding = min(len(chances) * 0.5 * 10.0**-places, MOST_ROUNDING)
+    cause = f"the probabilities sum to {total:.10g}, not 1."
+    if abs(total - 1) < rounding - 1e-12:
+        review.tables["scenarios"] = review.tables["scenarios"].assign(probability=chances / total)
+        if abs(total - 1) > 1e-9:
+            hint = "This looks like rounding, so they were rescaled."
+            with review.findings.about("scenarios"):
+                review.warn("scenarios", None, "probability", cause, hint)
+    else:
+        hint = "Write 20% or 0.2, not 20." if abs(total - 100) < 2 else "Check each of them."
+        if abs(total - 2) < 1e-6 and abs(chances.iloc[-1] - 1) < 1e-6:
+            hint = "If the last row is a total, name it Total."
+        review.refuse("scenarios", None, "probability", cause, hint)
 
 
-def _among(rows: pd.DataFrame, known: pd.DataFrame, columns: list[str]) -> pd.Series:
-    found = pd.MultiIndex.from_frame(rows[columns]).isin(pd.MultiIndex.from_frame(known[columns]))
-    return pd.Series(found, index=rows.index, dtype=bool)
-
-
-class _Checker:
-    def __init__(
-        self, tables: Mapping[str, pd.DataFrame], files: Mapping[str, str], findings: Findings
-    ) -> None:
-        self.files, self.findings, self.full = files, findings, tables
-        self.tables = {k: t.dropna(subset=list(schema.SCHEMA[k].key)) for k, t in tables.items()}
-
-    def refuse(self, table: str, line: int | None, column: str | None, *words: str) -> None:
-        self.findings.refuse(self.files[table], words[0], line, column, words[1])
-
-    def known(self, table: str, column: str, names: pd.Series, home: str) -> None:
-        """Refuse the rows of `table` whose `column` is none of `names`, and set them aside."""
-        if table not in self.tables or names.empty:
-            return
-        rows, choices = self.tables[table], names.dropna().unique().tolist()
-        unknown = ~rows[column].isin([*choices, ""])
-        hint = cache(lambda name: suggest(name, choices))
-        blank = " Leave it blank to cover all." * (
-            table in ("allowances", "resources") and column in ("sector", "zone")
+def _zones(review: Review) -> None:
+    """An activity with no zone is in each of them. If none is named, there is just one."""
+    rows = review.tables["activities"]
+    zones = [zone for zone in rows.zone.unique() if zone] or [ONLY_ZONE]
+    if len(zones) > 1 and len(everywhere := rows[rows.zone == ""]):
+        cause = (
+            f"is empty, so each of the {len(zones)} zones gets the whole target range of "
+            f"{listing(map(repr, everywhere.activity))}."
         )
-        wrong = rows[column][unknown]
-        for n, (line, name) in enumerate(wrong[~wrong.index.duplicated()].items()):
-            advice = hint(name) + blank if n < MOST_PER_COLUMN else ""
-            self.refuse(table, line, column, f"unknown {column} {name!r}: not in {home}.", advice)
-        self.tables[table] = rows[~unknown]
+        with review.findings.about("activities"):
+            review.warn("activities", everywhere.index[0], "zone", cause, "If not, name the zone.")
+    write_out(review, "activities", pd.DataFrame({"zone": zones}))
 
-    def duplicates(self, table: str) -> None:
-        rows, key = self.tables[table], list(schema.SCHEMA[table].key)
-        repeated = rows[rows.duplicated(key, keep=False)]
-        first: dict[tuple[str, ...], int] = {}
-        reported = set()
-        for line, *names in repeated[key].itertuples(name=None):
-            if (earlier := first.setdefault(tuple(names), line)) != line and line not in reported:
-                reported.add(line)
-                cause = f"duplicate of row {earlier} ({', '.join(filter(None, names))})."
-                self.refuse(table, line, key[-1], cause, "Keep one of the two.")
 
-    def probabilities(self) -> None:
-        chances = self.full["scenarios"].probability
-        total = math.fsum(chances.clip(upper=1e300))
-        if chances.empty or not (chances >= 0).all() or abs(total - 1) <= 1e-12:
-            return
-        places = next((n for n in range(1, 9) if (chances.round(n) == chances).all()), 7)
-        rounding = min(len(chances) * 0.5 * 10.0**-places, MOST_ROUNDING)
-        cause = f"the probabilities sum to {total:.10g}, not 1."
-        if abs(total - 1) < rounding - 1e-12:
-            self.full["scenarios"]["probability"] = chances / total
-            if abs(total - 1) > 1e-9:
-                hint = "This looks like rounding, so they were rescaled."
-                caution = Problem(self.files["scenarios"], cause, None, "probability", hint)
-                self.findings.cautions.append(caution)
+def _names_of_activities(review: Review) -> None:
+    rows, home = review.tables["activities"], review.files["activities"]
+    sector = rows.groupby("activity").sector.transform("first")
+    moved = rows.assign(above=sector)[rows.sector.notna() & (rows.sector != sector)]
+    for line, row in once(moved).iterrows():
+        cause = f"{row.activity!r} is in {row.sector!r} here but in {row.above!r} above."
+        hint = "An activity has one sector. If these are two activities, name them apart."
+        review.refuse("activities", line, "sector", cause, hint)
+    for column in ("activity", "zone", "sector"):
+        names = [*review.full["activities"][column], *rows[column]]
+        for table in SCHEMA.values():
+            if column in table.key and table.name not in ("activities", "river"):
+                review.known(table.name, column, names, home)
+
+
+def _targets(review: Review) -> None:
+    """Rates and practices belong to targets."""
+    targets, home = review.targets(), review.files["activities"]
+    whole = len(targets) and review.full["activities"][["activity", "zone"]].notna().all(axis=None)
+    for table in filter(review.has, _OF_TARGETS):
+        rows = review.tables[table]
+        named = rows[(rows.activity != "") & (rows.zone != "")]
+        strays = named[~among(named, targets, ["activity", "zone"])] if whole else named[:0]
+        for line, row in once(strays).iterrows():
+            cause = f"{home} has no row for {row.activity!r} in zone {row.zone!r}."
+            review.refuse(table, line, "zone", cause, "Add it there, or remove this row.")
+        write_out(review, table, targets)
+
+
+def _scenarios(review: Review) -> None:
+    names = review.full["scenarios"].scenario.dropna().drop_duplicates()
+    for table in filter(review.has, ("allowances", "loading")):
+        review.known(table, "scenario", names, review.files["scenarios"])
+        write_out(review, table, names.to_frame())
+
+
+def _every_scenario(review: Review) -> None:
+    names = review.full["scenarios"].scenario.dropna().unique().tolist()
+    # A row with a mistyped scenario stands in for the missing one, and a blank one for all.
+    given = review.full["allowances"].dropna(subset=_SCOPE).fillna({"scenario": "?"})
+    given = given[~among(given, given[given.scenario == ""], _SCOPE)]
+    counts = given.groupby(_SCOPE).scenario.transform("nunique")
+    for n, (who, rows) in enumerate(given[counts < len(names)].groupby(_SCOPE, sort=False)):
+        present = set(rows.scenario)
+        absent = [name for name in names if name not in present] if n < MOST_PER_COLUMN else []
+        cause = f"{describe(*who)} is missing for scenario {listing(map(repr, absent))}."
+        hint = "Give it for every scenario; write 'no limit' where it does not apply."
+        review.refuse("allowances", rows.index[0], "scenario", cause, hint)
+
+
+def _sources(review: Review) -> None:
+    pollutants = [*review.full["discharge"].pollutant, *SOIL_POLLUTANTS * len(review.full["soil"])]
+    if not pollutants:
+        hint = "Give at least one rate, here or in a soil table."
+        review.refuse("discharge", None, None, "has no rows.", hint)
+    rates = review.sources()
+    direct, derived = (rates[rates.table == table] for table in ("discharge", "soil"))
+    for line, row in once(direct[among(direct, derived, list(rates)[:3])]).iterrows():
+        cause = (
+            f"{review.files['soil']} also yields the {row.pollutant} rate of {row.activity!r} "
+            f"in zone {row.zone!r}."
+        )
+        review.refuse("discharge", line, "pollutant", cause, "Give it in one table only.")
+    for table in ("penalties", "allowances", "loading", "river"):
+        review.known(table, "pollutant", pollutants, "the discharge or soil table")
+
+
+def _penalties(review: Review) -> None:
+    key, rates = ["activity", "pollutant"], review.sources()
+    sectors = review.targets().drop_duplicates("activity")[["sector", "activity"]]
+    write_out(review, "penalties", sectors.merge(rates[key].drop_duplicates()))
+    if not review.has("penalties"):
+        return
+    unpriced = rates[~among(rates, review.tables["penalties"], key)].drop_duplicates(key)
+    for line, row in unpriced.iterrows():
+        cause = f"{row.activity!r} discharges {row.pollutant!r} but has no penalty for it."
+        hint = f"Add a row to {review.files['penalties']}."
+        column = "pollutant" if row.table == "discharge" else "activity"
+        review.refuse(row.table, line, column, cause, hint)
+
+
+def _demand(review: Review) -> None:
+    rows = review.tables["demand"]
+    for line, row in rows[rows.min_low > rows.max_high].iterrows():
+        cause = f"the minimum, {row.min_low:.12g}, is above the maximum, {row.max_high:.12g}."
+        review.refuse("demand", line, "min", cause, "Are the columns swapped?")
+    local = rows[rows.zone != ""]
+    for line, row in local[~among(local, review.targets(), ["activity", "zone"])].iterrows():
+        cause = f"{review.files['activities']} has no row for {row.activity!r} in {row.zone!r}"
+        if row.min_high > 0:
+            review.refuse("demand", line, "zone", f"{cause}, so its minimum cannot be met.")
         else:
-            hint = "Write 20% or 0.2, not 20." if abs(total - 100) < 2 else "Check each of them."
-            if abs(total - 2) < 1e-6 and abs(chances.iloc[-1] - 1) < 1e-6:
-                hint = "If the last row is a total, remove it."
-            self.refuse("scenarios", None, "probability", cause, hint)
+            review.warn("demand", line, "zone", f"{cause}, so this limits nothing.")
 
-    def activities(self) -> None:
-        everything, rows = self.full["activities"], self.tables["activities"]
-        home = self.files["activities"]
-        sector = rows.groupby("activity").sector.transform("first")
-        for line, row in rows[rows.sector.notna() & (rows.sector != sector)].iterrows():
-            cause = f"{row.activity!r} is in {row.sector!r} here but in {sector[line]!r} above."
-            hint = "An activity has one sector. If these are two activities, name them apart."
-            self.refuse("activities", line, "sector", cause, hint)
-        for table in ("discharge", "soil", "penalties", "demand"):
-            self.known(table, "activity", everything.activity, home)
-        for table in ("discharge", "soil", "allowances", "resources"):
-            self.known(table, "zone", everything.zone, home)
-        self.known("allowances", "sector", everything.sector, home)
-        for table in ("discharge", "soil"):
-            if table in self.tables and 0 < len(rows) == len(everything):
-                given = self.tables[table]
-                for line, row in given[~_among(given, rows, ["activity", "zone"])].iterrows():
-                    cause = f"{home} has no row for {row.activity!r} in zone {row.zone!r}."
-                    self.refuse(table, line, "zone", cause, "Add it there, or remove this row.")
 
-    def scenarios_of_allowances(self) -> None:
-        scenarios, key = self.full["scenarios"].scenario, ["pollutant", "sector", "zone"]
-        names = scenarios.dropna().unique().tolist()
-        given = self.full["allowances"].dropna(subset=key)
-        self.known("allowances", "scenario", scenarios, self.files["scenarios"])
-        counts = given.fillna({"scenario": ""}).groupby(key).scenario.transform("nunique")
-        for n, (who, rows) in enumerate(given[counts < len(names)].groupby(key, sort=False)):
-            present = set(rows.scenario)
-            absent = [name for name in names if name not in present] if n < MOST_PER_COLUMN else []
-            cause = f"{describe(*who)} is missing for scenario {listing(map(repr, absent))}."
-            hint = "Give it for every scenario; use a large limit where it does not apply."
-            self.refuse("allowances", rows.index[0], "scenario", cause, hint)
+def _size(review: Review) -> None:
+    scenarios, rates = len(review.tables["scenarios"]), len(review.sources())
+    if scenarios > schema.MAX_SCENARIOS:
+        cause = f"has {scenarios:,} scenarios; the limit is {schema.MAX_SCENARIOS:,}."
+    elif rates * scenarios > schema.MAX_RECOURSE:
+        most = schema.MAX_RECOURSE
+        cause = f"{scenarios:,} scenarios × {rates:,} rates is over the limit of {most:,}."
+    else:
+        return
+    review.refuse("scenarios", None, None, cause, "Group the scenarios into classes.")
 
-    def _rates(self, tables: Mapping[str, pd.DataFrame]) -> pd.DataFrame:
-        key = ["activity", "zone", "pollutant"]
-        parts = [tables["discharge"][key].assign(table="discharge")]
-        parts += [
-            tables["soil"][key[:2]].assign(pollutant=k, table="soil") for k in SOIL_POLLUTANTS
-        ]
-        return pd.concat(parts)
 
-    def sources(self) -> None:
-        rates, pollutants = self._rates(self.tables), self._rates(self.full).pollutant
-        if pollutants.empty:
-            hint = "Give at least one rate, here or in a soil table."
-            self.refuse("discharge", None, None, "has no rows.", hint)
-        direct, derived = (rates[rates.table == table] for table in ("discharge", "soil"))
-        for line, row in direct[_among(direct, derived, list(rates.columns[:3]))].iterrows():
-            cause = (
-                f"{self.files['soil']} also yields the {row.pollutant} rate of {row.activity!r} "
-                f"in zone {row.zone!r}."
-            )
-            self.refuse("discharge", line, "pollutant", cause, "Give it in one table only.")
-        for table in ("penalties", "allowances"):
-            self.known(table, "pollutant", pollutants, "the discharge or soil table")
-        if "penalties" in self.tables:
-            key = ["activity", "pollutant"]
-            unpriced = rates[~_among(rates, self.tables["penalties"], key)].drop_duplicates(key)
-            for line, row in unpriced.iterrows():
-                cause = f"{row.activity!r} discharges {row.pollutant!r} but has no penalty for it."
-                hint = f"Add a row to {self.files['penalties']}."
-                column = "pollutant" if row.table == "discharge" else "activity"
-                self.refuse(row.table, line, column, cause, hint)
-
-    def demand(self) -> None:
-        rows = self.tables["demand"]
-        for line, row in rows[rows.min_low > rows.max_high].iterrows():
-            cause = f"the minimum, {row.min_low:.12g}, is above the maximum, {row.max_high:.12g}."
-            self.refuse("demand", line, "min", cause, "Are the columns swapped?")
-
-    def idle_limits(self) -> None:
-        """Mention limits whose names are all known, but which nothing counts against."""
-        activities, key = self.tables["activities"], ["pollutant", "sector", "zone"]
-        sources = self._rates(self.tables).merge(activities[["activity", "zone", "sector"]])
-        limits = self.tables["allowances"].drop_duplicates(key)
-        for line, row in limits[~_among(limits, with_wider_scopes(sources), key)].iterrows():
-            cause = f"{describe(*row[key])} covers no source."
-            hint = "Check its sector and zone, and that the rates it is meant for are given."
-            self.findings.cautions.append(
-                Problem(self.files["allowances"], cause, line, None, hint)
-            )
-        for line, row in self.tables["resources"].iterrows():
-            there = activities[activities.zone == row.zone] if row.zone else activities
-            if not there[f"{row.resource}_high"].any():
-                cause = f"no activity in {row.zone or 'the basin'} uses any {row.resource}."
-                self.findings.cautions.append(Problem(self.files["resources"], cause, line))
+def _idle_limits(review: Review) -> None:
+    """Mention rows whose names are all known, but which nothing counts against."""
+    activities, limits = review.tables["activities"], review.tables["allowances"]
+    sources = review.sources().merge(review.targets())[_SCOPE[:3]].drop_duplicates()
+    scopes, limits = covered(sources, review.tables["river"], limits["at"]), limits[_SCOPE]
+    for line, row in limits[~among(limits, scopes, _SCOPE)].drop_duplicates().iterrows():
+        hint = "Check its sector and place, and that the rates it is meant for are given."
+        review.warn("allowances", line, None, f"{describe(*row)} covers no source.", hint)
+    factors = review.tables["loading"][_SCOPE[:3]].drop_duplicates()
+    scopes = pd.concat([scopes, scopes.assign(pollutant="")])
+    for line in once(factors[~among(factors, scopes, _SCOPE[:3])]).index:
+        review.warn("loading", line, None, "matches no source.", "Check its sector and zone.")
+    for resource, rows in review.tables["resources"].groupby("resource", sort=False):
+        zones = set(activities.zone[activities[f"{resource}_high"] > 0])
+        for line, zone in rows.zone.items():
+            if not (zone in zones if zone else zones):
+                cause = f"no activity in {zone or 'the basin'} uses any {resource}."
+                review.warn("resources", line, None, cause)

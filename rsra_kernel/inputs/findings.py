@@ -2,12 +2,27 @@
 
 import warnings
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
+from dataclasses import dataclass
 
 from rsra_kernel.errors import CaseError, CaseWarning, Problem
 
 MOST_PER_COLUMN = 100
+
+
+@dataclass(frozen=True)
+class Caution(Problem):
+    """A warning, and how long it stays true."""
+
+    about: tuple[str, ...] | None = None
+    """It holds until one of these tables or settings is replaced.
+
+    `None` for one that any validation of the same tables would find again.
+    """
+
+    def outlasts(self, replaced: Iterable[str]) -> bool:
+        return self.about is not None and set(self.about).isdisjoint(replaced)
 
 
 class Findings:
@@ -16,6 +31,7 @@ class Findings:
     def __init__(self) -> None:
         self.problems: list[Problem] = []
         self.cautions: list[Problem] = []
+        self._about: tuple[str, ...] | None = None
         self._counts: Counter[tuple[str, str | None]] = Counter()
 
     def refuse(
@@ -30,6 +46,27 @@ class Findings:
         self._counts[file, column] += 1
         if self._counts[file, column] <= MOST_PER_COLUMN:
             self.problems.append(Problem(file, cause, row and int(row), column, hint or None))
+
+    def warn(
+        self,
+        file: str,
+        cause: str,
+        row: int | None = None,
+        column: str | None = None,
+        hint: str | None = None,
+    ) -> None:
+        """Record a caution."""
+        caution = Caution(file, cause, row and int(row), column, hint or None, self._about)
+        self.cautions.append(caution)
+
+    @contextmanager
+    def about(self, *names: str) -> Iterator[None]:
+        """The cautions of the block hold until one of these tables or settings is replaced."""
+        outer, self._about = self._about, names
+        try:
+            yield
+        finally:
+            self._about = outer
 
     @contextmanager
     def collecting(self) -> Iterator[None]:
@@ -50,5 +87,6 @@ class Findings:
                 if count > MOST_PER_COLUMN
             ]
             raise CaseError(listed)
+        self.cautions = list(dict.fromkeys(self.cautions))
         for caution in self.cautions:
-            warnings.warn(str(caution), CaseWarning, stacklevel=4)
+            warnings.warn(str(caution), CaseWarning, stacklevel=5)

@@ -5,9 +5,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from rsra_kernel.errors import Problem
+from rsra_kernel.inputs.cell_grid import HEADER_SEARCH, Grid, as_name, fold
 from rsra_kernel.inputs.findings import Findings
-from rsra_kernel.inputs.grid import HEADER_SEARCH, Grid, as_name, fold
 from rsra_kernel.inputs.schema import ENDS, Column, Table
 from rsra_kernel.spreadsheets import unguard
 from rsra_kernel.words import listing, suggest
@@ -145,13 +144,14 @@ def locate(
     header = _Header(grid, top, findings)
     places = {c.name: header.claim(c.name, c.kind == "interval") for c in table.columns}
     wide: dict[str, list[int]] = {}
-    if table.name == "allowances" and not places["scenario"] and not places["limit"]:
+    value = table.columns[-1].name
+    if "scenario" in table.across and not places["scenario"] and not places[value]:
         if scenarios is None:
             return None
         wide = {name: header.claim(name, True, exact=True) for name in scenarios}
         for name in [name for name, found in wide.items() if not found]:
             header.missing(name, "Give a column for each scenario, or scenario and limit columns.")
-        del places["scenario"], places["limit"]
+        del places["scenario"], places[value]
     for column in table.columns:
         if places.get(column.name) == [] and not _may_be_absent(table, column, header):
             header.missing(column.name, _how_to_give(table, column))
@@ -159,7 +159,7 @@ def locate(
         return None
     _mention_headings(header, findings)
     rows, lines = body(grid, top, findings)
-    if len(rows) > 1 and _is_units_row(rows[0], places[table.columns[0].name]):
+    if len(rows) > 1 and _is_units_row(rows[0], places[next(iter(table.empty()))]):
         rows, lines = rows[1:], lines[1:]
     values = list(zip(*rows, strict=True)) or [()] * len(header.names)
 
@@ -177,6 +177,8 @@ def _is_units_row(row: Sequence[Any], first_column: list[int]) -> bool:
 
 def _may_be_absent(table: Table, column: Column, header: _Header) -> bool:
     """A column of blanks may be left out, unless some other heading might be meant for it."""
+    if column.sparse or (table.format > 1 and column.blank is not None):
+        return True
     if table.name == "activities":
         return column.name == "unit"
     return column.blank is not None and not header.free
@@ -197,7 +199,7 @@ def _mention_headings(header: _Header, findings: Findings) -> None:
     for i, name in enumerate(header.names):
         if i not in header.free and _MULTIPLIER.search(name):
             cause, hint = "the heading has a multiplier, which is not applied.", "Is that intended?"
-            findings.cautions.append(Problem(header.file, cause, None, name, hint))
+            findings.warn(header.file, cause, None, name, hint)
         elif i in header.free and _bare(name).endswith("_low"):
             hint = "To count, it must be a resource or a scenario named in that table."
-            findings.cautions.append(Problem(header.file, UNUSED, None, name, hint))
+            findings.warn(header.file, UNUSED, None, name, hint)

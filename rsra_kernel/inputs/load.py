@@ -13,11 +13,11 @@ from rsra_kernel import paths
 from rsra_kernel.errors import CaseError, Problem
 from rsra_kernel.inputs import settings as settings_
 from rsra_kernel.inputs.case import Case
-from rsra_kernel.inputs.grid import HEADER_SEARCH, Grid, fold, from_frame
+from rsra_kernel.inputs.cell_grid import HEADER_SEARCH, Grid, fold
 from rsra_kernel.inputs.layout import likeness
 from rsra_kernel.inputs.schema import SCHEMA
 from rsra_kernel.inputs.text import read_text, split
-from rsra_kernel.inputs.validate import Draft, validate
+from rsra_kernel.inputs.validate import Draft, frames_draft
 from rsra_kernel.inputs.workbook import WORKBOOKS, Workbook
 from rsra_kernel.words import listing, suggest
 
@@ -30,7 +30,7 @@ def load_case(case: str | Path | Case) -> Case:
     A folder of yours that holds a case wins over a shipped case of the same name; `source` on
     the result says which was read. Bad input raises one `CaseError` that lists every problem.
     """
-    return case if isinstance(case, Case) else validate(open_draft(find_case(case)))
+    return case if isinstance(case, Case) else Case.from_draft(open_draft(find_case(case)))
 
 
 def make_case(tables: Mapping[str, pd.DataFrame], **settings: Any) -> Case:
@@ -38,21 +38,7 @@ def make_case(tables: Mapping[str, pd.DataFrame], **settings: Any) -> Case:
 
     They are checked as files are, in any form that a file may take, and are left unchanged.
     """
-    draft = Draft()
-    draft.settings = settings_.check("settings", settings, draft.findings)
-    add_frames(draft, tables)
-    return validate(draft)
-
-
-def add_frames(draft: Draft, tables: Mapping[str, pd.DataFrame | None]) -> None:
-    """Put DataFrames into a draft, in place of any tables of the same name."""
-    for given, frame in tables.items():
-        if (name := fold(given)) not in SCHEMA:
-            draft.findings.refuse(str(given), "is not a table.", hint=suggest(name, SCHEMA))
-        elif frame is not None:
-            draft.grids[name] = None
-            with draft.findings.collecting():
-                draft.grids[name] = from_frame(name, frame)
+    return Case.from_draft(frames_draft(tables, settings))
 
 
 def shipped_cases() -> list[str]:
@@ -127,7 +113,8 @@ def _open_folder(folder: Path, without: tuple[str, ...]) -> Draft:
         draft.settings = settings_.check(file.name, given, draft.findings)
     for file in (file for file in files if fold(file.name) == "case.csv"):
         hint = "In a folder, settings go in case.toml."
-        draft.findings.cautions.append(Problem(file.name, "is not read.", hint=hint))
+        with draft.findings.about():
+            draft.findings.warn(file.name, "is not read.", hint=hint)
 
     def read(file: str, table: str) -> Grid:
         path = folder / file
@@ -182,4 +169,4 @@ def _gather(
                     draft.findings.refuse(grid.file, "its name looks misspelt.", hint=hint)
                     draft.grids[table] = None
                 else:
-                    draft.findings.cautions.append(Problem(grid.file, "is not read.", hint=hint))
+                    draft.findings.warn(grid.file, "is not read.", hint=hint)

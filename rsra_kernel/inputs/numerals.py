@@ -8,7 +8,7 @@ from decimal import Decimal
 from numbers import Real
 from typing import Any
 
-from rsra_kernel.inputs.grid import Percentage, Unreadable, as_name
+from rsra_kernel.inputs.cell_grid import Percentage, Unreadable, as_name
 from rsra_kernel.interval import Interval
 
 _PLAIN = re.compile(r"-?\d+(?:\.\d+)?(?:[eE][-+]?\d+)?")

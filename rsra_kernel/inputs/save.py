@@ -11,9 +11,9 @@ import pandas as pd
 
 from rsra_kernel.files import exchange
 from rsra_kernel.inputs.case import Case
-from rsra_kernel.inputs.grid import fold
+from rsra_kernel.inputs.cell_grid import fold
 from rsra_kernel.inputs.load import load_case, table_files
-from rsra_kernel.inputs.schema import FORMAT, SCHEMA
+from rsra_kernel.inputs.schema import SCHEMA
 from rsra_kernel.interval import Interval
 from rsra_kernel.spreadsheets import write_csv, write_xlsx
 
@@ -58,9 +58,9 @@ def _tables(case: Case) -> dict[str, pd.DataFrame]:
 
 
 def _settings(case: Case) -> dict[str, Any]:
-    settings = {"format": FORMAT, **case.settings}
+    settings = {"format": case.format, **case.settings}
     settings.pop("units", None)
-    for key in ("eta", "epsilon"):
+    for key in ("eta", "epsilon", "reliability"):
         if key in settings and settings[key].low == settings[key].high:
             settings[key] = settings[key].low
     return settings

@@ -1,11 +1,26 @@
-"""The eight tables of a case: their columns, what each means, and how large they may be."""
+"""The tables of a case: their columns, what each means, and how large they may be."""
 
+import math
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
+from typing import Any
 
 import pandas as pd
 
-FORMAT = 1
+FORMAT = 2
+"""The newest format that is read. A case is saved in the oldest one that can hold it."""
+SETTINGS = (
+    "title",
+    "description",
+    "currency",
+    "eta",
+    "epsilon",
+    "method",
+    "reliability",
+    "measure",
+    "units",
+)
+SOIL_POLLUTANTS = ("TN", "TP", "soil")
 ENDS = ("low", "high")
 
 MAX_FILE_BYTES = 100_000_000
@@ -15,6 +30,9 @@ MAX_CELLS = 10_000_000
 MAX_SCENARIOS = 20_000
 MAX_RECOURSE = 5_000_000
 """Rates × scenarios: the number of second-stage variables in one submodel."""
+MAX_PACKAGES_EACH = 4096
+"""For one target: twelve practices that all stack."""
+MAX_PACKAGES = 5_000_000
 
 
 @dataclass(frozen=True)
@@ -29,6 +47,10 @@ class Column:
     signed: bool = False
     percent: int | None = None
     """What "20%" is divided by here; `None` where a percentage has no clear meaning."""
+    most: float = math.inf
+    """The greatest size of a value: 1 for a share."""
+    sparse: bool = False
+    """Whether a validated table has this column only if some row fills it."""
 
     @property
     def stored(self) -> list[str]:
@@ -44,6 +66,10 @@ class Table:
     key: tuple[str, ...]
     columns: tuple[Column, ...]
     optional: bool = False
+    format: int = 1
+    """The first format that has this table."""
+    across: tuple[str, ...] = ()
+    """The columns whose names may instead be headings, each over values of the last column."""
 
     def empty(self) -> pd.DataFrame:
         """The table with no rows."""
@@ -52,6 +78,7 @@ class Table:
                 stored: pd.Series(dtype=str if column.kind == "name" else float)
                 for column in self.columns
                 for stored in column.stored
+                if not column.sparse
             }
         )
 
@@ -60,6 +87,15 @@ class Table:
         note = "Amount of this resource that one unit of the activity uses."
         uses = [Column(name, "interval", note, blank=0.0, percent=100) for name in resources]
         return replace(self, columns=(*self.columns, *uses))
+
+    def with_removals(self, pollutants: Iterable[str]) -> "Table":
+        """The table with one more column for each pollutant."""
+        note = "The share of this pollutant's rate that it removes, from -1 to 1. Blank: 0."
+        removals = [
+            Column(f"{name}_removal", "interval", note, 0.0, signed=True, percent=100, most=1)
+            for name in pollutants
+        ]
+        return replace(self, columns=(*self.columns, *removals))
 
 
 def _name(name: str, note: str, blank: str | None = None) -> Column:
@@ -71,7 +107,11 @@ def _interval(name: str, note: str, percent: int | None = None) -> Column:
 
 
 _ACTIVITY = _name("activity", "An activity named in the activities table.")
-_ZONE = _name("zone", "A zone in which the activities table places this activity.")
+_ANY_ACTIVITY = _name("activity", "An activity named in the activities table. Blank: all.", "")
+_OF_SECTOR = Column("sector", "name", "Where activity is blank: only this sector.", "", sparse=True)
+_ZONE = _name("zone", "A zone of this activity. Blank: each of its zones.", blank="")
+_SECTOR = _name("sector", "The sector that it applies to. Blank: all sectors.", blank="")
+_ANY_SCENARIO = _name("scenario", "A scenario. Blank: each one with no row of its own.", blank="")
 _AREA = _name("zone", "The zone that it applies to. Blank: the whole basin.", blank="")
 _POLLUTANT = _name("pollutant", "A pollutant that has a rate in the discharge or soil table.")
 
@@ -82,27 +122,32 @@ _SCENARIOS = (
 _ACTIVITIES = (
     _name("sector", "The group that the activity belongs to, such as agriculture."),
     _name("activity", "Your name for a crop, herd, industry or other use."),
-    _name("zone", "Your name for the part of the basin. One row for each activity in each zone."),
+    _name(
+        "zone", "Your name for the part of the basin. One row for each activity in each zone.", ""
+    ),
     _name("unit", "What the activity is counted in, such as km2 or head. Only a label.", ""),
     _interval("target", "The range in which the plan may set the activity, in its unit."),
     Column("benefit", "interval", "Net benefit, in money per unit.", signed=True, percent=100),
 )
 _DISCHARGE = (
-    _ACTIVITY,
+    _OF_SECTOR,
+    _ANY_ACTIVITY,
     _ZONE,
     _name("pollutant", "Your name for the pollutant, such as TN."),
     _interval("rate", "Load per unit of activity, such as kg per km2.", percent=100),
 )
 _PENALTIES = (
-    _ACTIVITY,
+    _OF_SECTOR,
+    _ANY_ACTIVITY,
     _POLLUTANT,
     _interval("penalty", "Money lost per unit of load above the allowances."),
 )
 _ALLOWANCES = (
     _POLLUTANT,
-    _name("sector", "The sector that it applies to. Blank: all sectors.", blank=""),
+    _SECTOR,
     _AREA,
-    _name("scenario", "A scenario. Each allowance needs a row for every scenario."),
+    Column("at", "name", "In place of zone: an outlet, with all upstream of it.", "", sparse=True),
+    _ANY_SCENARIO,
     _interval("limit", "The load allowed without penalty, in the pollutant's unit."),
 )
 _RESOURCES = (
@@ -112,8 +157,9 @@ _RESOURCES = (
 )
 _DEMAND = (
     _ACTIVITY,
-    Column("min", "interval", "Least total over all zones. Blank: 0.", blank=0.0),
-    Column("max", "interval", "Greatest total over all zones. Blank: none.", blank=float("inf")),
+    Column("zone", "name", "The zone that it applies to. Blank: all together.", "", sparse=True),
+    Column("min", "interval", "The least amount. Blank: 0.", blank=0.0),
+    Column("max", "interval", "The greatest amount. Blank: no limit.", blank=math.inf),
 )
 _SOIL = (
     _ACTIVITY,
@@ -125,17 +171,74 @@ _SOIL = (
     _interval("runoff_n", "Nitrogen dissolved in runoff, in per cent: 0.5 is 0.5%.", percent=1),
     _interval("runoff_p", "Phosphorus dissolved in runoff, in per cent: 0.5 is 0.5%.", percent=1),
 )
+_PRACTICES = (
+    _name("practice", "Your name for a way to cut a load, such as cover crop."),
+    _OF_SECTOR,
+    _ANY_ACTIVITY,
+    _ZONE,
+    _name("group", "A unit takes at most one practice of a group. Blank: a group of its own.", ""),
+    Column("cost", "interval", "Money per unit of the activity. It may be negative.", signed=True),
+    Column(
+        "max_share",
+        "number",
+        "The greatest share of the target that can take it. Blank: 1.",
+        blank=1.0,
+        percent=100,
+        most=1,
+    ),
+)
+_LOADING = (
+    _name("pollutant", "The pollutant that it applies to. Blank: all.", blank=""),
+    _SECTOR,
+    _AREA,
+    _ANY_SCENARIO,
+    _interval("factor", "What the rates are multiplied by in this scenario.", percent=100),
+)
+_RIVER = (
+    _name("zone", "A zone, or a junction or reservoir with no activities."),
+    _name("downstream", "The zone or junction that it drains into."),
+    _name("pollutant", "Blank: each pollutant with no row of its own.", blank=""),
+    Column(
+        "passing",
+        "interval",
+        "The share of the load at this outlet that reaches the next.",
+        percent=100,
+        most=1,
+    ),
+)
+
+
+def _table(
+    name: str, key: str, columns: tuple[Column, ...], across: str = "", **more: Any
+) -> Table:
+    return Table(name, tuple(key.split()), columns, across=tuple(across.split()), **more)
+
 
 SCHEMA = {
     table.name: table
     for table in (
-        Table("scenarios", ("scenario",), _SCENARIOS),
-        Table("activities", ("activity", "zone"), _ACTIVITIES),
-        Table("discharge", ("activity", "zone", "pollutant"), _DISCHARGE),
-        Table("penalties", ("activity", "pollutant"), _PENALTIES),
-        Table("allowances", ("pollutant", "sector", "zone", "scenario"), _ALLOWANCES),
-        Table("resources", ("resource", "zone"), _RESOURCES, optional=True),
-        Table("demand", ("activity",), _DEMAND, optional=True),
-        Table("soil", ("activity", "zone"), _SOIL, optional=True),
+        _table("scenarios", "scenario", _SCENARIOS),
+        _table("activities", "activity zone", _ACTIVITIES),
+        _table("discharge", "sector activity zone pollutant", _DISCHARGE, across="pollutant"),
+        _table("penalties", "sector activity pollutant", _PENALTIES, across="pollutant"),
+        _table(
+            "allowances",
+            "pollutant sector zone at scenario",
+            _ALLOWANCES,
+            across="scenario pollutant",
+        ),
+        _table("resources", "resource zone", _RESOURCES, optional=True),
+        _table("demand", "zone activity", _DEMAND, optional=True),
+        _table("soil", "activity zone", _SOIL, optional=True),
+        _table("practices", "practice sector activity zone", _PRACTICES, optional=True, format=2),
+        _table(
+            "loading",
+            "pollutant sector zone scenario",
+            _LOADING,
+            across="scenario pollutant",
+            optional=True,
+            format=2,
+        ),
+        _table("river", "pollutant zone", _RIVER, across="pollutant", optional=True, format=2),
     )
 }

@@ -8,16 +8,21 @@ from typing import Any
 
 from rsra_kernel import choices
 from rsra_kernel.errors import CaseError, Problem
-from rsra_kernel.inputs.case import SETTINGS
+from rsra_kernel.inputs.cell_grid import HEADER_SEARCH, Grid, Unreadable, as_name, fold
 from rsra_kernel.inputs.findings import Findings
-from rsra_kernel.inputs.grid import HEADER_SEARCH, Grid, Unreadable, as_name, fold
 from rsra_kernel.inputs.numerals import NumberError, read_interval
-from rsra_kernel.inputs.schema import FORMAT
+from rsra_kernel.inputs.schema import FORMAT, SETTINGS
 from rsra_kernel.inputs.text import read_text
 from rsra_kernel.words import suggest
 
 KEYS = ("format", *SETTINGS, "decimal", "encoding")
-"""The last two only say how to read the files, and are not kept."""
+"""The first and the last two only say how to read the files, and are not kept."""
+LEVELS = {
+    "eta": choices.as_eta,
+    "epsilon": choices.as_epsilon,
+    "reliability": choices.as_reliability,
+}
+"""The settings that are a number or a pair, and what checks each."""
 
 
 def from_toml(path: Path) -> dict[str, Any]:
@@ -43,7 +48,7 @@ def from_sheet(grid: Grid, findings: Findings) -> dict[str, Any]:
             findings.refuse(grid.file, value.cause, line, key, value.hint)
         elif key in given:
             findings.refuse(grid.file, f"{key} is set twice.", line, hint="Keep one.")
-        elif key in ("eta", "epsilon") and re.fullmatch(r"[-\d.e+]+%?", str(beside)):
+        elif key in LEVELS and re.fullmatch(r"[-\d.e+]+%?", str(beside)):
             hint = "Write an interval in one cell, as [low, high]."
             findings.refuse(grid.file, f"{key} has a second value beside it.", line, hint=hint)
         elif key and value != "":
@@ -76,8 +81,9 @@ def _find_settings(grid: Grid) -> tuple[int, int, int]:
 def check(file: str, given: Mapping[str, Any], findings: Findings) -> dict[str, Any]:
     """The settings that are sound, in the types a `Case` holds."""
     given = {fold(key): value for key, value in given.items() if value is not None}
-    _check_format(file, given.pop("format", FORMAT))
     settings: dict[str, Any] = {}
+    if "format" in given:
+        settings["format"] = _format(file, given.pop("format"))
     marks = {given["decimal"]} if given.get("decimal") in (".", ",") else set()
     for key, value in given.items():
         try:
@@ -96,23 +102,25 @@ def check(file: str, given: Mapping[str, Any], findings: Findings) -> dict[str, 
     return settings
 
 
-def _check_format(file: str, value: Any) -> None:
+def _format(file: str, value: Any) -> int:
     """Stop at once on another format, since nothing else in the case could be trusted."""
     version = as_name(value)
     if version.isdecimal() and int(version) > FORMAT:
         cause = f"format {version} is newer than this version reads (format {FORMAT})."
         raise CaseError(Problem(file, cause, hint="Upgrade rsra-workbook."))
-    if version != str(FORMAT):
-        raise CaseError(Problem(file, f"format {value!r} is not known.", hint="Write format = 1."))
+    if not version.isdecimal() or int(version) < 1:
+        hint = f"Write format = {FORMAT}."
+        raise CaseError(Problem(file, f"format {value!r} is not known.", hint=hint))
+    return int(version)
 
 
 def _setting(key: str, value: Any, marks: set[str]) -> Any:
     if key not in KEYS:
         raise ValueError(f"unknown setting {key!r}. {suggest(key, KEYS)}")
-    if key in ("eta", "epsilon"):
+    if key in LEVELS:
         if isinstance(value, str):
-            value = read_interval(value, marks, 100 if key == "epsilon" else None)
-        return choices.as_eta(value) if key == "eta" else choices.as_epsilon(value)
+            value = read_interval(value, marks, None if key == "eta" else 100)
+        return LEVELS[key](value)
     if key == "units":
         return _units(value)
     if isinstance(value, bool) or not isinstance(value, str | int | float):
@@ -120,6 +128,8 @@ def _setting(key: str, value: Any, marks: set[str]) -> Any:
     text = re.sub(r"[\x00-\x08\x0b-\x1f]", "", as_name(value))
     if key == "method":
         return choices.one_of(key, fold(text), choices.METHODS)
+    if key == "measure":
+        return choices.one_of(key, fold(text), choices.MEASURES)
     if key == "decimal":
         return choices.one_of(key, text, (".", ","))
     if key == "encoding":

@@ -9,7 +9,7 @@ from itertools import islice
 from pathlib import Path
 
 from rsra_kernel.errors import CaseError, Problem
-from rsra_kernel.inputs.grid import HEADER_SEARCH, Grid, check_size, read_bytes
+from rsra_kernel.inputs.cell_grid import HEADER_SEARCH, Grid, check_size, read_bytes
 
 DELIMITERS = ",;\t|"
 _MARKS = (

@@ -1,8 +1,8 @@
-"""The one road from grids of cells to a `Case`, wherever the grids came from."""
+"""The one road from grids of cells to a case's contents, wherever the grids came from."""
 
 from collections import Counter
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
@@ -10,14 +10,15 @@ import pandas as pd
 
 from rsra_kernel.errors import CaseError, Problem
 from rsra_kernel.inputs import schema
-from rsra_kernel.inputs.case import SETTINGS, Case
+from rsra_kernel.inputs import settings as settings_
+from rsra_kernel.inputs.cell_grid import Grid, fold, from_frame
 from rsra_kernel.inputs.cells import marks_in, read_table
-from rsra_kernel.inputs.checks import SOIL_POLLUTANTS, check
+from rsra_kernel.inputs.checks import check
 from rsra_kernel.inputs.findings import Findings
-from rsra_kernel.inputs.grid import Grid, fold
 from rsra_kernel.inputs.layout import Layout, locate
 from rsra_kernel.inputs.numerals import decimal_marks
-from rsra_kernel.inputs.schema import SCHEMA, Table
+from rsra_kernel.inputs.schema import SCHEMA, SETTINGS, SOIL_POLLUTANTS, Table
+from rsra_kernel.words import suggest
 
 
 @dataclass
@@ -33,8 +34,27 @@ class Draft:
     findings: Findings = field(default_factory=Findings)
 
 
-def validate(draft: Draft) -> Case:
-    """The case, or one `CaseError` with every problem in it."""
+def frames_draft(tables: Mapping[str, pd.DataFrame | None], settings: Mapping[str, Any]) -> Draft:
+    """A draft from DataFrames, by table name, and settings."""
+    draft = Draft()
+    draft.settings = settings_.check("settings", settings, draft.findings)
+    add_frames(draft, tables)
+    return draft
+
+
+def add_frames(draft: Draft, tables: Mapping[str, pd.DataFrame | None]) -> None:
+    """Put DataFrames into a draft, in place of any tables of the same name."""
+    for given, frame in tables.items():
+        if (name := fold(given)) not in SCHEMA:
+            draft.findings.refuse(str(given), "is not a table.", hint=suggest(name, SCHEMA))
+        elif frame is not None:
+            draft.grids[name] = None
+            with draft.findings.collecting():
+                draft.grids[name] = from_frame(name, frame)
+
+
+def validate(draft: Draft) -> dict[str, Any]:
+    """The fields of a case, or one `CaseError` with every problem in it."""
     findings, grids = draft.findings, draft.grids
     files = {name: draft.label.format(name) for name in SCHEMA}
     files |= {name: grid.file for name, grid in grids.items() if grid}
@@ -44,7 +64,7 @@ def validate(draft: Draft) -> Case:
         if not _is_absent(draft, table):
             continue
         if table.optional or (name == "discharge" and "soil" in grids):
-            tables[name] = table.empty()
+            tables[name] = table.empty().assign(**{c.name: "" for c in table.columns if c.sparse})
         else:
             hint = f"Its columns are {', '.join(column.name for column in table.columns)}."
             findings.refuse(files[name], "this table is missing.", hint=hint)
@@ -59,17 +79,24 @@ def validate(draft: Draft) -> Case:
         marks = decimal_marks(origin, shown[name], nearby)
         if stated := draft.settings.get("decimal"):
             marks = {stated} | (shown[name] if stated not in shown[name] else set())
-        tables[name] = read_table(layout, marks, findings)
+        with findings.about(name):
+            tables[name] = read_table(layout, marks, findings)
         if name in ("scenarios", "activities") and not layout.lines:
             findings.refuse(files[name], "has no rows.", hint="Give at least one.")
-    check(tables, files, findings)
+    tables = check(tables, files, findings)
     findings.settle()
 
     settings = {key: draft.settings[key] for key in SETTINGS if key in draft.settings}
     if draft.source and not settings.get("title"):
         settings["title"] = draft.source.name if draft.source.is_dir() else draft.source.stem
-    frames: dict[str, Any] = {name: tables[name].reset_index(drop=True) for name in SCHEMA}
-    return Case(**frames, **settings, source=draft.source)
+    frames = {name: _stored(SCHEMA[name], tables[name]) for name in SCHEMA}
+    return {**frames, **settings, "source": draft.source, "cautions": tuple(findings.cautions)}
+
+
+def _stored(table: Table, rows: pd.DataFrame) -> pd.DataFrame:
+    """A checked table as a case holds it."""
+    unused = [c.name for c in table.columns if c.sparse and (rows[c.name] == "").all()]
+    return rows.drop(columns=unused).reset_index(drop=True)
 
 
 def _check_model_size(grids: Mapping[str, Grid | None], file: str) -> None:
@@ -100,10 +127,22 @@ def _layouts(draft: Draft, names: list[str]) -> dict[str, Layout]:
         table, grid = SCHEMA[name], draft.grids[name]
         if name == "activities" and "resources" in layouts:
             table = table.with_resources(_resources(layouts, draft.findings))
+        if name == "practices":
+            pollutants = list(SOIL_POLLUTANTS) * ("soil" in layouts)
+            if "discharge" in layouts:
+                pollutants += _names(layouts["discharge"], "pollutant").tolist()
+            table = table.with_removals(dict.fromkeys(pollutants))
         scenarios = None
-        if name == "allowances" and "scenarios" in layouts:
+        if "scenario" in table.across and "scenarios" in layouts:
             scenarios = _names(layouts["scenarios"], "scenario").tolist() or None
-        if grid and (layout := locate(table, grid, draft.findings, scenarios)):
+        with draft.findings.about(name):
+            layout = grid and locate(table, grid, draft.findings, scenarios)
+        if layout:
+            if name == "practices":
+                kept = [
+                    c for c in table.columns if layout.columns[c.name] or c in SCHEMA[name].columns
+                ]
+                layout = replace(layout, table=replace(table, columns=tuple(kept)))
             layouts[name] = layout
     return layouts
 

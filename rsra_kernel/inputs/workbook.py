@@ -12,7 +12,7 @@ from typing import Any
 
 from rsra_kernel.errors import CaseError, Problem
 from rsra_kernel.inputs import schema
-from rsra_kernel.inputs.grid import Grid, Percentage, Unreadable, check_size, read_bytes
+from rsra_kernel.inputs.cell_grid import Grid, Percentage, Unreadable, check_size, read_bytes
 
 WORKBOOKS = (".xlsx", ".xlsm")
 _UNCALCULATED = Unreadable(

@@ -10,8 +10,7 @@ import jinja2
 import pandas as pd
 
 from rsra_kernel.files import atomic
-from rsra_kernel.inputs.case import Case
-from rsra_kernel.inputs.slips import warnings_for
+from rsra_kernel.inputs.case import Case, warnings_for
 from rsra_kernel.report import conclusions
 from rsra_kernel.results.destinations import free_file
 from rsra_kernel.results.result import Result

@@ -8,8 +8,8 @@ import pandas as pd
 
 from rsra_kernel.errors import CaseError, Problem
 from rsra_kernel.inputs.findings import Findings
-from rsra_kernel.inputs.lone import read_lone_table
 from rsra_kernel.inputs.schema import Column, Table
+from rsra_kernel.inputs.single_table import read_lone_table
 from rsra_kernel.model.program import Program
 from rsra_kernel.model.watershed import Watershed
 from rsra_kernel.results.result import Result

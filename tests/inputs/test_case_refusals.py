@@ -41,7 +41,7 @@ from rsra_kernel.inputs.load import load_case
         ("scenarios", "0.75", "0.74", None, "probability", "sum to 0.99"),
         ("scenarios", "0.25\nwet,0.75", "25\nwet,75", None, "probability", "20%"),
         ("scenarios", "0.25", "-0.25", 2, "probability", "negative"),
-        ("resources", "north", "all", 2, "zone", "Leave it blank"),
+        ("resources", "north", "nowhere", 2, "zone", "unknown zone"),
         ("demand", "18,", "18,inf", 2, "max", "Leave it blank"),
         ("demand", ",180", "190,180", 3, "min", "above the maximum"),
         ("demand", "max", "maximum", 1, "max", "missing"),
@@ -79,7 +79,7 @@ def test_all_faults_come_at_once(tmp_path):
 @pytest.mark.parametrize(
     ("toml", "words"),
     [
-        ("format = 2\nnovelty = 1", "newer"),
+        ("format = 3\nnovelty = 1", "newer"),
         ("eta = 5", "without epsilon"),
         ("eta = 5\nepsilon = 5", "between 0 and 1"),
         ('method = "joined"', "Did you mean 'joint'"),

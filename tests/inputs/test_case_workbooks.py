@@ -152,7 +152,9 @@ def test_the_shipped_template_is_what_the_code_writes(tmp_path):
 
     sheets = cells(write_template(tmp_path / "template.xlsx"))
     assert cells(paths.DATA / "template.xlsx") == sheets
-    assert all(all(sheets[table][0]) for table in schema.SCHEMA), "a column has no note"
+    assert all(all(sheets[table][0]) for table in schema.SCHEMA if table in sheets), (
+        "a column has no note"
+    )
 
 
 def test_the_templates_risk_limit_has_a_plan_and_costs_something():

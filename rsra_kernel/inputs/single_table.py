@@ -5,9 +5,9 @@ from pathlib import Path
 
 import pandas as pd
 
+from rsra_kernel.inputs.cell_grid import Grid, fold, from_frame
 from rsra_kernel.inputs.cells import marks_in, read_table
 from rsra_kernel.inputs.findings import Findings
-from rsra_kernel.inputs.grid import Grid, fold, from_frame
 from rsra_kernel.inputs.layout import UNUSED, likeness, locate
 from rsra_kernel.inputs.schema import Table
 from rsra_kernel.inputs.text import read_text, split

@@ -5,9 +5,9 @@ from collections.abc import Iterator
 import pandas as pd
 
 from rsra_kernel.errors import Problem
-from rsra_kernel.inputs.case import Case
-from rsra_kernel.inputs.checks import describe, with_wider_scopes
-from rsra_kernel.inputs.grid import fold
+from rsra_kernel.inputs.cell_grid import fold
+from rsra_kernel.inputs.contents import Contents
+from rsra_kernel.inputs.scopes import covered, describe
 from rsra_kernel.words import listing, money, number, suggest
 
 FAR = 100
@@ -16,7 +16,7 @@ NEGLIGIBLE = 0.02
 """The share of a benefit below which a penalty is not expected to tip any choice."""
 
 
-def warnings_for(case: Case) -> list[Problem]:
+def likely_slips(case: Contents) -> list[Problem]:
     """Likely slips in a case that loads. None of them stops it being solved."""
     sources = case.rates.merge(case.activities[["activity", "zone", "sector"]])
     for columns in (["target_low", "target_high"], ["benefit_low", "benefit_high"]):
@@ -33,13 +33,16 @@ def warnings_for(case: Case) -> list[Problem]:
     ]
 
 
-def _allowances(case: Case, sources: pd.DataFrame) -> Iterator[Problem]:
-    key = ["pollutant", "sector", "zone"]
-    loads = sources.assign(
-        least=sources.rate_low * sources.target_low, most=sources.rate_high * sources.target_high
+def _allowances(case: Contents, sources: pd.DataFrame) -> Iterator[Problem]:
+    key = ["pollutant", "sector", "zone", "at"]
+    allowances = case.allowances.assign(at=case.allowances.get("at", ""))
+    loads = covered(sources, case.river, allowances["at"])
+    loads = loads.assign(
+        least=loads.rate_low * loads.target_low * loads.delivery_low,
+        most=loads.rate_high * loads.target_high * loads.delivery_high,
     )
-    loads = with_wider_scopes(loads).groupby(key)[["least", "most"]].sum()
-    limits = case.allowances.groupby(key, sort=False).agg(
+    loads = loads.groupby(key)[["least", "most"]].sum()
+    limits = allowances.groupby(key, sort=False).agg(
         tightest=("limit_low", "min"), loosest=("limit_high", "max")
     )
     for who, row in limits.join(loads, how="inner").iterrows():
@@ -64,7 +67,7 @@ def _allowances(case: Case, sources: pd.DataFrame) -> Iterator[Problem]:
             yield Problem("allowances", f"none limits {pollutant}, so it is never penalised.")
 
 
-def _penalties(case: Case, sources: pd.DataFrame) -> Iterator[Problem]:
+def _penalties(case: Contents, sources: pd.DataFrame) -> Iterator[Problem]:
     """Compare a unit's benefit with its penalty if all of its load were over the limit."""
     units = (
         sources.assign(cost=sources.penalty_high * sources.rate_high)
@@ -90,13 +93,13 @@ def _penalties(case: Case, sources: pd.DataFrame) -> Iterator[Problem]:
         yield Problem("penalties", cause, column="penalty", hint=hint)
 
 
-def _use(case: Case, resource: str, zone: str, end: str) -> pd.Series:
+def _use(case: Contents, resource: str, zone: str, end: str) -> pd.Series:
     """Each activity's use of a resource, with its target and its rate of use at one end."""
     rows = case.activities[case.activities.zone == zone] if zone else case.activities
     return (rows[f"{resource}_{end}"] * rows[f"target_{end}"]).groupby(rows.activity).sum()
 
 
-def _competing(case: Case) -> set[str]:
+def _competing(case: Contents) -> set[str]:
     """The activities that a resource or a maximum demand can hold below their top targets."""
     most = case.activities.groupby("activity").target_high.sum()
     rivals = set(case.demand.activity[case.demand.max_low < case.demand.activity.map(most)])
@@ -106,7 +109,7 @@ def _competing(case: Case) -> set[str]:
     return rivals
 
 
-def _resources(case: Case) -> Iterator[Problem]:
+def _resources(case: Contents) -> Iterator[Problem]:
     for row in case.resources.itertuples():
         least, most = (_use(case, row.resource, row.zone, end).sum() for end in ("low", "high"))
         supply = f"the {row.resource} supply in {row.zone or 'the basin'}"
@@ -122,7 +125,7 @@ def _resources(case: Case) -> Iterator[Problem]:
         yield Problem("resources", cause, column="supply", hint="Are the two in the same unit?")
 
 
-def _demand(case: Case) -> Iterator[Problem]:
+def _demand(case: Contents) -> Iterator[Problem]:
     totals = case.activities.groupby("activity")[["target_low", "target_high"]].sum()
     for row in case.demand.join(totals, on="activity").itertuples():
         if row.min_low > row.target_high * (1 + 1e-9) or row.max_high < row.target_low * (1 - 1e-9):
@@ -133,7 +136,7 @@ def _demand(case: Case) -> Iterator[Problem]:
             yield Problem("demand", cause, hint="Is it in the activity's unit, over all zones?")
 
 
-def _gaps(case: Case, sources: pd.DataFrame) -> Iterator[Problem]:
+def _gaps(case: Contents, sources: pd.DataFrame) -> Iterator[Problem]:
     """Rows that one table leads the reader to expect in another."""
     zones = case.activities.groupby("activity").zone.agg(list)
     rated = sources.groupby(["activity", "pollutant"], sort=False).zone.agg(set).to_dict()
@@ -151,7 +154,7 @@ def _gaps(case: Case, sources: pd.DataFrame) -> Iterator[Problem]:
             yield Problem("soil", cause, column=column, hint="1 mg/L is 0.0001 per cent.")
 
 
-def _names(case: Case) -> Iterator[Problem]:
+def _names(case: Contents) -> Iterator[Problem]:
     columns = [("activities", case.activities[name]) for name in ("sector", "activity", "zone")]
     for table, column in [*columns, ("discharge", case.rates.pollutant)]:
         names = column.drop_duplicates()
@@ -168,7 +171,7 @@ def _names(case: Case) -> Iterator[Problem]:
             yield Problem("activities", cause, column="unit", hint=hint)
 
 
-def _settings(case: Case) -> Iterator[Problem]:
+def _settings(case: Contents) -> Iterator[Problem]:
     known = [*case.rates.pollutant.unique(), *case.resources.resource.unique()]
     for name in (name for name in case.units if name not in known):
         cause = f"a unit is given for {name!r}, which is not a pollutant or a resource."

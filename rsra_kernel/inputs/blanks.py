@@ -1,0 +1,87 @@
+"""A blank name stands for each of them, and the more specific row wins.
+
+With maize in two zones:
+
+    maize,      , TN, 20        maize, upper, TN, 25
+    maize, upper, TN, 25   ->   maize, lower, TN, 20
+"""
+
+import numpy as np
+import pandas as pd
+
+from rsra_kernel.inputs import schema
+from rsra_kernel.inputs.review import Review, once
+from rsra_kernel.inputs.schema import SCHEMA
+from rsra_kernel.words import listing
+
+_BITS = {"sector": 0b0001, "activity": 0b0011, "zone": 0b0100, "scenario": 0b1000}
+"""What naming each column says, as a set of bits. To name an activity is to name its sector."""
+
+
+def write_out(review: Review, table: str, universe: pd.DataFrame) -> None:
+    """Replace each row that has a blank by a row for each match that it has in `universe`."""
+    rows = review.tables[table]
+    scope = [column for column in universe if column in rows]
+    # A sector only chooses among activities, so it is no part of what is written out.
+    filled = [column for column in scope if column != "sector"]
+    if universe.empty or not (rows[filled] == "").any(axis=None):
+        return
+    typed = rows.assign(line=rows.index, order=range(len(rows)), bits=0)
+    for column in scope:
+        typed["bits"] |= np.where(typed[column] != "", _BITS.get(column, 0), 0)
+    alike = [part for _, part in typed.groupby("bits")]
+    if sum(_count(part, universe[scope]) for part in alike) > schema.MAX_ROWS:
+        cause = (
+            f"with its blanks written out, it has more than the limit of {schema.MAX_ROWS:,} rows."
+        )
+        review.refuse(table, None, None, cause)
+        del review.tables[table]
+        return
+    matches = pd.concat([_matches(part, universe[scope], filled) for part in alike])
+    winners = _most_specific(review, table, matches.sort_values("order", kind="stable"))
+    if idle := sorted(set(rows.index) - set(winners.line)):
+        cause = "is not used: it matches nothing, or more specific rows cover all that it does."
+        others = f"Nor is row {listing(idle[1:])}." if idle[1:] else ""
+        with review.findings.about(table):
+            review.warn(table, idle[0], None, cause, others)
+    review.tables[table] = winners.set_index("line").rename_axis(None)[list(rows)]
+
+
+def _named(rows: pd.DataFrame, universe: pd.DataFrame) -> list[str]:
+    """The columns that are filled in these rows, which all have the same blanks."""
+    return [column for column in universe if rows[column].iloc[0]]
+
+
+def _count(rows: pd.DataFrame, universe: pd.DataFrame) -> int:
+    if named := _named(rows, universe):
+        return rows.merge(universe.value_counts(named).reset_index(name="n"), on=named).n.sum()
+    return len(rows) * len(universe)
+
+
+def _matches(rows: pd.DataFrame, universe: pd.DataFrame, filled: list[str]) -> pd.DataFrame:
+    named = _named(rows, universe)
+    if set(filled) <= set(named):
+        return rows
+    rows = rows.drop(columns=[column for column in universe if column not in named])
+    found = rows.merge(universe, on=named) if named else rows.merge(universe, how="cross")
+    return found.assign(sector="") if "sector" in universe else found
+
+
+def _most_specific(review: Review, table: str, matches: pd.DataFrame) -> pd.DataFrame:
+    """The winning row for each key. Two that differ, with neither the narrower, are refused."""
+    key = list(SCHEMA[table].key)
+    matches = matches.reset_index(drop=True)
+    winners = matches.sort_values("bits", kind="stable").drop_duplicates(key, keep="last")
+    pairs = matches.merge(winners, on=key, suffixes=("", "_won"))
+    values = [column for column in review.tables[table] if column not in key]
+    differ = (pairs[values].to_numpy() != pairs[[f"{c}_won" for c in values]].to_numpy()).any(
+        axis=1
+    )
+    rivals = pairs[differ & ((pairs.bits & ~pairs.bits_won) != 0)]
+    for line, row in once(rivals.set_index("line")).iterrows():
+        names = ", ".join(filter(None, row[key]))
+        cause = (
+            f"this row and row {row.line_won} both cover ({names}), and neither is the narrower."
+        )
+        review.refuse(table, line, None, cause, "Add a row for just that.")
+    return winners.sort_index()

@@ -1,0 +1,102 @@
+"""What must hold of the practices and of the river."""
+
+import graphlib
+
+from rsra_kernel.inputs import schema
+from rsra_kernel.inputs.review import Review, once
+from rsra_kernel.words import listing
+
+JOIN = " + "
+"""What stands between the practices in the name of a package."""
+
+
+def practices(review: Review) -> None:
+    """Check the practices, whose blanks have been written out."""
+    _groups(review)
+    _package_names(review)
+    _package_counts(review)
+
+
+def _groups(review: Review) -> None:
+    rows = review.tables["practices"].dropna(subset="group")
+    rows = rows.assign(above=rows.groupby("practice").group.transform("first"))
+    rows = rows.assign(beside=rows.groupby(["practice", "activity"]).group.transform("first"))
+    hint = "Give a practice the same group in every row."
+    # Between activities two groups can be meant. Within one, they are a slip.
+    for other, report in (("beside", review.refuse), ("above", review.warn)):
+        for line, row in once(rows[rows.group != rows[other]]).iterrows():
+            here, there = (f"group {g!r}" if g else "no group" for g in (row.group, row[other]))
+            cause = f"{row.practice!r} is in {here} here but in {there} above."
+            report("practices", line, "group", cause, hint)
+
+
+def _package_names(review: Review) -> None:
+    """Beside "a" and "b", a practice named "a + b" could not be told from their package."""
+    owners: dict[tuple[str, str], str] = {}
+    rows = review.tables["practices"].drop_duplicates(["practice", "activity"])
+    for line, name, activity in rows[["practice", "activity"]].itertuples():
+        parts = [part.strip() for part in f" {name} ".split(JOIN)]
+        others = {owners.setdefault((activity, part), name) for part in parts} - {name}
+        if others or "" in parts:
+            beside = f" beside {min(others)!r}" if others else ""
+            cause = f"{name!r}{beside} is ambiguous, since {JOIN!r} joins a package's practices."
+            review.refuse("practices", line, "practice", cause, "Write 'and' in its place.")
+
+
+def _package_counts(review: Review) -> None:
+    rows = review.tables["practices"]
+    alone = rows.practice.where(rows.group == "", "")
+    # A unit takes one practice of a group, or none.
+    options = rows.assign(alone=alone).groupby(["activity", "zone", "group", "alone"]).size() + 1.0
+    counts = options.groupby(["activity", "zone"]).prod()
+    hint = "Put practices that exclude each other in one group, or drop some."
+    if counts.max() > schema.MAX_PACKAGES_EACH:
+        activity, zone = counts.idxmax()
+        cause = (
+            f"{activity!r} in zone {zone!r} has {counts.max():,.0f} packages of practices; "
+            f"the limit is {schema.MAX_PACKAGES_EACH:,}."
+        )
+        review.refuse("practices", None, None, cause, hint)
+    elif counts.sum() > schema.MAX_PACKAGES:
+        cause = f"makes {counts.sum():,.0f} packages; the limit is {schema.MAX_PACKAGES:,}."
+        review.refuse("practices", None, None, cause, hint)
+
+
+def river(review: Review) -> None:
+    """Check that the river is a tree, and that the allowances stand at its outlets."""
+    rows = review.tables["river"].dropna(subset="downstream")
+    first = rows.groupby("zone").downstream.transform("first")
+    for line, row in once(rows.assign(above=first)[rows.downstream != first]).iterrows():
+        cause = f"{row.zone!r} drains into {row.downstream!r} here but into {row.above!r} above."
+        review.refuse("river", line, "downstream", cause, "A zone has one outlet.")
+    _loops(review, dict(zip(rows.zone, first, strict=True)))
+
+    typed = review.full["river"]
+    outlets = [*review.tables["activities"].zone, *typed.zone, *typed.downstream]
+    review.known("allowances", "at", outlets, "the activities or river table")
+    limits = review.tables["allowances"]
+    limits = limits[limits["at"] != ""]
+    for line, row in once(limits[limits.zone != ""]).iterrows():
+        cause = f"names both zone {row.zone!r} and the outlet {row['at']!r}."
+        hint = "Give zone for that zone's own load, or at for all that reaches the outlet."
+        review.refuse("allowances", line, "at", cause, hint)
+    for pollutant in limits.pollutant.unique():
+        given = rows.zone[rows.pollutant.isin(["", pollutant])]
+        for line, zone in rows.zone[~rows.zone.isin(given)].drop_duplicates().items():
+            cause = f"{zone!r} has no passing for {pollutant}, which is limited at an outlet."
+            hint = "Add a row for it, or one with a blank pollutant."
+            review.refuse("river", line, "pollutant", cause, hint)
+
+
+def _loops(review: Review, downstream: dict[str, str]) -> None:
+    rows = review.tables["river"]
+    while True:
+        try:
+            graphlib.TopologicalSorter({z: [d] for z, d in downstream.items()}).prepare()
+            return
+        except graphlib.CycleError as error:
+            loop = error.args[1][::-1]
+        cause = f"the river runs in a loop: {' → '.join(loop)}."
+        hint = f"One of {listing(map(repr, loop[1:]))} must drain elsewhere; a mouth has no row."
+        review.refuse("river", rows.index[rows.zone.isin(loop)].max(), "downstream", cause, hint)
+        del downstream[loop[0]]

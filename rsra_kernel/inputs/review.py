@@ -1,0 +1,75 @@
+"""The tables of a case while they are being checked."""
+
+from collections.abc import Iterable, Mapping
+from functools import cache
+
+import pandas as pd
+
+from rsra_kernel.inputs.findings import MOST_PER_COLUMN, Findings
+from rsra_kernel.inputs.schema import SCHEMA, SOIL_POLLUTANTS
+from rsra_kernel.words import suggest
+
+
+class Review:
+    """The tables that could be read, each indexed by the user's row numbers.
+
+    `tables` leaves out the rows whose names were refused, so that one slip is reported once.
+    `full` has them all, as they were typed.
+    """
+
+    def __init__(
+        self, tables: Mapping[str, pd.DataFrame], files: Mapping[str, str], findings: Findings
+    ) -> None:
+        self.files, self.findings, self.full = files, findings, dict(tables)
+        self.tables = {name: t.dropna(subset=list(SCHEMA[name].key)) for name, t in tables.items()}
+
+    def has(self, *tables: str) -> bool:
+        return all(table in self.tables for table in tables)
+
+    def refuse(
+        self, table: str, line: int | None, column: str | None, cause: str, hint: str = ""
+    ) -> None:
+        self.findings.refuse(self.files[table], cause, line, column, hint)
+
+    def warn(
+        self, table: str, line: int | None, column: str | None, cause: str, hint: str = ""
+    ) -> None:
+        self.findings.warn(self.files[table], cause, line, column, hint)
+
+    def known(self, table: str, column: str, names: Iterable[str], home: str) -> None:
+        """Refuse the rows of `table` whose `column` is none of `names`, and set them aside."""
+        choices = [name for name in dict.fromkeys(names) if isinstance(name, str) and name]
+        if table not in self.tables or not choices:
+            return
+        rows = self.tables[table]
+        unknown = ~rows[column].isin([*choices, ""])
+        hint = cache(lambda name: suggest(name, choices))
+        wrong = rows[column][unknown]
+        noun = "outlet" if column == "at" else column
+        for n, (line, name) in enumerate(wrong[~wrong.index.duplicated()].items()):
+            advice = hint(name) if n < MOST_PER_COLUMN else ""
+            self.refuse(table, line, column, f"unknown {noun} {name!r}: not in {home}.", advice)
+        self.tables[table] = rows[~unknown]
+
+    def targets(self) -> pd.DataFrame:
+        """The sector, activity and zone of each target."""
+        rows = self.tables["activities"][["sector", "activity", "zone"]]
+        return rows.drop_duplicates(["activity", "zone"])
+
+    def sources(self) -> pd.DataFrame:
+        """The activity, zone and pollutant of each rate, and the table that gives it."""
+        soil = self.tables["soil"][["activity", "zone"]]
+        parts = [self.tables["discharge"][[*soil, "pollutant"]].assign(table="discharge")]
+        parts += [soil.assign(pollutant=name, table="soil") for name in SOIL_POLLUTANTS]
+        return pd.concat(parts)
+
+
+def among(rows: pd.DataFrame, known: pd.DataFrame, columns: list[str]) -> pd.Series:
+    """Whether each row's `columns` are those of some row of `known`."""
+    found = pd.MultiIndex.from_frame(rows[columns]).isin(pd.MultiIndex.from_frame(known[columns]))
+    return pd.Series(found, index=rows.index, dtype=bool)
+
+
+def once(rows: pd.DataFrame) -> pd.DataFrame:
+    """One of `rows` for each row that the user typed."""
+    return rows[~rows.index.duplicated()]
