@@ -15,7 +15,7 @@ import nbformat
 from nbclient import NotebookClient
 
 from rsra_kernel import paths
-from rsra_kernel.course.marking import student_version
+from rsra_kernel.course.sheets import student_version
 from rsra_kernel.files import atomic
 from rsra_kernel.notebook.kernels import PATIENCE, own_kernel
 

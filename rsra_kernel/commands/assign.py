@@ -31,11 +31,12 @@ def assign(args: Namespace) -> int:
     import pandas as pd
 
     from rsra_kernel.course.classlist import read_class
+    from rsra_kernel.course.sheets import personal_copy
     from rsra_kernel.course.student import Student
     from rsra_kernel.results.destinations import writable_folder
     from rsra_kernel.spreadsheets import write_csv
 
-    seeds, out = read_class(args.students), writable_folder(args.out)
+    seeds, out = read_class(args.students, as_folders=True), writable_folder(args.out)
     if taken := [out / name for name in (STUDENTS, KEY) if os.path.lexists(out / name)]:
         raise CaseError(
             Problem(str(p), "already exists.", hint="Choose a new folder.") for p in taken
@@ -45,13 +46,7 @@ def assign(args: Namespace) -> int:
         for student, seed in seeds.items():
             (folder := scratch / STUDENTS / student).mkdir(parents=True)
             for sheet in sheets:
-                notebook = nbformat.read(sheet, 4)
-                for cell in notebook.cells:
-                    if cell.cell_type == "code":  # The stored outputs show seed 0's figures.
-                        cell.outputs, cell.execution_count = [], None
-                    if "parameters" in cell.metadata.get("tags", ()):
-                        cell.source = f"seed = {seed}  # yours: leave it as it is"
-                nbformat.write(notebook, folder / sheet.name)
+                nbformat.write(personal_copy(sheet, seed), folder / sheet.name)
             answers = {f"exercise_{n}": _typed(a) for n, a in Student(seed).key().items()}
             rows.append({"student": student, "seed": seed, **answers})
             bar.update()

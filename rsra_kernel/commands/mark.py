@@ -1,102 +1,136 @@
-"""`rsra mark`: run the handed-in notebooks through nbgrader, and write one table of marks."""
+"""`rsra mark`: run the handed-in notebooks, and write one table of marks."""
 
-import tempfile
 from argparse import Namespace
-from importlib.util import find_spec
+from collections import Counter
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from rsra_kernel import paths
-from rsra_kernel.commands.console import count, tell
+from rsra_kernel.commands.console import cores, count, positive, tell
 from rsra_kernel.errors import CaseError, Problem
 from rsra_kernel.words import suggest
 
 if TYPE_CHECKING:
-    from rsra_kernel.course.marking import Marker
+    from rsra_kernel.course.sheets import Cell, Sheet
 
 
 def add_to(commands: Any) -> None:
     parser = commands.add_parser(
         "mark",
         help="mark handed-in exercise sheets into one CSV",
-        description="Run every handed-in sheet with its checks restored, and write a row of marks "
+        description="Run every handed-in sheet, check its answers, and write a row of marks "
         "for each student. This runs the students' code with your permissions.",
     )
     add = parser.add_argument
     add("folder", metavar="DIR", type=Path, help="holds a folder for each student")
     add("--key", metavar="KEY.csv", type=Path, help="the seeds (default: each notebook's own)")
     add("--out", metavar="FILE", default="marks.csv", help="a new file (default: marks.csv)")
+    add("--seconds", metavar="N", type=positive, help="the time allowed for a cell (default: 120)")
     parser.set_defaults(action=mark)
 
 
+@dataclass
+class Entry:
+    """One student: the sheets to mark, each with its seed, and then their row of the table."""
+
+    name: str
+    work: list[tuple["Sheet", list["Cell"], int]] = field(default_factory=list)
+    scores: dict[int, int] = field(default_factory=dict)
+    notes: list[str] = field(default_factory=list)
+
+    def row(self, numbers: list[int]) -> dict[str, Any]:
+        sums = {"total": sum(self.scores.values()), "out_of": len(self.scores)}
+        marks = {f"exercise_{number}": self.scores.get(number) for number in numbers}
+        return {"student": self.name, **sums, **marks, "notes": " ".join(self.notes)}
+
+
 def mark(args: Namespace) -> int:
-    if find_spec("nbgrader") is None:
-        raise ValueError("marking needs nbgrader. Install it with: pip install nbgrader")
     import pandas as pd
 
-    from rsra_kernel.course.classlist import checks_in, handed_in, read_class, read_notebook
-    from rsra_kernel.course.marking import Marker
+    from rsra_kernel.course.classlist import handed_in, read_class
+    from rsra_kernel.course.marking import CELL_SECONDS
+    from rsra_kernel.course.sheets import Sheet
     from rsra_kernel.results.destinations import free_file
     from rsra_kernel.spreadsheets import write_csv
 
     # Marks may have been adjusted by hand, so not even an earlier table of ours is replaced.
     out = free_file(args.out, "to be replaced", lambda path: False)
     seeds = read_class(args.key) if args.key else {}
-    solutions = sorted(paths.SOLUTIONS.glob("*.ipynb"))
-    sheet_of = {n: path.stem for path in solutions for n in checks_in(read_notebook(path))}
-    if not (work := handed_in(args.folder.expanduser(), [path.stem for path in solutions])):
+    sheets = [Sheet.read(path) for path in sorted(paths.EXERCISES.glob("*.ipynb"))]
+    files = handed_in(args.folder.expanduser(), [sheet.name for sheet in sheets], seeds)
+    if not any(files.values()):
         raise CaseError(Problem(str(args.folder), "is not a folder with notebooks in it."))
-    listed = {name.casefold(): name for name in seeds}
-    files: dict[str, list[Path]] = {name: [] for name in seeds}
-    for name, notebooks in work.items():
-        files.setdefault(listed.get(name.casefold(), name), []).extend(notebooks)
 
-    rows = []
-    with tempfile.TemporaryDirectory(prefix="rsra-", ignore_cleanup_errors=True) as scratch:
-        marker = Marker(solutions, Path(scratch))
-        for n, (name, notebooks) in enumerate(files.items(), 1):
-            scores: dict[int, int] = {}
-            if seeds and name not in seeds:
-                notes = [f"Not marked: the name is not in the key. {suggest(name, seeds)}"]
-            else:
-                scores, notes = _mark_one(marker, notebooks, sheet_of, seeds.get(name))
-            marks = {f"exercise_{number}": scores.get(number) for number in sheet_of}
-            total, note = sum(scores.values()), " ".join(notes)
-            rows.append(
-                {"student": name, "total": total, "out_of": len(scores), **marks, "notes": note}
-            )
-            tell(f"[{n}/{len(files)}] {name}: {total} of {len(scores)}. {note}".rstrip())
-    table = pd.DataFrame(rows)
+    entries = [_entry(name, found, sheets, seeds) for name, found in files.items()]
+    _score(entries, args.seconds or CELL_SECONDS)
+    numbers = [number for sheet in sheets for number in sheet.checks]
+    table = pd.DataFrame(entry.row(numbers) for entry in entries)
     write_csv(table.astype(dict.fromkeys(table.filter(like="exercise_"), "Int64")), out)
     print(f"Wrote {out}, with {count(len(table), 'student')}.")
     return 0
 
 
-def _mark_one(
-    marker: "Marker", files: list[Path], sheet_of: dict[int, str], seed: int | None
-) -> tuple[dict[int, int], list[str]]:
-    """One student's scores by exercise, and whatever the lecturer should look into."""
-    from rsra_kernel.course.classlist import checks_in, read_notebook
+def _entry(name: str, files: list[Path], sheets: list["Sheet"], seeds: dict[str, int]) -> Entry:
+    """What there is to mark for one student, and what stands in the way."""
+    from rsra_kernel.course.sheets import seed_in
 
-    notes = [] if files else ["Nothing was handed in."]
-    copies: dict[str, list[Any]] = {}
-    for path in files:  # A sheet is known by its checks, since files get renamed.
-        try:
-            notebook = read_notebook(path)
-        except CaseError as error:
-            notes.append(str(error))
-            continue
-        sheets = {sheet_of.get(number) for number in checks_in(notebook)} or {path.stem}
-        if len(sheets) == 1 and (sheet := sheets.pop()) in sheet_of.values():
-            copies.setdefault(str(sheet), []).append(notebook)
-        else:
-            notes.append(f"{path.name}: is not one of the sheets.")
-    scores: dict[int, int] = {}
-    for sheet, (notebook, *others) in copies.items():
-        if others:
-            notes.append(f"{sheet}: not marked, since there are {1 + len(others)} copies.")
-        elif (found := marker.mark(sheet, notebook, seed)) is None:
-            notes.append(f"{sheet}: not marked, since it could not be run to the end.")
-        else:
-            scores |= found
-    return scores, notes
+    if seeds and name not in seeds:
+        note = f"Not marked: the name is not in the key. {suggest(name, seeds)}"
+        return Entry(name, notes=[note])
+    entry = Entry(name, notes=[] if files else ["Nothing was handed in."])
+    found = [known for path in files if (known := _recognise(path, sheets, entry.notes))]
+    for sheet in sheets:
+        copies = [cells for which, cells in found if which is sheet]
+        if len(copies) > 1:
+            entry.notes.append(f"{sheet.name}: not marked, since there are {len(copies)} copies.")
+        elif copies:
+            stated = seed_in(copies[0])
+            if (seed := seeds.get(name, stated)) is None:
+                entry.notes.append(f"{sheet.name}: not marked, since it has no seed. Give --key.")
+                continue
+            if stated not in (seed, None):
+                entry.notes.append(f"{sheet.name}: has seed {stated}, but was marked with {seed}.")
+            entry.work.append((sheet, copies[0], seed))
+    return entry
+
+
+def _recognise(
+    path: Path, sheets: list["Sheet"], notes: list[str]
+) -> tuple["Sheet", list["Cell"]] | None:
+    """A file's sheet and cells. A sheet is known by its exercises, since files get renamed."""
+    from rsra_kernel.course.sheets import read_cells
+
+    try:
+        cells = read_cells(path)
+    except CaseError as error:
+        notes.append(str(error))
+        return None
+    by_name = {sheet.name: sheet for sheet in sheets}
+    votes = Counter(s.name for cell in cells for s in sheets if cell.number in s.checks)
+    name = max(votes, key=votes.__getitem__, default=path.stem)
+    if name not in by_name:
+        notes.append(f"{path.name}: is not one of the sheets.")
+        return None
+    if len(votes) > 1:
+        notes.append(f"{path.name}: has cells of several sheets, and was marked as {name} alone.")
+    return by_name[name], cells
+
+
+def _score(entries: list[Entry], seconds: float) -> None:
+    """Run the notebooks side by side, but judge in this thread, since the solvers need that."""
+    from functools import lru_cache
+
+    from rsra_kernel.commands.pools import threads
+    from rsra_kernel.course.marking import attempt, scores
+    from rsra_kernel.course.student import Student
+
+    student = lru_cache(1)(Student)
+    with threads(cores()) as (pool, stop):
+        started = [[pool.submit(attempt, *w, seconds, stop) for w in e.work] for e in entries]
+        for n, (entry, attempts) in enumerate(zip(entries, started, strict=True), 1):
+            for (sheet, _, seed), future in zip(entry.work, attempts, strict=True):
+                entry.scores |= scores(sheet, future.result().answers, student(seed))
+                entry.notes += future.result().notes
+            total = f"{sum(entry.scores.values())} of {len(entry.scores)}."
+            tell(" ".join([f"[{n}/{len(entries)}] {entry.name}:", total, *entry.notes]))

@@ -46,14 +46,21 @@ def _report(future: "futures.Future[Report]") -> Report:
 
 
 @contextmanager
+def threads(width: int) -> Iterator[tuple[futures.Executor, Event]]:
+    """Threads to drive kernels, and the signal that ends those kernels when the block is left."""
+    stop, pool = Event(), futures.ThreadPoolExecutor(width)
+    try:
+        yield pool, stop
+    finally:
+        stop.set()
+        pool.shutdown(cancel_futures=True)
+
+
+@contextmanager
 def local(width: int, on_cell: Callable[[], Any] = int) -> Iterator[Pool]:
     """`width` kernels at a time on this machine. None outlives the block."""
-    stop = Event()
-    with futures.ThreadPoolExecutor(width) as threads:
-        try:
-            yield Pool(lambda job: threads.submit(perform, job, stop, on_cell), width)
-        finally:
-            stop.set()
+    with threads(width) as (pool, stop):
+        yield Pool(lambda job: pool.submit(perform, job, stop, on_cell), width)
 
 
 @contextmanager

@@ -2,14 +2,10 @@
 
 import hashlib
 import re
-from collections import defaultdict
+import unicodedata
+from collections.abc import Iterable
 from pathlib import Path
-from typing import Any
 
-import nbformat
-
-from rsra_kernel.errors import CaseError, Problem
-from rsra_kernel.inputs.cell_grid import read_bytes
 from rsra_kernel.inputs.findings import Findings
 from rsra_kernel.inputs.schema import Column, Table
 from rsra_kernel.inputs.single_table import read_lone_table
@@ -22,25 +18,29 @@ CLASS = Table(
         Column("seed", "number", "Left blank, it is made from the name.", blank=-1),
     ),
 )
-CHECK = "exercise-"
-"""The start of the nbgrader id of each check."""
-_NO_FOLDER = re.compile(r'[<>:"/\\|?*\x00-\x1f]|^\.|\.$|^(con|prn|aux|nul|com\d|lpt\d)$', re.I)
+_TOTAL = re.compile(r"((grand )?totals?( students)?|合计|总计|合計|總計)[\s:：=(]*\d*\)?", re.I)
+_FORBIDDEN = re.compile(r'[<>:"/\\|?*\x00-\x1f]|^\.|\.$')
+_DEVICE = re.compile(r"(con|prn|aux|nul|(com|lpt)[\d¹²³]|con(in|out)\$) *(\..*)?", re.I)
 
 
-def read_class(path: Path) -> dict[str, int]:
-    """Each student's seed, from a table with a column `student` and perhaps a column `seed`."""
+def read_class(path: Path, as_folders: bool = False) -> dict[str, int]:
+    """Each student's seed, from a table with a column `student` and perhaps a column `seed`.
+
+    With `as_folders`, each name must also do for a folder on any system.
+    """
     findings = Findings()
-    file, rows = read_lone_table(path, CLASS, findings)
+    file, table = read_lone_table(path, CLASS, findings)
+    rows = [] if table is None else list(table.dropna(subset="student").itertuples())
+    if rows and _TOTAL.fullmatch(rows[-1].student):
+        rows.pop()
     seeds: dict[str, int] = {}
     seen: dict[str, int] = {}
-    for line, name, seed in rows.dropna(subset="student").itertuples() if rows is not None else ():
-        if _NO_FOLDER.search(name) or len(name) > 80:
-            hint = 'Leave out < > : " / \\ | ? * and any dot at either end.'
+    for line, name, seed in rows:
+        first = seen.setdefault(_spelling(name), line)
+        if as_folders and (hint := _unfit_for_a_folder(name)):
             findings.refuse(file, f"{name!r} cannot be a folder's name.", line, "student", hint)
-        elif seen.setdefault(name.casefold(), line) != line:
-            findings.refuse(
-                file, f"{name!r} is also in row {seen[name.casefold()]}.", line, "student"
-            )
+        elif first != line:
+            findings.refuse(file, f"{name!r} is also in row {first}.", line, "student")
         elif seed % 1 > 0 or seed > 1e15:
             findings.refuse(file, f"{seed:g} is not a whole number below 1e15.", line, "seed")
         else:
@@ -51,34 +51,35 @@ def read_class(path: Path) -> dict[str, int]:
     return seeds
 
 
+def _unfit_for_a_folder(name: str) -> str | None:
+    """What to do about a name that some system would not take."""
+    if _FORBIDDEN.search(name):
+        return 'Leave out < > : " / \\ | ? * and any dot at either end.'
+    if device := _DEVICE.fullmatch(name):
+        return f"Windows keeps {device[1]} for a device, even before a dot. Write {device[1]}_."
+    return "Keep it to 80 characters." if len(name) > 80 else None
+
+
 def _seed_of(name: str) -> int:
     return int.from_bytes(hashlib.sha256(name.encode()).digest()) % 10**9
 
 
-def checks_in(notebook: Any) -> list[int]:
-    """The numbers of the exercises that a notebook checks."""
-    ids = (str(cell.metadata.get("nbgrader", {}).get("grade_id")) for cell in notebook.cells)
-    return [int(match[1]) for name in ids if (match := re.fullmatch(rf"{CHECK}(\d+)", name))]
+def _spelling(name: str) -> str:
+    """A name without what disks and archives change in it: its case, and how accents are stored."""
+    return unicodedata.normalize("NFD", name.strip()).casefold()
 
 
-def read_notebook(path: Path) -> Any:
-    """A notebook, or a `CaseError` that says why the file is not one."""
-    try:
-        notebook = nbformat.reads(read_bytes(path).decode("utf-8-sig"), 4)
-        checks_in(notebook)
-    except CaseError:
-        raise
-    except (ValueError, AttributeError, TypeError, KeyError, nbformat.ValidationError):
-        raise CaseError(Problem(path.name, "is not a readable notebook.")) from None
-    return notebook
+def handed_in(folder: Path, sheets: list[str], listed: Iterable[str] = ()) -> dict[str, list[Path]]:
+    """Each student's notebooks: those in a folder of their name, or loose as name_SHEET.ipynb.
 
-
-def handed_in(folder: Path, sheets: list[str]) -> dict[str, list[Path]]:
-    """Each student's notebooks: those in a folder of their name, or loose as name_SHEET.ipynb."""
-    found = defaultdict(list)
+    Those who are `listed` come first, spelt as in the list, even if they handed nothing in.
+    """
+    names = {_spelling(name): name for name in listed}
+    found: dict[str, list[Path]] = {name: [] for name in names.values()}
     for path in sorted(folder.rglob("*.ipynb")):
         first, *rest = parts = path.relative_to(folder).parts
         if not any(part.startswith((".", "__MACOSX")) for part in parts):
             loose = re.sub(rf"[-_ ]*({'|'.join(map(re.escape, sheets))}).*", "", path.stem)
-            found[first if rest else loose or folder.resolve().name].append(path)
-    return dict(found)
+            name = first if rest else loose or folder.resolve().name
+            found.setdefault(names.setdefault(_spelling(name), name), []).append(path)
+    return found

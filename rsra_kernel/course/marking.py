@@ -1,79 +1,123 @@
-"""nbgrader, for its two jobs here: taking the solutions out, and marking what comes back."""
+"""Marking a sheet. The student's notebook supplies answers, and never a verdict.
 
-import logging
-import os
-import shutil
-import sysconfig
+Its code runs in a kernel of its own. We open each exercise with its figures and close it by
+fetching the answer, as plain data. That is judged in this process, which their code never enters.
+So an exercise scores only if a right answer came back, whatever became of the notebook.
+"""
+
+import json
+import tempfile
+from contextlib import suppress
+from dataclasses import dataclass, field
 from pathlib import Path
 from threading import Event
 from typing import Any
-from unittest.mock import patch
 
-import nbformat
-from nbgrader.api import Gradebook
-from nbgrader.converters import Autograde, GenerateAssignment
-from nbgrader.converters.base import NbGraderException
-from nbgrader.coursedir import CourseDirectory
-from nbgrader.preprocessors import ClearOutput, ClearSolutions, Execute, LockCells
-from traitlets.config import Config
+import numpy as np
 
-from rsra_kernel.course.classlist import CHECK
-from rsra_kernel.course.student import MARKING_SEED
-from rsra_kernel.notebook.kernels import own_kernel
+from rsra_kernel.course.question import Wrong
+from rsra_kernel.course.sheets import Cell, Sheet, Work
+from rsra_kernel.course.student import Student
+from rsra_kernel.interval import Interval
+from rsra_kernel.notebook.kernels import PATIENCE, KernelLost, session
 
-ASSIGNMENT = "workbook"
 CELL_SECONDS = 120
-STUB = {"python": "# Your work goes here."}
 
 
-def student_version(solutions: Any) -> Any:
-    """A worked notebook with its solutions and outputs taken out, and its checks locked."""
-    notebook, resources = nbformat.from_dict(solutions), dict[str, Any]()
-    notebook.cells = [c for c in notebook.cells if "discussion" not in c.metadata.get("tags", ())]
-    clear = ClearSolutions(code_stub=STUB, text_stub="*Your answer goes here.*")
-    for step in (clear, ClearOutput(), LockCells()):
-        notebook, resources = step.preprocess(notebook, resources)
-    return notebook
+@dataclass(frozen=True, eq=False)
+class Step:
+    """A piece of code to run, and the exercise that it belongs to."""
+
+    code: str
+    number: int | None
+    theirs: bool = True
 
 
-class Marker:
-    """An nbgrader course in a scratch folder, made from the worked notebooks."""
+@dataclass
+class Attempt:
+    """What one notebook gave: its answers by exercise, and what the lecturer should know."""
 
-    def __init__(self, solutions: list[Path], scratch: Path) -> None:
-        self.root, self._count = scratch.resolve(), 0
-        (source := self.root / "source" / ASSIGNMENT).mkdir(parents=True)
-        for path in solutions:
-            shutil.copyfile(path, source / path.name)
-        self._config = Config(
-            OverwriteCells={"add_missing_cells": True},
-            BaseConverter={"permissions": 644},
-            Execute={"timeout": CELL_SECONDS},
-        )
-        self._log = logging.Logger("nbgrader", logging.CRITICAL)  # What matters goes in the CSV.
-        # nbgrader runs the program alembic, which is off the PATH unless our venv is activated.
-        search = os.pathsep.join([sysconfig.get_path("scripts"), os.environ.get("PATH", "")])
-        with patch.dict(os.environ, PATH=search):
-            GenerateAssignment(self._course("*"), config=self._config, log=self._log).start()
+    answers: dict[int, Any] = field(default_factory=dict)
+    notes: list[str] = field(default_factory=list)
 
-    def mark(self, sheet: str, notebook: Any, seed: int | None) -> dict[int, int] | None:
-        """The score of each exercise on one sheet; None if it cannot be run to the end."""
-        self._count += 1
-        student = str(self._count)  # A real name need not be a legal id or folder.
-        (folder := self.root / "submitted" / student / ASSIGNMENT).mkdir(parents=True)
-        nbformat.write(notebook, folder / f"{sheet}.ipynb")
-        grader = Autograde(self._course(student), config=self._config, log=self._log)
-        runner = Execute(config=self._config, kernel_manager_class=own_kernel(folder, Event()))
-        steps = grader.autograde_preprocessors
-        grader.autograde_preprocessors = [runner if step is Execute else step for step in steps]
-        try:
-            with patch.dict(os.environ, {MARKING_SEED: "" if seed is None else str(seed)}):
-                grader.start()
-        except NbGraderException:
-            return None
-        with Gradebook(grader.coursedir.db_url) as book:
-            grades = book.find_submission_notebook(sheet, ASSIGNMENT, student).grades
-            checks = (grade for grade in grades if grade.name.startswith(CHECK))
-            return {int(grade.name.removeprefix(CHECK)): int(grade.score) for grade in checks}
 
-    def _course(self, student: str) -> CourseDirectory:
-        return CourseDirectory(root=str(self.root), assignment_id=ASSIGNMENT, student_id=student)
+def attempt(sheet: Sheet, cells: list[Cell], seed: int, seconds: float, stop: Event) -> Attempt:
+    """Run a student's work. If a cell hangs or ends the kernel, start again without that cell."""
+    work, found = Work.on(sheet, cells), Attempt()
+    found.notes += [f"Exercise {n} is missing." for n in sheet.checks if n not in work.exercises]
+    with tempfile.TemporaryDirectory(prefix="rsra-", ignore_cleanup_errors=True) as name:
+        tray = Path(name)
+        steps = _steps(sheet, work, seed, tray)
+        while lost := _run(steps, seconds, stop):
+            step, cause = lost
+            steps.remove(step)
+            place = f"Exercise {step.number}" if step.number else sheet.name
+            found.notes.append(f"{place}: a cell {cause}, and was left out.")
+        for number in work.exercises:
+            with suppress(OSError, ValueError, RecursionError):
+                found.answers[number] = json.loads((tray / f"{number}.json").read_bytes())
+    return found
+
+
+def scores(sheet: Sheet, answers: dict[int, Any], student: Student) -> dict[int, int]:
+    """1 for each exercise whose answer came back and is right, and 0 for every other."""
+    marks = dict.fromkeys(sheet.checks, 0)
+    for number, answer in answers.items():
+        question = student.question(number)
+        with suppress(Wrong, OverflowError):
+            question.accept(answer)
+            marks[number] = 1
+    return marks
+
+
+def hand_in(seed: int, number: int, answer: Any, tray: str) -> None:
+    """Leave an answer where the marker will look. This alone runs in the student's kernel."""
+    if answer is not None:
+        reading = Student(seed).question(number).read(answer)
+        Path(tray, f"{number}.json").write_text(json.dumps(reading, default=_plain))
+
+
+def _plain(value: Any) -> Any:
+    if isinstance(value, np.ndarray | np.generic):
+        return value.tolist()
+    return list(value) if isinstance(value, Interval) else float(value)
+
+
+def _steps(sheet: Sheet, work: Work, seed: int, tray: Path) -> list[Step]:
+    ours = {"", sheet.set_up, *sheet.givens.values(), *sheet.checks.values()}
+
+    def theirs(cells: list[Cell], number: int | None) -> list[Step]:
+        return [Step(cell.code, number) for cell in cells if cell.code not in ours]
+
+    set_up = f"seed = {seed}\n{sheet.set_up}"
+    steps = [Step(set_up, None, theirs=False), *theirs(work.preamble, None)]
+    answered = set()
+    for number, cells in work.exercises.items():
+        variable = sheet.variable(number)
+        opening = f"{set_up}\n{sheet.givens[number]}"
+        if variable in answered:  # One exercise's answer must not stand in for another's.
+            opening = f"{variable} = None\n{opening}"
+        answered.add(variable)
+        closing = f"from {__name__} import hand_in as _hand_in\n"
+        closing += f"_hand_in({seed}, {number}, {variable}, {str(tray)!r})"
+        end = _end_of_the_answer(cells)
+        steps += [Step(opening, number, theirs=False), *theirs(cells[:end], number)]
+        steps += [Step(closing, number, theirs=False), *theirs(cells[end:], number)]
+    return steps
+
+
+def _end_of_the_answer(cells: list[Cell]) -> int:
+    """Where the student's own check stands, unless that is lost or comes before the answer."""
+    parts = [(at, c.part) for at, c in enumerate(cells, 1) if c.part in ("answer", "exercise")]
+    return parts[-1][0] if parts and parts[-1][1] == "exercise" else len(cells)
+
+
+def _run(steps: list[Step], seconds: float, stop: Event) -> tuple[Step, KernelLost] | None:
+    """Run the steps in a new kernel and an empty folder. Return the one that lost it, if any."""
+    with session(stop) as run:
+        for step in steps:
+            try:
+                run(step.code, seconds if step.theirs else PATIENCE)
+            except KernelLost as cause:
+                return step, cause
+    return None

@@ -27,11 +27,17 @@ class Question:
     within: float = 0.005
     """How far a number may be from the answer, as a share of it."""
     read: Callable[[Any], Any] = lambda answer: answer
-    """Turns what was handed in, such as a model, into a value to compare. May raise `Wrong`."""
+    """Turns what was handed in, such as a model, into plain data. May raise `Wrong`."""
+    assess: Callable[[Any], Any] = lambda reading: reading
+    """Turns that into a value to compare, where many answers are right. May raise `Wrong`."""
 
     def judge(self, handed_in: Any) -> None:
         """Raise `Wrong` unless the answer is right."""
-        found = _shaped(self.read(handed_in), self.answer)
+        self.accept(self.read(handed_in))
+
+    def accept(self, reading: Any) -> None:
+        """The half of `judge` that a marker keeps out of the student's reach."""
+        found = _shaped(self.assess(reading), self.answer)
         if self._same(found, self.answer):
             return
         known = (advice for mistake, advice in self.mistakes if self._same(found, mistake))

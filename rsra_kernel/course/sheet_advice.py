@@ -1,6 +1,8 @@
 """Sheet 4: prices, data, the printed row, and advice on a real river."""
 
 import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
 from functools import partial
 from typing import Any
 
@@ -12,8 +14,9 @@ from rsra_kernel.course.variant import YEARS, Variant
 from rsra_kernel.errors import CaseError, CaseWarning
 from rsra_kernel.inputs.case import Case
 from rsra_kernel.inputs.load import load_case
-from rsra_kernel.model.build import build_model
+from rsra_kernel.model.build import as_program, build_model
 from rsra_kernel.model.lazy import pyo
+from rsra_kernel.results.plans import read_plan
 from rsra_kernel.results.rounding import tidy
 from rsra_kernel.results.solve import solve
 from rsra_kernel.solving.compiled import solve_model
@@ -97,17 +100,29 @@ def advise_on_the_choptank(variant: Variant) -> Question:
                 "It is safe, but another safe plan gains on one bound at no loss on the other.",
             ),
         ],
-        read=partial(_verdict, case, eta, epsilon),
+        read=partial(_targets, case),
+        assess=partial(_verdict, case, eta, epsilon),
     )
 
 
-def _verdict(case: Case, eta: float, epsilon: float, plan: Any) -> str:
+def _targets(case: Case, plan: Any) -> list[float]:
+    with _reading():
+        return read_plan(as_program(case), plan).tolist()
+
+
+@contextmanager
+def _reading() -> Iterator[None]:
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", CaseWarning)
-            poor, rich = compare_plans(case, {"plan": plan}, eta).itertuples()
+            yield
     except CaseError as error:
         raise Wrong(f"The plan cannot be read. {error}") from None
+
+
+def _verdict(case: Case, eta: float, epsilon: float, targets: list[float]) -> str:
+    with _reading():
+        poor, rich = compare_plans(case, {"plan": targets}, eta).itertuples()
     if poor.breaks or rich.breaks:
         return "broken"
     if not fits(poor.risk, epsilon):

@@ -37,8 +37,6 @@ EXERCISES: dict[int, Callable[[Variant], Question]] = {
     17: sheet_advice.the_printed_row,
     18: sheet_advice.advise_on_the_choptank,
 }
-MARKING_SEED = "RSRA_MARKING_SEED"
-"""Set while a notebook is marked, so that the lecturer's seed counts and not the notebook's."""
 
 
 class Student:
@@ -46,7 +44,7 @@ class Student:
 
     def __init__(self, seed: int | str = 0) -> None:
         check_names("seed")
-        text = os.environ.get(MARKING_SEED) or str(seed).strip()
+        text = str(seed).strip()
         if not (isinstance(seed, Integral | str) and text.isascii() and text.isdecimal()):
             raise ValueError(f"seed: {seed!r} is not a whole number of 0 or more.")
         self.seed = int(text)

@@ -1,4 +1,4 @@
-"""Running one notebook through papermill, in a kernel of this very interpreter.
+"""Running a notebook through papermill, or code cell by cell, in a kernel of this interpreter.
 
 The kernel is the process that does the work, so several threads can each drive one.
 """
@@ -8,15 +8,20 @@ import os
 import re
 import sys
 import tempfile
-from collections.abc import Callable, Mapping
+import time
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
+from functools import partial
 from pathlib import Path
+from queue import Empty
+from subprocess import DEVNULL
 from threading import Event, Thread
 from typing import Any
 
 import papermill
 from jupyter_client.kernelspec import KernelSpec
-from jupyter_client.manager import AsyncKernelManager
+from jupyter_client.manager import AsyncKernelManager, KernelManager
 from nbclient.exceptions import DeadKernelError
 
 from rsra_kernel.interval import Interval
@@ -109,7 +114,50 @@ def _execute(
     return None
 
 
-def own_kernel(scratch: Path, stop: Event) -> type[AsyncKernelManager]:
+class KernelLost(Exception):
+    """A cell ended its kernel, or never finished. The message says which."""
+
+
+@contextmanager
+def session(stop: Event) -> Iterator[Callable[[str, float], None]]:
+    """A function that runs code, within so many seconds, in a new kernel in an empty folder.
+
+    Nobody hears what the code prints, and an error in it ends that piece of code alone.
+    """
+    with tempfile.TemporaryDirectory(prefix="rsra-", ignore_cleanup_errors=True) as name:
+        (work := Path(name, "work")).mkdir()
+        manager = own_kernel(Path(name), stop, KernelManager)()
+        manager.start_kernel(cwd=str(work), stdout=DEVNULL, stderr=DEVNULL)
+        client = manager.client()
+        try:
+            client.start_channels(iopub=False, stdin=False, hb=False, control=False)
+            _run(manager, client, stop, "pass", PATIENCE)
+            yield partial(_run, manager, client, stop)
+        except KernelLost:
+            raise OSError("Python could not be started to run a notebook.") from None
+        finally:
+            client.shell_channel.stop()
+            client.context.destroy(linger=0)
+            manager.shutdown_kernel(now=True)
+
+
+def _run(manager: Any, client: Any, stop: Event, code: str, seconds: float) -> None:
+    client.execute(code, allow_stdin=False, stop_on_error=False)
+    deadline = time.monotonic() + seconds
+    while manager.is_alive():
+        with suppress(Empty):
+            reply = client.get_shell_msg(timeout=0.2)["content"]
+            if any(wish.get("source") == "ask_exit" for wish in reply.get("payload", ())):
+                break
+            return
+        if time.monotonic() > deadline:
+            raise KernelLost(f"ran for over {seconds:g} s")
+    if stop.is_set():
+        raise InterruptedError
+    raise KernelLost("ended Python")
+
+
+def own_kernel(scratch: Path, stop: Event, kind: Any = AsyncKernelManager) -> type[KernelManager]:
     """A kernel manager that heeds no kernelspec or IPython profile of the user's."""
     command = [sys.executable, "-m", "ipykernel_launcher", "-f", "{connection_file}"]
     command += ["--HistoryManager.enabled=False", "--log-level=ERROR"]
@@ -122,7 +170,7 @@ def own_kernel(scratch: Path, stop: Event) -> type[AsyncKernelManager]:
         if len(os.fsencode(scratch)) < LONGEST_SOCKET:  # Kernels started together race for ports.
             place |= {"transport": "ipc", "ip": str(scratch / "k")}
 
-    class Manager(AsyncKernelManager):
+    class Manager(kind):
         def __init__(self, **options: Any) -> None:
             super().__init__(**options, **place)
 

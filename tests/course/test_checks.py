@@ -10,9 +10,8 @@ import pytest
 import rsra_kernel as rk
 from rsra_kernel import course, paths
 from rsra_kernel.course import student
-from rsra_kernel.course.classlist import checks_in
-from rsra_kernel.course.marking import student_version
 from rsra_kernel.course.question import Wrong
+from rsra_kernel.course.sheets import Sheet, student_version
 
 SHEETS = sorted(paths.SOLUTIONS.glob("*.ipynb"))
 HANDED_IN_WHOLE = (6, 18)
@@ -39,7 +38,7 @@ def work(sheet, seed, change=("", "")):
 @pytest.mark.parametrize("seed", [1, 987654321])
 def test_the_worked_solutions_pass_for_other_seeds(sheet, seed, said):
     work(sheet, seed)
-    assert said == [f"Exercise {n}: ✓ Right." for n in checks_in(nbformat.read(sheet, 4))]
+    assert said == [f"Exercise {n}: ✓ Right." for n in Sheet.read(sheet).checks]
 
 
 @pytest.mark.parametrize("number", sorted(student.EXERCISES.keys() - HANDED_IN_WHOLE))
@@ -122,6 +121,6 @@ def test_the_sheets_are_the_solutions_with_the_answers_taken_out():
         assert [c.source for c in stored.cells] == [c.source for c in made.cells]
         assert not re.search("SOLUTION|Discussion|Right|good memo", nbformat.writes(stored))
         prompts += [c.source for c in stored.cells if "exercise" in c.metadata.get("tags", ())]
-        checks += checks_in(stored)
+        checks += Sheet.read(paths.EXERCISES / sheet.name).checks
     assert checks == list(student.EXERCISES)
     assert [int(re.match(r"## Exercise (\d+)", p)[1]) for p in prompts if "Hint" in p] == checks
