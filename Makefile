@@ -3,10 +3,11 @@ PYTHON ?= python3
 VENV ?= .venv
 CASE ?= five_sector
 OUT ?= results
+LOWEST ?= $(VENV)-lowest
 BIN = $(VENV)/bin
 INSTALL = $(BIN)/python -m pip install --quiet --constraint constraints.txt --editable
 
-.PHONY: run lab test book notebooks bench
+.PHONY: run lab test test-lowest book notebooks bench
 
 run: $(VENV)/.base
 	$(BIN)/rsra run "$(CASE)" --out "$(OUT)"
@@ -19,6 +20,10 @@ test: $(VENV)/.test
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/pytest --numprocesses auto --maxprocesses 8 --dist loadgroup --nbval tests notebooks
+
+# Old libraries print a little differently, so here the notebooks need only run.
+test-lowest: $(LOWEST)/floors.txt
+	$(LOWEST)/bin/pytest --numprocesses auto --maxprocesses 8 --dist loadgroup --nbval-lax tests notebooks
 
 book: $(VENV)/.book
 	$(BIN)/python tools/book.py $(if $(SOLUTIONS),--solutions)
@@ -40,3 +45,10 @@ $(VENV)/.base $(VENV)/.test $(VENV)/.book: $(VENV)/.%: pyproject.toml constraint
 	@echo "Installing into $(VENV). The first time, this takes a minute or two."
 	$(INSTALL) ".$(EXTRAS_$*)"
 	touch $@
+
+# An environment of its own, in which every ">=" of pyproject.toml is read as "==".
+$(LOWEST)/floors.txt: pyproject.toml
+	$(PYTHON) -m venv --clear $(LOWEST)
+	grep -oE '[a-z][a-z0-9-]*>=[0-9.]+' $< | sed 's/>=/==/' >$@.new
+	$(LOWEST)/bin/python -m pip install --quiet --constraint $@.new --editable ".$(EXTRAS_test)"
+	mv $@.new $@
