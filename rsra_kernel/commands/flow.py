@@ -13,6 +13,7 @@ AMOUNTS = {
     "cap": "a fixed load a year, in the pollutant's unit, in place of a standard",
     "background": "the load a year from sources outside the plan",
 }
+READING = ("area", "column", "decimal", "encoding")
 
 
 def add_to(commands: Any) -> None:
@@ -23,7 +24,7 @@ def add_to(commands: Any) -> None:
         "daily flow record. Give a standard or a cap for each pollutant to be limited.",
     )
     parser.add_argument("case", metavar="CASE", help=CASE_HELP)
-    parser.add_argument("flow", metavar="FLOWFILE", help="a USGS download, or dates and flows")
+    parser.add_argument("flow", metavar="FLOWFILE", help="an agency's download, or dates and flows")
     for name, meaning in AMOUNTS.items():
         parser.add_argument(
             f"--{name}", metavar="NAME=AMOUNT", nargs="+", action="extend", help=meaning
@@ -40,7 +41,8 @@ def add_to(commands: Any) -> None:
     add("--first-month", metavar="N", type=positive, default=10, help=month)
     add("--max-missing", metavar="N", type=int, default=0, help="days a year may lack (default: 0)")
     add = parser.add_argument_group("only where the flow file does not say").add_argument
-    add("--unit", help="m3/s or ft3/s")
+    add("--unit", help="such as m3/s, ft3/s or ML/d")
+    add("--area", metavar="KM2", type=float, help="the catchment, for flows given in mm")
     add("--column", help="the heading of the flows")
     add("--dayfirst", choices=("yes", "no"), help="whether 2/3/2001 is in March")
     add("--decimal", choices=(".", ","), metavar="MARK", help="the decimal mark: . or ,")
@@ -59,7 +61,7 @@ def flow(args: Namespace) -> int:
     out = Path(args.out).expanduser()
     if os.path.lexists(out) and not (out.is_dir() and not any(out.iterdir())):
         raise CaseError(Problem(str(out), "already exists.", hint="Choose a new name."))
-    reading = {name: getattr(args, name) for name in ("column", "decimal", "encoding")}
+    reading = {name: getattr(args, name) for name in READING}
     reading["dayfirst"] = args.dayfirst and args.dayfirst == "yes"
     try:
         # The case names its flow file only if it is given the path, so do that where we can.
@@ -113,6 +115,6 @@ def _as_options(message: str) -> str:
     """Advice written for Python, such as dayfirst=True, as it is typed here."""
     message = message.replace("dayfirst=True", "dayfirst=yes")
     message = message.replace("dayfirst=False", "dayfirst=no")
-    for name in ("unit", "column", "dayfirst", "decimal", "encoding", "first_month", "max_missing"):
+    for name in ("unit", "dayfirst", *READING, "first_month", "max_missing"):
         message = message.replace(f"{name}=", f"--{name.replace('_', '-')} ")
     return message

@@ -4,46 +4,67 @@ import datetime
 import re
 from collections.abc import Sequence
 from contextlib import suppress
+from functools import lru_cache
+from itertools import pairwise
 from typing import Any
 
 from rsra_kernel.errors import Problem
+from rsra_kernel.hydrology.vocabulary import MONTH_NUMBERS
 from rsra_kernel.inputs.cell_grid import Unreadable, as_name
 from rsra_kernel.inputs.findings import Findings
 
-_MONTHS = "jan feb mar apr may jun jul aug sep oct nov dec"
+_CLOCK = r"\d{1,2}:\d\d(?::\d\d(?:[.,]\d+)?)?"
 _TIME = re.compile(
-    r"(?:T|,? +)\d{1,2}:\d\d(?::\d\d(?:[.,]\d+)?)? ?(?:[AP]M)? ?(?:Z|UTC|[-+]\d\d(?::?\d\d)?)?$",
-    re.IGNORECASE,
+    rf"(?:t|,? +){_CLOCK} ?(?:[ap]m)? ?(?:z|utc|[-+]\d\d(?::?\d\d)?)?$|^{_CLOCK} +"
+    r"|(?<=^\d{8})\d{4}(?:\d\d)?$"
 )
-_YEAR_FIRST = re.compile(r"(\d{4}) ?[-/.年] ?(\d\d?) ?[-/.月] ?(\d\d?)[日.]?|(\d{4})(\d\d)(\d\d)")
+_WEEKDAY = re.compile(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*,? ")
 _YEAR_LAST = re.compile(r"(\d\d?)([-/.]) ?(\d\d?)\2 ?(\d{4}|\d\d)")
-_NAMED = (
-    re.compile(r"(?P<d>\d\d?)(?:st|nd|rd|th|\.)?[- /]?(?P<m>[a-z]{3,9})[-,. /]*(?P<y>\d{4}|\d\d)"),
-    re.compile(r"(?P<m>[a-z]{3,9})[-. /]+(?P<d>\d\d?)(?:st|nd|rd|th)?[-, /]+(?P<y>\d{4}|\d\d)"),
-)
+_NAME, _ORDINAL = r"(?P<m>[^\W\d_]{3,10})", r"(?P<d>\d\d?)(?:st|nd|rd|th|\.)?"
+_CLEAR_FORMS = [
+    re.compile(form)
+    for form in (
+        r"(?P<y>\d{4}) ?[-/.年] ?(?P<m>\d\d?) ?[-/.月] ?(?P<d>\d\d?)[日.]?",
+        r"(?P<y>(?:1[789]|2[01])\d\d)(?P<m>[01]\d)(?P<d>[0-3]\d)",
+        rf"{_ORDINAL}[- /]?{_NAME}[-,. /]*(?P<y>\d{{4}}|\d\d)",
+        rf"{_NAME}[-. /]+{_ORDINAL}[-, /]+(?P<y>\d{{4}}|\d\d)",
+        rf"(?P<y>\d{{4}})[- /]{_NAME}(?:[- /](?P<d>\d\d?))?",
+        r"(?P<y>\d{4}) ?[-/年] ?(?P<m>\d\d?)月?",
+        r"(?P<m>\d\d?)[-/](?P<y>\d{4})",
+        rf"{_NAME}[-,. /]+(?P<y>\d{{4}})",
+    )
+]
 
 Readings = dict[str, tuple[int, int, int]]
-"""Year, month and day under each order in which a cell might be meant."""
+"""Year, month and day under each order in which a cell might be meant. A whole month has day 0."""
+Days = list[datetime.date | None]
 
 
 def readings(cell: Any) -> Readings:
     """The ways to read a cell as a date, under "any" if the order is not in doubt."""
     if isinstance(cell, datetime.date):
         return {"any": (cell.year, cell.month, cell.day)}
-    text = _TIME.sub("", as_name(cell)[:60]).lower().lstrip("'")
-    if match := _YEAR_FIRST.fullmatch(text):
-        year, month, day = (int(part) for part in match.groups() if part)
-        return {"any": (year, month, day)}
+    return _readings(as_name(cell)[:60])
+
+
+@lru_cache(maxsize=2**16)  # Each cell is asked about several times.
+def _readings(text: str) -> Readings:
+    text = _WEEKDAY.sub("", _TIME.sub("", text.lower().lstrip("'")))
     if match := _YEAR_LAST.fullmatch(text):
         a, b, c = int(match[1]), int(match[3]), int(match[4])
         found = {"dmy": (c, b, a)} if match[2] == "." else {"dmy": (c, b, a), "mdy": (c, a, b)}
         return found | ({"ymd": (a, b, c)} if len(match[4]) == 2 else {})
-    for form in _NAMED:
-        match = form.fullmatch(re.sub(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*,? ", "", text))
-        if match and match["m"][:3] in _MONTHS:
-            month = _MONTHS.index(match["m"][:3]) // 4 + 1
-            return {"any": (int(match["y"]), month, int(match["d"]))}
+    for form in _CLEAR_FORMS:
+        if match := form.fullmatch(text):
+            month = int(match["m"]) if match["m"].isdecimal() else MONTH_NUMBERS.get(match["m"])
+            if month is not None:
+                return {"any": (int(match["y"]), month, int(match.groupdict().get("d") or 0))}
     return {}
+
+
+def are_months(cells: Sequence[Any]) -> bool:
+    """Whether the cells name months and not days: "2001-02", "Feb 2001"."""
+    return all(ways.get("any", (0, 0, 1))[2] == 0 for ways in map(readings, cells) if ways)
 
 
 def read_dates(
@@ -53,22 +74,14 @@ def read_dates(
     lines: Sequence[int],
     dayfirst: bool | None,
     findings: Findings,
-) -> list[datetime.date | None]:
-    """The date in each cell, or `None` where it has been refused."""
+) -> Days:
+    """The date in each cell, or `None` where it has been refused. A month gives its first day."""
     found = [readings(cell) for cell in cells]
-    orders = ["mdy", "dmy", "ymd"] if dayfirst is None else ["dmy" if dayfirst else "mdy"]
-    if not any("mdy" in ways or "dmy" in ways for ways in found):
-        orders = orders[:1]
-    dates = {o: [_date(ways.get("any") or ways.get(o)) for ways in found] for o in orders}
-    fewest = min(days.count(None) for days in dates.values())
-    orders = [order for order in orders if dates[order].count(None) == fewest]
-    if "ymd" in orders and len(orders) > 1:
-        # 03/10/01 can be read from either end; the wrong end scatters a record over decades.
-        shortest = min(orders, key=lambda order: _span(dates[order]))
-        orders = ["ymd"] if shortest == "ymd" else orders[:-1]
-    best = dates[orders[0]]
-    if len(orders) > 1 and best != dates[orders[1]]:
-        at = next(i for i, day in enumerate(best) if day != dates[orders[1]][i])
+    if are_months(cells):
+        found = [{order: (y, m, 1) for order, (y, m, _) in ways.items()} for ways in found]
+    best, *others = _likeliest_orders(found, dayfirst)
+    if others and best != others[0]:
+        at = next(i for i, day in enumerate(best) if day != others[0][i])
         cause = f"{cells[at]!r} is ambiguous: the dates may be day first or month first."
         hint = "Write them as 2001-02-03, or say which with dayfirst."
         findings.refuse(file, cause, lines[at], heading, hint)
@@ -84,7 +97,54 @@ def read_dates(
         first, last = min(filter(None, best)), max(filter(None, best))
         cause = f"the years have two digits, and were read as {first.year} to {last.year}."
         findings.cautions.append(Problem(file, cause, column=heading))
-    return best
+    return best if None in best else _unswapped(file, heading, found, best, findings)
+
+
+def _likeliest_orders(found: list[Readings], dayfirst: bool | None) -> list[Days]:
+    """The dates in each order that fits the column as well as any other."""
+    orders = ["mdy", "dmy", "ymd"] if dayfirst is None else ["dmy" if dayfirst else "mdy"]
+    if not any("mdy" in ways or "dmy" in ways for ways in found):
+        orders = orders[:1]
+    dates = {o: [_date(ways.get("any") or ways.get(o)) for ways in found] for o in orders}
+    fewest = min(days.count(None) for days in dates.values())
+    orders = [order for order in orders if dates[order].count(None) == fewest]
+    if "ymd" in orders and len(orders) > 1:
+        # 03/10/01 can be read from either end; the wrong end scatters a record over decades.
+        shortest = min(orders, key=lambda order: _span(dates[order]))
+        orders = ["ymd"] if shortest == "ymd" else orders[:-1]
+    # Years of the first of each month are likelier than the first twelve days of each January.
+    monthly = [o for o in orders if len(found) > 12 and all(d and d.day == 1 for d in dates[o])]
+    return [dates[order] for order in monthly or orders]
+
+
+def _unswapped(
+    file: str, heading: str, found: list[Readings], days: list[Any], findings: Findings
+) -> Days:
+    """Undo the work of a spreadsheet that took days 1 to 12 for months, and left the rest.
+
+    It shows in rows that jump about as they stand, and are in order once those are swapped back.
+    """
+    early = {"any" in ways for ways, day in zip(found, days, strict=True) if day.day <= 12}
+    late = {"any" in ways for ways, day in zip(found, days, strict=True) if day.day > 12}
+    if not early or not late or _in_order(days):
+        return days
+    swapped = [day if day.day > 12 else day.replace(month=day.day, day=day.month) for day in days]
+    slip = "a spreadsheet seems to have taken days 1 to 12 for months"
+    if _in_order(swapped) and _next_days(swapped) > _next_days(days):
+        findings.cautions.append(Problem(file, f"{slip}. They were swapped back.", column=heading))
+        return swapped
+    if early == {True} and late == {False}:
+        hint = "Import the original again with its dates as text, or read the original itself."
+        findings.refuse(file, f"{slip}, and left the rest as text.", column=heading, hint=hint)
+    return days
+
+
+def _in_order(days: list[datetime.date]) -> bool:
+    return sorted(days) in (days, days[::-1])
+
+
+def _next_days(days: list[datetime.date]) -> int:
+    return sum(abs(b - a).days == 1 for a, b in pairwise(days))
 
 
 def _date(parts: tuple[int, int, int] | None) -> datetime.date | None:

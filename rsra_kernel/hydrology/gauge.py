@@ -1,189 +1,208 @@
-"""Finding the dates, the flows and their unit in a gauge file."""
+"""Choosing, in a gauge file, the cells that are one gauge's mean flows."""
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
 from rsra_kernel.errors import CaseError, Problem
+from rsra_kernel.hydrology import vocabulary as words
+from rsra_kernel.hydrology.block import Block, find_block
+from rsra_kernel.hydrology.calendars import with_whole_dates
 from rsra_kernel.hydrology.dates import readings
+from rsra_kernel.hydrology.formats import open_grids
+from rsra_kernel.hydrology.meaning import Statements, is_flow, is_mean, is_something_else
+from rsra_kernel.hydrology.rows import as_note, cell_at
 from rsra_kernel.hydrology.units import flow_units_in
-from rsra_kernel.inputs.cell_grid import HEADER_SEARCH, Grid, as_name, fold
+from rsra_kernel.hydrology.vocabulary import heads, is_figure, plain
+from rsra_kernel.inputs.cell_grid import as_name, fold
 from rsra_kernel.inputs.findings import Findings
-from rsra_kernel.inputs.layout import body
-from rsra_kernel.inputs.text import read_text, split
-from rsra_kernel.inputs.workbook import WORKBOOKS, Workbook
 from rsra_kernel.words import listing, suggest
 
-_DATE = re.compile(r"(date|datetime|date_time|time|timestamp|day|datum|fecha|日期|时间)(_?\(.*\))?")
-_PARTS = (("year", "年"), ("month", "月"), ("day", "日"))
-_FLOW = re.compile(r"flow|discharge|00060|流量|d[ée]bit|abfluss|caudal|^q(daily|obs|mean)?(\b|_)")
-_NOT_FLOW = re.compile(r"(_|\b)(cd|codes?|flags?|qual\w*|units?|status|symbols?|notes?)$")
-_OTHER_QUANTITY = re.compile(r"stage|height|level|temp|rain|precip|水位|\d{5}_\d{5}")
-_OTHER_STATISTIC = re.compile(r"00060_(?!00003)\d{5}")
-_SITES = ("site_no", "monitoring_location_id", "site", "station", "station_id", "gauge")
-_DISCHARGE, _DAILY_MEAN = 60, 3  # USGS parameter 00060 and statistic 00003.
+_GET_MEANS = "Get the record of daily or monthly mean flows."
 
 
 @dataclass(frozen=True)
 class Record:
-    """The cells of one gauge's daily record."""
+    """The cells of one gauge's record."""
 
-    grid: Grid
+    file: str
+    origin: str
     lines: Sequence[int]
     date_heading: str
     dates: Sequence[Any]
     flow_heading: str
     flows: Sequence[Any]
-    units: set[str]
-    """What the file says the unit is, where that is a known unit of flow."""
+    rows: Sequence[Sequence[Any]]
+    """The whole rows, for their flags."""
+    says: Statements
 
 
 def open_record(path: Path, column: str | None, encoding: str | None, findings: Findings) -> Record:
     """The record in a text file, or in the one sheet of a workbook that has dates."""
-    grid = _open(path, encoding)
-    top = _header_row(grid)
-    if top is None:
-        hint = "It needs a column of dates, such as 2001-02-03, and a column of flows."
-        raise CaseError(Problem(grid.file, "has no dated rows.", hint=hint))
-    if top < 0:
-        names = [f"column {i + 1}" for i in range(len(grid.rows[0]))]
-        grid, top = Grid(grid.file, [names, *grid.rows], [0, *grid.lines], grid.origin), 0
-    rows, lines = body(grid, top, findings)
-    dated = [(row, line) for row, line in zip(rows, lines, strict=True) if not _is_format_row(row)]
-    if not dated:
-        raise CaseError(Problem(grid.file, "has a header but no rows."))
-    headings = [as_name(cell) for cell in grid.rows[top]][: len(rows[0])]
-    keys = [fold(heading) for heading in headings]
-    labels = [as_name(cell) for cell in dated[0][0]]
-    if len(dated) > 1 and not re.search(r"\d\d", "".join(labels)):  # A row of units.
-        notes = [f"_({label})" if label.strip("-") else "" for label in labels]
-        keys, dated = [key + note for key, note in zip(keys, notes, strict=True)], dated[1:]
-    dated = _one_series(grid.file, keys, dated)
-    columns = list(zip(*(row for row, _ in dated), strict=True))
+    sheet, block = _open(path, encoding)
+    findings.problems += block.problems
+    findings.cautions += block.cautions
+    if not block.rows:
+        raise CaseError(Problem(block.grid.file, "has a header but no rows."))
+    block, series = _one_series(block)
+    _one_gauge(block)
+    date = _date_column(block)
+    at = _flow_column(block, date, column)
 
-    when = _date_columns(grid.file, keys, columns)
-    dates: Sequence[Any] = columns[when[0]]
-    if len(when) == 3:
-        dates = ["-".join(as_name(row[i]) for i in when) for row, _ in dated]
-    at = _flow_column(grid.file, headings, columns, when, column)
-    above = " ; ".join(" ".join(map(str, row)) for row in grid.rows[:top])
-    units = _units(grid.file, keys, columns, at, above)
-    lines = [line for _, line in dated]
-    return Record(grid, lines, headings[when[0]], dates, headings[at], columns[at], units)
+    says = Statements(block.labels[at], series, _units(block, at), _notes(block, sheet))
+    if objection := says.objection():
+        cause = f"is not a record of mean flows: it says {objection!r}."
+        hint = f"{_GET_MEANS} If this is one, head the column 'mean flow'."
+        raise CaseError(Problem(block.grid.file, cause, column=block.headings[at], hint=hint))
+    _one_table(block)
+    return Record(
+        block.grid.file,
+        block.grid.origin,
+        [block.grid.lines[i] for i in block.rows],
+        block.headings[date].removeprefix("column "),
+        block.column(date),
+        block.headings[at].removeprefix("column "),
+        block.column(at),
+        list(block.rows.values()),
+        says,
+    )
 
 
-def _open(path: Path, encoding: str | None) -> Grid:
-    if path.suffix.lower() not in WORKBOOKS:
-        return split(path.name, read_text(path, encoding), _likeness)
-    book = Workbook(path)
-    grids = {sheet: book.grid(sheet) for sheet in book.sheets}
-    dated = [sheet for sheet, grid in grids.items() if _header_row(grid) is not None]
-    dated = [sheet for sheet in dated if fold(sheet) == "flow"] or dated
-    if len(dated) > 1:
-        cause = f"the sheets {listing(map(repr, dated))} all hold dates."
+def _open(path: Path, encoding: str | None) -> tuple[str, Block]:
+    """The name of the sheet that holds the record, and its block of dated rows."""
+    grids = open_grids(path, encoding)
+    grids = {sheet: grid for sheet, grid in grids.items() if fold(sheet) == "flow"} or grids
+    found = {sheet: find_block(with_whole_dates(grid)) for sheet, grid in grids.items()}
+    blocks = {sheet: block for sheet, block in found.items() if block}
+    if not blocks:
+        hint = "It needs a column of days or months, such as 2001-02-03, and a column of flows."
+        raise CaseError(Problem(path.name, "has no dated rows.", hint=hint))
+    sheets = [sheet for sheet, block in blocks.items() if len(block.rows) > 1] or list(blocks)
+    sheets = [sheet for sheet in sheets if not is_something_else(sheet)] or sheets
+    if len(sheets) > 1:
+        cause = f"the sheets {listing(map(repr, sheets))} all hold dates."
         raise CaseError(Problem(path.name, cause, hint="Name the one to read 'flow'."))
-    return grids[(dated or book.sheets)[0]]
+    return sheets[0], blocks[sheets[0]]
 
 
-def _likeness(row: Sequence[Any]) -> int:
-    """2 for a row that reads like a header, 1 for one that reads like data."""
-    if sum(cell != "" for cell in row) < 2 or str(row[0]).startswith("#"):
-        return 0
-    if any(readings(cell) for cell in row[:50]):
-        return 1
-    return 2 * any(_DATE.fullmatch(fold(cell)) or cell == "日" for cell in row[:50])
+def _headed(block: Block, pattern: re.Pattern[str]) -> list[int]:
+    return [at for at, heading in enumerate(block.headings) if heads(pattern, heading)]
 
 
-def _header_row(grid: Grid) -> int | None:
-    """The place of the header, or −1 if the dates start in the first row."""
-    scores = [_likeness(row) for row in grid.rows[:HEADER_SEARCH]]
-    if 2 in scores:
-        return scores.index(2)
-    # A lone date is more likely part of a title than the start of the record.
-    starts = (i for i, score in enumerate(scores) if score and scores[i + 1 : i + 2] != [0])
-    return next((i - 1 for i in starts), None)
+def _one_series(block: Block) -> tuple[Block, list[str]]:
+    """The rows of mean flow, in a download that may hold other series, and what it calls them."""
+    names: list[str] = []
+    for at in _headed(block, words.SERIES):
+        heading = block.headings[at]
+        given = set(map(as_name, block.column(at))) - {""}
+        meant = {cell: _decoded(heading, cell, " ".join(block.above)) for cell in sorted(given)}
+        kept = {cell: text for cell, text in meant.items() if not is_something_else(text)}
+        kept = {cell: text for cell, text in kept.items() if is_flow(text)} or kept
+        if meant and not kept:
+            cause = f"is not daily mean discharge: it holds {listing(map(repr, meant.values()))}."
+            raise CaseError(Problem(block.grid.file, cause, column=heading, hint=_GET_MEANS))
+        rows = {i: row for i, row in block.rows.items() if as_name(cell_at(row, at)) in ("", *kept)}
+        block, names = replace(block, rows=rows), [*names, *kept.values()]
+    return block, names
 
 
-def _is_format_row(row: Sequence[Any]) -> bool:
-    """The row under an RDB header, which gives each column's width and type: 5s 15s 20d 14n."""
-    return sum(bool(re.fullmatch(r"\s*\d+[sdnSDN]\s*", str(cell))) for cell in row) > 1
+def _decoded(heading: str, code: str, notes: str) -> str:
+    """What an agency's code for a series means: by the file's own legend, if it has one."""
+    if plain(heading) == "param" and code.isdecimal():
+        legend = {n: text for text, n in re.findall(r"(?i)(.*?)param\s*=\s*(\d+)", notes)}
+        if is_flow(legend.get(code, "")) is not None:
+            return re.sub(r"^(\W|and\b)+|[\s(]+$|\sis\s*$", "", legend[code])
+    elif code.isdecimal():
+        return f"{'statistic' if 'stat' in plain(heading) else 'parameter'} {int(code):05d}"
+    return words.CODES.get(code.lower(), code)
 
 
-def _one_series(file: str, keys: list[str], dated: list[Any]) -> list[Any]:
-    """The rows of daily mean discharge, in a download that may hold other series too."""
-    for key, wanted in (("parameter_code", _DISCHARGE), ("statistic_id", _DAILY_MEAN)):
-        if key in keys:
-            at = keys.index(key)
-            dated = [d for d in dated if as_name(d[0][at]).lstrip("0") in (str(wanted), "")]
-            if not dated:
-                cause = f"no row has {wanted:05d}, so this is not daily mean discharge."
-                raise CaseError(Problem(file, cause, column=key))
-    for key in (key for key in _SITES if key in keys):
-        sites = dict.fromkeys(as_name(row[keys.index(key)]) for row, _ in dated)
-        if len(names := [site for site in sites if site not in ("", key)]) > 1:
-            cause = f"holds more than one gauge: {listing(names)}."
-            raise CaseError(Problem(file, cause, column=key, hint="Keep the rows of one."))
-    return dated
+def _one_gauge(block: Block) -> None:
+    for at in _headed(block, words.SITE):
+        if len(sites := [s for s in dict.fromkeys(map(as_name, block.column(at))) if s]) > 1:
+            cause, hint = f"holds more than one gauge: {listing(sites)}.", "Keep the rows of one."
+            raise CaseError(Problem(block.grid.file, cause, column=block.headings[at], hint=hint))
 
 
-def _date_columns(file: str, keys: list[str], columns: Sequence[Sequence[Any]]) -> list[int]:
-    """The place of the dates, or of the year, the month and the day."""
-    dated = [i for i, cells in enumerate(columns) if any(map(readings, cells[:20]))]
-    named = [i for i, key in enumerate(keys) if _DATE.fullmatch(key)]
-    parts = [keys.index(name) for names in _PARTS for name in names if name in keys]
-    both = [i for i in named if i in dated]
-    if not both and len(parts) == 3:
-        return parts
-    if not (found := both or named or dated):
-        raise CaseError(Problem(file, "has no column of dates.", hint="Head it 'date'."))
-    return found[:1]
+def _one_table(block: Block) -> None:
+    """Refuse a title or heading among the rows after which they might mean something else."""
+    for i, row in block.between.items():
+        note = as_note(row, block.grid.origin)
+        is_heading = any(heads(words.DATE, cell) for cell in row)
+        if is_heading or is_something_else(note) or flow_units_in(note):
+            cause = f"{note!r} starts another table."
+            raise CaseError(
+                Problem(block.grid.file, cause, block.grid.lines[i], hint="Keep one table.")
+            )
 
 
-def _flow_column(
-    file: str,
-    headings: list[str],
-    columns: Sequence[Sequence[Any]],
-    when: list[int],
-    wanted: str | None,
-) -> int:
-    keys = {i: fold(heading) for i, heading in enumerate(headings) if i not in when and heading}
-    if wanted is not None:
-        found = [i for i, key in keys.items() if key == fold(wanted)]
-        if not found:
-            hint = suggest(wanted, [headings[i] for i in keys])
-            raise CaseError(Problem(file, f"has no column {wanted!r}.", hint=hint))
+def _date_column(block: Block) -> int:
+    """Of the columns with dates, one headed so; of those, the one that changes most."""
+    named = _headed(block, words.DATE)
+    dated = [at for at in range(len(block.headings)) if any(map(readings, block.column(at)[:20]))]
+    return max(dated, key=lambda at: (at in named, len(set(block.column(at)))), default=block.date)
+
+
+def _flow_column(block: Block, date: int, wanted: str | None) -> int:
+    others = [at for at in range(len(block.headings)) if at != date]
+    if wanted is None:
+        found = _likeliest_columns(block, others, date)
     else:
-        keys = {i: k for i, k in keys.items() if not _NOT_FLOW.search(k) and k not in _SITES}
-        keys = {i: key for i, key in keys.items() if not _OTHER_STATISTIC.search(key)}
-        numeric = [i for i in keys if any(re.search(r"\d", str(cell)) for cell in columns[i])]
-        found = (
-            [i for i, key in keys.items() if key.endswith("00060_00003")]
-            or [i for i, key in keys.items() if _FLOW.search(key) or flow_units_in(key)]
-            or [i for i, key in keys.items() if key == "value"]
-            or [i for i in numeric if not _OTHER_QUANTITY.search(keys[i])]
-        )
-    if len(found) != 1:
-        cause = f"the flow could be in {listing(repr(headings[i]) for i in found)}."
-        hint = "Keep one column headed 'flow', or say which with column."
-        raise CaseError(Problem(file, cause if found else "has no column of flows.", hint=hint))
-    return found[0]
+        found = [at for at in others if fold(block.headings[at]) == fold(wanted)]
+    if len(found) == 1:
+        return found[0]
+    if found:
+        cause = f"the flow could be in {listing(repr(block.headings[at]) for at in found)}."
+        hint = 'Say which with column="...", or keep only that one.'
+    elif wanted is not None:
+        cause = f"has no column {wanted!r}."
+        hint = suggest(wanted, [block.headings[at] for at in others])
+    elif wrong := [block.labels[at] for at in others if is_something_else(block.labels[at])]:
+        cause = f"has no column of flows that are daily means, only {listing(map(repr, wrong))}."
+        hint = _GET_MEANS
+    else:
+        cause, hint = "has no column of flows.", "Put them beside the dates, headed 'flow'."
+    raise CaseError(Problem(block.grid.file, cause, hint=hint))
 
 
-def _units(
-    file: str, keys: list[str], columns: Sequence[Sequence[Any]], at: int, above: str
-) -> set[str]:
-    """The unit, from a column of units, or the heading, or else the text above the header."""
-    for key in (key for key in ("unit_of_measure", "unit", "units") if key in keys):
-        given = {as_name(cell) for cell in columns[keys.index(key)]} - {""}
-        units = {unit for text in given for unit in flow_units_in(text) or {text}}
-        if len(units) > 1 or not all(map(flow_units_in, units)):
-            cause = f"does not hold one unit of flow, but {listing(map(repr, sorted(given)))}."
-            raise CaseError(Problem(file, cause, column=key))
-        if units:
-            return units
-    if "00060" in keys[at]:
-        return {"ft3/s"}
-    # A heading with a unit that we do not know must not be overruled by a note.
-    return flow_units_in(keys[at]) or (set() if "(" in keys[at] else flow_units_in(above))
+def _likeliest_columns(block: Block, others: list[int], date: int) -> list[int]:
+    """The columns that are most clearly mean flows."""
+    labels, asides = block.labels, _headed(block, words.SITE) + _headed(block, words.SERIES)
+    others = [at for at in others if at not in asides]
+    others = [at for at in others if not words.NOT_A_VALUE.search(plain(block.headings[at]))]
+    possible = [at for at in others if not is_something_else(labels[at])]
+    numeric = [at for at in possible if any(map(is_figure, block.column(at)))]
+    flows = [at for at in possible if is_flow(labels[at])]
+    values = [at for at in numeric if is_mean(labels[at]) or words.VALUE.search(plain(labels[at]))]
+    if any(is_mean(labels[at]) is False and is_flow(labels[at]) for at in others):
+        numeric = values  # Beside a maximum flow, a column with any other name is not the mean.
+    return (
+        [at for at in flows if plain(labels[at]).endswith("00060 00003")]
+        or [at for at in flows if at in numeric or any(map(is_figure, block.column(at)))]
+        or values
+        or flows
+        or [at for at in numeric if at > date]  # What stands before the date is often the gauge.
+        or numeric
+    )
+
+
+def _notes(block: Block, sheet: str) -> list[str]:
+    """What is said around the table, nearest first."""
+    unused = [label for at, label in enumerate(block.labels) if not any(block.column(at))]
+    # A footer or an empty column may give the unit. Whatever else it says is about other things.
+    asides = [text for text in [*unused, *block.below] if flow_units_in(text)]
+    return [*reversed(block.above), sheet, *asides]
+
+
+def _units(block: Block, at: int) -> list[str]:
+    """What the column of units holds. Of several such columns, it is the next to the right."""
+    columns = _headed(block, words.UNIT)
+    for place in [i for i in columns if i > at][:1] or columns[-1:]:
+        given = sorted(set(map(as_name, block.column(place))) - {""})
+        if len({frozenset(flow_units_in(text)) for text in given}) > 1:
+            cause = f"does not hold one unit of flow, but {listing(map(repr, given))}."
+            raise CaseError(Problem(block.grid.file, cause, column=block.headings[place]))
+        return given
+    return []

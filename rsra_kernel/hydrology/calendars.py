@@ -1,0 +1,186 @@
+"""Dates that are spread over several cells, gathered into one.
+
+Year, month and day may be columns. In a yearbook the months run across the page and the days down
+it, under a title that gives the year; or the years run down; or the days run across.
+"""
+
+import calendar
+import re
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
+
+from rsra_kernel.errors import CaseError, Problem
+from rsra_kernel.hydrology import vocabulary as words
+from rsra_kernel.hydrology.dates import readings
+from rsra_kernel.hydrology.formats import LOST_PLACE, SPACES
+from rsra_kernel.hydrology.rows import Row, as_note, is_summary
+from rsra_kernel.hydrology.vocabulary import heads, is_figure, plain
+from rsra_kernel.inputs.cell_grid import Grid, as_name
+
+_PARTS = {"year": words.YEAR, "month": words.MONTH, "day": words.DAY}
+_YEAR = r"(?:1[789]|2[01])\d\d"
+_THREE_NUMBERS = re.compile(rf"(?:^| )({_YEAR} \d\d? \d\d?|\d\d? \d\d? {_YEAR}) ")
+
+Across = dict[int, int]
+"""The month, or the day, that each column holds."""
+
+
+def with_whole_dates(grid: Grid) -> Grid:
+    """The grid with a row for each value, and that value's date in one cell."""
+    if any(_across(row)[1] for row in grid.rows[:300]):
+        return _unfolded(grid)
+    rows, parts = [], {}
+    for row in grid.rows:
+        if not any(map(is_figure, row)) and {"year", "month"} <= _parts(row).keys():
+            parts = _parts(row)
+            rows.append(_joined(row, list(parts.values()), "date"))
+        else:
+            rows.append(_by_heading(row, parts) if parts else _by_shape(row))
+    return replace(grid, rows=rows)
+
+
+def _parts(heading: Row) -> dict[str, int]:
+    """The columns headed year, month and day."""
+    return {p: i for p, name in _PARTS.items() for i, c in enumerate(heading) if heads(name, c)}
+
+
+def _joined(row: Row, places: Sequence[int], date: str) -> Row:
+    return [date if i == places[0] else "" if i in places else c for i, c in enumerate(row)]
+
+
+def _by_heading(row: Row, parts: dict[str, int]) -> Row:
+    cells = [as_name(row[i]) for i in parts.values() if i < len(row)]
+    if len(cells) < len(parts) or not is_figure(cells[0]):
+        return row
+    if readings(cells[-1]):  # 日期 may head the day, or the whole date.
+        return _joined(row, list(parts.values()), cells[-1])
+    cells[1] = str(_number("month", cells[1]) or cells[1])
+    return _joined(row, list(parts.values()), "-".join(cells))
+
+
+def _by_shape(row: Row) -> Row:
+    """With no heading, three whole numbers side by side are a date: 2001 01 13."""
+    if len(row) < 4 or any(map(readings, row)):
+        return row
+    text = " ".join(as_name(cell).replace(" ", "_") or "_" for cell in row)
+    if not (match := _THREE_NUMBERS.search(text)):
+        return row
+    first = text.count(" ", 0, match.start(1))
+    return _joined(row, range(first, first + 3), match[1].replace(" ", "/"))
+
+
+def _number(part: str, cell: Any) -> int | None:
+    """The year, month or day that a cell names."""
+    text = plain(cell)
+    if part == "month" and text in words.MONTH_NUMBERS:
+        return words.MONTH_NUMBERS[text]
+    match = re.fullmatch(rf"({_YEAR})年?" if part == "year" else r"(\d\d?)[月日]?", text)
+    return int(match[1]) if match else None
+
+
+def _across(row: Row) -> tuple[str, Across]:
+    """Whether a row heads columns of months or of days, and which column is which."""
+    if len(row) < 3:
+        return "", {}
+    texts = [plain(cell) for cell in row]
+    numbered: dict[str, Across] = {}  # 1, 2, 3 or flow1, flow2, flow3
+    for i, text in enumerate(texts):
+        if match := re.fullmatch(r"(\D*?) ?(\d\d?)日?", text):
+            numbered.setdefault(match[1], {})[i] = int(match[2])
+    for columns in numbered.values():
+        if list(columns.values()) == list(range(1, 32)):
+            return "day", columns
+    named = {i: words.MONTH_NUMBERS[t] for i, t in enumerate(texts) if t in words.MONTH_NUMBERS}
+    if len(set(named.values())) == len(named) > 2 or (len(named) == 2 and len(row) == 3):
+        return "month", named
+    is_year = sorted(numbered.get("", {}).values()) == list(range(1, 13))
+    return ("month", numbered[""]) if is_year and not is_figure(row[0]) else ("", {})
+
+
+def _unfolded(grid: Grid) -> Grid:
+    """Each table's cells as rows of date and value, after whatever else its rows start with."""
+    rows: list[Row] = []
+    lines: list[int] = []
+    titles: list[str] = []
+    table = None
+    for row, line in zip(grid.rows, grid.lines, strict=True):
+        found: list[Row] = []
+        part, across = _across(row)
+        if across:
+            table = _Calendar(grid, line, row, part, across, titles)
+            found, titles = [table.heading], []
+        elif table and is_summary(row, 0):
+            continue
+        elif not table or not (found := table.values(row, line)):
+            titles.append(as_note(row, grid.origin))
+            found = [] if is_figure(titles[-1]) else [[titles[-1]]]
+        rows += found
+        lines += [line] * len(found)
+    return Grid(grid.file, rows, lines, grid.origin.replace(SPACES, "\t"))
+
+
+class _Calendar:
+    """One table with months or days across it."""
+
+    def __init__(
+        self, grid: Grid, line: int, heading: Row, part: str, across: Across, titles: list[str]
+    ) -> None:
+        self.grid, self.line, self.part = grid, line, part
+        if min(across) == 0:  # Spaces leave no trace of an empty corner.
+            heading, across = ["", *heading], {i + 1: n for i, n in across.items()}
+        self.across, self.width = across, len(heading)
+        lead = heading[: min(across)]
+        self.parts = {p: i for p, i in _parts(lead).items() if p != part}
+        self.kept = [i for i in range(1, len(lead)) if i not in self.parts.values()]
+        name = re.sub(r"\d+$", "", as_name(heading[min(across)])) if part == "day" else ""
+        self.heading = ["date", name or "value", *(lead[i] for i in self.kept)]
+        self.title = " ".join([*titles[-5:], as_name(lead[0])])
+        years = (re.findall(rf"(?<![\d.]){_YEAR}(?![\d.])", t) for t in [*titles, str(lead[0])])
+        self.years = [set(map(int, found)) for found in years if found]
+
+    def values(self, row: Row, line: int) -> list[Row]:
+        """A row of date and value for each cell of `row`, or none if it is not a row of values."""
+        when = self._when(row)
+        if not when or len(row) <= min(self.across):
+            return []
+        dates = {i: self._date(when | {self.part: n}) for i, n in self.across.items()}
+        real = [i for i, (y, m, d) in dates.items() if m > 12 or d <= calendar.monthrange(y, m)[1]]
+        cells = dict(enumerate(row))
+        if self.grid.origin == SPACES and len(row) < self.width:
+            if len(row) - min(self.across) != len(real):
+                raise CaseError(Problem(self.grid.file, LOST_PLACE, line))
+            cells = dict(zip(real, row[min(self.across) :], strict=True))
+        return [
+            ["{}-{:02}-{:02}".format(*date), cells.get(i, ""), *(row[k] for k in self.kept)]
+            for i, date in dates.items()
+            if i in real or re.match(r"[\d.,]*[1-9]", as_name(cells.get(i, "")))
+        ]
+
+    def _when(self, row: Row) -> dict[str, int]:
+        """The parts of the date that a row's first cells give."""
+        lead = row[: min(self.across)]
+        down = "day" if self.part == "month" else "month"
+        when = {p: n for p, i in self.parts.items() if i < len(lead) and (n := _number(p, lead[i]))}
+        if "year" in when:
+            self.years = [{when["year"]}]  # It may be given on a year's first row alone.
+        if down in self.parts:
+            return when if down in when else {}
+        for part in ("year", down):
+            if not when and (number := _number(part, row[0])):
+                when[part] = number
+        return when
+
+    def _date(self, when: dict[str, int]) -> tuple[int, int, int]:
+        """Year, month and day. Months that run past December belong to a water year."""
+        years = {when["year"]} if "year" in when else self.years[-1] if self.years else set()
+        first = next(iter(self.across.values())) if self.part == "month" else 1
+        runs_on = self.part == "month" and min(self.across.values()) < first
+        if runs_on and words.WATER_YEAR.search(plain(self.title)) and len(years) == 1:
+            years = {min(years) - 1, *years}
+        if not years or sorted(years) != list(range(min(years), min(years) + 1 + runs_on)):
+            cause = "does not say clearly which year this table is for."
+            hint = "Put a line above it such as 2001, or 'water year 2002' if that ends in 2002."
+            raise CaseError(Problem(self.grid.file, cause, self.line, hint=hint))
+        month = when.get("month", 13)
+        return max(years) if month < first else min(years), month, when.get("day", 0)

@@ -1,0 +1,162 @@
+"""What a gauge file says that a column holds: its quantity, its statistic and its unit.
+
+A file speaks at three distances: in the column itself (its heading, and columns that name the
+parameter or the unit), in notes with a key ("Unit: m³/s"), and in other notes. On each question,
+the nearest that answers it is believed.
+"""
+
+import re
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
+
+from rsra_kernel.hydrology import vocabulary as words
+from rsra_kernel.hydrology.units import (
+    FlowUnit,
+    flow_unit,
+    flow_units_in,
+    has_a_measure,
+    in_brackets,
+)
+from rsra_kernel.hydrology.vocabulary import heads, plain
+from rsra_kernel.words import listing
+
+_FIGURE = re.compile(r"[^;:=\d]*[:=;][;\s]*\d|\D*\d+[.,]\d")
+_GIVE_A_UNIT = 'Give the one that its source uses, such as unit="m3/s", unit="ft3/s" or unit="L/s".'
+
+
+class Unclear(ValueError):
+    """A unit that the file does not settle. Its arguments are the cause and a hint."""
+
+
+def is_flow(text: str) -> bool | None:
+    """Whether a heading or a note is about flow, or another quantity, or does not say."""
+    if any(unit and unit.time and not unit.is_depth for unit in flow_units_in(text)):
+        return True
+    return _comes_first(words.FLOW, words.OTHER_QUANTITY, text)
+
+
+def is_mean(text: str) -> bool | None:
+    """Whether a heading or a note is about means, or another statistic, or does not say."""
+    return _comes_first(words.MEAN, words.OTHER_STATISTIC, text)
+
+
+def is_something_else(text: str) -> bool:
+    """Whether a heading or a note is about anything but mean flows."""
+    return is_flow(text) is False or is_mean(text) is False
+
+
+def _comes_first(wanted: re.Pattern[str], other: re.Pattern[str], text: str) -> bool | None:
+    """The first word decides: "flow from stage" is a flow, and "sediment discharge" is not."""
+    ours, theirs = wanted.search(plain(text)), other.search(plain(text))
+    if ours and theirs:
+        return ours.start() < theirs.start()
+    return True if ours else False if theirs else None
+
+
+@dataclass(frozen=True)
+class Statements:
+    """All that a file says of one column."""
+
+    heading: str
+    series: Sequence[str]
+    """What the columns that name the parameter and the statistic hold."""
+    units: Sequence[str]
+    """What the column of units holds."""
+    notes: Sequence[str]
+    """The lines around the table, nearest first."""
+
+    def objection(self) -> str | None:
+        """The words that show this to be anything but mean flow, if there are any."""
+        near = [self.heading, *self.series, *self.units, *self._keyed(words.SERIES)]
+        units = self._keyed(words.UNIT)
+        titles = [note for note in self.notes if _is_a_title(note)]
+        titles.sort(key=lambda note: not is_mean(note))  # A note on floods does not undo "mean".
+        for question, texts in ((is_flow, [*near, *units, *self.notes]), (is_mean, near + titles)):
+            answer = next((text for text in texts if question(text) is not None), None)
+            if answer and not question(answer):
+                return answer
+        return None
+
+    def unit(self, given: FlowUnit | None, daily: bool) -> FlowUnit:
+        """The unit of the column. `given` may fill a gap, but never overrules the file."""
+        stated = self._stated_units()
+        whole = [unit for unit in stated if unit.time]
+        if given and (not stated or any(unit.allows(given) for unit in stated)):
+            return given
+        says = f"the file says {listing(sorted(map(str, stated)))}"
+        if given:
+            raise Unclear(f"{says}, but unit is {given}.", "Leave unit out.")
+        if len(whole) == 1:
+            return whole[0]
+        if len(stated) != 1:
+            cause = "the file does not say what unit the flow is in"
+            raise Unclear(f"{cause}: {says}." if stated else f"{cause}.", _GIVE_A_UNIT)
+        [half] = stated
+        if daily and half.volume not in ("m3", "ft3", "L"):  # Those are often a slip for m3/s.
+            return replace(half, time="d")
+        hint = f'Give unit="{half}/s", unit="{half}/d" or unit="{half}/month", whichever is meant.'
+        raise Unclear(f"{says}, but not in what time.", hint)
+
+    def unknown_words(self) -> list[str]:
+        """What the heading has in brackets that might be a unit, if no unit is read there."""
+        if any(map(flow_units_in, [self.heading, *self.units])):
+            return []
+        known = (words.MEAN, words.PERIOD, words.FLOW, words.VALUE)
+        return [t for t in in_brackets(self.heading) if not any(k.search(plain(t)) for k in known)]
+
+    def _stated_units(self) -> set[FlowUnit]:
+        """The units named nearest. A volume alone is completed by a unit named further off."""
+        heading = [self.heading] * bool(flow_units_in(self.heading) or has_a_measure(self.heading))
+        own = _read_all([*heading, *self.units]) or _named_in(self.series)
+        if any(unit.time for unit in own):
+            return {unit for unit in own if unit.time}
+        if not own and self.unknown_words() and "00060" not in self.heading:
+            return set()
+        keyed = self._keyed(words.UNIT)
+        further = _named_in(keyed) or (_read_all(keyed) if len(keyed) == 1 and not own else set())
+        further = further or _named_in(self.notes)
+        if any("00060" in text for text in [self.heading, *self.series]) and not own:
+            further.add(flow_unit("ft3/s"))  # What the USGS means by this code.
+        return {unit for unit in further if not own or any(o.allows(unit) for o in own)} or own
+
+    def _keyed(self, key: re.Pattern[str]) -> list[str]:
+        """What follows a key in the notes: "Unit: m³/s", or "dataType, units, m3/s"."""
+        found = []
+        for note in self.notes:
+            cells = [cell for cell in re.split(r"\s*[:：=;]\s*", note) if cell]
+            starts = (n for n in (1, 2) if len(cells) > n and heads(key, " ".join(cells[:n])))
+            found += [", ".join(cells[n:]) for n in starts][:1]
+        return found
+
+
+def _is_a_title(note: str) -> bool:
+    """Whether a note says what the table holds, unlike "Highest daily flow: 45.2"."""
+    statistic = words.OTHER_STATISTIC.search(note.casefold())
+    if statistic and _FIGURE.match(note.casefold(), statistic.end()):
+        return False
+    text = plain(note)
+    return bool(words.PERIOD.search(text) or _is_short(text) or any(flow_units_in(note)))
+
+
+def _is_short(text: str) -> bool:
+    return len(text.split()) < 4 and bool(words.FLOW.search(text))
+
+
+def _read_all(texts: Iterable[str]) -> set[FlowUnit]:
+    """The units in texts that each claim to give one."""
+    units: set[FlowUnit] = set()
+    for text in texts:
+        found = flow_units_in(text)
+        if not found or None in found:
+            cause = f"{text!r} does not say what unit the flow is in, or not in a known way."
+            raise Unclear(cause, "Convert the values to m3/s, and head them 'flow (m3/s)'.")
+        units.update(filter(None, found))
+    return units
+
+
+def _named_in(notes: Iterable[str]) -> set[FlowUnit]:
+    """The whole units that notes mention. A depth counts only if there is no other."""
+    found = {note: flow_units_in(note) for note in notes}
+    units = {unit for named in found.values() for unit in named if unit and unit.time}
+    _read_all(note for note, named in found.items() if None in named)
+    return {unit for unit in units if not unit.is_depth} or units

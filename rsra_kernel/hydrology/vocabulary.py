@@ -1,0 +1,116 @@
+"""The words by which gauge files say what they hold. To read another language, add its words.
+
+Each pattern is tried on `plain` text.
+"""
+
+import re
+import unicodedata
+from typing import Any
+
+from rsra_kernel.inputs.cell_grid import as_name
+
+
+def plain(cell: Any) -> str:
+    """Text in lower case, with one space in place of any punctuation: "q mean m3 s"."""
+    text = unicodedata.normalize("NFKC", as_name(cell)).casefold()
+    return re.sub(r"[\W_]+", " ", text).strip()
+
+
+# The whole of a heading, less anything in brackets.
+DATE = re.compile(
+    r"dates?|date ?time|time|timestamp|day|datum|zeitstempel|fecha|dato|month|日期|时间|年月"
+)
+YEAR = re.compile(r"year( nu)?|yr|yyyy|jahr|année|año|ano|anno|年份?")
+MONTH = re.compile(r"month( nu)?|mo|mon|mnth|mm|monat|mois|mes|mês|mese|月份?")
+DAY = re.compile(r"day( nu)?|dy|dd|tag|jour|d[ií]a|giorno|日期?")
+SITE = re.compile(
+    r"(site|station|gauge|gage|monitoring location)( ?(id|no|number|code))?|code station"
+    r"|stationsnummer|estacaocodigo|站码|站号|站名"
+)
+UNIT = re.compile(r"(\w+ )?units?( of measure| symbol| name)?|\w*einheit|unité|unidad|enhet|单位")
+SERIES = re.compile(
+    r"(parameter|variable|statistic)( ?(cd|code|id|name|type( name)?))?|param|stat cd|measure"
+    r"|(data ?type )(parameter|measurement ?type)|data set content|grandeur( hydro elab)?"
+    r"|timeseries name|(export)?zeitreihe|要素|项目"
+)
+"""What heads a column, or starts a note, that says which series a number belongs to."""
+
+# A part of a heading or of a note.
+FLOW = re.compile(
+    r"flow|discharge|00060|流量|d[ée]bit|abfluss|durchfluss|caudal|vaz[aã]o|portata"
+    r"|vattenföring|vannføring|afvoer|расход|^q(daily|obs|mean|max|min)?\b"
+)
+OTHER_QUANTITY = re.compile(
+    r"\bstage|height|\bht\b|(?<!sea )level|elevation|depth|\btemp(?!le)|temperatur|\brain(fall)?\b"
+    r"|precip|prcp|evapo|velocity|storage|sediment|turbidity|conductance|conductivity"
+    r"|wasserstand|niederschlag|hauteur|niveau|n[ií]vel|\bcota|livello|vattenstånd|vannstand"
+    r"|水位|水温|降水|雨量|沙|^[hw]( [cm]?m)?$"
+    r"|\b(?!00060)\d{5} 000(?!60)\d\d\b|parameter (?!00060)\d{5}"
+)
+MEAN = re.compile(
+    r"mean|average|\bavg|mittel|\bmit\b|moyen|\bm[eé]di[ao]s?\b|平均|日均|月均|\b00003"
+)
+OTHER_STATISTIC = re.compile(
+    r"m[aá]xim|m[ií]nim|\b(q|daily)?max\b|(?<![1-9l] )(?<!per )\b(q|daily)?min\b|\bpeaks?\b"
+    r"|highest|lowest|median|instantan|percentile"
+    r"|最大|最小|最高|最低|洪峰|瞬时|(00060|statistic) (?!00003)\d{5}"
+)
+PERIOD = re.compile(
+    r"daily|\bday|month|annual|yearly|tages|monat|journ|mensuel|diari|dygn|[日月年]"
+)
+VALUE = re.compile(r"value|wert|valeur|valor|r[eé]sult|值")
+"""A heading that leaves it to the rest of the file to say what the numbers are."""
+NOT_A_VALUE = re.compile(
+    r"(^| )(cd|q?codes?|flags?|qual\w*|units?|status|sym(bols?)?( en| fr)?|notes?|id|no|index)$"
+    r"|^(code|count|interpolation) |^(latitude|longitude|x|y)$"
+)
+SUMMARY = re.compile(r"total|\bsum\b|summe|合计|总")
+DRY = re.compile(r"\b(dry|zfl|trocken)\b|河干|断流")
+WATER_YEAR = re.compile(r"water ?year|hydrologi\w+ (year|jahr)|abflussjahr|\bwy\b|水文年")
+
+CODES = {
+    "1": "flow",
+    "2": "level",
+    "qmj": "mean flow L/s",
+    "qmnj": "mean flow L/s",
+    "qmm": "mean flow L/s",
+    "qixnj": "maximum flow",
+    "qinnj": "minimum flow",
+    "qixm": "maximum flow",
+    "qinm": "minimum flow",
+    "hixnj": "level",
+    "hixm": "level",
+}
+"""What the series codes of the Water Survey of Canada and Hub'Eau stand for."""
+
+_MONTHS = (
+    "january januar jänner janvier enero janeiro gennaio 一月",
+    "february februar février fevrier febrero fevereiro febbraio 二月",
+    "march märz mrz mars marzo março 三月",
+    "april avril abril aprile 四月",
+    "may mai mayo maio maggio 五月",
+    "june juni juin junio junho giugno 六月",
+    "july juli juillet julio julho luglio 七月",
+    "august août aout agosto 八月",
+    "september septembre septiembre setembro settembre 九月",
+    "october oktober octobre octubre outubro ottobre 十月",
+    "november novembre noviembre novembro 十一月",
+    "december dezember décembre decembre diciembre dezembro dicembre 十二月",
+)
+MONTH_NUMBERS = {
+    spelling: number
+    for number, names in enumerate(_MONTHS, start=1)
+    for name in names.split()
+    for spelling in (name, name[:3], name[:4], f"{number}月")
+    if spelling != "jui"
+}
+
+
+def heads(pattern: re.Pattern[str], cell: Any) -> bool:
+    """Whether a cell is one of the headings in `pattern`: "Date (UTC)" is a `DATE`."""
+    return bool(pattern.fullmatch(plain(re.split(r"[(\[（]", str(cell))[0])))
+
+
+def is_figure(cell: Any) -> bool:
+    """Whether a cell is a number, or is meant for one: "1,5", "<0.1", "12 e"."""
+    return bool(re.fullmatch(r"[-−+<>~' ]*[.,]?\d[-+\d\s.,'’eE]*[A-Za-z*]?", as_name(cell)))
