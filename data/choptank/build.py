@@ -81,20 +81,23 @@ def land_tables() -> dict[str, pd.DataFrame]:
     }
 
 
-def year_tables(years: Years = None, baseline: Years = None) -> dict[str, pd.DataFrame]:
-    """A scenario and an allowance for each of `years`, using only the means of `baseline`."""
+def years_and_cap(years: Years, baseline: Years) -> tuple[pd.DataFrame, list[float], float]:
+    """A scenario for each of `years`; and from `baseline` alone, the cap and the mean nitrate."""
     record = figures("years")
     chosen = record if years is None else record.loc[list(years)]
     mean = (chosen if baseline is None else record.loc[list(baseline)]).mean()
-    criterion, other = figures("nitrogen").loc["criterion"], figures("land").loc[BACKGROUND]
-
+    criterion = figures("nitrogen").loc["criterion"]
     # mg/L × million m³ is tonnes.
     cap = [1000 * end * mean.flow_million_m3 for end in (criterion.low, criterion.high)]
+    return scenarios_from_years(chosen.nitrate_t), cap, mean.nitrate_t
+
+
+def year_tables(years: Years = None, baseline: Years = None) -> dict[str, pd.DataFrame]:
+    """A scenario and an allowance for each of `years`, using only the means of `baseline`."""
+    scenarios, cap, average = years_and_cap(years, baseline)
+    other = figures("land").loc[BACKGROUND]
     background = (other.area_km2 * other.tn_kg_per_km2).sum()
-    scenarios = scenarios_from_years(chosen.nitrate_t)
-    allowances = allowances_from_cap(
-        scenarios, "TN", cap, average=mean.nitrate_t, background=background
-    )
+    allowances = allowances_from_cap(scenarios, "TN", cap, average=average, background=background)
     return {"scenarios": scenarios[["scenario", "probability"]], "allowances": allowances}
 
 

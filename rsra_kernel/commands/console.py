@@ -8,7 +8,7 @@ from typing import Any
 FAILED, REFUSED, INTERRUPTED = 1, 2, 130
 """Exit codes: the work went wrong; it could not start; the user stopped it."""
 
-CASE_HELP = "a shipped case's name (five_sector, choptank), a folder of CSV tables, or an .xlsx"
+CASE_HELP = "a shipped case's name (such as choptank), a folder of CSV tables, or an .xlsx"
 
 
 def tell(message: str) -> None:

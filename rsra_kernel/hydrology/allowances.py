@@ -57,13 +57,50 @@ def allowances_from_cap(
     that quantity in an average year, by default its mean over the scenarios.
     """
     allowed = as_amount(f"the {pollutant} cap", cap)
+    relative = _relative_loads(scenarios, average).clip(lower=LEAST_RELATIVE_LOAD)
+    total = Interval(allowed.low / relative.high, allowed.high / relative.low)
+    return _rows(scenarios, pollutant, sector, zone, total, background)
+
+
+def fixed_cap(
+    scenarios: pd.DataFrame,
+    pollutant: str,
+    cap: Level,
+    *,
+    average: float | None = None,
+    background: Level = 0,
+    sector: str = "",
+    zone: str = "",
+) -> pd.DataFrame:
+    """Allowance rows of cap − background, in each year's own load, to go with a `loading` table.
+
+    The same plans meet these as meet `allowances_from_cap`, so here too `background` is that of an
+    average year, and rises and falls with the other loads.
+    """
+    allowed, relative = as_amount(f"the {pollutant} cap", cap), _relative_loads(scenarios, average)
+    return _rows(scenarios, pollutant, sector, zone, allowed, background, relative)
+
+
+def loading_from_years(
+    scenarios: pd.DataFrame,
+    pollutant: str,
+    *,
+    average: float | None = None,
+    sector: str = "",
+    zone: str = "",
+) -> pd.DataFrame:
+    """Rows of a `loading` table: each scenario's load, or volume, over that of an average year."""
+    relative = _relative_loads(scenarios, average)
+    names = {"pollutant": pollutant, "sector": sector, "zone": zone, "scenario": scenarios.scenario}
+    return pd.DataFrame(names | {"factor_low": relative.low, "factor_high": relative.high})
+
+
+def _relative_loads(scenarios: pd.DataFrame, average: float | None) -> pd.DataFrame:
     if average is None:
         average = (scenarios.probability * scenarios["mean"]).sum()
     if not average > 0:
         raise ValueError("A cap needs a record with some flow in it.")
-    relative = (scenarios[["low", "high"]] / average).clip(lower=LEAST_RELATIVE_LOAD)
-    total = Interval(allowed.low / relative.high, allowed.high / relative.low)
-    return _rows(scenarios, pollutant, sector, zone, total, background)
+    return scenarios[["low", "high"]] / average
 
 
 def as_amount(name: str, value: Level) -> Interval:
@@ -88,8 +125,11 @@ def _rows(
     zone: str,
     total: Interval,
     background: Level,
+    relative: pd.DataFrame | None = None,
 ) -> pd.DataFrame:
     others = as_amount(f"the {pollutant} background", background)
+    if relative is not None:
+        others = Interval(others.low * relative.low, others.high * relative.high)
     low, high = total.low - others.high, total.high - others.low
     if (low < 0).any():
         warnings.warn(
