@@ -5,6 +5,7 @@ nbval runs them with their own parameters and compares every output.
 
 import json
 import re
+from types import SimpleNamespace
 
 import nbformat
 import pandas as pd
@@ -75,6 +76,24 @@ def test_settings_fall_back_on_the_case():
     assert nb.settings(REFERENCE / "ties").method == "two_step"
     with pytest.raises(rk.CaseError, match="holds a case"):
         nb.settings(output_dir=REFERENCE / "ties")
+
+
+def test_reliability_and_measure_fall_back_on_the_case():
+    case = one_field().replace(reliability=[0.9, 0.8], measure="cvar")
+    own = nb.settings(case)
+    assert (own.reliability, own.measure) == (rk.Interval(0.9, 0.8), "cvar")
+    assert nb.settings(case, reliability="50%").reliability == rk.Interval(0.5, 0.5)
+    assert nb.settings(case, reliability=0).reliability == rk.Interval(0, 0)
+    assert nb.settings(case, reliability="none", measure="chance").additions == {}
+    assert own.unlimited().f_plus == rk.solve(one_field()).f_plus
+
+
+def test_a_notebook_without_the_parameter_refuses_a_reliability(monkeypatch):
+    shell = SimpleNamespace(user_ns={"In": ["# Parameters\nreliability = 0.9\n"]})
+    monkeypatch.setattr(nb.parameters, "get_ipython", lambda: shell)
+    assert nb.settings(one_field(), reliability=0.9).reliability.low == 0.9
+    with pytest.raises(ValueError, match="has no parameter 'reliability'"):
+        nb.settings(one_field())
 
 
 def test_names_stay_text(monkeypatch):
