@@ -19,9 +19,9 @@ READING = ("area", "column", "decimal", "encoding")
 def add_to(commands: Any) -> None:
     parser = commands.add_parser(
         "flow",
-        help="make a case's scenarios and allowances from a daily flow record",
+        help="make a case's scenarios and allowances from a flow record",
         description="Write a copy of CASE with its scenarios and all its allowances made from a "
-        "daily flow record. Give a standard or a cap for each pollutant to be limited.",
+        "record of mean flows. Give a standard or a cap for each pollutant to be limited.",
     )
     parser.add_argument("case", metavar="CASE", help=CASE_HELP)
     parser.add_argument("flow", metavar="FLOWFILE", help="an agency's download, or dates and flows")
@@ -29,6 +29,12 @@ def add_to(commands: Any) -> None:
         parser.add_argument(
             f"--{name}", metavar="NAME=AMOUNT", nargs="+", action="extend", help=meaning
         )
+    parser.add_argument(
+        "--loading",
+        action="store_true",
+        help="keep each cap fixed, and write a loading table that makes the loads follow the flow",
+    )
+    parser.add_argument("--at", metavar="ZONE", help="in a case with a river, the gauge's outlet")
     parser.add_argument("--out", metavar="NEW", required=True, help="a new .xlsx, or a new folder")
     add = parser.add_argument_group("years").add_argument
     add(
@@ -76,6 +82,8 @@ def flow(args: Namespace) -> int:
             classes=args.classes,
             first_month=args.first_month,
             max_missing=args.max_missing,
+            loading=args.loading,
+            at=args.at,
         )
     except ValueError as error:
         raise ValueError(_as_options(str(error))) from error

@@ -13,8 +13,11 @@ from rsra_kernel.hydrology.allowances import (
     allowances_from_cap,
     allowances_from_standard,
     as_amount,
+    fixed_cap,
+    loading_from_years,
 )
 from rsra_kernel.hydrology.flow import read_flow
+from rsra_kernel.hydrology.vocabulary import is_figure
 from rsra_kernel.hydrology.years import Classes, scenarios_from_years, water_year_volumes
 from rsra_kernel.inputs.case import Case
 from rsra_kernel.inputs.load import find_case, open_draft
@@ -36,29 +39,35 @@ def case_from_flow(
     classes: Classes = None,
     first_month: int = 10,
     max_missing: int = 0,
+    loading: bool = False,
+    at: str | None = None,
 ) -> Case:
-    """`case` with its scenarios and all its allowances replaced by ones made from `flow`.
+    """`case` with its scenarios, allowances and loading replaced by ones made from `flow`.
 
     `flow` is a gauge file, read in `unit`, or what `read_flow` returned. Each pollutant gets one
-    basin-wide allowance, from `standards` (mg/L) or from `caps` (load a year, with loads taken to
-    be proportional to flow), less any `background` load. Each amount is a number or an interval.
-    In a case on disk the two replaced tables are not read, so they may be absent or out of date.
+    allowance, from `standards` (mg/L) or from `caps` (load a year, with loads taken to be
+    proportional to flow), less any `background` load. Each amount is a number or an interval.
+
+    A cap is divided by each year's relative flow; with `loading`, it stays fixed and a loading
+    table multiplies the rates instead. The allowances cover the whole basin, or all that reaches
+    the outlet `at`. In a case on disk the replaced tables may be absent or out of date.
     """
     standards, caps, background = dict(standards or {}), dict(caps or {}), dict(background or {})
     if not standards and not caps:
         raise ValueError("Give a standard in mg/L, or a yearly cap, for at least one pollutant.")
     if both := sorted(standards.keys() & caps.keys()):
         raise ValueError(f"{listing(both)}: give a standard or a cap, not both.")
+    if loading and not caps:
+        raise ValueError("A loading table goes with a cap. Under a standard, loads are steady.")
     if isinstance(flow, pd.Series) and unit is not None:
         raise ValueError("unit is only for a gauge file. Give a Series in m³/s, without unit.")
-    base = case if isinstance(case, Case) else _without_scenarios(find_case(case))
-    pollutants, limited = base.rates.pollutant.unique().tolist(), [*standards, *caps]
-    for pollutant in limited:
-        one_of("pollutant", pollutant, pollutants)
+    base, had_loading = _base(case)
+    limited = [*standards, *caps]
     for pollutant in background:
         one_of("background", pollutant, limited)
-    if free := [pollutant for pollutant in pollutants if pollutant not in limited]:
-        _warn(f"No standard or cap is given for {listing(free)}, so no allowance limits it.")
+    _check_what_is_limited(base, limited, at)
+    if had_loading:
+        _warn("The case's own loading table goes with its old scenarios, and is not kept.")
 
     daily = flow if isinstance(flow, pd.Series) else read_flow(flow, unit)
     volumes = water_year_volumes(daily, first_month, max_missing)
@@ -67,8 +76,10 @@ def case_from_flow(
     for name in limited:
         others = background.get(name, 0)
         if name in caps:
-            rows.append(allowances_from_cap(scenarios, name, caps[name], background=others))
+            from_cap = fixed_cap if loading else allowances_from_cap
+            rows.append(from_cap(scenarios, name, caps[name], background=others))
             rule = f"{name} capped at {_amount(caps[name], base.units.get(name, ''))} a year"
+            rule += ", with loads that follow the flow" if loading else ""
         else:
             rows.append(
                 allowances_from_standard(
@@ -83,21 +94,47 @@ def case_from_flow(
     record = "a flow record" if isinstance(flow, pd.Series) else Path(flow).name
     origin = (
         f"The scenarios and allowances were replaced by ones from {len(volumes)} water years "
-        f"({volumes.index.min()}–{volumes.index.max()}) of {record}: {'; '.join(rules)}."
+        f"({volumes.index.min()}–{volumes.index.max()}) of {record}"
+        f"{f', at the outlet of {at}' if at else ''}: {'; '.join(rules)}."
     )
+    factors = [loading_from_years(scenarios, name) for name in caps if loading]
     built = base.replace(
         scenarios=scenarios[["scenario", "probability"]],
-        allowances=pd.concat(rows),
+        allowances=pd.concat(rows).assign(**({"at": at} if at else {})),
+        loading=pd.concat(factors) if factors else None,
         description=f"{base.description} {origin}".strip(),
     )
     return replace(built, source=base.source)
 
 
-def _without_scenarios(path: Path) -> Case:
-    draft = open_draft(path, without=("scenarios", "allowances"))
+def _base(case: str | Path | Case) -> tuple[Case, bool]:
+    """The case, whose scenarios need not be sound, and whether it had a loading table."""
+    if isinstance(case, Case):
+        return case, not case.loading.empty
+    draft = open_draft(find_case(case), without=("scenarios", "allowances"))
+    old = draft.grids.pop("loading", None)
     certain = pd.DataFrame({"scenario": ["any"], "probability": [1.0]})
     add_frames(draft, {"scenarios": certain, "allowances": SCHEMA["allowances"].empty()})
-    return Case.from_draft(draft)
+    return Case.from_draft(draft), bool(old and any(any(map(is_figure, row)) for row in old.rows))
+
+
+def _check_what_is_limited(case: Case, limited: list[str], at: str | None) -> None:
+    pollutants = case.rates.pollutant.unique().tolist()
+    for pollutant in limited:
+        one_of("pollutant", pollutant, pollutants)
+    if free := [pollutant for pollutant in pollutants if pollutant not in limited]:
+        _warn(f"No standard or cap is given for {listing(free)}, so no allowance limits it.")
+    river = case.river
+    if at:
+        one_of(
+            "at", at, list(dict.fromkeys([*case.activities.zone, *river.zone, *river.downstream]))
+        )
+    elif not river.empty:
+        mouths = sorted(set(river.downstream) - set(river.zone))
+        _warn(
+            "The allowances count each load at its source, so the river table is not used. "
+            f"To count what reaches the gauge, give its outlet as `at`, such as {mouths[0]!r}."
+        )
 
 
 def _unit(case: Case, pollutant: str) -> str:

@@ -166,7 +166,7 @@ def _unit(
         unit = record.says.unit(given, daily=not monthly)
         if unit.is_depth and area is None:
             cause = f"is in {unit}, a depth over the catchment, and not a flow."
-            raise Unclear(cause, "Give the catchment in km², as in area=300.")
+            raise Unclear(cause, "Give area=N, where N is the catchment in km².")
         if unit.time == "month" and not monthly:
             raise Unclear(f"is in {unit}, but has a value for each day.", "Check the unit.")
     except Unclear as error:

@@ -8,11 +8,14 @@ import pandas as pd
 import pytest
 
 from rsra_kernel import paths
+from rsra_kernel.commands.cli import main
 from rsra_kernel.errors import CaseError, CaseWarning
 from rsra_kernel.hydrology.allowances import allowances_from_cap, allowances_from_standard
 from rsra_kernel.hydrology.basin import case_from_flow
 from rsra_kernel.hydrology.flow import read_flow
 from rsra_kernel.hydrology.years import scenarios_from_years, water_year_volumes
+from rsra_kernel.inputs.load import load_case, make_case
+from rsra_kernel.inputs.save import save_case
 
 pytestmark = pytest.mark.filterwarnings("error::rsra_kernel.errors.CaseWarning")
 CUBIC_FOOT, DAY = 0.028316846592, 86_400
@@ -190,3 +193,60 @@ def test_the_replaced_tables_need_not_exist(tmp_path, flow):
     )
     with pytest.warns(CaseWarning, match="taken to be in kg"):
         case_from_flow(case, flow, standards={"TN": 2})
+
+
+@pytest.fixture
+def two_zones():
+    """Corn above a reservoir and beside it, with a practice."""
+    zones = {"activity": "corn", "zone": ["upper", "lower"]}
+    tables = {
+        "scenarios": {"scenario": ["any"], "probability": 1},
+        "activities": zones | {"sector": "farms", "target": 5, "benefit": 100},
+        "discharge": zones | {"pollutant": "TN", "rate": 8},
+        "penalties": {"activity": ["corn"], "pollutant": "TN", "penalty": 20},
+        "allowances": {"pollutant": ["TN"], "scenario": "any", "limit": 50},
+        "practices": {"practice": ["rye"], "activity": "corn", "cost": 90, "TN_removal": 0.4},
+    }
+    return make_case({name: pd.DataFrame(table) for name, table in tables.items()})
+
+
+def test_a_fixed_cap_with_loads_that_follow_the_flow(two_zones, flow):
+    case = case_from_flow(two_zones, flow, caps={"TN": (60, 70)}, loading=True)
+    assert case.allowances[["limit_low", "limit_high"]].to_numpy().tolist() == [[60, 70]] * 3
+    assert case.loading.factor_high.tolist() == [0.5, 1, 1.5]
+    assert case.practices.equals(two_zones.practices)
+
+
+def test_both_forms_of_a_cap_allow_the_same_plans(two_zones, flow):
+    asked = {"caps": {"TN": (60, 70)}, "background": {"TN": (5, 10)}, "classes": 2}
+    divided = case_from_flow(two_zones, flow, **asked).allowances
+    fixed = case_from_flow(two_zones, flow, **asked, loading=True)
+    limits, factors = fixed.allowances, fixed.loading
+    assert (limits.limit_low / factors.factor_high).tolist() == pytest.approx(divided.limit_low)
+    assert (limits.limit_high / factors.factor_low).tolist() == pytest.approx(divided.limit_high)
+
+
+def test_an_old_loading_table_is_never_applied_twice(two_zones, flow, tmp_path):
+    case = case_from_flow(two_zones, flow, caps={"TN": 60}, loading=True)
+    for given in (case, save_case(case, tmp_path / "old")):
+        with pytest.warns(CaseWarning, match="loading table goes with its old scenarios"):
+            assert case_from_flow(given, flow, caps={"TN": 60}).loading.empty
+    with pytest.raises(ValueError, match="goes with a cap"):
+        case_from_flow(two_zones, flow, standards={"TN": 2}, loading=True)
+
+
+def test_a_gauge_on_a_river(two_zones, flow, tmp_path):
+    river = pd.DataFrame({"zone": ["upper"], "downstream": "lower", "passing": 0.5})
+    at_upper = two_zones.allowances.assign(at="upper")
+    old = save_case(two_zones.replace(river=river, allowances=at_upper), tmp_path / "old")
+    with pytest.warns(CaseWarning, match="such as 'lower'"):
+        case_from_flow(old, flow, caps={"TN": 60})
+    with pytest.raises(ValueError, match="Did you mean 'lower'"):
+        case_from_flow(old, flow, caps={"TN": 60}, at="lowr")
+
+    flow.rename("flow (m3/s)").rename_axis("date").to_csv(tmp_path / "gauge.csv")
+    files = [str(old), str(tmp_path / "gauge.csv"), "--out", str(tmp_path / "new")]
+    assert main(["flow", *files, "--cap", "TN=60", "--loading", "--at", "lower"]) == 0
+    new = load_case(tmp_path / "new")
+    assert new.allowances[["at", "limit_low"]].to_numpy().tolist() == [["lower", 60]] * 3
+    assert new.loading.factor_low.tolist() == [0.5, 1, 1.5]
