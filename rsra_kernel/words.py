@@ -35,6 +35,15 @@ def number(value: float, digits: int = 4) -> str:
     return quantity(value, "", digits)
 
 
+def in_full(value: float, digits: int = 4) -> str:
+    """`value` with no "million", to at least `digits` significant digits: "6,512,345"."""
+    if not 0 < abs(value) < HUGE:
+        text = f"{value + 0.0:.{digits}g}".replace("e+", "e").replace("inf", "∞")
+    elif "." in (text := f"{value:,.{_decimals(value, digits)}f}"):
+        text = text.rstrip("0").rstrip(".")
+    return text.replace("-", "−")
+
+
 def quantity(value: float, unit: str, digits: int = 4) -> str:
     """An amount with its unit: "6.5 million kg", "1,125,000 万m³"."""
     return f"{_figure(value, unit, digits)} {unit}".rstrip()
@@ -56,12 +65,12 @@ def column(values: Iterable[float], currency: str = "") -> list[str]:
     least, most = min(sizes), max(sizes)
     size, word = magnitude(max(least, min(most, 1e6)), currency)
     if not word or least < size / 100:
-        return [_priced(_in_full(value, 4), currency) for value in values]
+        return [_priced(in_full(value), currency) for value in values]
     decimals = max(_decimals(most / size, 4), _decimals(least / size, 2))
     while decimals and all(f"{n / size:.{decimals}f}".endswith("0") for n in sizes):
         decimals -= 1
     texts = (
-        f"{value / size:,.{decimals}f} {word}" if 0 < abs(value) < HUGE else _in_full(value, 4)
+        f"{value / size:,.{decimals}f} {word}" if 0 < abs(value) < HUGE else in_full(value)
         for value in values
     )
     return [_priced(text.replace("-", "−"), currency) for text in texts]
@@ -130,18 +139,10 @@ def _decimals(value: float, digits: int) -> int:
     return max(0, digits - 1 - math.floor(math.log10(abs(value))))
 
 
-def _in_full(value: float, digits: int) -> str:
-    if not 0 < abs(value) < HUGE:
-        text = f"{value + 0.0:.{digits}g}".replace("e+", "e").replace("inf", "∞")
-    elif "." in (text := f"{value:,.{_decimals(value, digits)}f}"):
-        text = text.rstrip("0").rstrip(".")
-    return text.replace("-", "−")
-
-
 def _figure(value: float, unit: str, digits: int) -> str:
     value = _undusted(value)
     size, word = magnitude(value, unit)
-    return f"{_in_full(value / size, digits)} {word}".rstrip()
+    return f"{in_full(value / size, digits)} {word}".rstrip()
 
 
 def _priced(figure: str, currency: str) -> str:

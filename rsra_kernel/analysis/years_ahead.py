@@ -19,7 +19,12 @@ from rsra_kernel.results.result import Result
 from rsra_kernel.results.solve import solve
 from rsra_kernel.words import count, listing, percent, some_of
 
-COLUMNS = ["promise", "allowed", "years", "seen", "upper_95", "left_out", "later_half", "note"]
+COLUMNS = [
+    *("promise", "allowed", "years", "seen", "upper_95"),
+    *("left_out", "later_half", "ordered", "note"),
+]
+BY_YEAR = {"w": 2, "e": 2, "T": 3, "W": 3}
+"""A general program's arrays, and how many axes each has if the first is the scenario."""
 YEAR = re.compile(r"(?<!\d)[12]\d{3}(?!\d)")
 ROUNDING = 1e-8
 """A benefit that is short of η by less than this share of the sums involved is no miss."""
@@ -33,7 +38,8 @@ def future_risk(result: Result, *, time_limit: float | None = 300) -> pd.DataFra
 
     - `seen` is the share of the record's years that the plan misses.
     - `upper_95` is the one-sided Clopper–Pearson bound on that. For an optimised plan it holds
-      only where the years are ordered and alike in distribution.
+      only where the years are alike in distribution and `ordered`: of any two, one is at least as
+      hard as the other in every figure.
     - `left_out` plans without each year in turn, and tries that plan on that year.
     - `later_half` plans on the first half of the record, and tries that plan on the second.
 
@@ -56,6 +62,7 @@ def future_risk(result: Result, *, time_limit: float | None = 300) -> pd.DataFra
             "upper_95": upper_95(seen.sum(), len(years)),
             "left_out": left_out.mean(skipna=False),
             "later_half": later_half.mean(skipna=False),
+            "ordered": record.ordered,
             "note": note,
         }
     )
@@ -105,6 +112,13 @@ class Record:
         """The share of years in which each promise may be missed."""
         if result.epsilon is not None:
             self.promises["benefit"] = result.epsilon.low
+
+    @property
+    def ordered(self) -> bool:
+        """Whether the years can be ranked so that no figure ever gets easier."""
+        hardship = _hardship(self.result.problem)
+        ranked = hardship[np.lexsort(hardship.T)]
+        return bool((ranked[1:] >= ranked[:-1]).all())
 
     def misses(self, plan: Result, years: list[str] | None = None) -> pd.DataFrame:
         """The misses of `plan`, at least penalty, in the whole record or in some `years`."""
@@ -162,6 +176,25 @@ class Record:
             return _program_in(problem, years)
 
 
+def _hardship(problem: Any) -> np.ndarray:
+    """By year, every pessimistic figure that depends on the year, signed so that more is harder."""
+    if isinstance(problem, Case):
+        parts = [np.zeros((len(problem.scenarios), 1))]
+        for name, figure, sign in (("allowances", "limit_low", -1), ("loading", "factor_high", 1)):
+            if len(table := problem.tables.get(name, ())):
+                scope = [
+                    column for column in ("pollutant", "sector", "zone", "at") if column in table
+                ]
+                wide = table.pivot_table(figure, "scenario", scope, "prod")
+                parts.append(sign * wide.reindex(problem.scenarios.scenario).fillna(1))
+    else:
+        a = problem.arrays
+        signed = {"w": a["w"].high, "e": a["e"].high, "T": -a["T"].low, "W": -a["W"].low}
+        by_year = [signed[name] for name, axes in BY_YEAR.items() if signed[name].ndim == axes]
+        parts = [array.reshape(len(array), -1) for array in by_year]
+    return np.hstack(parts)
+
+
 def _case_in(case: Case, years: list[str]) -> Case:
     tables = {
         name: table[table.scenario.isin(years)]
@@ -175,9 +208,9 @@ def _case_in(case: Case, years: list[str]) -> Case:
 def _program_in(program: IntervalProgram, years: list[str]) -> IntervalProgram:
     kept = [program.scenarios.index(year) for year in years]
     given: dict[str, Any] = program.arrays | {f"{a}_names": n for a, n in program.names.items()}
-    for name, axes_with_scenarios in (("e", 2), ("T", 3), ("W", 3), ("w", 2)):
+    for name, axes in BY_YEAR.items():
         low, high = program.arrays[name]
-        if low.ndim == axes_with_scenarios:
+        if low.ndim == axes:
             given[name] = Interval(low[kept], high[kept])
     given |= {"probabilities": np.full(len(years), 1 / len(years)), "scenario_names": years}
     return IntervalProgram(**given)

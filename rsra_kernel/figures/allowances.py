@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.patches import Patch
 
-from rsra_kernel.analysis.exceedance import exceedances, standings
+from rsra_kernel.analysis.exceedance import exceedances, standings, widest
 from rsra_kernel.figures import style
 from rsra_kernel.figures.risk import known_bounds
 from rsra_kernel.figures.style import COLOUR, GREY, INK, PALE, Chart, styled
@@ -20,7 +20,7 @@ from rsra_kernel.results.tables import LOW_TO_HIGH
 from rsra_kernel.solving.planner import Planner
 from rsra_kernel.words import HUGE, percent, quantity, some_of
 
-FEW, MOST_PANELS, MOST_ROWS = 4, 6, 8
+MOST_ROWS = 8
 OUT_OF_SIGHT = 20
 """An allowance this many times the load is left above the panel, where it flattens nothing."""
 
@@ -39,7 +39,7 @@ def room_in_the_river(case: AnyProblem) -> Chart:
     )
     if not len(largest):
         return style.blank("This case has no allowances")
-    drawn = _widest(largest)
+    drawn = widest(largest)
     chart, axes = _panels(len(drawn))
     for ax, row in zip(axes, drawn, strict=True):
         table = _lay_out(ax, largest[largest.row == row], PESSIMISTIC)
@@ -70,7 +70,7 @@ def loads(result: Result, across: int = 2) -> Chart:
     whole, bounds = _watershed_loads(result), known_bounds(result.scenarios)
     if not len(whole):
         return style.blank("There is no plan or no allowance, so there are no loads to show")
-    drawn = _widest(whole[whole.bound == bounds[0]])
+    drawn = widest(whole)
     chart, axes = _panels(len(drawn), across)
     for ax, row in zip(axes, drawn, strict=True):
         table, key = _lay_out(ax, whole[whole.row == row], bounds[0]), []
@@ -146,22 +146,6 @@ def _watershed_loads(result: Any) -> pd.DataFrame:
     if "pollutant" not in (table := standings(result)):
         raise ValueError("Only a watershed has loads and allowances to draw.")
     return table
-
-
-def _widest(table: pd.DataFrame) -> list[int]:
-    """The allowances to draw: all if they are few, or else each pollutant's widest.
-
-    If those are all kept and another is not, it joins them, so that no picture is all clear.
-    """
-    labels = dict.fromkeys(["pollutant", "sector", "zone", "limit"], "first")
-    rows = table.groupby("row").agg(labels | {"load": "sum", "over": "sum"})
-    rows["breadth"] = 2 * (rows.zone == "") + (rows.sector == "")
-    rows = rows.sort_values(["breadth", "load", "limit"], ascending=[False, False, True])
-    drawn = rows if len(rows) <= FEW else rows.drop_duplicates("pollutant")[:MOST_PANELS]
-    widest = drawn.sort_values("pollutant", kind="stable").index.tolist()
-    if rows.over.any() and not drawn.over.any():
-        return [*widest[: MOST_PANELS - 1], rows.over.idxmax()]
-    return widest
 
 
 def _exceeds(table: pd.DataFrame, drawn: list[int], bound: str) -> str:

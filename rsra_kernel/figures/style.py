@@ -5,7 +5,7 @@ import textwrap
 import warnings
 from collections.abc import Callable, Iterable, Sequence
 from functools import cache, wraps
-from typing import Any, ParamSpec
+from typing import Any, ParamSpec, TypeVar
 
 import matplotlib as mpl
 import numpy as np
@@ -80,6 +80,8 @@ class Chart(Figure):
     """A figure that shows itself in a notebook, with `alt` as its description."""
 
     alt = ""
+    keyed: Sequence[Any] = ()
+    """What the legend explains."""
 
     def __init__(self, height: float = 4.2) -> None:
         super().__init__(figsize=(WIDTH, height), layout="constrained")
@@ -93,7 +95,9 @@ class Chart(Figure):
         return self
 
     def key(self, handles: Sequence[Any], columns: int = 4) -> None:
-        """A legend below the axes."""
+        """A legend below the axes, in place of any that is there."""
+        self.keyed = handles
+        self.legends.clear()
         labels = [short(handle.get_label(), 48) for handle in handles]
         legend = self.legend(
             handles, [" "] * len(labels), loc="outside lower center", ncols=columns
@@ -122,13 +126,14 @@ class Chart(Figure):
 
 
 P = ParamSpec("P")
+Drawn = TypeVar("Drawn")
 
 
-def styled(draw: Callable[P, Chart]) -> Callable[P, Chart]:
+def styled(draw: Callable[P, Drawn]) -> Callable[P, Drawn]:
     """Draw in the house style, without touching the user's own Matplotlib settings."""
 
     @wraps(draw)
-    def wrapper(*args: P.args, **kwargs: P.kwargs) -> Chart:
+    def wrapper(*args: P.args, **kwargs: P.kwargs) -> Drawn:
         with mpl.rc_context(_settings()):
             return draw(*args, **kwargs)
 

@@ -5,6 +5,7 @@ from typing import Any
 
 import pandas as pd
 
+from rsra_kernel.analysis.exceedance import exceedances
 from rsra_kernel.errors import CaseError, Problem
 from rsra_kernel.inputs.workbook import Workbook
 from rsra_kernel.results.destinations import free_file
@@ -13,6 +14,8 @@ from rsra_kernel.results.store import require_result
 from rsra_kernel.results.summary import summary
 from rsra_kernel.spreadsheets import write_xlsx
 
+MOST_ROWS = 1_048_576
+"""In a sheet, the heading included."""
 GUIDE = {
     "summary": "The outcome, what was asked, and what computed it. f_minus and f_plus are the "
     "expected benefit on pessimistic and on optimistic figures; eta is the benefit target and "
@@ -24,7 +27,14 @@ GUIDE = {
     "as the method counted it.",
     "sectors": "Each sector's gross benefit, expected penalty and net benefit.",
     "excess": "What is over the allowances and the penalty on it, by scenario and source.",
-    "loads": "Each allowance by scenario, and the load against it. Binding means used to the full.",
+    "loads": "Each allowance by scenario, and the load against it. Over means that the whole load "
+    "exceeds it. Binding means that the load left after the cuts uses it to the full.",
+    "exceedances": "For each allowance, the chance that the load is over it or exactly at the "
+    "limit, the mean excess when it is over, and the figures of the tightest scenario.",
+    "practices": "How much of each target takes each practice, and what that costs.",
+    "packages": "Each target, split by the set of practices that it takes.",
+    "reliability": "The chance that every allowance is met: asked for, and reached by the plan.",
+    "warnings": "What looks doubtful in the input.",
     "limits": "Supplies and demand: what the plan takes, and what is allowed.",
     "broken": "The supply or demand limits that stand in the way of a plan, and by how much.",
 }
@@ -42,8 +52,16 @@ def export_result(result: Result, path: str | Path) -> Path:
     sheets = {"summary": _summary_sheet(result), **result.tables}
     if result.diagnosis is not None and len(result.diagnosis.broken):
         sheets["broken"] = result.diagnosis.broken
-    guide = pd.DataFrame([(name, GUIDE[name]) for name in sheets], columns=["sheet", "holds"])
-    write_xlsx({**sheets, "guide": guide}, path)
+    sheets["exceedances"] = exceedances(result)
+    if warnings := getattr(result.problem, "warnings", ()):
+        sheets["warnings"] = pd.DataFrame({"warning": warnings})
+    guide = {name: GUIDE[name] for name in sheets}
+    for name, table in sheets.items():
+        if len(table) >= MOST_ROWS:
+            sheets[name] = table[:0]
+            guide[name] += f" Its {len(table):,} rows do not fit in a sheet: see result.{name}."
+    sheets["guide"] = pd.DataFrame(guide.items(), columns=["sheet", "holds"])
+    write_xlsx(sheets, path)
     return path
 
 
@@ -63,6 +81,6 @@ def _summary_sheet(result: Result) -> pd.DataFrame:
 def _is_export(path: Path) -> bool:
     """A sheet of the user's own makes the workbook theirs."""
     try:
-        return set(Workbook(path).sheets) | {"broken"} == {*GUIDE, "guide"}
+        return {"summary", "plan", "guide"} <= set(Workbook(path).sheets) <= {*GUIDE, "guide"}
     except CaseError:
         return False

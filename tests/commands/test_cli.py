@@ -25,7 +25,7 @@ def test_run_leaves_everything(tmp_path, capsys):
     assert (summary["f_minus"], summary["f_plus"], summary["eta"]) == (440, 580, [-400, 100])
     assert pd.read_csv(out / "plan.csv").target.tolist() == [7]
     assert rk.load_result(out).f_plus == 580
-    assert "Adopt this plan" in (out / "report.html").read_text(encoding="utf-8")
+    assert "The load on the river" in (out / "report.html").read_text(encoding="utf-8")
     assert {"risk_curve.png", "who_pays.png", "result.xlsx"} <= set(contents(out))
     for name in NOTEBOOKS:
         cells = nbformat.read(out / name, 4).cells

@@ -17,9 +17,9 @@ from rsra_kernel.figures import style
 from rsra_kernel.results.outputs import write_outputs
 
 OUTCOMES = {
-    "Adopt this plan: it keeps": lambda: rk.solve(awkward_case(), -100, 0.1, "joint"),
-    "if the average benefit": lambda: rk.solve(examples.farmer()),
-    "Do not adopt this plan: it fails": lambda: rk.solve(stuck_program()),
+    "its load exceeds the allowance": lambda: rk.solve(awkward_case(), -100, 0.1, "joint"),
+    "No limit was set on the risk": lambda: rk.solve(examples.farmer()),
+    "fails the test on pessimistic": lambda: rk.solve(stuck_program()),
     "No plan meets": lambda: rk.solve(one_field(), 999, 0),
     "for comparison": lambda: rk.solve(one_field(), 0, 0, "as_printed"),
     "Time ran out": lambda: rk.solve(one_field(), time_limit=0),

@@ -1,0 +1,166 @@
+"""The report's tables, with every number already in words."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from rsra_kernel.analysis.exceedance import exceedances, standings, widest
+from rsra_kernel.inputs.case import Case
+from rsra_kernel.results.result import Result
+from rsra_kernel.words import HUGE, column, count, in_full, percent
+
+MOST_ALLOWANCES, MOST_ROWS, MOST_SCENARIOS = 6, 24, 8
+
+
+@dataclass
+class Listing:
+    """A table for the body of the page and, if that is only an extract, the whole for the appendix.
+
+    A column `group` becomes a heading over its rows. Columns named in lower case are for the
+    template, and are not shown.
+    """
+
+    title: str
+    shown: pd.DataFrame
+    whole: pd.DataFrame | None = None
+
+
+def listings(result: Result, unlimited: Result | None) -> dict[str, Listing]:
+    """Each table that has rows, by name."""
+    if not len(result.plan):
+        return {}
+    found = {
+        "plan": _plan(result, unlimited),
+        "allowances": _allowances(result),
+        "scenarios": _scenarios(result),
+        "sectors": _sectors(result),
+        "limits": _limits(result),
+    }
+    return {name: listing for name, listing in found.items() if len(listing.shown)}
+
+
+def _allowances(result: Result) -> Listing:
+    rows, is_case = exceedances(result), isinstance(result.problem, Case)
+    if not len(rows):
+        return Listing("", rows)
+    pair = np.arange(len(rows)) // 2
+    need, room = ("Load", "Allowance") if is_case else ("Needed", "Provided")
+    table = pd.DataFrame(
+        {
+            "group": _with_unit(rows.limit, rows.unit),
+            "Figures": rows.bound,
+            "Over it" if is_case else "Needs recourse": rows.over.map(percent),
+            "At the limit": rows.at_limit.map(percent),
+            "Mean excess": [in_full(value) if value else "–" for value in rows.mean_excess],
+            "Tightest scenario": rows.tightest,
+            f"{need} then": rows.load.map(in_full),
+            f"{room} then": rows.allowance.map(
+                lambda v: in_full(v) if abs(v) < HUGE else "no limit"
+            ),
+        }
+    )
+    title = f"All {count(len(rows) // 2, 'allowance' if is_case else 'requirement')}"
+    if len(rows) <= 2 * MOST_ALLOWANCES:
+        return Listing(title, table)
+    drawn = np.zeros(len(rows), bool)
+    if is_case:
+        loads = standings(result)
+        drawn = rows.limit.isin(loads.limit[loads.row.isin(widest(loads))]).to_numpy()
+    return Listing(title, table.iloc[np.lexsort((pair, ~drawn))[: 2 * MOST_ALLOWANCES]], table)
+
+
+def _plan(result: Result, unlimited: Result | None) -> Listing:
+    targets = result.targets
+    if unlimited is not None:
+        targets = targets.assign(before=unlimited.targets.target)
+
+    def in_words(rows: pd.DataFrame) -> pd.DataFrame:
+        width = (rows.high - rows.low).where((rows.high > rows.low) & (rows.high < HUGE))
+        table = pd.DataFrame(
+            {
+                "group": rows.zone,
+                "Activity": _with_unit(rows.activity, rows.unit),
+                "Planned": rows.target.map(in_full),
+                "low": rows.low.map(in_full),
+                "high": [in_full(high) if high < HUGE else "no limit" for high in rows.high],
+                "place": ((rows.target - rows.low) / width).fillna(0),
+            }
+        )
+        if "before" in rows:
+            before = rows.before.map(in_full)
+            table["With no risk limit"] = before.where(before != table.Planned, "same")
+            table["place_before"] = ((rows.before - rows.low) / width).fillna(0)
+        return table
+
+    return _by_zone("The plan, zone by zone", targets, ["activity", "unit"], in_words)
+
+
+def _by_zone(
+    title: str, rows: pd.DataFrame, keys: list[str], in_words: Callable[[Any], pd.DataFrame]
+) -> Listing:
+    """The rows zone by zone if they are few, or else their totals, with an appendix."""
+    whole = in_words(rows.iloc[np.argsort(pd.factorize(rows.zone)[0], kind="stable")])
+    if len(rows) <= MOST_ROWS or rows.zone.nunique() == 1:
+        return Listing(title, whole)
+    totals = rows.groupby(keys, sort=False, as_index=False).sum(numeric_only=True)
+    return Listing(title, in_words(totals.assign(zone="")), whole)
+
+
+def _scenarios(result: Result) -> Listing:
+    bounds = _bounds(result)
+    rows = result.scenarios.sort_values([*(f"benefit_{bound}" for bound in bounds), "scenario"])
+    table = pd.DataFrame({"Scenario": rows.scenario, "Chance": rows.probability.map(percent)})
+    table = table.join(_money(result, rows, {b.capitalize(): f"benefit_{b}" for b in bounds}))
+    return _extract("The benefit in every scenario, poorest first", table, MOST_SCENARIOS)
+
+
+def _sectors(result: Result) -> Listing:
+    rows = result.sectors if isinstance(result.problem, Case) else result.sectors[:0]
+    columns = {bound.capitalize(): f"penalty_{bound}" for bound in _bounds(result)}
+    table = pd.DataFrame({"Sector": rows.sector}).join(_money(result, rows, columns))
+    return Listing("", table if rows[list(columns.values())].any(axis=None) else table[:0])
+
+
+def _limits(result: Result) -> Listing:
+    rows = result.limits.query("binding or broken").sort_values(
+        "broken", ascending=False, kind="stable"
+    )
+    table = pd.DataFrame(
+        {
+            "Limit": _with_unit(rows.limit, rows.unit),
+            "Figures": rows.bound,
+            "Planned": rows.planned.map(in_full),
+            "Limit set": rows.allowed.map(in_full),
+            "Standing": np.where(rows.broken, "broken", "at the limit"),
+        }
+    )
+    keys = ["Limit", "Planned", "Limit set", "Standing"]
+    table.loc[table.duplicated(keys, keep=False), "Figures"] = "both"
+    return _extract("Every limit that is reached", table.drop_duplicates(), MOST_SCENARIOS)
+
+
+def _bounds(result: Result) -> list[str]:
+    """The bounds for which the benefits are known."""
+    known = result.scenarios.benefit_pessimistic.notna().any()
+    return ["pessimistic", "optimistic"] if known else ["optimistic"]
+
+
+def _extract(title: str, table: pd.DataFrame, most: int) -> Listing:
+    """The first `most` rows, unless the rest are too few to be worth an appendix."""
+    return Listing(title, table[:most], table) if len(table) > 1.5 * most else Listing(title, table)
+
+
+def _money(result: Result, rows: pd.DataFrame, columns: dict[str, str]) -> pd.DataFrame:
+    """Columns of money under new headings, all in one magnitude."""
+    amounts = rows[list(columns.values())].to_numpy(float)
+    texts = np.reshape(column(amounts.ravel(), result.problem.currency), amounts.shape)
+    texts = np.where(np.isfinite(amounts), texts, "no way to cope")
+    return pd.DataFrame(texts, rows.index, list(columns))
+
+
+def _with_unit(names: pd.Series, units: Iterable[str]) -> pd.Series:
+    texts = [f"{name} ({unit})" if unit else name for name, unit in zip(names, units, strict=True)]
+    return pd.Series(texts, names.index, object)

@@ -1,0 +1,105 @@
+"""future_risk, by hand on four years and by simulation on thousands of records."""
+
+import numpy as np
+import pandas as pd
+import pytest
+from pytest import approx
+from scipy import stats
+from small import one_field
+
+import rsra_kernel as rk
+from rsra_kernel import analysis
+from rsra_kernel.analysis.years_ahead import Record, upper_95
+
+
+def record(limits, **changes):
+    """Rice earns 100 a km², and each km² beyond the year's limit pays 120.
+
+    So x km² make no loss in a year whose limit is x / 6 or more.
+    """
+    texts = {
+        "scenarios": "scenario probability\n"
+        + "\n".join(f"{year} {1 / len(limits)}" for year in limits),
+        "activities": "sector activity zone target_low target_high benefit\n farms rice A 0 99 100",
+        "discharge": "activity zone pollutant rate\n rice A TN 1",
+        "penalties": "activity pollutant penalty\n rice TN 120",
+        "allowances": "pollutant sector zone scenario limit\n"
+        + "\n".join(f"TN - - {year} {limit}" for year, limit in limits.items()),
+    }
+    return one_field(**texts | changes)
+
+
+YEARS = {2003: 1, 2001: 20, 2004: 30, 2002: 2}
+
+
+def test_four_years_by_hand(solver):
+    # The plan is 6 km². Without 2003 it is 12, which fails 2003; so does that of 2001 and 2002.
+    result = rk.solve(record(YEARS), 0, 0, "joint", solver)
+    (row,) = analysis.future_risk(result).to_dict("records")
+    assert row == {
+        "promise": "benefit",
+        "allowed": 0,
+        "years": 4,
+        "seen": 0,
+        "upper_95": approx(1 - 0.05**0.25),
+        "left_out": 0.25,
+        "later_half": 0.5,
+        "ordered": True,
+        "note": "",
+    }
+
+
+def test_a_general_program_gives_the_same():
+    program = rk.IntervalProgram(
+        [rk.Interval(0, 99)],
+        [100],
+        [[120]] * 4,
+        [0.25] * 4,
+        [[-1]],
+        [[1]],
+        [[-limit] for limit in YEARS.values()],
+        scenario_names=[f"WY{year}" for year in YEARS],
+    )
+    general, case = (analysis.future_risk(rk.solve(p, 0, 0)) for p in (program, record(YEARS)))
+    pd.testing.assert_frame_equal(general, case)
+
+
+def test_a_part_with_no_plan_is_not_passed_over():
+    # 2001 cannot earn 500. It may miss as one year in four, but not as one in three or two.
+    result = rk.solve(record({2001: 1, 2002: 20, 2003: 20, 2004: 20}), 500, 0.25)
+    with pytest.warns(rk.CaseWarning, match="no plan in 3 of the 4 trials"):
+        (row,) = analysis.future_risk(result).itertuples()
+    assert row.seen == 0.25
+    assert np.isnan([row.left_out, row.later_half]).all()
+    assert "no plan for the first half" in row.note
+
+
+def test_what_is_not_a_record_or_not_a_promise():
+    with pytest.raises(ValueError, match=r"equally likely years, but .* from 20% to 80%"):
+        analysis.future_risk(rk.solve(one_field(), 0, 0))
+    with pytest.raises(ValueError, match="infeasible"):
+        analysis.future_risk(rk.solve(record(YEARS), 1e6, 0))
+    assert analysis.future_risk(rk.solve(record(YEARS))).empty
+
+
+def test_the_bound_is_clopper_and_pearsons():
+    assert upper_95(0, 32) == approx(0.089, abs=5e-4)
+    assert upper_95(32, 32) == 1
+    assert stats.binom.cdf(3, 32, upper_95(3, 32)) == approx(0.05)
+
+
+@pytest.mark.parametrize("spared", [0, 3])
+def test_the_bound_covers_optimised_plans_as_often_as_it_claims(spared):
+    # Limits are uniform on [0, 10], so x km² truly lose money with a chance of x / 60. The plan is
+    # the least of 6 times the lowest limit that is not spared, and the best size on average.
+    limits = np.sort(np.random.default_rng(0).uniform(0, 10, (20_000, 32)))
+    plans = np.minimum(6 * limits[:, spared], limits[:, 26])
+    seen = (6 * limits < plans[:, None]).sum(axis=1)
+    covered = (plans / 60 <= upper_95(seen, 32)).mean()
+    assert covered > 0.945
+    assert spared or covered < 0.955  # and no more often, where the limit is all that holds it
+
+    for n in range(3):  # Those are the solver's plans, and the misses that future_risk counts.
+        result = rk.solve(record(dict(enumerate(limits[n], 1980))), 0, spared / 32)
+        assert result.plan.target[0] == approx(plans[n])
+        assert Record(result, None).misses(result).benefit.sum() == seen[n]
