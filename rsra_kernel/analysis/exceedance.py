@@ -20,7 +20,7 @@ def exceedances(result: Result) -> pd.DataFrame:
     `over` and `at_limit` are chances, `times_over` counts the scenarios, and `mean_excess` is the
     mean over them. `load` and `allowance` are those of the `tightest` scenario. The allowances
     most often exceeded come first. For a general program, read w for the load and Tx for the
-    allowance: a row is over where it needs recourse.
+    allowance: a row is over where it needs recourse, and at the limit where it binds otherwise.
     """
     table = standings(result)
     if not len(table):
@@ -63,6 +63,8 @@ def standings(result: Result) -> pd.DataFrame:
     close = np.isclose(table.load.astype(float), table.allowance.astype(float), ROUNDING, 0)
     if "over" not in table:
         table["over"] = (table.load > table.allowance) & ~close
+    if "Tx_plus_Wy" in table:  # Recourse may also gain, and so take up the room in a row.
+        close = table.binding
     table = table.assign(
         at_limit=close & ~table.over,
         row=table.groupby(["bound", "scenario"]).cumcount(),

@@ -13,6 +13,7 @@ from rsra_kernel.results.result import Result
 from rsra_kernel.words import HUGE, column, count, in_full, percent
 
 MOST_ALLOWANCES, MOST_ROWS, MOST_SCENARIOS = 6, 24, 8
+GENERAL_HEADINGS = ["group", "Figures", "Needs recourse", "Binds otherwise", "Mean shortfall"]
 
 
 @dataclass
@@ -46,30 +47,27 @@ def _allowances(result: Result) -> Listing:
     rows, is_case = exceedances(result), isinstance(result.problem, Case)
     if not len(rows):
         return Listing("", rows)
-    pair = np.arange(len(rows)) // 2
-    need, room = ("Load", "Allowance") if is_case else ("Needed", "Provided")
     table = pd.DataFrame(
         {
             "group": _with_unit(rows.limit, rows.unit),
             "Figures": rows.bound,
-            "Over it" if is_case else "Needs recourse": rows.over.map(percent),
+            "Over it": rows.over.map(percent),
             "At the limit": rows.at_limit.map(percent),
             "Mean excess": [in_full(value) if value else "–" for value in rows.mean_excess],
             "Tightest scenario": rows.tightest,
-            f"{need} then": rows.load.map(in_full),
-            f"{room} then": rows.allowance.map(
-                lambda v: in_full(v) if abs(v) < HUGE else "no limit"
-            ),
+            "Load when tightest": rows.load.map(in_full),
+            "Allowance then": rows.allowance.map(_limit),
         }
     )
-    title = f"All {count(len(rows) // 2, 'allowance' if is_case else 'requirement')}"
-    if len(rows) <= 2 * MOST_ALLOWANCES:
-        return Listing(title, table)
-    drawn = np.zeros(len(rows), bool)
     if is_case:
         loads = standings(result)
-        drawn = rows.limit.isin(loads.limit[loads.row.isin(widest(loads))]).to_numpy()
-    return Listing(title, table.iloc[np.lexsort((pair, ~drawn))[: 2 * MOST_ALLOWANCES]], table)
+        drawn = rows.limit.isin(loads.limit[loads.row.isin(widest(loads))])
+        table = pd.concat([table[drawn], table[~drawn]])
+    else:
+        table = table.iloc[:, :5].set_axis(GENERAL_HEADINGS, axis=1)
+    title = f"All {count(len(rows) // 2, 'allowance' if is_case else 'requirement')}"
+    extract = _said_once(table[: 2 * MOST_ALLOWANCES])
+    return Listing(title, extract, _said_once(table) if len(rows) > 2 * MOST_ALLOWANCES else None)
 
 
 def _plan(result: Result, unlimited: Result | None) -> Listing:
@@ -85,7 +83,7 @@ def _plan(result: Result, unlimited: Result | None) -> Listing:
                 "Activity": _with_unit(rows.activity, rows.unit),
                 "Planned": rows.target.map(in_full),
                 "low": rows.low.map(in_full),
-                "high": [in_full(high) if high < HUGE else "no limit" for high in rows.high],
+                "high": rows.high.map(_limit),
                 "place": ((rows.target - rows.low) / width).fillna(0),
             }
         )
@@ -137,9 +135,17 @@ def _limits(result: Result) -> Listing:
             "Standing": np.where(rows.broken, "broken", "at the limit"),
         }
     )
-    keys = ["Limit", "Planned", "Limit set", "Standing"]
-    table.loc[table.duplicated(keys, keep=False), "Figures"] = "both"
-    return _extract("Every limit that is reached", table.drop_duplicates(), MOST_SCENARIOS)
+    return _extract("Every limit that is reached", _said_once(table), MOST_SCENARIOS)
+
+
+def _said_once(table: pd.DataFrame) -> pd.DataFrame:
+    """One row for both sets of figures where they agree."""
+    agree = table.drop(columns="Figures").duplicated(keep=False)
+    return table.assign(Figures=table.Figures.mask(agree, "both")).drop_duplicates()
+
+
+def _limit(value: float) -> str:
+    return in_full(value) if value < HUGE else "no limit"
 
 
 def _bounds(result: Result) -> list[str]:

@@ -4,13 +4,14 @@ import pandas as pd
 
 from rsra_kernel.analysis.exceedance import exceedances, standings, widest
 from rsra_kernel.analysis.years_ahead import dates, equally_likely
+from rsra_kernel.inputs.case import Case
 from rsra_kernel.results.result import Result
 from rsra_kernel.words import by_bound, listing, percent, quantity, some_of
 
 
 def load_headline(result: Result) -> str:
     """One sentence on the pessimistic load, or none if nothing limits it."""
-    if not len(table := standings(result)):
+    if not isinstance(result.problem, Case) or not len(table := standings(result)):
         return ""
     one = table.row.nunique() == 1
     if not (chance := _chance_of_any_excess(table)["pessimistic"]):
