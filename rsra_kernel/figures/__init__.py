@@ -5,7 +5,14 @@ from rsra_kernel.figures.payers import who_pays
 from rsra_kernel.figures.pictures import two_stages, watershed
 from rsra_kernel.figures.plan import one_target, targets
 from rsra_kernel.figures.risk import benefits, risk_curves
-from rsra_kernel.figures.stress import hold_out, monte_carlo, plans, shadow_prices, tornado
+from rsra_kernel.figures.stress import (
+    hold_out,
+    monte_carlo,
+    plans,
+    shadow_prices,
+    tornado,
+    years_ahead,
+)
 from rsra_kernel.figures.trade_offs import benefit_and_risk, frontier, method_map, plan_shifts
 from rsra_kernel.figures.years import load_against_flow, water_years
 
@@ -31,4 +38,5 @@ __all__ = [
     "water_years",
     "watershed",
     "who_pays",
+    "years_ahead",
 ]

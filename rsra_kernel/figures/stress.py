@@ -22,6 +22,13 @@ from rsra_kernel.results.tables import LOW_TO_HIGH
 from rsra_kernel.words import money, number, percent, some_of
 
 MOST_UNITS, MOST_PRICES = 4, 5
+ESTIMATES = {
+    "seen": "seen in the record",
+    "left_out": "each year left out",
+    "later_half": "the later half",
+    "upper_95": "upper bound, 95%",
+}
+BROKEN = {"benefit": "The benefit target is missed", "river": "An allowance is exceeded"}
 
 
 def _evaluated(case: AnyProblem, plans: Mapping[str, Any], solver: str) -> dict[str, pd.DataFrame]:
@@ -132,6 +139,32 @@ def hold_out(
     return chart.headline(
         f"The plan “{first}” misses in {misses[0]}, and in {misses[1]}",
         "Marks give each plan's benefit on pessimistic figures in each year.",
+    )
+
+
+@styled
+def years_ahead(table: pd.DataFrame) -> Chart:
+    """Each promise's chance of being broken, told four ways, from `analysis.future_risk`."""
+    if not len(table):
+        return style.blank("The plan makes no promise, so there is none to break")
+    chart = Chart(3)
+    axes = chart.subplots(1, len(table), sharey=True, squeeze=False)[0]
+    for ax, (_, row) in zip(axes, table.iterrows(), strict=True):
+        shares = row[list(ESTIMATES)].astype(float)
+        bars = ax.barh(list(ESTIMATES.values()), shares.fillna(0), 0.6, color=COLOUR["pessimistic"])
+        bars[-1].set_alpha(0.35)
+        labels = ["no plan" if np.isnan(share) else percent(round(share, 3)) for share in shares]
+        ax.bar_label(bars, labels, padding=4, bbox={"fc": "white", "lw": 0, "pad": 1})
+        key = [ax.axvline(row.allowed, color=INK, ls=":", lw=1.2, label="what the promise allows")]
+        most = max(shares.max(), row.allowed)
+        ax.set(xlim=(-0.02 * most, 1.2 * most), ylim=(3.6, -0.6), title=BROKEN[row.promise])
+        style.chance_axis(ax.xaxis, "Share of years, on pessimistic figures")
+    chart.key(key)
+    row = table.loc[table.upper_95.idxmax()]
+    return chart.headline(
+        f"{BROKEN[row.promise]} in {percent(round(row.seen, 3))} of the years on record, but the "
+        f"true chance may be {percent(round(row.upper_95, 3))}",
+        "Bars give the share of years in which each promise is broken, by four estimates.",
     )
 
 
