@@ -132,19 +132,23 @@ def _under_a_date_heading(rows: dict[int, Row]) -> Extent | None:
 def _has_a_bad_date(row: Row, date: int) -> bool:
     """Whether a row just after the last date is one more of the record, and not a footer."""
     cell = cell_at(row, date)
+    is_meant = re.search(r"^$|^\d.*\D\d|\d{4}", as_name(cell))
     is_a_label = isinstance(cell, str) and re.search(r"[^\W\d]{4}", cell)
-    return not (is_a_label or width(row) < 2 or is_words(row) or is_summary(row, date))
+    return bool(
+        is_meant and not is_a_label and width(row) > 1 and not is_words(row)
+    ) and not is_summary(row, date)
 
 
 def _spills(block: Block, heading: Row) -> list[Problem]:
     """Rows whose cells have slipped to the right, as opposed to a note beside the table."""
     grid, named = block.grid, len(block.headings)
     ends_in_notes = re.match("note|source|comment|remark", plain(block.headings[-1]))
+    is_closed = len(heading) == named and grid.origin != SPACES
 
     def spills(row: Row) -> bool:
         beyond = as_name(cell_at(row, named))
         pushed_out = len(row) > len(heading) and ends_in_notes and is_figure(row[named - 1])
-        return bool(pushed_out or is_figure(beyond) or (beyond and len(heading) == named))
+        return bool(pushed_out or is_figure(beyond) or (beyond and is_closed))
 
     hint = f"Put quotation marks round any number or text that holds {grid.origin!r}."
     return [

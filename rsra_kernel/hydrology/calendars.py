@@ -8,6 +8,7 @@ import calendar
 import re
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import pairwise
 from typing import Any
 
 from rsra_kernel.errors import CaseError, Problem
@@ -15,7 +16,7 @@ from rsra_kernel.hydrology import vocabulary as words
 from rsra_kernel.hydrology.dates import readings
 from rsra_kernel.hydrology.formats import LOST_PLACE, SPACES
 from rsra_kernel.hydrology.rows import Row, as_note, is_summary
-from rsra_kernel.hydrology.vocabulary import heads, is_figure, plain
+from rsra_kernel.hydrology.vocabulary import as_code, heads, is_figure, plain
 from rsra_kernel.inputs.cell_grid import Grid, as_name
 
 _PARTS = {"year": words.YEAR, "month": words.MONTH, "day": words.DAY}
@@ -30,13 +31,21 @@ def with_whole_dates(grid: Grid) -> Grid:
     """The grid with a row for each value, and that value's date in one cell."""
     if any(_across(row)[1] for row in grid.rows[:300]):
         return _unfolded(grid)
-    rows, parts = [], {}
+    rows: list[Row] = []
+    heading: Row = ()
+    parts: dict[str, int] = {}
     for row in grid.rows:
-        if not any(map(is_figure, row)) and {"year", "month"} <= _parts(row).keys():
-            parts = _parts(row)
-            rows.append(_joined(row, list(parts.values()), "date"))
-        else:
-            rows.append(_by_heading(row, parts) if parts else _by_shape(row))
+        if not any(map(is_figure, row)) and "month" in _parts(row):
+            heading, parts = row, _parts(row)
+        if "year" in parts:
+            row = (
+                _joined(row, list(parts.values()), "date")
+                if row is heading
+                else _by_heading(row, parts, heading)
+            )
+        elif not words.WATER_YEAR.search(plain(heading)):  # Its autumn lies in the year before.
+            row = _by_shape(row)
+        rows.append(row)
     return replace(grid, rows=rows)
 
 
@@ -45,25 +54,27 @@ def _parts(heading: Row) -> dict[str, int]:
     return {p: i for p, name in _PARTS.items() for i, c in enumerate(heading) if heads(name, c)}
 
 
-def _joined(row: Row, places: Sequence[int], date: str) -> Row:
+def _joined(row: Row, places: Sequence[int], date: Any) -> Row:
     return [date if i == places[0] else "" if i in places else c for i, c in enumerate(row)]
 
 
-def _by_heading(row: Row, parts: dict[str, int]) -> Row:
-    cells = [as_name(row[i]) for i in parts.values() if i < len(row)]
+def _by_heading(row: Row, parts: dict[str, int], heading: Row) -> Row:
+    cells = [as_code(row[i]) for i in parts.values() if i < len(row)]
     if len(cells) < len(parts) or not is_figure(cells[0]):
         return row
-    if readings(cells[-1]):  # 日期 may head the day, or the whole date.
-        return _joined(row, list(parts.values()), cells[-1])
     cells[1] = str(_number("month", cells[1]) or cells[1])
-    return _joined(row, list(parts.values()), "-".join(cells))
+    # "Date" may head the day of the month, or the whole date.
+    whole = (
+        c for c, name in zip(row, heading, strict=False) if readings(c) and heads(words.DAY, name)
+    )
+    return _joined(row, list(parts.values()), next(whole, "-".join(cells)))
 
 
 def _by_shape(row: Row) -> Row:
     """With no heading, three whole numbers side by side are a date: 2001 01 13."""
     if len(row) < 4 or any(map(readings, row)):
         return row
-    text = " ".join(as_name(cell).replace(" ", "_") or "_" for cell in row)
+    text = " ".join(as_code(cell).replace(" ", "_") or "_" for cell in row)
     if not (match := _THREE_NUMBERS.search(text)):
         return row
     first = text.count(" ", 0, match.start(1))
@@ -72,7 +83,7 @@ def _by_shape(row: Row) -> Row:
 
 def _number(part: str, cell: Any) -> int | None:
     """The year, month or day that a cell names."""
-    text = plain(cell)
+    text = plain(as_code(cell))
     if part == "month" and text in words.MONTH_NUMBERS:
         return words.MONTH_NUMBERS[text]
     match = re.fullmatch(rf"({_YEAR})年?" if part == "year" else r"(\d\d?)[月日]?", text)
@@ -92,10 +103,14 @@ def _across(row: Row) -> tuple[str, Across]:
         if list(columns.values()) == list(range(1, 32)):
             return "day", columns
     named = {i: words.MONTH_NUMBERS[t] for i, t in enumerate(texts) if t in words.MONTH_NUMBERS}
-    if len(set(named.values())) == len(named) > 2 or (len(named) == 2 and len(row) == 3):
+    in_turn = all(b == a % 12 + 1 for a, b in pairwise(named.values()))
+    if in_turn and len(named) >= min(3, len(row) - 1):
         return "month", named
     is_year = sorted(numbered.get("", {}).values()) == list(range(1, 13))
-    return ("month", numbered[""]) if is_year and not is_figure(row[0]) else ("", {})
+    has_a_corner = not is_figure(row[0]) or (
+        len(row) == 13 and texts[1:] == [*map(str, range(1, 13))]
+    )
+    return ("month", numbered[""]) if is_year and has_a_corner else ("", {})
 
 
 def _unfolded(grid: Grid) -> Grid:
@@ -120,6 +135,13 @@ def _unfolded(grid: Grid) -> Grid:
     return Grid(grid.file, rows, lines, grid.origin.replace(SPACES, "\t"))
 
 
+def _years_in(titles: str) -> set[int]:
+    """The years that titles name: those called a year, or else any outside a date of printing."""
+    called = re.findall(rf"(?i)(?:year|jahr|année|año)\W*({_YEAR})\b|({_YEAR}) ?年(?! ?\d)", titles)
+    alone = re.findall(rf"(?<!\d)(?<!\d[-./]){_YEAR}(?!\d|[-./]\d\d?\b|年 ?\d)", titles)
+    return {int("".join(year)) for year in called or alone}
+
+
 class _Calendar:
     """One table with months or days across it."""
 
@@ -130,14 +152,14 @@ class _Calendar:
         if min(across) == 0:  # Spaces leave no trace of an empty corner.
             heading, across = ["", *heading], {i + 1: n for i, n in across.items()}
         self.across, self.width = across, len(heading)
+        self.has_days = False  # If it has, a row that starts with a year is the next title.
         lead = heading[: min(across)]
         self.parts = {p: i for p, i in _parts(lead).items() if p != part}
         self.kept = [i for i in range(1, len(lead)) if i not in self.parts.values()]
         name = re.sub(r"\d+$", "", as_name(heading[min(across)])) if part == "day" else ""
         self.heading = ["date", name or "value", *(lead[i] for i in self.kept)]
         self.title = " ".join([*titles[-5:], as_name(lead[0])])
-        years = (re.findall(rf"(?<![\d.]){_YEAR}(?![\d.])", t) for t in [*titles, str(lead[0])])
-        self.years = [set(map(int, found)) for found in years if found]
+        self.years = _years_in(" ; ".join([*titles, as_name(lead[0])]))
 
     def values(self, row: Row, line: int) -> list[Row]:
         """A row of date and value for each cell of `row`, or none if it is not a row of values."""
@@ -162,18 +184,18 @@ class _Calendar:
         lead = row[: min(self.across)]
         down = "day" if self.part == "month" else "month"
         when = {p: n for p, i in self.parts.items() if i < len(lead) and (n := _number(p, lead[i]))}
+        if not when and not self.has_days and (year := _number("year", row[0])):
+            when["year"] = year
+        if not when and (number := _number(down, row[0])):
+            when[down], self.has_days = number, True
         if "year" in when:
-            self.years = [{when["year"]}]  # It may be given on a year's first row alone.
-        if down in self.parts:
-            return when if down in when else {}
-        for part in ("year", down):
-            if not when and (number := _number(part, row[0])):
-                when[part] = number
+            self.years = {when.pop("year")}  # It may be given on a year's first row alone.
+            return when or ({} if down in self.parts else {"day": 0})
         return when
 
     def _date(self, when: dict[str, int]) -> tuple[int, int, int]:
         """Year, month and day. Months that run past December belong to a water year."""
-        years = {when["year"]} if "year" in when else self.years[-1] if self.years else set()
+        years = self.years
         first = next(iter(self.across.values())) if self.part == "month" else 1
         runs_on = self.part == "month" and min(self.across.values()) < first
         if runs_on and words.WATER_YEAR.search(plain(self.title)) and len(years) == 1:

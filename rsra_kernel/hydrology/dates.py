@@ -16,11 +16,12 @@ from rsra_kernel.inputs.findings import Findings
 _CLOCK = r"\d{1,2}:\d\d(?::\d\d(?:[.,]\d+)?)?"
 _TIME = re.compile(
     rf"(?:t|,? +){_CLOCK} ?(?:[ap]m)? ?(?:z|utc|[-+]\d\d(?::?\d\d)?)?$|^{_CLOCK} +"
-    r"|(?<=^\d{8})\d{4}(?:\d\d)?$"
+    r"|(?<=^\d{8})[ /t]?\d{4}(?:\d\d)?$"
 )
 _WEEKDAY = re.compile(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*,? ")
 _YEAR_LAST = re.compile(r"(\d\d?)([-/.]) ?(\d\d?)\2 ?(\d{4}|\d\d)")
 _NAME, _ORDINAL = r"(?P<m>[^\W\d_]{3,10})", r"(?P<d>\d\d?)(?:st|nd|rd|th|\.)?"
+_SHORT_MONTH = re.compile(r"([a-z]{3})[- ](\d\d)|(\d{4})(0[1-9]|1[0-2])")
 _CLEAR_FORMS = [
     re.compile(form)
     for form in (
@@ -65,6 +66,15 @@ def _readings(text: str) -> Readings:
 def are_months(cells: Sequence[Any]) -> bool:
     """Whether the cells name months and not days: "2001-02", "Feb 2001"."""
     return all(ways.get("any", (0, 0, 1))[2] == 0 for ways in map(readings, cells) if ways)
+
+
+def with_months_spelled_out(cells: Sequence[Any]) -> Sequence[Any]:
+    """Dates such as Jan-01 or 200101, if they are all so and the month changes on every row."""
+    matches = [_SHORT_MONTH.fullmatch(as_name(cell).lower()) for cell in cells]
+    months = [(m[1] or m[4], m[2] or m[3]) for m in matches if m]
+    if len(months) < max(len(cells), 3) or any(a[0] == b[0] for a, b in pairwise(months)):
+        return cells
+    return [f"1 {month} {year}" if len(year) == 2 else f"{year}-{month}" for month, year in months]
 
 
 def read_dates(

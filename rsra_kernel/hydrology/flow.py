@@ -17,7 +17,7 @@ from rsra_kernel.hydrology.dates import are_months, read_dates
 from rsra_kernel.hydrology.gauge import Record, open_record
 from rsra_kernel.hydrology.meaning import Unclear
 from rsra_kernel.hydrology.units import SECONDS, FlowUnit, flow_unit
-from rsra_kernel.hydrology.vocabulary import DRY, plain
+from rsra_kernel.hydrology.vocabulary import DRY, SUMMARY, plain
 from rsra_kernel.inputs.cell_grid import Unreadable
 from rsra_kernel.inputs.findings import Findings
 from rsra_kernel.inputs.numerals import NumberError, decimal_marks, marks_shown, read_number
@@ -169,6 +169,8 @@ def _unit(
             raise Unclear(cause, "Give area=N, where N is the catchment in km².")
         if unit.time == "month" and not monthly:
             raise Unclear(f"is in {unit}, but has a value for each day.", "Check the unit.")
+        if unit.time != "month" and monthly and SUMMARY.search(plain(heading)):
+            raise Unclear(f"holds each month's total, but in {unit}.", "Give each month's mean.")
     except Unclear as error:
         findings.refuse(file, error.args[0], column=heading, hint=error.args[1])
         return None

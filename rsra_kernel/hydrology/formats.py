@@ -32,13 +32,25 @@ def open_grids(path: Path, encoding: str | None) -> dict[str, Grid]:
     """The cells of each sheet, by its name. A text file is one sheet, with no name."""
     if path.suffix.lower() in WORKBOOKS:
         book = Workbook(path)
-        return {sheet: book.grid(sheet) for sheet in book.sheets}
+        return _years_together(path.name, {sheet: book.grid(sheet) for sheet in book.sheets})
     text = read_text(path, encoding)
     if re.match(r"\s*<[?!a-zA-Z]", text):
         hint = "Download the record as CSV, tab-separated text or JSON."
         raise CaseError(Problem(path.name, "is a web page or XML, not a table.", hint=hint))
-    is_json = re.match(r'\s*(\{\s*"|\[\s*\{)', text)
+    is_json = path.suffix.lower().endswith("json") or re.match(r'\s*(\{\s*"|\[\s*\{)', text)
     return {"": _from_json(path.name, text) if is_json else _from_text(path.name, text)}
+
+
+def _years_together(file: str, grids: dict[str, Grid]) -> dict[str, Grid]:
+    """Sheets that are named for years, as one, in which each is titled with its year."""
+    years = [sheet for sheet in grids if re.fullmatch(r"(1[89]|20)\d\d年?", sheet)]
+    if not years:
+        return grids
+    rows = [row for sheet in years for row in [[f"year {sheet[:4]}"], *grids[sheet].rows]]
+    lines = [line for sheet in years for line in [0, *grids[sheet].lines]]
+    place = f"{file}, sheet {years[0]}" + f" to {years[-1]}" * (len(years) > 1)
+    others = {sheet: grid for sheet, grid in grids.items() if sheet not in years}
+    return others | {years[0]: Grid(place, rows, lines, "sheet")}
 
 
 def _from_text(file: str, text: str) -> Grid:

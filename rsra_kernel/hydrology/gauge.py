@@ -10,12 +10,18 @@ from rsra_kernel.errors import CaseError, Problem
 from rsra_kernel.hydrology import vocabulary as words
 from rsra_kernel.hydrology.block import Block, find_block
 from rsra_kernel.hydrology.calendars import with_whole_dates
-from rsra_kernel.hydrology.dates import readings
+from rsra_kernel.hydrology.dates import readings, with_months_spelled_out
 from rsra_kernel.hydrology.formats import open_grids
-from rsra_kernel.hydrology.meaning import Statements, is_flow, is_mean, is_something_else
+from rsra_kernel.hydrology.meaning import (
+    Statements,
+    gives_a_figure,
+    is_flow,
+    is_mean,
+    is_something_else,
+)
 from rsra_kernel.hydrology.rows import as_note, cell_at
 from rsra_kernel.hydrology.units import flow_units_in
-from rsra_kernel.hydrology.vocabulary import heads, is_figure, plain
+from rsra_kernel.hydrology.vocabulary import as_code, heads, is_figure, plain
 from rsra_kernel.inputs.cell_grid import as_name, fold
 from rsra_kernel.inputs.findings import Findings
 from rsra_kernel.words import listing, suggest
@@ -62,7 +68,7 @@ def open_record(path: Path, column: str | None, encoding: str | None, findings: 
         block.grid.origin,
         [block.grid.lines[i] for i in block.rows],
         block.headings[date].removeprefix("column "),
-        block.column(date),
+        with_months_spelled_out(block.column(date)),
         block.headings[at].removeprefix("column "),
         block.column(at),
         list(block.rows.values()),
@@ -96,14 +102,15 @@ def _one_series(block: Block) -> tuple[Block, list[str]]:
     names: list[str] = []
     for at in _headed(block, words.SERIES):
         heading = block.headings[at]
-        given = set(map(as_name, block.column(at))) - {""}
+        given = set(map(as_code, block.column(at))) - {""}
         meant = {cell: _decoded(heading, cell, " ".join(block.above)) for cell in sorted(given)}
         kept = {cell: text for cell, text in meant.items() if not is_something_else(text)}
-        kept = {cell: text for cell, text in kept.items() if is_flow(text)} or kept
+        if len(set(block.column(block.date))) < len(block.rows):  # The series run side by side.
+            kept = {cell: text for cell, text in kept.items() if is_flow(text)} or kept
         if meant and not kept:
             cause = f"is not daily mean discharge: it holds {listing(map(repr, meant.values()))}."
             raise CaseError(Problem(block.grid.file, cause, column=heading, hint=_GET_MEANS))
-        rows = {i: row for i, row in block.rows.items() if as_name(cell_at(row, at)) in ("", *kept)}
+        rows = {i: row for i, row in block.rows.items() if as_code(cell_at(row, at)) in ("", *kept)}
         block, names = replace(block, rows=rows), [*names, *kept.values()]
     return block, names
 
@@ -114,7 +121,8 @@ def _decoded(heading: str, code: str, notes: str) -> str:
         legend = {n: text for text, n in re.findall(r"(?i)(.*?)param\s*=\s*(\d+)", notes)}
         if is_flow(legend.get(code, "")) is not None:
             return re.sub(r"^(\W|and\b)+|[\s(]+$|\sis\s*$", "", legend[code])
-    elif code.isdecimal():
+        return {"1": "flow", "2": "level"}.get(code, f"parameter {int(code):05d}")  # Canada
+    if code.isdecimal() and re.match("param|stat.", plain(heading)):
         return f"{'statistic' if 'stat' in plain(heading) else 'parameter'} {int(code):05d}"
     return words.CODES.get(code.lower(), code)
 
@@ -131,7 +139,8 @@ def _one_table(block: Block) -> None:
     for i, row in block.between.items():
         note = as_note(row, block.grid.origin)
         is_heading = any(heads(words.DATE, cell) for cell in row)
-        if is_heading or is_something_else(note) or flow_units_in(note):
+        is_title = (is_something_else(note) or flow_units_in(note)) and not gives_a_figure(note)
+        if is_heading or is_title:
             cause = f"{note!r} starts another table."
             raise CaseError(
                 Problem(block.grid.file, cause, block.grid.lines[i], hint="Keep one table.")
@@ -191,8 +200,9 @@ def _likeliest_columns(block: Block, others: list[int], date: int) -> list[int]:
 def _notes(block: Block, sheet: str) -> list[str]:
     """What is said around the table, nearest first."""
     unused = [label for at, label in enumerate(block.labels) if not any(block.column(at))]
-    # A footer or an empty column may give the unit. Whatever else it says is about other things.
+    # An empty column or a footer may give the unit, and a short footer the quantity.
     asides = [text for text in [*unused, *block.below] if flow_units_in(text)]
+    asides += [text for text in block.below if len(text) < 60 and is_flow(text) is False]
     return [*reversed(block.above), sheet, *asides]
 
 

@@ -20,7 +20,11 @@ from rsra_kernel.hydrology.units import (
 from rsra_kernel.hydrology.vocabulary import heads, plain
 from rsra_kernel.words import listing
 
-_FIGURE = re.compile(r"[^;:=\d]*[:=;][;\s]*\d|\D*\d+[.,]\d")
+_FIGURE = re.compile(
+    r"([^;:=\d]*[:=;][;\s]*|\w* )\d{1,3}(?!\d)|\D{0,20}(?<!km )\d+[.,]\d+(?![.\d])"
+)
+_FLOW_TITLE = re.compile(f"{words.FLOW.pattern}|runoff")
+_CONVERT = "Convert the values to m3/s, and let the file say just that: flow (m3/s)."
 _GIVE_A_UNIT = 'Give the one that its source uses, such as unit="m3/s", unit="ft3/s" or unit="L/s".'
 
 
@@ -69,9 +73,10 @@ class Statements:
         """The words that show this to be anything but mean flow, if there are any."""
         near = [self.heading, *self.series, *self.units, *self._keyed(words.SERIES)]
         units = self._keyed(words.UNIT)
-        titles = [note for note in self.notes if _is_a_title(note)]
+        notes = [note for note in self.notes if not gives_a_figure(note)]
+        titles = [note for note in notes if _is_a_title(note)]
         titles.sort(key=lambda note: not is_mean(note))  # A note on floods does not undo "mean".
-        for question, texts in ((is_flow, [*near, *units, *self.notes]), (is_mean, near + titles)):
+        for question, texts in ((is_flow, [*near, *units, *notes]), (is_mean, near + titles)):
             answer = next((text for text in texts if question(text) is not None), None)
             if answer and not question(answer):
                 return answer
@@ -79,6 +84,9 @@ class Statements:
 
     def unit(self, given: FlowUnit | None, daily: bool) -> FlowUnit:
         """The unit of the column. `given` may fill a gap, but never overrules the file."""
+        for note in self.notes:
+            if words.SCALED.search(plain(note)):
+                raise Unclear(f"the values are scaled: it says {note!r}.", _CONVERT)
         stated = self._stated_units()
         whole = [unit for unit in stated if unit.time]
         if given and (not stated or any(unit.allows(given) for unit in stated)):
@@ -106,15 +114,17 @@ class Statements:
 
     def _stated_units(self) -> set[FlowUnit]:
         """The units named nearest. A volume alone is completed by a unit named further off."""
-        heading = [self.heading] * bool(flow_units_in(self.heading) or has_a_measure(self.heading))
-        own = _read_all([*heading, *self.units]) or _named_in(self.series)
+        own = _read_all([*_with_units([self.heading]), *self.units]) or _named_in(self.series)
         if any(unit.time for unit in own):
             return {unit for unit in own if unit.time}
         if not own and self.unknown_words() and "00060" not in self.heading:
             return set()
         keyed = self._keyed(words.UNIT)
-        further = _named_in(keyed) or (_read_all(keyed) if len(keyed) == 1 and not own else set())
+        further = _named_in(keyed) or _read_all(t for t in keyed[:1] if _with_units([f"({t})"]))
         further = further or _named_in(self.notes)
+        if not further and not own:
+            titles = (n for n in self.notes if _FLOW_TITLE.search(plain(n)) and len(n) < 60)
+            further = _read_all(_with_units(n for n in titles if not gives_a_figure(n)))
         if any("00060" in text for text in [self.heading, *self.series]) and not own:
             further.add(flow_unit("ft3/s"))  # What the USGS means by this code.
         return {unit for unit in further if not own or any(o.allows(unit) for o in own)} or own
@@ -129,17 +139,22 @@ class Statements:
         return found
 
 
+def gives_a_figure(note: str) -> bool:
+    """Whether a note gives a fact of its own, like "Highest flow: 45.2" or "Elevation: 120 m"."""
+    text = note.casefold()
+    found = (kind.search(text) for kind in (words.OTHER_STATISTIC, words.OTHER_QUANTITY))
+    return any(word and _FIGURE.match(text, word.end()) for word in found)
+
+
 def _is_a_title(note: str) -> bool:
-    """Whether a note says what the table holds, unlike "Highest daily flow: 45.2"."""
-    statistic = words.OTHER_STATISTIC.search(note.casefold())
-    if statistic and _FIGURE.match(note.casefold(), statistic.end()):
-        return False
+    """Whether a note says what the table holds, unlike "Peak flows are underestimated"."""
     text = plain(note)
-    return bool(words.PERIOD.search(text) or _is_short(text) or any(flow_units_in(note)))
+    is_a_name = len(text.split()) < 4 and words.FLOW.search(text)
+    return bool(is_a_name or words.PERIOD.search(text) or any(flow_units_in(note)))
 
 
-def _is_short(text: str) -> bool:
-    return len(text.split()) < 4 and bool(words.FLOW.search(text))
+def _with_units(texts: Iterable[str]) -> list[str]:
+    return [text for text in texts if flow_units_in(text) or has_a_measure(text)]
 
 
 def _read_all(texts: Iterable[str]) -> set[FlowUnit]:
@@ -149,7 +164,7 @@ def _read_all(texts: Iterable[str]) -> set[FlowUnit]:
         found = flow_units_in(text)
         if not found or None in found:
             cause = f"{text!r} does not say what unit the flow is in, or not in a known way."
-            raise Unclear(cause, "Convert the values to m3/s, and head them 'flow (m3/s)'.")
+            raise Unclear(cause, _CONVERT)
         units.update(filter(None, found))
     return units
 

@@ -51,16 +51,18 @@ _UNIT = re.compile(
     + rf"( ?(per |p|每)?{_any_of('time', list(_TIMES.values()))}( ?1\b)?)?(?![a-z\d])"
 )
 _SCALE = (
-    r"(?<![a-z\d])(x?(10\^\S+|10+|000|10\d|1e ?\d+)|0 0*1"
+    r"(?<![a-z\d])(x?(10\^\S+|10+|000|10[2-9]|1e ?\d+)|0 0*1"
     r"|(ten|tenth|hundred|hundredth|thousand|million|billion)s?)(?![a-z\d])|[十百千万亿]"
 )
 _SCALED_BEFORE = re.compile(rf"({_SCALE})( of)? ?$")
 _SCALED_AFTER = re.compile(rf" (in |per |x )?({_SCALE}|(km ?2?|mi2|ha|sq|square)\b)")
 _OTHER_MEASURE = re.compile(
-    r"\b(c?m|ft|feet|met(er|re)s|inch(es)?|in d(ay)?|gal(lons)?|mgd|gp[md]|t?af|tmc|tons?|kg|mg"
+    r"\b(c?m|ft|feet|met(er|re)s|inch(es)?|in d(ay)?|gal(lons?)?|mgd|gp[md]|t?af|tmc|tons?|kg|mg"
     r"|x?100+|x10|thousands?|millions?)\b|10\^"
 )
-_BRACKETED_MEASURE = re.compile(r"[/%°十百千万亿]|\bper\b|^in$|[msdl]-?[123]\b")
+_BRACKETED_MEASURE = re.compile(
+    r"^\D{1,12}\d?/\D{1,8}\d?$|[%°十百千万亿]|\bper\b|^in$|[msdl]-?[123]\b"
+)
 
 
 @dataclass(frozen=True)
@@ -104,7 +106,7 @@ def flow_units_in(text: str) -> set[FlowUnit | None]:
 def has_a_measure(heading: str) -> bool:
     """Whether a heading has what looks like a unit of any kind: "(gal/min)", "flow_mgd"."""
     inside = in_brackets(heading)
-    ending = " ".join(_spelled_out(heading).split()[1:][-2:])
+    ending = " ".join(_spelled_out(heading).split()[1:][-3:])
     return any(map(_BRACKETED_MEASURE.search, inside)) or any(
         _OTHER_MEASURE.search(_spelled_out(text)) for text in [*inside, ending]
     )

@@ -11,9 +11,9 @@ from rsra_kernel.inputs.cell_grid import as_name
 
 
 def plain(cell: Any) -> str:
-    """Text in lower case, with one space in place of any punctuation: "q mean m3 s"."""
-    text = unicodedata.normalize("NFKC", as_name(cell)).casefold()
-    return re.sub(r"[\W_]+", " ", text).strip()
+    """Text as words in lower case: "MeanFlow_(m³/s)" becomes "mean flow m3 s"."""
+    text = re.sub("(?<=[a-z]{2})(?=[A-Z])", " ", unicodedata.normalize("NFKC", as_name(cell)))
+    return re.sub(r"[\W_]+", " ", text.casefold()).strip()
 
 
 # The whole of a heading, less anything in brackets.
@@ -22,16 +22,18 @@ DATE = re.compile(
 )
 YEAR = re.compile(r"year( nu)?|yr|yyyy|jahr|année|año|ano|anno|年份?")
 MONTH = re.compile(r"month( nu)?|mo|mon|mnth|mm|monat|mois|mes|mês|mese|月份?")
-DAY = re.compile(r"day( nu)?|dy|dd|tag|jour|d[ií]a|giorno|日期?")
+DAY = re.compile(r"(day|date)( nu| of month)?|dy|dd|tag|jour|d[ií]a|giorno|日期?")
 SITE = re.compile(
     r"(site|station|gauge|gage|monitoring location)( ?(id|no|number|code))?|code station"
-    r"|stationsnummer|estacaocodigo|站码|站号|站名"
+    r"|stationsnummer|站码|站号|站名"
 )
-UNIT = re.compile(r"(\w+ )?units?( of measure| symbol| name)?|\w*einheit|unité|unidad|enhet|单位")
+UNIT = re.compile(
+    r"(\w+ )?units?( of measure| symbol| name)?|\w*einheit|unité|unidad|enhet|(.+ )?单位"
+)
 SERIES = re.compile(
-    r"(parameter|variable|statistic)( ?(cd|code|id|name|type( name)?))?|param|stat cd|measure"
-    r"|(data ?type )(parameter|measurement ?type)|data set content|grandeur( hydro elab)?"
-    r"|timeseries name|(export)?zeitreihe|要素|项目"
+    r"(parameter|variable|statistic)( ?(cd|code|id|name|type( name)?))?|param|stat( cd)?|measure"
+    r"|(data |sensor )?type( parameter| measurement type)?|data set content|quantity"
+    r"|grandeur( hydro elab)?|timeseries name|(export)?zeitreihe|要素|项目"
 )
 """What heads a column, or starts a note, that says which series a number belongs to."""
 
@@ -41,20 +43,23 @@ FLOW = re.compile(
     r"|vattenföring|vannføring|afvoer|расход|^q(daily|obs|mean|max|min)?\b"
 )
 OTHER_QUANTITY = re.compile(
-    r"\bstage|height|\bht\b|(?<!sea )level|elevation|depth|\btemp(?!le)|temperatur|\brain(fall)?\b"
-    r"|precip|prcp|evapo|velocity|storage|sediment|turbidity|conductance|conductivity"
-    r"|wasserstand|niederschlag|hauteur|niveau|n[ií]vel|\bcota|livello|vattenstånd|vannstand"
-    r"|水位|水温|降水|雨量|沙|^[hw]( [cm]?m)?$"
-    r"|\b(?!00060)\d{5} 000(?!60)\d\d\b|parameter (?!00060)\d{5}"
+    r"\bstage|\bstg\b|height|\bht\b|(?<!sea )level|elevation|depth|^([hw]( [cm]?m)?$|(wl|gh)\b)"
+    r"|wasserstand|hauteur|niveau|n[ií]vel|\bcota|livello|vattenstånd|vannstand|水位"
+    r"|\btemp\b|temperatur|\brain(fall)?\b|precip|prcp|niederschlag|evapo|velocity|storage"
+    r"|sediment|turbidity|conduct[ai]|nitr[ao]|phosph|oxygen|concentr|\bph\b|\bmg l\b"
+    r"|水温|降水|雨量|[含输]沙"
+    r"|^(x |\d+ )?00(?!060)\d{3}\b|\b(?!00060)\d{5} 000(?!60)\d\d\b|parameter (?!00060)\d{5}"
 )
 MEAN = re.compile(
     r"mean|average|\bavg|mittel|\bmit\b|moyen|\bm[eé]di[ao]s?\b|平均|日均|月均|\b00003"
 )
 OTHER_STATISTIC = re.compile(
-    r"m[aá]xim|m[ií]nim|\b(q|daily)?max\b|(?<![1-9l] )(?<!per )\b(q|daily)?min\b|\bpeaks?\b"
-    r"|highest|lowest|median|instantan|percentile"
-    r"|最大|最小|最高|最低|洪峰|瞬时|(00060|statistic) (?!00003)\d{5}"
+    r"m[aá]xim|m[ií]nim|\b(q|daily)?max(\b|flow)|(?<![1-9l] )(?<!per )\b(q|daily)?min(\b|flow)"
+    r"|\bpeaks?\b(?! (creek|river|brook))|highest|lowest|^[hn]q\b|最大|最小|最高|最低|洪峰|瞬时"
+    r"|median|instantan|percentile|^(log|log10|ln) |anomal|cumulative"
+    r"|(00060|statistic) (?!00003)\d{5}"
 )
+SCALED = re.compile(r"(multiplied|divided|scaled) by \d|(multiplier|scale factor) (?!1( 0+)?$)\d")
 PERIOD = re.compile(
     r"daily|\bday|month|annual|yearly|tages|monat|journ|mensuel|diari|dygn|[日月年]"
 )
@@ -69,8 +74,6 @@ DRY = re.compile(r"\b(dry|zfl|trocken)\b|河干|断流")
 WATER_YEAR = re.compile(r"water ?year|hydrologi\w+ (year|jahr)|abflussjahr|\bwy\b|水文年")
 
 CODES = {
-    "1": "flow",
-    "2": "level",
     "qmj": "mean flow L/s",
     "qmnj": "mean flow L/s",
     "qmm": "mean flow L/s",
@@ -81,8 +84,9 @@ CODES = {
     "hixnj": "level",
     "hixm": "level",
 }
-"""What the series codes of the Water Survey of Canada and Hub'Eau stand for."""
+"""What the series codes of France's Hub'Eau stand for."""
 
+_ROMAN = ("i", "ii", "iii", "iv", "v", "vi", "vii", "viii", "ix", "x", "xi", "xii")
 _MONTHS = (
     "january januar jänner janvier enero janeiro gennaio 一月",
     "february februar février fevrier febrero fevereiro febbraio 二月",
@@ -101,7 +105,7 @@ MONTH_NUMBERS = {
     spelling: number
     for number, names in enumerate(_MONTHS, start=1)
     for name in names.split()
-    for spelling in (name, name[:3], name[:4], f"{number}月")
+    for spelling in (name, name[:3], name[:4], f"{number}月", _ROMAN[number - 1])
     if spelling != "jui"
 }
 
@@ -109,6 +113,11 @@ MONTH_NUMBERS = {
 def heads(pattern: re.Pattern[str], cell: Any) -> bool:
     """Whether a cell is one of the headings in `pattern`: "Date (UTC)" is a `DATE`."""
     return bool(pattern.fullmatch(plain(re.split(r"[(\[（]", str(cell))[0])))
+
+
+def as_code(cell: Any) -> str:
+    """A cell as text. A whole number loses the ".0" that some programs write after it."""
+    return re.sub(r"^(\d+)[.,]0$", r"\1", as_name(cell))
 
 
 def is_figure(cell: Any) -> bool:

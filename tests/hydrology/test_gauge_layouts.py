@@ -210,8 +210,13 @@ LAYOUTS = {
     "spaces and times": "date time Q (m3/s)\n" + rows("2001-01-{d} 09:00 {q}"),
     "three rows of heading": "Date,Level,Discharge,Discharge\n,m,ML/d,ML/d\n,Mean,Max,Mean\n"
     + rows("00:00:00 {d}/01/2001,7,900,{q}", 86.4),
-    "day, month, year": "Tag;Monat;Jahr;Q [m³/s]\n" + rows("{d};Jan;2001;{c}"),
+    "day, month, year": "Tag;Monat;Jahr;Q [m³/s]\n" + rows("{d},0;Jan;2001,0;{c}"),
     "day first, no heading": "m3/s\n" + rows("{d} 1 2001 {q}"),
+    "footnotes": "date,flow (m3/s)\n" + rows() + "1,Estimated\n2,Under ice\n",
+    "date as the day": "Year,Month,Date,flow (m3/s)\n" + rows("2001,1,{d},{q}"),
+    "words that are names": "Elevation: 120 m\nPeak Creek, daily\ndate,Tempe\nUnit,m3/s\n" + rows(),
+    "kinds of flow": "date,type,value (m3/s)\n"
+    + rows("2001-01-{d},gauged flow,{q}").replace("gauged flow", "estimate", 1),
     "a long table": "date,variable,value,unit\n"
     + rows("2001-01-{d},nitrate,7,mg/L")
     + rows("2001-01-{d},Q,{q},m3/s"),
@@ -288,6 +293,13 @@ NOT_MEAN_FLOWS = {
     "maxima by the title": ("Daily maximum discharge\ndate,flow\n" + rows(), "Daily maximum"),
     "a length by a note": ("Unit: m\ndate,value\n" + rows(), "'m' does not say"),
     "a multiplier by a note": ("Flows in 1000 m3/s\ndate,flow\n" + rows(), "1000"),
+    "a factor by a note": ("Values multiplied by 100\ndate,flow (m3/s)\n" + rows(), "scaled"),
+    "gallons by the title": ("Daily flow (MGD)\ndate,flow\n" + rows(), "MGD"),
+    "levels by a footer": ("date,value\n" + rows() + "Values are water levels\n", "water levels"),
+    "levels by their code": ("datetime,00065_Mean\n" + rows(), "00065_Mean"),
+    "maxima in one word": ("date,MaxFlow\n" + rows(), "MaxFlow"),
+    "monthly sums": ("month,total flow (m3/s)\n2001-01,93\n", "each month's total"),
+    "water years as years": ("water year,month,day,flow\n" + rows("2001,10,{d},{q}"), "not a date"),
     "sediment": ("date,sediment discharge\n" + rows(), "sediment"),
     "a count beside maxima": ("date,flow_max,n\n" + rows("2001-01-{d},{q},96"), "flow_max"),
     "an empty column": ("date,flow,n\n" + rows("2001-01-{d},,96"), "no flow on any day"),
@@ -358,7 +370,11 @@ def days_across(first, last):
 @pytest.mark.parametrize(
     ("text", "first", "last"),
     [
-        ("Flow in 2004\n" + yearbook("2004-01", "2004-12", "  "), "2004-01-01", "2004-12-31"),
+        (
+            "Flow in 2004\nExported 2017-03-01\n" + yearbook("2004-01", "2004-12", "  "),
+            "2004-01-01",
+            "2004-12-31",
+        ),
         ("Water year 2002\n" + yearbook("2001-10", "2002-09", "\t"), "2001-10-01", "2002-09-30"),
         (
             "".join(f"Gauge 7, {y}\n" + yearbook(f"{y}-01", f"{y}-12", ",") for y in (2001, 2002)),
@@ -380,10 +396,11 @@ def test_yearbooks(read, text, first, last):
     [
         (yearbook("2001-01", "2001-12", ","), "which year"),
         ("2002\n" + yearbook("2001-10", "2002-09", ","), "which year"),
+        ("Flow in 2001\nGauge 2016\n" + yearbook("2001-01", "2001-12", ","), "which year"),
         ("2001\n" + yearbook("2004-01", "2004-12", ","), "'2001-02-29' is not a date"),
         ("Water level, 2001\n" + yearbook("2001-01", "2001-12", ","), "Water level"),
     ],
-    ids=["no year", "two possible years", "a leap day too many", "levels"],
+    ids=["no year", "water year or not", "two years", "a leap day too many", "levels"],
 )
 def test_yearbooks_that_are_refused(read, text, words):
     with pytest.raises(CaseError, match=words):
@@ -394,6 +411,7 @@ def test_yearbooks_that_are_refused(read, text, words):
     "text",
     [
         "month,flow (m3/s)\n2004-01,1\n2004-02,2\n2004-03,3\n",
+        "month,flow (m3/s)\n200401,1\n200402,2\n200403,3\n",
         "Jan 2004,1\nFeb 2004,2\nMar 2004,3\nUnit: m3/s\n",
         "year,month,flow (m3/s)\n2004,1,1\n2004,2,2\n2004,3,3\n",
         f"Mean flow (m3/s)\nYear {MONTHS} Annual\n2004 1 2 3{' -' * 9} 2\n",
@@ -404,6 +422,25 @@ def test_monthly_means_fill_their_months(read, text):
     flow = read(text).dropna()
     assert flow.index.equals(pd.date_range("2004-01-01", "2004-03-31"))
     assert flow.tolist() == pytest.approx([1] * 31 + [2] * 29 + [3] * 31)
+
+
+def test_months_as_a_spreadsheet_shows_them(read):
+    with pytest.warns(CaseWarning, match="two digits|that month's mean"):
+        flow = read("month,flow\nNov-99,1\nDec-99,2\nJan-00,3\n", "m3/s")
+    assert (flow.index[0], len(flow), flow["2000-01-31"]) == (pd.Timestamp(1999, 11, 1), 92, 3)
+    with pytest.raises(CaseError, match="not a date"):
+        read("date,flow\nJan-01,1\nJan-02,2\nJan-03,3\n", "m3/s")
+
+
+def test_a_yearbook_with_a_sheet_for_each_year(tmp_path):
+    book = openpyxl.Workbook()
+    for year in (2003, 2004):
+        sheet = book.create_sheet(str(year))
+        for line in yearbook(f"{year}-01", f"{year}-12", ",").splitlines():
+            sheet.append(line.split(","))
+    book.save(tmp_path / "gauge.xlsx")
+    flow = read_flow(tmp_path / "gauge.xlsx", "m3/s")
+    assert (flow.count(), flow["2003-03-01"], flow["2004-02-29"]) == (731, 3.01, 2.29)
 
 
 def test_half_swapped_dates_that_have_since_been_sorted_are_refused(tmp_path):
