@@ -16,6 +16,7 @@ from rsra_kernel.hydrology.rows import (
     as_note,
     cell_at,
     date_place,
+    group_names,
     heading_rows,
     headings_and_labels,
     is_comment,
@@ -67,7 +68,11 @@ def find_block(grid: Grid) -> Block | None:
     named = [grid.rows[i] for i in head] or [[f"column {at + 1}" for at in range(max(widths))]]
     top, start = (head.start, head.stop) if head else (first, first)
     above = [as_note(row, grid.origin) for row in grid.rows[:top]]
-    block = Block(grid, date, *headings_and_labels(named, date + 2), above)
+    headings, labels = headings_and_labels(named, date + 2)
+    if head and top and len(headings) > date:
+        groups = group_names(grid.rows[top - 1], date, len(headings))
+        labels = [f"{label} {group}".strip() for label, group in zip(labels, groups, strict=True)]
+    block = Block(grid, date, headings, labels, above)
 
     while last + 1 in live and _has_a_bad_date(live[last + 1], date):
         last += 1
@@ -132,11 +137,11 @@ def _under_a_date_heading(rows: dict[int, Row]) -> Extent | None:
 def _has_a_bad_date(row: Row, date: int) -> bool:
     """Whether a row just after the last date is one more of the record, and not a footer."""
     cell = cell_at(row, date)
-    is_meant = re.search(r"^$|^\d.*\D\d|\d{4}", as_name(cell))
-    is_a_label = isinstance(cell, str) and re.search(r"[^\W\d]{4}", cell)
-    return bool(
-        is_meant and not is_a_label and width(row) > 1 and not is_words(row)
-    ) and not is_summary(row, date)
+    if width(row) < 2 or is_words(row) or is_summary(row, date):
+        return False
+    if isinstance(cell, str) and re.search(r"[^\W\d]{4}", cell):
+        return False
+    return bool(re.search(r"^$|^\d.*\D\d|\d{4}", as_name(cell)))
 
 
 def _spills(block: Block, heading: Row) -> list[Problem]:

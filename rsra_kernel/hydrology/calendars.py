@@ -37,12 +37,10 @@ def with_whole_dates(grid: Grid) -> Grid:
     for row in grid.rows:
         if not any(map(is_figure, row)) and "month" in _parts(row):
             heading, parts = row, _parts(row)
-        if "year" in parts:
-            row = (
-                _joined(row, list(parts.values()), "date")
-                if row is heading
-                else _by_heading(row, parts, heading)
-            )
+        if "year" in parts and row is heading:
+            row = _joined(row, list(parts.values()), "date")
+        elif "year" in parts:
+            row = _by_heading(row, parts, heading)
         elif not words.WATER_YEAR.search(plain(heading)):  # Its autumn lies in the year before.
             row = _by_shape(row)
         rows.append(row)
@@ -64,10 +62,8 @@ def _by_heading(row: Row, parts: dict[str, int], heading: Row) -> Row:
         return row
     cells[1] = str(_number("month", cells[1]) or cells[1])
     # "Date" may head the day of the month, or the whole date.
-    whole = (
-        c for c, name in zip(row, heading, strict=False) if readings(c) and heads(words.DAY, name)
-    )
-    return _joined(row, list(parts.values()), next(whole, "-".join(cells)))
+    days = [cell for cell, name in zip(row, heading, strict=False) if heads(words.DAY, name)]
+    return _joined(row, list(parts.values()), next(filter(readings, days), "-".join(cells)))
 
 
 def _by_shape(row: Row) -> Row:
@@ -106,11 +102,10 @@ def _across(row: Row) -> tuple[str, Across]:
     in_turn = all(b == a % 12 + 1 for a, b in pairwise(named.values()))
     if in_turn and len(named) >= min(3, len(row) - 1):
         return "month", named
-    is_year = sorted(numbered.get("", {}).values()) == list(range(1, 13))
-    has_a_corner = not is_figure(row[0]) or (
-        len(row) == 13 and texts[1:] == [*map(str, range(1, 13))]
-    )
-    return ("month", numbered[""]) if is_year and has_a_corner else ("", {})
+    if texts[1:] == [str(month) for month in range(1, 13)]:
+        return "month", {month: month for month in range(1, 13)}
+    is_a_year = sorted(numbered.get("", {}).values()) == list(range(1, 13))
+    return ("month", numbered[""]) if is_a_year and not is_figure(row[0]) else ("", {})
 
 
 def _unfolded(grid: Grid) -> Grid:

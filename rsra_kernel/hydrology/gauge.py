@@ -141,10 +141,8 @@ def _one_table(block: Block) -> None:
         is_heading = any(heads(words.DATE, cell) for cell in row)
         is_title = (is_something_else(note) or flow_units_in(note)) and not gives_a_figure(note)
         if is_heading or is_title:
-            cause = f"{note!r} starts another table."
-            raise CaseError(
-                Problem(block.grid.file, cause, block.grid.lines[i], hint="Keep one table.")
-            )
+            cause, hint = f"{note!r} starts another table.", "Keep one table."
+            raise CaseError(Problem(block.grid.file, cause, block.grid.lines[i], hint=hint))
 
 
 def _date_column(block: Block) -> int:
@@ -182,18 +180,19 @@ def _likeliest_columns(block: Block, others: list[int], date: int) -> list[int]:
     others = [at for at in others if at not in asides]
     others = [at for at in others if not words.NOT_A_VALUE.search(plain(block.headings[at]))]
     possible = [at for at in others if not is_something_else(labels[at])]
-    numeric = [at for at in possible if any(map(is_figure, block.column(at)))]
+    filled = [at for at in possible if any(map(is_figure, block.column(at)))]
     flows = [at for at in possible if is_flow(labels[at])]
-    values = [at for at in numeric if is_mean(labels[at]) or words.VALUE.search(plain(labels[at]))]
-    if any(is_mean(labels[at]) is False and is_flow(labels[at]) for at in others):
-        numeric = values  # Beside a maximum flow, a column with any other name is not the mean.
+    values = [at for at in filled if is_mean(labels[at]) or words.VALUE.search(plain(labels[at]))]
+    # Beside a maximum flow, a column with some other name is not the mean.
+    has_extremes = any(is_flow(labels[at]) and is_mean(labels[at]) is False for at in others)
+    unnamed = [] if has_extremes else filled
     return (
         [at for at in flows if plain(labels[at]).endswith("00060 00003")]
-        or [at for at in flows if at in numeric or any(map(is_figure, block.column(at)))]
+        or [at for at in flows if at in filled]
         or values
         or flows
-        or [at for at in numeric if at > date]  # What stands before the date is often the gauge.
-        or numeric
+        or [at for at in unnamed if at > date]  # What stands before the date is often the gauge.
+        or unnamed
     )
 
 
@@ -209,10 +208,11 @@ def _notes(block: Block, sheet: str) -> list[str]:
 def _units(block: Block, at: int) -> list[str]:
     """What the column of units holds. Of several such columns, it is the next to the right."""
     columns = _headed(block, words.UNIT)
-    for place in [i for i in columns if i > at][:1] or columns[-1:]:
-        given = sorted(set(map(as_name, block.column(place))) - {""})
-        if len({frozenset(flow_units_in(text)) for text in given}) > 1:
-            cause = f"does not hold one unit of flow, but {listing(map(repr, given))}."
-            raise CaseError(Problem(block.grid.file, cause, column=block.headings[place]))
-        return given
-    return []
+    if not columns:
+        return []
+    place = next((place for place in columns if place > at), columns[-1])
+    given = sorted(set(map(as_name, block.column(place))) - {""})
+    if len({frozenset(flow_units_in(text)) for text in given}) > 1:
+        cause = f"does not hold one unit of flow, but {listing(map(repr, given))}."
+        raise CaseError(Problem(block.grid.file, cause, column=block.headings[place]))
+    return given

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from itertools import accumulate
 from typing import Any
 
 from rsra_kernel.hydrology import vocabulary as words
@@ -103,6 +104,14 @@ def headings_and_labels(rows: Sequence[Row], least: int) -> tuple[list[str], lis
         notes = [cell_at(row, at) for row in under]
         labels.append(heading + "".join(f" ({n})" for n in notes if not _NOT_A_LABEL.fullmatch(n)))
     return headings, labels
+
+
+def group_names(row: Row, date: int, columns: int) -> list[str]:
+    """Each column's name in a row above the headings: `,Flow,,Level` over `,Mean,Max,Mean`."""
+    cells = [as_name(cell_at(row, at)) for at in range(columns)]
+    if cells[date] or len(set(cells) - {""}) < 2 or not is_words(row):
+        return [""] * columns
+    return list(accumulate(cells, lambda left, cell: cell or left))
 
 
 def _uncommented(row: Row) -> list[str]:

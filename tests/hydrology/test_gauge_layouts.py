@@ -212,6 +212,8 @@ LAYOUTS = {
     + rows("00:00:00 {d}/01/2001,7,900,{q}", 86.4),
     "day, month, year": "Tag;Monat;Jahr;Q [m³/s]\n" + rows("{d},0;Jan;2001,0;{c}"),
     "day first, no heading": "m3/s\n" + rows("{d} 1 2001 {q}"),
+    "groups above the headings": ",Level m,Flow m3/s,\nDate,Mean,Max,Mean\n"
+    + rows("2001-01-{d},7,9,{q}"),
     "footnotes": "date,flow (m3/s)\n" + rows() + "1,Estimated\n2,Under ice\n",
     "date as the day": "Year,Month,Date,flow (m3/s)\n" + rows("2001,1,{d},{q}"),
     "words that are names": "Elevation: 120 m\nPeak Creek, daily\ndate,Tempe\nUnit,m3/s\n" + rows(),
@@ -300,6 +302,10 @@ NOT_MEAN_FLOWS = {
     "maxima in one word": ("date,MaxFlow\n" + rows(), "MaxFlow"),
     "monthly sums": ("month,total flow (m3/s)\n2001-01,93\n", "each month's total"),
     "water years as years": ("water year,month,day,flow\n" + rows("2001,10,{d},{q}"), "not a date"),
+    "a mean of levels": (
+        ",Flow,Level\nDate,Max,Mean\n" + rows("2001-01-{d},{q},7"),
+        "'Mean Level'",
+    ),
     "sediment": ("date,sediment discharge\n" + rows(), "sediment"),
     "a count beside maxima": ("date,flow_max,n\n" + rows("2001-01-{d},{q},96"), "flow_max"),
     "an empty column": ("date,flow,n\n" + rows("2001-01-{d},,96"), "no flow on any day"),
