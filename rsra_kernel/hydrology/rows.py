@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Sequence
-from itertools import accumulate
 from typing import Any
 
 from rsra_kernel.hydrology import vocabulary as words
@@ -111,7 +110,9 @@ def group_names(row: Row, date: int, columns: int) -> list[str]:
     cells = [as_name(cell_at(row, at)) for at in range(columns)]
     if cells[date] or len(set(cells) - {""}) < 2 or not is_words(row):
         return [""] * columns
-    return list(accumulate(cells, lambda left, cell: cell or left))
+    for at in range(1, columns):
+        cells[at] = cells[at] or cells[at - 1]
+    return cells
 
 
 def _uncommented(row: Row) -> list[str]:
