@@ -23,6 +23,8 @@ from rsra_kernel.words import listing
 _FIGURE = re.compile(
     r"([^;:=\d]*[:=;][;\s]*|\w* )\d{1,3}(?!\d)|\D{0,20}(?<!km )\d+[.,]\d+(?![.\d])"
 )
+_AN_AMOUNT = re.compile(r"(flood|mean|above|over|below|than|up to)( flow)?( of| is|:)? +\d")
+"""What shows that the 100 of "100 m3/s" is an amount, and not a multiplier."""
 _FLOW_TITLE = re.compile(f"{words.FLOW.pattern}|runoff")
 _CONVERT = "Convert the values to m3/s, and let the file say just that: flow (m3/s)."
 _GIVE_A_UNIT = 'Give the one that its source uses, such as unit="m3/s", unit="ft3/s" or unit="L/s".'
@@ -126,7 +128,8 @@ class Statements:
             titles = (n for n in self.notes if _FLOW_TITLE.search(plain(n)) and len(n) < 60)
             further = _read_all(_with_units(n for n in titles if not gives_a_figure(n)))
         if any("00060" in text for text in [self.heading, *self.series]) and not own:
-            further.add(flow_unit("ft3/s"))  # What the USGS means by this code.
+            usgs = {flow_unit("ft3/s")}  # What the USGS means by this code.
+            return usgs if usgs <= further else usgs | further
         return {unit for unit in further if not own or any(o.allows(unit) for o in own)} or own
 
     def _keyed(self, key: re.Pattern[str]) -> list[str]:
@@ -173,5 +176,6 @@ def _named_in(notes: Iterable[str]) -> set[FlowUnit]:
     """The whole units that notes mention. A depth counts only if there is no other."""
     found = {note: flow_units_in(note) for note in notes}
     units = {unit for named in found.values() for unit in named if unit and unit.time}
-    _read_all(note for note, named in found.items() if None in named)
+    scaled = [note for note, named in found.items() if None in named]
+    _read_all(note for note in scaled if not _AN_AMOUNT.search(note.casefold()))
     return {unit for unit in units if not unit.is_depth} or units

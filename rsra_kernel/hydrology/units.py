@@ -94,7 +94,7 @@ def flow_units_in(text: str) -> set[FlowUnit | None]:
     units: set[FlowUnit | None] = set()
     for match in _UNIT.finditer(text):
         if _SCALED_BEFORE.search(text, 0, match.start()) or _SCALED_AFTER.match(text, match.end()):
-            units.add(None)
+            units |= {None} if match["time"] else set()
             continue
         prefix, times = _lookup(_MULTIPLIERS, match["multiplier"])
         name, size = _lookup(_VOLUMES, match["volume"])

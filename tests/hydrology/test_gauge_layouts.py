@@ -214,6 +214,10 @@ LAYOUTS = {
     "day first, no heading": "m3/s\n" + rows("{d} 1 2001 {q}"),
     "groups above the headings": ",Level m,Flow m3/s,\nDate,Mean,Max,Mean\n"
     + rows("2001-01-{d},7,9,{q}"),
+    "amounts in the notes": "Flows in m3/s\nUncertain above 100 m3/s\nRain 1000 mm\ndate,flow\n"
+    + rows(),
+    "USGS in two units": "# 00060 Discharge, cubic feet per second\n# 30208 Discharge, m3/s\n"
+    "datetime,7_00060_00003,8_30208_00003\n" + rows("2001-01-{d},{q},9", 1 / CUBIC_FOOT),
     "footnotes": "date,flow (m3/s)\n" + rows() + "1,Estimated\n2,Under ice\n",
     "date as the day": "Year,Month,Date,flow (m3/s)\n" + rows("2001,1,{d},{q}"),
     "words that are names": "Elevation: 120 m\nPeak Creek, daily\ndate,Tempe\nUnit,m3/s\n" + rows(),
@@ -270,6 +274,8 @@ def test_units(read, heading, scale):
         "flow (thousands)",
         "flow (m)",
         "flow (ft3)",
+        "flow (1000 m3)",
+        "flow_1000_m3",
         "flow_mm",
     ],
 )
