@@ -89,7 +89,7 @@ def _join_intervals(argv: Sequence[str]) -> list[str]:
     words, joined = list(argv), []
     while words:
         word, ends = words.pop(0), []
-        while word in ("--eta", "--epsilon") and words and _is_end(words[0]):
+        while word in ("--eta", "--epsilon", "--reliability") and words and _is_end(words[0]):
             ends.append(words.pop(0).rstrip(","))
         if len(ends) > 1:
             ends = [f"[{', '.join(end.strip('[]()') for end in ends if end)}]"]
@@ -98,7 +98,8 @@ def _join_intervals(argv: Sequence[str]) -> list[str]:
 
 
 def _is_end(word: str) -> bool:
-    return bool(re.fullmatch(r"[\[(]?[-−+]?[\d.]*\d\.?([eE][-+]?\d+)?%?[,\])]?", word))
+    number = r"[-−+]?(\d{1,3}(,\d{3})+(\.\d*)?|[\d.]*\d\.?([eE][-+]?\d+)?%?)"
+    return bool(re.fullmatch(rf"[\[(]?{number}[,\])]?", word))
 
 
 @contextmanager

@@ -3,8 +3,10 @@
 import itertools
 import math
 import re
-from collections.abc import Callable
-from dataclasses import dataclass
+import warnings
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -12,21 +14,26 @@ import nbformat
 import yaml
 
 from rsra_kernel import choices, paths
-from rsra_kernel.errors import CaseError, Problem, SolverError
+from rsra_kernel.commands.arguments import check_notebook, parameters_of
+from rsra_kernel.errors import CaseError, CaseWarning, Problem, SolverError
 from rsra_kernel.inputs.case import Case
 from rsra_kernel.inputs.cell_grid import fold, read_bytes
 from rsra_kernel.inputs.load import load_case, shipped_cases
 from rsra_kernel.inputs.text import read_text
 from rsra_kernel.interval import Interval
+from rsra_kernel.notebook.parameters import Settings
 from rsra_kernel.results.destinations import holds_a_case
 from rsra_kernel.solving.solvers import Solver
 from rsra_kernel.words import suggest
 
-KEYS = ("case", "eta", "epsilon", "method", "solver", "notebook", "format")
+LEVELS = ("eta", "epsilon", "reliability")
+KEYS = ("case", *LEVELS, "measure", "method", "solver", "notebook", "format")
+SPELLINGS = {"η": "eta", "ε": "epsilon", "reliabilities": "reliability"}
+NEWEST_FORMAT = 2
 MOST_RUNS = 10_000
 NOTEBOOK = "04_risk_curve.ipynb"
 OWN, NO_LIMIT = "default", "none"
-"""How a grid asks for the case's own value, and for no risk limit."""
+"""How a grid asks for the case's own value, and for no limit."""
 
 
 @dataclass(frozen=True)
@@ -34,10 +41,12 @@ class Point:
     """One combination, with the case's own values filled in. `case` is as the grid names it."""
 
     case: str
-    eta: Interval | None
-    epsilon: Interval | None
-    method: str
-    solver: str
+    run: Settings
+
+    @property
+    def format(self) -> int:
+        """The oldest format that can record this combination."""
+        return 2 if self.run.additions else self.run.case.format
 
 
 @dataclass(frozen=True)
@@ -47,6 +56,11 @@ class Sweep:
     points: list[Point]
     cases: dict[str, Case]
     notebook: Path
+    warnings: list[str]
+
+    @property
+    def format(self) -> int:
+        return max(point.format for point in self.points)
 
 
 def read_grid(path: Path, solve_here: bool = True) -> Sweep:
@@ -65,36 +79,45 @@ def read_grid(path: Path, solve_here: bool = True) -> Sweep:
     cases = dict(
         reader.values("case", lambda name: (name, _case(name, path.parent)), "five_sector")
     )
-    etas = reader.values("eta", lambda value: _level(value, choices.as_eta), OWN)
-    epsilons = reader.values("epsilon", lambda value: _level(value, choices.as_epsilon), OWN)
-    methods = reader.values("method", _method, OWN)
-    solvers = reader.values("solver", solver, "highs")
+    axes: list[Any] = [
+        cases,
+        reader.values("eta", partial(_level, choices.as_eta)),
+        reader.values("epsilon", partial(_level, choices.as_epsilon)),
+        reader.values("measure", partial(_name, "measure", choices.MEASURES)),
+        reader.values("reliability", partial(_level, choices.as_reliability)),
+        reader.values("method", partial(_name, "method", choices.METHODS)),
+        reader.values("solver", solver, "highs"),
+    ]
     shipped = str(paths.NOTEBOOKS / NOTEBOOK)
     notebooks = reader.values("notebook", lambda name: _notebook(path.parent / name), shipped)
     reader.problems += reader.bad_keys
     if len(notebooks) > 1:
         reader.refuse("notebook: a sweep runs one notebook.")
-    axes: list[Any] = [cases, etas, epsilons, methods, solvers]
     if (size := math.prod(map(len, axes))) > MOST_RUNS:
         reader.refuse(f"has {size:,} combinations; the limit is {MOST_RUNS:,}. Split it.")
     reader.settle()
 
-    points = []
-    for name, eta, epsilon, method, solver_name in itertools.product(*axes):
-        case = cases[name]
-        if NO_LIMIT in (eta, epsilon):
-            eta = epsilon = None
+    points, declared = [], parameters_of(notebooks[0].read_bytes())
+    for name, *values in itertools.product(*axes):
         try:
-            limit = choices.risk_limit(
-                case.eta if eta == OWN else eta, case.epsilon if epsilon == OWN else epsilon
-            )
+            run = _settings(cases[name], *values)
+            check_notebook(notebooks[0].name, declared, run)
+            points.append(Point(name, run))
         except ValueError as error:
-            reader.refuse(f"{error} The case {name!r} has none of its own.")
-            continue
-        method = (case.method or "two_step") if method == OWN else method
-        points.append(Point(name, limit[0], limit[1], method, solver_name))
+            reader.refuse(f"with the case {name!r}, {error}")
     reader.settle()
-    return Sweep(list(dict.fromkeys(points)), cases, notebooks[0])
+    doubts = [f"{name}: {warning}" for name, case in cases.items() for warning in case.warnings]
+    return Sweep(list(dict.fromkeys(points)), cases, notebooks[0], reader.warnings + doubts)
+
+
+def _settings(
+    case: Case, eta: Any, epsilon: Any, measure: Any, reliability: Any, method: Any, solver: str
+) -> Settings:
+    """One combination. Those with no risk limit come out alike, whatever ε and the measure are."""
+    if NO_LIMIT in (eta, epsilon):
+        eta = epsilon = NO_LIMIT
+    run = Settings.of(case, eta, epsilon, method, solver, reliability, measure)
+    return run if run.eta is not None else replace(run, measure="chance")
 
 
 class _Reader:
@@ -104,10 +127,11 @@ class _Reader:
         self.file = path.name
         self.problems: list[Problem] = []
         self.bad_keys: list[Problem] = []
+        self.warnings: list[str] = []
         self.nodes: dict[str, yaml.Node] = {}
         for key, node in self._mapping(read_text(path)).value:
             text = key.value if isinstance(key, yaml.ScalarNode) else "a list"
-            name = {"η": "eta", "ε": "epsilon"}.get(text, fold(text).removesuffix("s"))
+            name = SPELLINGS.get(text.lower(), fold(text).removesuffix("s"))
             if name not in KEYS:
                 self.bad_keys.append(self._at(f"{text!r} is not known. {suggest(name, KEYS)}", key))
             elif name in self.nodes:
@@ -128,18 +152,18 @@ class _Reader:
             raise CaseError(Problem(self.file, "has no settings.", hint=example))
         return root
 
-    def values(self, key: str, read: Callable[[Any], Any], default: object) -> list[Any]:
+    def values(self, key: str, read: Callable[[Any], Any], default: object = OWN) -> list[Any]:
         """What `read` makes of each value of `key`. Those that it refuses are left out."""
         node, found = self.nodes.get(key), []
         items = node.value if isinstance(node, yaml.SequenceNode) else [node]
         if not items:
             self.refuse(f"{key}: the list is empty.", node)
-        if key in ("eta", "epsilon") and (split := _split_number(items)):
+        if key in LEVELS and (split := _split_number(items)):
             self.refuse(f"{key}: {split}", node)
             return []
         for item in items:
             try:
-                found.append(read(_text(key, item) or str(default)))
+                found.append(read(_text(key, item) or self._blank(key, item, default)))
             except CaseError as error:
                 self.problems += [
                     self._at(f"{key} {_text(key, item)}: {p}", item) for p in error.problems
@@ -147,6 +171,14 @@ class _Reader:
             except (ValueError, SolverError) as error:
                 self.refuse(str(error), item)
         return found
+
+    def _blank(self, key: str, node: yaml.Node | None, default: object) -> str:
+        """What stands for a value that is not given. A blank one was probably forgotten."""
+        if node is not None and key in ("case", "notebook"):
+            raise ValueError(f"{key}: is blank. Name a {key}, or take the key out.")
+        if node is not None:
+            self.warnings.append(str(self._at(f"{key}: is blank, so the default is used.", node)))
+        return str(default)
 
     def refuse(self, cause: str, node: yaml.Node | None = None) -> None:
         self.problems.append(self._at(cause, node))
@@ -165,7 +197,7 @@ def _text(key: str, node: yaml.Node | None) -> str:
         return ""
     if isinstance(node, yaml.ScalarNode):
         return node.value.strip()
-    if key not in ("eta", "epsilon"):
+    if key not in LEVELS:
         raise ValueError(f"{key}: give a name, or a list of names.")
     if not all(isinstance(end, yaml.ScalarNode) for end in node.value):
         raise ValueError(f"{key}: give a list of numbers or of [low, high] pairs.")
@@ -191,25 +223,31 @@ def _split_number(items: list[Any]) -> str | None:
     return None
 
 
-def _level(text: str, read: Callable[[str], Interval]) -> Interval | str:
-    return text.lower() if text.lower() in (OWN, NO_LIMIT) else read(text)
+def _level(read: Callable[[str], Interval], text: str) -> Interval | str | None:
+    """None is the case's own."""
+    words = {OWN: None, NO_LIMIT: NO_LIMIT}
+    return words[text.lower()] if text.lower() in words else read(text)
 
 
-def _method(text: str) -> str:
-    return OWN if fold(text) == OWN else choices.one_of("method", fold(text), choices.METHODS)
+def _name(key: str, known: Sequence[str], text: str) -> str | None:
+    return None if fold(text) == OWN else choices.one_of(key, fold(text), known)
 
 
 def _format(text: str) -> None:
-    if text != "1":
-        raise ValueError(f"format: this version reads format 1, not {text}. Is it out of date?")
+    if text not in map(str, range(1, NEWEST_FORMAT + 1)):
+        raise ValueError(
+            f"format: this version reads up to format {NEWEST_FORMAT}, not {text}. "
+            "Is it out of date?"
+        )
 
 
 def _case(name: str, folder: Path) -> Case:
     """A path is taken from the grid's folder, and never from the current one."""
     path = folder.absolute() / Path(name.replace("\\", "/")).expanduser()
-    return load_case(
-        paths.DATA / name if name in shipped_cases() and not holds_a_case(path) else path
-    )
+    with warnings.catch_warnings(action="ignore", category=CaseWarning):  # The case keeps them.
+        return load_case(
+            paths.DATA / name if name in shipped_cases() and not holds_a_case(path) else path
+        )
 
 
 def _notebook(path: Path) -> Path:

@@ -19,19 +19,20 @@ import pandas as pd
 from filelock import FileLock, Timeout
 
 from rsra_kernel import paths
-from rsra_kernel.commands.combinations import NOTEBOOK, Point, Sweep
+from rsra_kernel.commands.arguments import arguments
+from rsra_kernel.commands.combinations import NEWEST_FORMAT, NOTEBOOK, Point, Sweep
 from rsra_kernel.errors import CaseError, Problem
 from rsra_kernel.files import atomic, staging
 from rsra_kernel.inputs.case import Case
 from rsra_kernel.inputs.save import save_case
-from rsra_kernel.notebook.kernels import Job, Report, parameters
+from rsra_kernel.interval import Interval
+from rsra_kernel.notebook.kernels import Job, Report
 from rsra_kernel.results.destinations import ELSEWHERE, holds_a_case, writable_folder
 from rsra_kernel.results.outputs import SUMMARY
 from rsra_kernel.results.records import NewerFormat, as_json, read_record
 from rsra_kernel.results.summary import pair
 from rsra_kernel.words import listing
 
-FORMAT = 1
 KIND = "rsra sweep run"
 RUNS, RECORD, TABLE, FIGURE, LOCK = "runs", "run.json", "sweep.csv", "sweep.png", ".sweep.lock"
 MARK, MARK_KIND = "sweep.json", "rsra sweep"
@@ -60,19 +61,15 @@ class Ledger:
         }
         name, notebook = self.sweep.notebook.name, self.sweep.notebook.read_bytes()
         return {
-            key: Job(
-                name,
-                notebook,
-                parameters(inputs[p.case][0], p.eta, p.epsilon, p.method, p.solver),
-                inputs[p.case][1],
-            )
+            key: Job(name, notebook, arguments(inputs[p.case][0], p.run), inputs[p.case][1])
             for key, p in todo.items()
         }
 
     def enter(self, key: str, report: Report) -> dict[str, Any]:
         """Store a run's files and record, in place of any earlier attempt."""
-        record = {"kind": KIND, "format": FORMAT, **_outcome(report)}
-        record |= {"run": self._identity(self.points[key]), "files": sorted(report.files)}
+        point = self.points[key]
+        record = {"kind": KIND, "format": point.format, **_outcome(report)}
+        record |= {"run": self._identity(point), "files": sorted(report.files)}
         place = self.folder / RUNS / key
         with staging(place.parent) as scratch:
             for name, data in (report.files | {RECORD: as_json(record)}).items():
@@ -85,40 +82,50 @@ class Ledger:
 
     def table(self) -> pd.DataFrame:
         """A row for each combination, in the grid's order."""
-        rows = []
-        for point, key in self.keys.items():
-            record = self.records.get(key, {"status": PENDING})
-            row: dict[str, Any] = {"case": point.case}
-            for name, level in (("eta", point.eta), ("epsilon", point.epsilon)):
-                row[f"{name}_low"], row[f"{name}_high"] = level or (None, None)
-            row |= {"method": point.method, "solver": point.solver}
-            row |= {name: record.get(name) for name in OUTCOME}
-            row["currency"] = self.sweep.cases[point.case].currency
-            rows.append(row | {"folder": f"{RUNS}/{key}" if key in self.records else None})
-        table = pd.DataFrame(rows)
-        return table.astype(dict.fromkeys(table.filter(regex="^(f|eta|epsilon)_"), float))
+        table = pd.DataFrame(self._row(point, key) for point, key in self.keys.items())
+        if self.sweep.format == 1:
+            table = table.drop(columns=["measure", "reliability_low", "reliability_high"])
+        return table.astype(dict.fromkeys(table.filter(regex="^f_|_low$|_high$"), float))
+
+    def _row(self, point: Point, key: str) -> dict[str, Any]:
+        run, record = point.run, self.records.get(key, {"status": PENDING})
+        return {
+            "case": point.case,
+            **_ends("eta", run.eta),
+            **_ends("epsilon", run.epsilon),
+            "measure": run.measure,
+            **_ends("reliability", run.reliability),
+            "method": run.method,
+            "solver": run.solver,
+            **{name: record.get(name) for name in OUTCOME},
+            "currency": run.case.currency,
+            "folder": f"{RUNS}/{key}" if key in self.records else None,
+        }
 
     def _identity(self, point: Point) -> dict[str, Any]:
-        """All that a run's files depend on."""
-        case = self.sweep.cases[point.case]
-        return {
+        """All that a run's files depend on. A format's keys are fixed, since they name folders."""
+        run = point.run
+        identity = {
             "case_hash": self._hashes[point.case],
-            "title": case.title,
-            "description": case.description,
-            "currency": case.currency,
-            "units": case.units,
-            "eta": pair(point.eta),
-            "epsilon": pair(point.epsilon),
-            "method": point.method,
-            "solver": point.solver,
+            "title": run.case.title,
+            "description": run.case.description,
+            "currency": run.case.currency,
+            "units": run.case.units,
+            "eta": pair(run.eta),
+            "epsilon": pair(run.epsilon),
+            "method": run.method,
+            "solver": run.solver,
             "notebook": self._code,
         }
+        if run.additions:
+            identity |= {"reliability": pair(run.reliability), "measure": run.measure}
+        return identity
 
     def _finished(self, key: str) -> dict[str, Any] | None:
         """A run's record, unless it failed, is damaged, or has lost a file."""
         place = self.folder / RUNS / key
         try:
-            record = read_record(place / RECORD, KIND, FORMAT)
+            record = read_record(place / RECORD, KIND, NEWEST_FORMAT)
             whole = all((place / name).is_file() for name in record["files"])
             sound = _hash(record["run"]) == key and _outcome_of(record)["status"] != FAILURE
         except NewerFormat:
@@ -129,14 +136,15 @@ class Ledger:
 
 
 @contextmanager
-def claim(folder: Path) -> Iterator[Path]:
+def claim(folder: Path, format: int) -> Iterator[Path]:
     """Hold a folder for one sweep. The system lets go of the lock however the process ends."""
     folder = writable_folder(folder)
     if holds_a_case(folder):
         raise CaseError(Problem(str(folder), "holds a case's tables.", hint=ELSEWHERE))
     taken = [name for name in (RUNS, TABLE, FIGURE) if os.path.lexists(folder / name)]
     if (folder / MARK).exists():
-        read_record(folder / MARK, MARK_KIND, FORMAT)
+        # Runs that have left the grid stay on disk, so the folder's format never falls.
+        format = max(format, read_record(folder / MARK, MARK_KIND, NEWEST_FORMAT)["format"])
     elif taken:
         cause = f"already has {listing(taken)}, and not from an earlier sweep."
         raise CaseError(Problem(str(folder), cause, hint=ELSEWHERE))
@@ -148,10 +156,15 @@ def claim(folder: Path) -> Iterator[Path]:
         raise CaseError(Problem(str(folder), "another sweep is running here.", hint=hint)) from None
     with lock:
         with atomic(folder / MARK) as scratch:
-            scratch.write_bytes(as_json({"kind": MARK_KIND, "format": FORMAT}))
+            scratch.write_bytes(as_json({"kind": MARK_KIND, "format": format}))
         for half_written in folder.glob(f"{RUNS}/.*.part"):
             shutil.rmtree(half_written)
         yield folder
+
+
+def _ends(name: str, level: Interval | None) -> dict[str, float | None]:
+    low, high = level or (None, None)
+    return {f"{name}_low": low, f"{name}_high": high}
 
 
 def _outcome(report: Report) -> dict[str, Any]:

@@ -1,6 +1,5 @@
-"""Where jobs run: on this machine's cores, or on a Dask cluster."""
+"""Running several jobs at a time, and doing so on this machine's cores."""
 
-import logging
 from collections.abc import Callable, Iterator, Mapping
 from concurrent import futures
 from contextlib import contextmanager
@@ -9,11 +8,7 @@ from itertools import islice
 from threading import Event
 from typing import Any
 
-from rsra_kernel.commands.console import count, tell
 from rsra_kernel.notebook.kernels import Job, Report, perform
-
-CLUSTER_QUEUE = 256
-"""Jobs handed to a scheduler at one time. Each carries a copy of its case."""
 
 
 @dataclass(frozen=True)
@@ -22,9 +17,16 @@ class Pool:
 
     submit: Callable[[Job], "futures.Future[Report]"]
     width: int
+    watch: Callable[[], Any] = int
+    """Called every second or so while jobs run. It raises if they never will end."""
 
-    def reports(self, jobs: Mapping[str, Job]) -> Iterator[tuple[str, Report]]:
-        """Each job's key and report, exactly once, in the order they finish."""
+    def reports(
+        self, jobs: Mapping[str, Job], tick: Callable[[], Any] = int
+    ) -> Iterator[tuple[str, Report]]:
+        """Each job's key and report, exactly once, in the order they finish.
+
+        `tick` is called every second or so, however long a job takes.
+        """
         waiting = iter(jobs.items())
         running: dict[futures.Future[Report], str] = {}
         while True:
@@ -32,6 +34,8 @@ class Pool:
                 running[self.submit(job)] = key
             if not running:
                 return
+            self.watch()
+            tick()
             # On Windows, Ctrl-C cannot break a wait that has no end.
             for future in futures.wait(running, 1, futures.FIRST_COMPLETED).done:
                 yield running.pop(future), _report(future)
@@ -61,30 +65,3 @@ def local(width: int, on_cell: Callable[[], Any] = int) -> Iterator[Pool]:
     """`width` kernels at a time on this machine. None outlives the block."""
     with threads(width) as (pool, stop):
         yield Pool(lambda job: pool.submit(perform, job, stop, on_cell), width)
-
-
-@contextmanager
-def cluster(address: str, width: int | None = None) -> Iterator[Pool]:
-    """The workers of a Dask scheduler, which hands a lost worker's jobs to the others."""
-    try:
-        from distributed import Client
-    except ImportError:
-        raise ValueError(
-            "--scheduler needs Dask, which is the optional extra `cluster`. Install it with: "
-            "pip install distributed"
-        ) from None
-    logging.getLogger("distributed").setLevel(logging.CRITICAL)  # It logs what it also raises.
-    try:
-        client = Client(address, set_as_default=False)
-    except (OSError, ValueError) as error:
-        raise ValueError(
-            f"--scheduler: no Dask scheduler answers at {address} ({error}). "
-            "An address looks like tcp://host:8786."
-        ) from None
-    with client:
-        if workers := client.nthreads():
-            tell(f"The scheduler has {count(len(workers), 'worker')}.")
-        else:
-            tell("The scheduler has no workers yet. The runs will start when one joins.")
-        executor = client.get_executor(pure=False)
-        yield Pool(lambda job: executor.submit(perform, job), width or CLUSTER_QUEUE)

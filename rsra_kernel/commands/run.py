@@ -4,15 +4,17 @@ The work is done in scratch folders. DIR changes only at the end, and only if al
 """
 
 import tempfile
+import warnings
 from argparse import Namespace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from rsra_kernel import paths
-from rsra_kernel.choices import METHODS, SOLVERS
+from rsra_kernel.choices import MEASURES, METHODS, SOLVERS
 from rsra_kernel.commands.console import CASE_HELP, FAILED, cores, progress, tell
-from rsra_kernel.errors import CaseError, Problem, SolverError
+from rsra_kernel.errors import CaseError, CaseWarning, Problem, SolverError
 from rsra_kernel.files import atomic
+from rsra_kernel.words import listing
 
 if TYPE_CHECKING:
     from rsra_kernel.notebook.kernels import Job, Report
@@ -35,6 +37,12 @@ def add_to(commands: Any) -> None:
     add("case", metavar="CASE", nargs="?", default="five_sector", help=CASE_HELP)
     add("--eta", help='the benefit target: 6e6; an interval, 0 6e6 or "[0, 6e6]"; or none')
     add("--epsilon", help="the allowed risk of missing it: 0.05, 5%% or an interval")
+    add("--measure", help=f"of that risk: {', '.join(MEASURES)}")
+    add(
+        "--reliability",
+        help="the least chance of meeting every allowance: 0.9 or 90%%; one for pessimistic and "
+        "one for optimistic figures, 0.7 0.9; or none",
+    )
     add("--method", help=", ".join(METHODS))
     add("--solver", default="highs", help=f"{', '.join(SOLVERS)} (default: highs)")
     add("--out", metavar="DIR", default="results", help="where the results go (default: results)")
@@ -43,19 +51,22 @@ def add_to(commands: Any) -> None:
 
 
 def run(args: Namespace) -> int:
-    from rsra_kernel.inputs.case import warnings_for
-    from rsra_kernel.notebook.kernels import Job, parameters
+    from rsra_kernel.commands.arguments import arguments
+    from rsra_kernel.notebook.kernels import Job
 
+    warnings.simplefilter("ignore", CaseWarning)  # Each is told once, below.
     source = (args.notebooks or paths.NOTEBOOKS).expanduser()
-    chosen, out = _checked(args, source)
-    for slip in warnings_for(chosen.case):
-        tell(f"Warning: {slip}")
+    chosen = _chosen(args)
+    notebooks, out = _notebooks(source, chosen), _destination(args.out, source, chosen)
+    for warning in chosen.case.warnings:
+        tell(f"Warning: {warning}")
+    if args.measure and chosen.eta is None:
+        tell("Warning: --measure has no effect without a risk limit. Give --eta and --epsilon.")
     tell(str(chosen))
 
     shipped = chosen.case.source == paths.DATA / args.case
-    case = args.case if shipped else str(chosen.case.source)
-    given = parameters(case, chosen.eta, chosen.epsilon, chosen.method, chosen.solver)
-    jobs = {name: Job(name, (source / name).read_bytes(), given) for name in NOTEBOOKS}
+    given = arguments(args.case if shipped else str(chosen.case.source), chosen)
+    jobs = {name: Job(name, notebook, given) for name, notebook in notebooks.items()}
     files: dict[str, bytes] = {}
     for name, report in sorted(_perform(jobs).items()):
         if report.cause is not None:
@@ -71,22 +82,46 @@ def run(args: Namespace) -> int:
     return 0
 
 
-def _checked(args: Namespace, source: Path) -> tuple["Settings", Path]:
-    """All that can be known to go wrong, before anything runs."""
-    from rsra_kernel.notebook.parameters import settings
+def _chosen(args: Namespace) -> "Settings":
+    from rsra_kernel.inputs.load import load_case
+    from rsra_kernel.notebook.parameters import Settings
+    from rsra_kernel.solving.solvers import Solver
+
+    case = load_case(args.case)
+    try:
+        solver = Solver(args.solver).name
+    except SolverError as error:
+        raise ValueError(str(error).replace("solver='highs'", "--solver highs")) from None
+    return Settings.of(
+        case, args.eta, args.epsilon, args.method, solver, args.reliability, args.measure
+    )
+
+
+def _notebooks(source: Path, chosen: "Settings") -> dict[str, bytes]:
+    """The notebooks, if they are all there and can do what is asked."""
+    from rsra_kernel.commands.arguments import check_notebook, parameters_of
+
+    if missing := [source / name for name in NOTEBOOKS if not (source / name).is_file()]:
+        raise CaseError(Problem(str(path), "there is no such notebook.") for path in missing)
+    notebooks = {name: (source / name).read_bytes() for name in NOTEBOOKS}
+    for name, notebook in notebooks.items():
+        check_notebook(name, parameters := parameters_of(notebook), chosen)
+        if unknown := [key for key in chosen.additions if key not in parameters]:
+            tell(
+                f"Warning: {name} has no parameter {listing(unknown)}. The result will follow the "
+                "case's setting, but a step that this notebook solves by itself may not."
+            )
+    return notebooks
+
+
+def _destination(folder: str, source: Path, chosen: "Settings") -> Path:
     from rsra_kernel.results.destinations import ELSEWHERE
     from rsra_kernel.results.outputs import check_folder
 
-    try:
-        chosen = settings(args.case, args.eta, args.epsilon, args.method, args.solver)
-    except SolverError as error:
-        raise ValueError(str(error).replace("solver='highs'", "--solver highs")) from None
-    if missing := [source / name for name in NOTEBOOKS if not (source / name).is_file()]:
-        raise CaseError(Problem(str(path), "there is no such notebook.") for path in missing)
-    out = check_folder(args.out, [*NOTEBOOKS, PAGE, WORKBOOK, "risk_curve.png"])
+    out = check_folder(folder, [*NOTEBOOKS, PAGE, WORKBOOK, "risk_curve.png"])
     if out.resolve() == source.resolve() or (out / WORKBOOK).resolve() == chosen.case.source:
         raise CaseError(Problem(str(out), "holds this run's own inputs.", hint=ELSEWHERE))
-    return chosen, out
+    return out
 
 
 def _perform(jobs: dict[str, "Job"]) -> dict[str, "Report"]:
@@ -99,7 +134,8 @@ def _perform(jobs: dict[str, "Job"]) -> dict[str, "Report"]:
     reports = {}
     tell(f"Running {len(jobs)} notebooks.")
     with progress(cells, "cells") as bar, pools.local(cores(), bar.update) as pool:
-        for name, report in pool.reports(jobs):
+        # The bar's clock goes on through a long solve, in which no cell ends.
+        for name, report in pool.reports(jobs, bar.refresh):
             if report.cause is not None:
                 return {name: report}
             reports[name] = report
@@ -123,14 +159,15 @@ def _publish(chosen: "Settings", files: dict[str, bytes], out: Path) -> None:
         workbook = export_result(result, Path(scratch, WORKBOOK)).read_bytes()
     if summary(result)["case_hash"] != chosen.case.fingerprint:
         raise ValueError("the case changed while the notebooks ran. Run the command again.")
-    page = report_html(result, None if result.eta is None else chosen.unlimited())
+    limited = chosen.eta is not None or chosen.reliability is not None
+    page = report_html(result, chosen.unlimited() if limited else None)
     rewritten = {SUMMARY, RESULT, *(f"{name}.csv" for name in result.tables)}
     files = {name: data for name, data in files.items() if name not in rewritten}
     write_outputs(result, out, files | {WORKBOOK: workbook, PAGE: page.encode()})
     for name in NOTEBOOKS:
         _failed(out, name).unlink(missing_ok=True)
 
-    lacking = "" if result.f_minus is not None else ": there is no plan to adopt"
+    lacking = "" if result.f_minus is not None else ": there is no plan"
     print(f"Status {result.status}{lacking}.\n{result.message}")
     print(f"The results are in {out}. Start with {out / PAGE}.")
 

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 from rsra_kernel.commands.console import FAILED, cores, count, positive, progress, tell
 from rsra_kernel.files import atomic
-from rsra_kernel.words import listing, span
+from rsra_kernel.words import listing
 
 if TYPE_CHECKING:
     from rsra_kernel.commands.ledger import Ledger
@@ -17,9 +17,10 @@ def add_to(commands: Any) -> None:
     parser = commands.add_parser(
         "sweep",
         help="run every combination in a grid, and compare them",
-        description="Run notebook 04 for each combination of case, eta, epsilon, method and solver "
-        "in a grid file, and write sweep.csv and sweep.png. The same command resumes a sweep that "
-        "was stopped. `rsra init` gives an example, data/example_grid.yaml.",
+        description="Run notebook 04 for each combination of case, eta, epsilon, measure, "
+        "reliability, method and solver in a grid file, and write sweep.csv and sweep.png. The "
+        "same command resumes a sweep that was stopped. "
+        "`rsra init` gives an example, data/example_grid.yaml.",
     )
     add = parser.add_argument
     add("grid", metavar="GRID.yaml", type=Path, help="case paths in it are relative to this file")
@@ -38,7 +39,9 @@ def sweep(args: Namespace) -> int:
     if args.scheduler is not None and not args.scheduler.strip():
         raise ValueError("--scheduler: the address is empty. It looks like tcp://host:8786.")
     grid = read_grid(args.grid.expanduser(), solve_here=args.scheduler is None)
-    with claim(args.out) as out:
+    for warning in grid.warnings:
+        tell(f"Warning: {warning}")
+    with claim(args.out, grid.format) as out:
         ledger = Ledger(grid, out)
         tell(f"{count(len(ledger.points), 'run')}, {len(ledger.records):,} already done.")
         _finish(ledger, args)
@@ -57,6 +60,7 @@ def sweep(args: Namespace) -> int:
 def _finish(ledger: "Ledger", args: Namespace) -> None:
     """Do the runs that are not yet done."""
     from rsra_kernel.commands import pools
+    from rsra_kernel.commands.cluster import cluster
     from rsra_kernel.commands.ledger import FAILURE, FIGURE, TABLE
     from rsra_kernel.spreadsheets import write_csv
 
@@ -64,16 +68,14 @@ def _finish(ledger: "Ledger", args: Namespace) -> None:
         return
     total = len(ledger.points)
     where = (
-        pools.cluster(args.scheduler, args.jobs)
-        if args.scheduler
-        else pools.local(args.jobs or cores())
+        cluster(args.scheduler, args.jobs) if args.scheduler else pools.local(args.jobs or cores())
     )
     with where as pool, progress(total, "runs", len(ledger.records)) as bar:
         # If we are killed, an earlier grid's table and figure must not pass for this one's.
         (ledger.folder / FIGURE).unlink(missing_ok=True)
         write_csv(ledger.table(), ledger.folder / TABLE)
         try:
-            for key, report in pool.reports(jobs):
+            for key, report in pool.reports(jobs, bar.refresh):
                 record = ledger.enter(key, report)
                 bar.update()
                 cause = f". {record['message']}" if record["status"] == FAILURE else ""
@@ -86,8 +88,5 @@ def _finish(ledger: "Ledger", args: Namespace) -> None:
 
 
 def _describe(ledger: "Ledger", key: str) -> str:
-    point, limit = ledger.points[key], "no risk limit"
-    if point.eta is not None and point.epsilon is not None:
-        currency = ledger.sweep.cases[point.case].currency
-        limit = f"η {span(point.eta, currency)}, ε {span(point.epsilon)}"
-    return f"{point.case}, {limit}, {point.method}, {point.solver}"
+    point = ledger.points[key]
+    return f"{point.case}, {point.run.limits}, {point.run.method}, {point.run.solver}"

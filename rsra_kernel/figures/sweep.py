@@ -36,6 +36,8 @@ MARKS = {
 def comparison(table: pd.DataFrame) -> Chart:
     """f⁻ and f⁺ for each row of sweep.csv: a line each if they are few, else maps over η and ε."""
     table = table.fillna({"currency": ""})
+    if "measure" in table:
+        table["method"] = [_approach(row) for row in table.itertuples()]
     solved = (table.status == "optimal").sum()
     title = f"{solved:,} of {len(table):,} runs found a plan that holds on both bounds"
     if len(table) <= MOST_ROWS and table.case.nunique() <= MOST_PANELS:
@@ -46,6 +48,14 @@ def comparison(table: pd.DataFrame) -> Chart:
         title += f" (the first {MOST_PANELS} of {len(groups)} cases, methods and solvers are drawn)"
     what = "Maps give each expected benefit by benefit target and allowed risk."
     return _maps(groups[:MOST_PANELS], table).headline(title, what)
+
+
+def _approach(run: Any) -> str:
+    """A run's method, with whatever else tells it from a run with the same η and ε."""
+    words = [run.method] + ["CVaR"] * (run.measure == "cvar")
+    if not np.isnan(run.reliability_low):
+        words.append(f"reliability {_level((run.reliability_low, run.reliability_high))}")
+    return ", ".join(words)
 
 
 def _level(ends: Any, currency: str | None = None) -> str:

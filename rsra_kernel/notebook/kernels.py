@@ -24,8 +24,6 @@ from jupyter_client.kernelspec import KernelSpec
 from jupyter_client.manager import AsyncKernelManager, KernelManager
 from nbclient.exceptions import DeadKernelError
 
-from rsra_kernel.interval import Interval
-
 OUTPUTS = "results"
 """The `output_dir` that a notebook is given, inside its own scratch folder."""
 LONGEST_SOCKET = 90
@@ -53,15 +51,6 @@ class Report:
 
     files: dict[str, bytes]
     cause: str | None = None
-
-
-def parameters(
-    case: str, eta: Interval | None, epsilon: Interval | None, method: str, solver: str
-) -> dict[str, Any]:
-    """Settled choices as a notebook takes them. There None would mean the case's own limit."""
-    levels = {"eta": eta, "epsilon": epsilon}
-    given = {name: "none" if level is None else list(level) for name, level in levels.items()}
-    return {"case": case, **given, "method": method, "solver": solver, "output_dir": OUTPUTS}
 
 
 def perform(job: Job, stop: Event | None = None, on_cell: Callable[[], Any] = int) -> Report:

@@ -1,4 +1,5 @@
 import json
+import sys
 
 import nbformat
 import pandas as pd
@@ -8,6 +9,7 @@ from small import one_field
 
 import rsra_kernel as rk
 from rsra_kernel import paths
+from rsra_kernel.commands import run
 from rsra_kernel.commands.cli import main
 from rsra_kernel.commands.run import NOTEBOOKS
 
@@ -49,6 +51,10 @@ def test_a_failed_notebook_changes_no_result(tmp_path, capsys):
         (["--method", "jiont"], "Did you mean 'joint'"),
         (["--epsilon", "5"], "write 0.05"),
         (["--eta", "[2, 1]"], "reversed"),
+        (["--reliability", "90"], "write 0.9"),
+        (["--measure", "var"], "Did you mean 'cvar'"),
+        (["--notebooks", "old", "--reliability", "0.7", "90%"], "no parameter reliability"),
+        (["--notebooks", "old", "--measure", "cvar"], "no parameter measure"),
         (["basin", "--eta", "1"], "without epsilon"),
         (["basin", "--out", "basin"], "holds a case"),
         (["--out", "theirs"], "not from an earlier result"),
@@ -58,10 +64,30 @@ def test_run_refuses_before_it_starts(words, fault, tmp_path, capsys):
     rk.save_case(one_field(), "basin")
     (tmp_path / "theirs").mkdir()
     (tmp_path / "theirs" / "plan.csv").write_text("mine")
+    for name in NOTEBOOKS:
+        write_notebook(tmp_path / "old" / name, "pass")
     before = contents(tmp_path)
     assert main(["run", *words]) == 2
     assert fault in capsys.readouterr().err
     assert contents(tmp_path) == before
+
+
+@pytest.mark.parametrize(
+    ("words", "told"),
+    [
+        (["6,800,000"], "η = $6.8 million "),
+        (["-1,200,000", "6,800,000"], "η = [−$1.2 million, $6.8 million] "),
+    ],
+)
+def test_what_run_says_before_it_starts(words, told, tmp_path, capsys, monkeypatch):
+    monkeypatch.setattr(run, "_perform", lambda jobs: sys.exit(0))
+    rk.save_case(one_field(), "basin")
+    activities = tmp_path / "basin" / "activities.csv"
+    activities.write_bytes(activities.read_bytes().replace(b"benefit_low", b"benefit_low (1000 $)"))
+    assert main(["run", "basin", "--eta", *words, "--epsilon", "0"]) == 0
+    out, err = capsys.readouterr()
+    warning, request = err.splitlines()
+    assert (out, warning.startswith("Warning: activities.csv"), told in request) == ("", True, True)
 
 
 def test_check(tmp_path, capsys):

@@ -1,5 +1,6 @@
 import signal
 import sys
+from concurrent.futures import Future
 
 import pandas as pd
 import psutil
@@ -10,7 +11,10 @@ from small import one_field
 import rsra_kernel as rk
 from rsra_kernel import paths
 from rsra_kernel.commands.cli import main
+from rsra_kernel.commands.cluster import check_versions
 from rsra_kernel.commands.combinations import read_grid
+from rsra_kernel.commands.ledger import Ledger
+from rsra_kernel.commands.pools import Pool
 from rsra_kernel.figures.sweep import comparison
 
 posix = pytest.mark.skipif(sys.platform == "win32", reason="It sends POSIX signals.")
@@ -52,6 +56,67 @@ def test_a_grid_is_checked_whole_before_anything_runs(bench, capsys):
     said = capsys.readouterr().err
     assert all(f"grid.yaml, line {n}:" in said for n in range(1, 6))
     assert not bench.out.exists()
+
+
+@pytest.mark.parametrize("line", ["case:", "case: [choptank, '']", "notebook: ~"])
+def test_a_blank_case_or_notebook_is_refused(tmp_path, line):
+    (grid := tmp_path / "grid.yaml").write_text(f"eta: none\n{line}\n")
+    with pytest.raises(rk.CaseError, match=r"line 2: \w+: is blank"):
+        read_grid(grid)
+
+
+def test_any_other_blank_is_pointed_out(tmp_path):
+    (grid := tmp_path / "grid.yaml").write_text("case: choptank\nepsilon:\n")
+    assert "line 2: epsilon: is blank" in read_grid(grid).warnings[0]
+
+
+def test_reliability_and_measure_are_keys(tmp_path):
+    rk.save_case(one_field().replace(reliability=0.8), tmp_path / "basin")
+    (grid := tmp_path / "grid.yaml").write_text(
+        "case: basin\neta: [none, 0]\nepsilon: 0.1\nmeasures: [chance, CVaR]\n"
+        "reliabilities: [default, none, [90%, 0.5]]"
+    )
+    sweep = read_grid(grid)
+    ledger = Ledger(sweep, tmp_path)
+    rows = ledger.table()
+    assert rows.measure.tolist() == ["chance"] * 6 + ["cvar"] * 3
+    levels = rows[["reliability_low", "reliability_high"]].fillna(-1).values.tolist()
+    assert levels == [[0.8, 0.8], [-1, -1], [0.9, 0.5]] * 3
+    sent = [job.parameters.get("reliability") for job in ledger.jobs().values()]
+    assert (sent, sweep.format) == ([None, "none", [0.9, 0.5]] * 3, 2)
+    labels = [label.get_text() for label in comparison(ledger.table()).axes[0].get_yticklabels()]
+    assert len(set(labels)) == 9
+
+
+def test_a_notebook_is_not_asked_for_what_it_would_ignore(bench, capsys):
+    command = bench.ask([1])
+    bench.grid.write_text(bench.grid.read_text() + "reliability: 0.9")
+    assert main(command) == 2
+    assert "stand_in.ipynb has no parameter reliability" in capsys.readouterr().err
+
+
+def test_machines_must_run_the_same_software():
+    here = {"python": "3.11.7.final.0", "dask": "2025.1.0", "rsra-workbook": "1", "numpy": "2.0"}
+    close = here | {"python": "3.11.2.final.0", "numpy": "2.3"}
+    check_versions({"here": here, "the scheduler": close})
+    for change, told in (
+        ({"dask": "2024.8.0"}, "dask is 2025.1.0 here, but 2024.8.0 on the worker w"),
+        ({"python": "3.12.1.final.0"}, "python is 3.11 here, but 3.12 on the worker w"),
+        ({"rsra-workbook": None}, "but missing on the worker w"),
+    ):
+        with pytest.raises(ValueError, match=told):
+            check_versions({"here": here, "the scheduler": close, "the worker w": here | change})
+
+
+def test_a_pool_shows_life_while_a_job_runs():
+    job, ticks = Future(), []
+
+    def tick():
+        ticks.append(job.done())
+        job.set_result("done")
+
+    assert list(Pool(lambda _: job, 1).reports({"a": None}, tick)) == [("a", "done")]
+    assert ticks == [False]
 
 
 def test_failures_are_rows_and_only_what_changed_is_run_again(bench):
