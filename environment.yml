@@ -31,6 +31,7 @@ dependencies:
   - pyyaml>=6.0
   - ruff
   - scipy>=1.14
+  - tomli-w>=1.0
   - tqdm>=4.66
   - types-pyyaml
   - pip

@@ -12,8 +12,8 @@ def add_to(commands: Any) -> None:
     parser = commands.add_parser(
         "check",
         help="list every problem in a case",
-        description="List every problem in a case, and warn of likely slips. The exit code is 0 "
-        "if the case can be used, warnings or not.",
+        description="List every problem in a case, warn of likely slips, and say what was "
+        "understood. The exit code is 0 if the case can be used, warnings or not.",
     )
     parser.add_argument("case", metavar="CASE", help=CASE_HELP)
     parser.set_defaults(action=check)
@@ -21,6 +21,7 @@ def add_to(commands: Any) -> None:
 
 def check(args: Namespace) -> int:
     from rsra_kernel.inputs.load import load_case
+    from rsra_kernel.inputs.overview import overview
 
     try:
         with warnings.catch_warnings():
@@ -34,13 +35,8 @@ def check(args: Namespace) -> int:
 
     slips = case.warnings
     print(f"{case.title}, read from {case.source}")
-    print(
-        f"{count(len(case.activities), 'target')}, "
-        f"{count(case.activities.zone.nunique(), 'zone')}, "
-        f"{count(case.rates.pollutant.nunique(), 'pollutant')}, "
-        f"{count(len(case.scenarios), 'scenario')}."
-    )
     for slip in slips:
         print(f"Warning: {slip}")
+    print(*overview(case), sep="\n")
     print(f"No problems, but {count(len(slips), 'warning')}." if slips else "No problems.")
     return 0

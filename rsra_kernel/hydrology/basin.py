@@ -20,9 +20,9 @@ from rsra_kernel.hydrology.flow import read_flow
 from rsra_kernel.hydrology.vocabulary import is_figure
 from rsra_kernel.hydrology.years import Classes, scenarios_from_years, water_year_volumes
 from rsra_kernel.inputs.case import Case
+from rsra_kernel.inputs.draft import add_frames
 from rsra_kernel.inputs.load import find_case, open_draft
 from rsra_kernel.inputs.schema import SCHEMA
-from rsra_kernel.inputs.validate import add_frames
 from rsra_kernel.words import listing, number
 
 Amounts = Mapping[str, Level] | None

@@ -8,9 +8,10 @@ from typing import Any
 from rsra_kernel.errors import Problem
 from rsra_kernel.inputs import changes as what_if
 from rsra_kernel.inputs.contents import Contents
+from rsra_kernel.inputs.draft import Draft, frames_draft
 from rsra_kernel.inputs.findings import Caution
 from rsra_kernel.inputs.plausibility import likely_slips
-from rsra_kernel.inputs.validate import Draft, frames_draft, validate
+from rsra_kernel.inputs.validate import validate
 
 
 @dataclasses.dataclass(frozen=True, eq=False, repr=False)

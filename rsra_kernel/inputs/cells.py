@@ -1,27 +1,32 @@
 """From the cells of a located table to a DataFrame of names and floats."""
 
 import datetime
+import math
 import re
 from collections.abc import Sequence
 from contextlib import suppress
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from rsra_kernel.inputs.cell_grid import Unreadable, as_name
+from rsra_kernel.inputs.cell_grid import Unreadable, as_name, fold
 from rsra_kernel.inputs.findings import Findings
 from rsra_kernel.inputs.layout import Cells, Layout
-from rsra_kernel.inputs.numerals import NumberError, marks_shown, read_interval, read_number
-from rsra_kernel.inputs.schema import Column
+from rsra_kernel.inputs.numerals import NumberError, read_interval, read_number
+from rsra_kernel.inputs.schema import NO_LIMIT, Column
+from rsra_kernel.inputs.vocabulary import CELLS
 from rsra_kernel.spreadsheets import unguard
 
 
-def marks_in(layout: Layout) -> set[str]:
-    """The decimal marks that a table's numbers prove to be in use."""
-    numeric = [layout.columns.get(c.name, []) for c in layout.table.columns if c.kind != "name"]
-    found = [*numeric, *layout.by_scenario.values()]
-    return marks_shown(value for pair in found for cells in pair for value in cells.values)
+def names_in(layout: Layout, kind: str) -> list[str]:
+    """The distinct names of one kind. Their problems are left for `read_table` to report."""
+    names = [name for names in layout.across for k, name in names if k == kind]
+    reader = _Reader(layout, set(), Findings())
+    for cells in layout.columns.get(kind, ()):
+        names += filter(None, reader.names(Column(kind, "name", ""), cells))
+    return list(dict.fromkeys(names))
 
 
 def read_table(layout: Layout, marks: set[str], findings: Findings) -> pd.DataFrame:
@@ -31,16 +36,25 @@ def read_table(layout: Layout, marks: set[str], findings: Findings) -> pd.DataFr
     for column in layout.table.columns:
         if column.name in layout.columns:
             data |= reader.read(column, layout.columns[column.name])
-    if not layout.by_scenario:
-        return pd.DataFrame(data).set_axis(layout.lines)
-    repeats = np.repeat(np.arange(len(layout.lines)), len(layout.by_scenario))
-    frame = pd.DataFrame(data).set_axis(layout.lines).iloc[repeats].copy()
-    frame["scenario"] = pd.array(list(layout.by_scenario) * len(layout.lines), dtype=str)
-    limit = layout.table.columns[-1]
-    limits = [reader.read(limit, found) for found in layout.by_scenario.values()]
-    for stored in limit.stored:
-        frame[stored] = np.column_stack([ends[stored] for ends in limits]).ravel()
-    return frame
+    frame = pd.DataFrame(data).set_axis(layout.lines)
+    return _unfolded(frame, layout, reader) if layout.across else frame
+
+
+def _unfolded(names: pd.DataFrame, layout: Layout, reader: "_Reader") -> pd.DataFrame:
+    """A row for each value of a table that has a column for each scenario or pollutant."""
+    frame = names.iloc[np.repeat(np.arange(len(names)), len(layout.across))].copy()
+    headings = [dict(names) for names in layout.across]
+    for kind in headings[0]:
+        frame[kind] = pd.array([heading[kind] for heading in headings] * len(names), dtype=str)
+    # Under a pollutant, an empty cell says that there is no such row. -1 marks it, as no value can.
+    value = layout.table.columns[-1]
+    gappy = list(headings[0]) == ["pollutant"]
+    column = replace(value, blank=-1.0) if gappy else value
+    values = [reader.read(column, found) for found in layout.across.values()]
+    for stored in value.stored:
+        frame[stored] = np.column_stack([ends[stored] for ends in values]).ravel()
+    order = [stored for column in layout.table.columns for stored in column.stored]
+    return frame.loc[~(gappy & (frame[value.stored[0]] == -1)), order]
 
 
 class _Reader:
@@ -55,7 +69,7 @@ class _Reader:
         """The stored columns for one column of the schema."""
         found = found or [Cells(column.name, [""] * len(self.lines))]
         if column.kind == "name":
-            return {column.name: pd.Series(self._names(column, found[0]), dtype=str)}
+            return {column.name: pd.Series(self.names(column, found[0]), dtype=str)}
         pairs = column.kind == "interval" and len(found) == 1
         read = [self._numbers(column, cells, pairs) for cells in found]
         (low, _, no_low), (_, high, no_high) = read[0], read[-1]
@@ -67,7 +81,8 @@ class _Reader:
             for at in np.flatnonzero((least < 0) & (not column.signed)):
                 cause = f"{least[at]:.12g} is negative."
                 self.refuse(int(at), cells, cause, f"A {column.name} is zero or more.")
-        for cells, ends in zip((found[0], found[-1]), (low, high), strict=True):
+        for cells, (least, most, _) in zip(found, read, strict=True):
+            ends = np.where(least < -most, least, most)
             for at in np.flatnonzero((abs(ends) > column.most) & ((ends > 0) | column.signed)):
                 cause = f"{ends[at]:.12g} is not between {-1 if column.signed else 0} and 1."
                 self.refuse(int(at), cells, cause, "It is a share: write 30% as 0.3 or 30%.")
@@ -82,7 +97,7 @@ class _Reader:
                 self.findings.warn(self.grid.file, cause, line, column.name)
         return dict(zip(column.stored, (low, high), strict=False))
 
-    def _names(self, column: Column, cells: Cells) -> list[str | None]:
+    def names(self, column: Column, cells: Cells) -> list[str | None]:
         texts = {cell: as_name(cell) for cell in {c for c in cells.values if isinstance(c, str)}}
         if self.grid.is_text:
             texts = {cell: unguard(name) for cell, name in texts.items()}
@@ -107,25 +122,35 @@ class _Reader:
     def _numbers(self, column: Column, cells: Cells, pairs: bool) -> tuple[Any, Any, Any]:
         """The low ends, the high ends, and which cells are blank."""
         blank = np.zeros(len(cells.values), dtype=bool)
-        in_percent = column.percent == 100 and re.search(r"[(\[（]\s*[%％]", cells.heading)
+        in_percent = column.percent == 100 and re.search(r"[(\[（]\s*[%％]|[%％]$", cells.heading)
         if "," not in self.marks and not in_percent and (plain := _plain(cells.values)) is not None:
             return plain, plain.copy(), blank
+        nothing = ("",) if column.blank is None else ("", "-", "–", "—", "/", "n/a", "N/A")
         ends = np.full((2, len(blank)), np.nan)
         for at, cell in enumerate(cells.values):
-            if isinstance(cell, str) and not as_name(cell):
+            if isinstance(cell, str) and as_name(cell) in nothing:
                 blank[at] = True
-            elif self.grid.origin == "frame" and cell == column.blank:
-                ends[:, at] = cell
+            elif column.unlimited and _says_no_limit(cell):
+                ends[:, at] = math.inf if column.blank == math.inf else NO_LIMIT
+                if fold(cell) == "none" and column.name == "supply":
+                    cause, hint = f"{cell!r} is read as no limit.", "If there is none, write 0."
+                    self.findings.warn(self.grid.file, cause, self.lines[at], cells.heading, hint)
             else:
                 try:
                     read = read_interval if pairs else read_number
                     ends[:, at] = read(cell, self.marks, column.percent)
                 except NumberError as error:
-                    unlimited = " Leave it blank for no limit." * (column.name == "max")
+                    unlimited = " For none, write 'no limit'." * column.unlimited
                     self.refuse(at, cells, error.cause, error.hint + unlimited)
                 if in_percent and not re.search("[%％]", str(cell)):
                     ends[:, at] /= 100
         return ends[0], ends[1], blank
+
+
+def _says_no_limit(cell: Any) -> bool:
+    if isinstance(cell, float):
+        return cell == math.inf
+    return isinstance(cell, str) and not cell.startswith("-") and fold(cell) in CELLS["unlimited"]
 
 
 def _plain(values: Sequence[Any]) -> np.ndarray | None:

@@ -10,13 +10,12 @@ from rsra_kernel.inputs.blanks import write_out
 from rsra_kernel.inputs.findings import MOST_PER_COLUMN, Findings
 from rsra_kernel.inputs.review import Review, among, once
 from rsra_kernel.inputs.schema import SCHEMA, SOIL_POLLUTANTS
-from rsra_kernel.inputs.scopes import covered, describe
+from rsra_kernel.inputs.scopes import SCOPE, covered, describe
+from rsra_kernel.inputs.totals import MOST_ROUNDING
 from rsra_kernel.words import listing
 
-MOST_ROUNDING = 0.02
 ONLY_ZONE = "basin"
 """The zone of a case that names none."""
-_SCOPE = ["pollutant", "sector", "zone", "at"]
 _OF_TARGETS = ("discharge", "soil", "practices")
 
 
@@ -34,6 +33,7 @@ def check(
         (_probabilities, "scenarios"),
         (_zones, "activities"),
         (_names_of_activities, "activities"),
+        (_dittos, "discharge"),
         (_targets, "activities"),
         (_scenarios, "scenarios"),
         (_every_scenario, "scenarios allowances"),
@@ -131,6 +131,17 @@ def _targets(review: Review) -> None:
         write_out(review, table, targets)
 
 
+def _dittos(review: Review) -> None:
+    """A table that was saved with merged cells has blanks that mean "as above"."""
+    rows = review.tables["discharge"]
+    named = rows.activity != ""
+    if len(below := rows[~named & (rows.sector == "") & (named.cumsum() > 0)]):
+        cause = "is empty, so this rate holds for every activity with none of its own."
+        hint = "If it is for the activity above, repeat that name. If not, put the row first."
+        with review.findings.about("discharge"):
+            review.warn("discharge", below.index[0], "activity", cause, hint)
+
+
 def _scenarios(review: Review) -> None:
     names = review.full["scenarios"].scenario.dropna().drop_duplicates()
     for table in filter(review.has, ("allowances", "loading")):
@@ -141,10 +152,10 @@ def _scenarios(review: Review) -> None:
 def _every_scenario(review: Review) -> None:
     names = review.full["scenarios"].scenario.dropna().unique().tolist()
     # A row with a mistyped scenario stands in for the missing one, and a blank one for all.
-    given = review.full["allowances"].dropna(subset=_SCOPE).fillna({"scenario": "?"})
-    given = given[~among(given, given[given.scenario == ""], _SCOPE)]
-    counts = given.groupby(_SCOPE).scenario.transform("nunique")
-    for n, (who, rows) in enumerate(given[counts < len(names)].groupby(_SCOPE, sort=False)):
+    given = review.full["allowances"].dropna(subset=SCOPE).fillna({"scenario": "?"})
+    given = given[~among(given, given[given.scenario == ""], SCOPE)]
+    counts = given.groupby(SCOPE).scenario.transform("nunique")
+    for n, (who, rows) in enumerate(given[counts < len(names)].groupby(SCOPE, sort=False)):
         present = set(rows.scenario)
         absent = [name for name in names if name not in present] if n < MOST_PER_COLUMN else []
         cause = f"{describe(*who)} is missing for scenario {listing(map(repr, absent))}."
@@ -212,14 +223,14 @@ def _size(review: Review) -> None:
 def _idle_limits(review: Review) -> None:
     """Mention rows whose names are all known, but which nothing counts against."""
     activities, limits = review.tables["activities"], review.tables["allowances"]
-    sources = review.sources().merge(review.targets())[_SCOPE[:3]].drop_duplicates()
-    scopes, limits = covered(sources, review.tables["river"], limits["at"]), limits[_SCOPE]
-    for line, row in limits[~among(limits, scopes, _SCOPE)].drop_duplicates().iterrows():
+    sources = review.sources().merge(review.targets())[SCOPE[:3]].drop_duplicates()
+    scopes, limits = covered(sources, review.tables["river"], limits["at"]), limits[SCOPE]
+    for line, row in limits[~among(limits, scopes, SCOPE)].drop_duplicates().iterrows():
         hint = "Check its sector and place, and that the rates it is meant for are given."
         review.warn("allowances", line, None, f"{describe(*row)} covers no source.", hint)
-    factors = review.tables["loading"][_SCOPE[:3]].drop_duplicates()
+    factors = review.tables["loading"][SCOPE[:3]].drop_duplicates()
     scopes = pd.concat([scopes, scopes.assign(pollutant="")])
-    for line in once(factors[~among(factors, scopes, _SCOPE[:3])]).index:
+    for line in once(factors[~among(factors, scopes, SCOPE[:3])]).index:
         review.warn("loading", line, None, "matches no source.", "Check its sector and zone.")
     for resource, rows in review.tables["resources"].groupby("resource", sort=False):
         zones = set(activities.zone[activities[f"{resource}_high"] > 0])

@@ -1,18 +1,26 @@
 """Finding a table in a grid: its header, its rows, and the cells under each column."""
 
 import re
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from itertools import combinations, product
 from typing import Any
 
 from rsra_kernel.inputs.cell_grid import HEADER_SEARCH, Grid, as_name, fold
 from rsra_kernel.inputs.findings import Findings
-from rsra_kernel.inputs.schema import ENDS, Column, Table
+from rsra_kernel.inputs.headings import Claim, Header, beside, readings, spellings
+from rsra_kernel.inputs.measures import is_unit
+from rsra_kernel.inputs.numerals import holds_number, marks_shown
+from rsra_kernel.inputs.schema import Column, Table
+from rsra_kernel.inputs.vocabulary import NOTES
 from rsra_kernel.spreadsheets import unguard
-from rsra_kernel.words import listing, suggest
+from rsra_kernel.words import listing
 
-UNUSED = "is not used."
-_MULTIPLIER = re.compile(r"[(\[（].*(10\^|10[²³⁴-⁹]|\b1,?000|1e\d|thousand|[mb]illion|万|亿)", re.I)
+Names = Mapping[str, Sequence[str]]
+"""The scenarios, pollutants, zones and so on that a case is known to have, by kind."""
+Across = tuple[tuple[str, str], ...]
+"""What a heading says of the values under it: (("scenario", "dry"),)."""
 
 
 @dataclass(frozen=True)
@@ -21,6 +29,7 @@ class Cells:
 
     heading: str
     values: Sequence[Any]
+    place: int = 0
 
 
 @dataclass(frozen=True)
@@ -31,175 +40,218 @@ class Layout:
     grid: Grid
     lines: list[int]
     columns: dict[str, list[Cells]]
-    by_scenario: dict[str, list[Cells]]
-    """The limits of an allowances table that has a column for each scenario."""
+    across: dict[Across, list[Cells]]
+    """The values of a table that has a column for each scenario or pollutant."""
+    spare: list[Cells]
+    """The columns that are none of the table's."""
+    top: int
+    """How many of the grid's rows stand above the header."""
+
+    @cached_property
+    def marks(self) -> set[str]:
+        """The decimal marks that the table's numbers prove to be in use."""
+        numeric = [self.columns.get(c.name, []) for c in self.table.columns if c.kind != "name"]
+        found = [*numeric, *self.across.values()]
+        return marks_shown(value for pair in found for cells in pair for value in cells.values)
+
+    def only(self, rows: Sequence[int]) -> "Layout":
+        """The layout of some of the rows."""
+
+        def cut(found: list[Cells]) -> list[Cells]:
+            return [replace(cells, values=[cells.values[i] for i in rows]) for cells in found]
+
+        return replace(
+            self,
+            lines=[self.lines[i] for i in rows],
+            columns={name: cut(found) for name, found in self.columns.items()},
+            across={names: cut(found) for names, found in self.across.items()},
+            spare=cut(self.spare),
+        )
 
 
 def likeness(table: Table, row: Sequence[Any]) -> int:
     """How many of the table's columns `row` names."""
-    keys = {_bare(cell) for cell in row[:200] if isinstance(cell, str)}
-    return sum(bool(keys & {column.name, *column.stored}) for column in table.columns)
+    texts = [cell for cell in row[:200] if isinstance(cell, str) and not cell[:1].isdigit()]
+    names = {fold(name) for text in texts for name, _ in readings(text)}
+    return sum(not names.isdisjoint(spellings(column)) for column in table.columns)
 
 
-def _bare(heading: str) -> str:
-    """A heading without a unit in brackets or a ± sign: "Limit low (kg)" is "limit_low"."""
-    return fold(re.sub(r"[(\[（][^()\[\]]*[)\]）]|[±*:]", " ", heading[:200]))
+def locate(table: Table, grid: Grid, findings: Findings, known: Names) -> Layout | None:
+    """The layout of `table` in `grid`, or `None` if its header has a problem."""
+    attempts = [_Attempt(table, grid, rows, known) for rows in _header_rows(table, grid, known)]
+    best = max(attempts, key=lambda attempt: attempt.score, default=None)
+    if best is None or not best.score:
+        names = listing((column.name for column in table.columns if not column.sparse), most=10)
+        cause = "has no header row." if grid.rows else "is empty."
+        findings.refuse(grid.file, cause, hint=f"It needs the columns {names}.")
+        return None
+    best.require()
+    for column, cause, hint in best.header.faults:
+        findings.refuse(grid.file, cause, grid.lines[best.rows[0]] or None, column, hint)
+    return None if best.header.faults else best.layout(findings)
 
 
-def body(grid: Grid, top: int, findings: Findings) -> tuple[list[Sequence[Any]], list[int]]:
-    """The rows below the header at `top`, as wide as it, and their numbers."""
-    header = grid.rows[top]
-    width = max((i for i, cell in enumerate(header) if as_name(cell)), default=0) + 1
-    rows, lines = [], []
-    for row, line in zip(grid.rows[top + 1 :], grid.lines[top + 1 :], strict=True):
-        if row == header or (str(row[0]).startswith("#") and not any(row[1:])):
+def _header_rows(table: Table, grid: Grid, known: Names) -> list[range]:
+    """Where the header may be, the simplest first: a likely row, with rows of labels beside it."""
+    rows = grid.rows[:HEADER_SEARCH]
+    scores = [likeness(table, row) for row in rows]
+    likely = sorted(range(len(rows)), key=lambda n: -scores[n])[:3]
+    years = set(known.get("scenario", ())) if "scenario" in table.across else set()
+
+    def is_labels(n: int) -> bool:
+        return not any(holds_number(cell) and as_name(cell) not in years for cell in rows[n])
+
+    spans = [
+        range(first, first + height)
+        for height in (1, 2, 3)
+        for top in likely
+        if scores[top] or top == likely[0]
+        for first in range(max(top - height + 1, 0), min(top, len(rows) - height) + 1)
+        if all(n == top or is_labels(n) for n in range(first, first + height))
+    ]
+    return list(dict.fromkeys(spans))
+
+
+class _Attempt:
+    """A table's columns, as they are found if some rows are its header."""
+
+    def __init__(self, table: Table, grid: Grid, rows: range, known: Names) -> None:
+        self.table, self.grid, self.rows = table, grid, rows
+        width = max(len(grid.rows[n]) for n in rows)
+        self.header = Header([_texts(grid, n, width) for n in rows])
+        self.claims = {
+            c.name: Claim(c.name, spellings(c), c.kind == "interval") for c in table.columns
+        }
+        self.header.claim(list(self.claims.values()))
+        self.across: dict[Across, Claim] = {}
+        value = self.claims[table.columns[-1].name]
+        if table.across and not value.found:
+            self._claim_across(value.name, known)
+        if table.across and not value.found and not self.across:
+            value.others = [""]  # With only one thing to measure, "low" and "high" are enough.
+            self.header.claim([value])
+        self.score = sum(len(c.places) for c in (*self.claims.values(), *self.across.values()))
+
+    def _claim_across(self, value: str, known: Names) -> None:
+        """Look for a column for each scenario, or for each pollutant, or for each of both."""
+        absent = [kind for kind in self.table.across if not self.claims[kind].found]
+        for kinds in (*combinations(absent, 2), *combinations(absent, 1)):
+            claims = {}
+            for names in product(*(known.get(kind, ()) for kind in kinds)):
+                texts = dict.fromkeys(["_".join(names), "_".join(reversed(names))])
+                others = [other for text in texts for other in (fold(text), *beside(text, value))]
+                claim = Claim("_".join(names), others, interval=True, exact=True)
+                claims[tuple(zip(kinds, names, strict=True))] = claim
+            self.header.claim(list(claims.values()))
+            if any(claim.found for claim in claims.values()):
+                # Every scenario is needed, but a table need not mention every pollutant.
+                self.across = {k: c for k, c in claims.items() if c.found or kinds == ("scenario",)}
+                return
+
+    def require(self) -> None:
+        """Record each column that is needed, or misspelt, and was not found."""
+        given = {kind for names in self.across for kind, _ in names}
+        if self.across:
+            given.add(self.table.columns[-1].name)
+        for claim in self.across.values():
+            if not claim.found:
+                self.header.missing(claim.name, "Give a column for each scenario.")
+        for column in self.table.columns:
+            if column.name in given:
+                del self.claims[column.name]
+            elif not self.claims[column.name].found and (hint := self._need_for(column)):
+                self.header.missing(column.name, hint)
+
+    def _need_for(self, column: Column) -> str | None:
+        """How to give a column that is absent; `None` if it can be done without."""
+        name = column.name
+        add = (
+            f"Add {name}_low and {name}_high, or {name}."
+            if column.kind == "interval"
+            else "Add it."
+        )
+        if column.of and column.of[1] == "use":
+            return f"The resources table names {name!r}. {add}"
+        if column.blank is None:
+            return add
+        lookalike = name != "unit" and not column.sparse and not column.of
+        return "Rename it." if lookalike and self.header.misspelling(name, cutoff=0.75) else None
+
+    def layout(self, findings: Findings) -> Layout:
+        rows = list(_body(self.grid, self.rows, findings))
+        width = max([len(self.header.names), *(len(row) for _, row in rows)])
+        headings = [*self.header.names, *[""] * (width - len(self.header.names))]
+        cells = [
+            row if len(row) == width else [*row, *[""] * (width - len(row))] for _, row in rows
+        ]
+        lines = [line for line, _ in rows]
+        if len(cells) > 1 and self._is_units_row(cells[0]):
+            units = [as_name(cell).strip("()[]（）") for cell in cells.pop(0)]
+            headings = [
+                f"{h} ({u})" if h and u else h for h, u in zip(headings, units, strict=True)
+            ]
+            del lines[0]
+        values = list(zip(*cells, strict=True)) or [()] * width
+        columns = [Cells(headings[i], values[i], i) for i in range(width)]
+        taken = {i for c in (*self.claims.values(), *self.across.values()) for i in c.places}
+        return Layout(
+            self.table,
+            self.grid,
+            lines,
+            {name: [columns[i] for i in claim.places] for name, claim in self.claims.items()},
+            {names: [columns[i] for i in claim.places] for names, claim in self.across.items()},
+            [cells for cells in columns if cells.place not in taken],
+            self.rows[0],
+        )
+
+    def _is_units_row(self, row: Sequence[Any]) -> bool:
+        """Whether a row under the header has no name and no number, only labels such as kg/km2."""
+        if not all(isinstance(cell, str) and not holds_number(cell) for cell in row):
+            return False
+        names = [c.name for c in self.table.columns if c.kind == "name" and not c.sparse]
+        places = [i for name in names if name in self.claims for i in self.claims[name].places]
+        if places and fold(row[places[0]]) not in ("", "unit", "units", "单位"):
+            return False
+        return all(is_unit(cell) or not re.search(r"\b\d", cell) for cell in row)
+
+
+def _texts(grid: Grid, row: int, width: int) -> list[str]:
+    texts = [as_name(cell) for cell in grid.rows[row]]
+    return [*(map(unguard, texts) if grid.is_text else texts), *[""] * (width - len(texts))]
+
+
+def _body(grid: Grid, header: range, findings: Findings) -> Iterator[tuple[int, Sequence[Any]]]:
+    """The number and the cells of each row below the header, but for remarks."""
+    headings = [grid.rows[n] for n in header]
+    widest = max(headings, key=len)
+    width = 1 + max(i for row in headings for i, cell in enumerate(row) if as_name(cell) or not i)
+    for row, line in zip(grid.rows[header.stop :], grid.lines[header.stop :], strict=True):
+        if row in headings or _is_remark(row):
             continue
-        if not grid.is_text and row.count("") == len(row):
-            continue
-        if len(row) > width and grid.is_text and _spills(row, header, width):
+        if len(row) > width and grid.is_text and _spills(row, widest, width):
             findings.refuse(
                 grid.file,
                 f"has {len(row)} cells, but the header names {width}.",
                 line,
-                hint=f"Put quotation marks round any number or text that holds {grid.origin!r}.",
+                hint="Give each column a heading. Put quotation marks round any one number or "
+                f"text that holds {grid.origin!r}.",
             )
-        rows.append(row if len(row) == width else [*row[:width], *[""] * (width - len(row))])
-        lines.append(line)
-    return rows, lines
+        yield line, row
+
+
+def _is_remark(row: Sequence[Any]) -> bool:
+    """Whether a row is empty, or is one cell that starts with # or a word such as "Source:"."""
+    filled = [cell for cell in row if not isinstance(cell, str) or cell]
+    if not filled or not isinstance(filled[0], str) or filled.count(filled[0]) < len(filled):
+        return not filled
+    label, colon, _ = filled[0].replace("：", ":").partition(":")
+    return label.startswith("#") or bool(colon and NOTES.search(fold(label)))
 
 
 def _spills(row: Sequence[str], header: Sequence[str], width: int) -> bool:
     """Whether a row's cells have slipped to the right, as opposed to a note beside the table."""
     if any(cell.strip() for cell in row[len(header) :]):
         return True
-    if len(row) > len(header) and re.match("note|source|comment|remark", fold(header[width - 1])):
+    if len(row) > len(header) and NOTES.match(fold(header[width - 1])):
         return bool(re.fullmatch(r"[\d.]+", row[width - 1]))
     return bool(re.fullmatch(r"\d[\d.]*", row[width]))
-
-
-class _Header:
-    """The headings of a grid, which remembers those that have been claimed."""
-
-    def __init__(self, grid: Grid, top: int, findings: Findings) -> None:
-        self.file, self.line, self.findings = grid.file, grid.lines[top] or None, findings
-        self.names = [as_name(cell) for cell in grid.rows[top]]
-        if grid.is_text:
-            self.names = [unguard(name) for name in self.names]
-        self.free = {i for i, name in enumerate(self.names) if name}
-        self.sound = True
-        self._spellings: list[dict[str, list[int]]] = [{}, {}, {}]
-        for i, name in enumerate(self.names):
-            for index, key in zip(self._spellings, (name, fold(name), _bare(name)), strict=True):
-                index.setdefault(key, []).append(i)
-
-    def refuse(self, cause: str, column: str | None, hint: str) -> None:
-        self.sound = False
-        self.findings.refuse(self.file, cause, self.line, column, hint)
-
-    def _find(self, name: str, exact: bool) -> list[int]:
-        keys = (name, fold(name), fold(name))
-        found = [
-            [i for i in index.get(key, []) if i in self.free]
-            for index, key in zip(self._spellings, keys, strict=True)
-        ]
-        # Scenarios "A" and "a" are two columns; "Zone" and "zone" are the same one twice.
-        places = (found[0] if exact else []) or found[1] or found[2]
-        if len(places) > 1:
-            self.refuse(f"appears {len(places)} times in the header.", name, "Keep one.")
-        self.free -= set(places)
-        return places[:1]
-
-    def claim(self, name: str, interval: bool, exact: bool = False) -> list[int]:
-        """The place of a column, or of its two ends; empty if it is not there."""
-        whole = self._find(name, exact)
-        if not interval:
-            return whole
-        low, high = (self._find(f"{name}_{end}", exact) for end in ENDS)
-        if whole and (low or high):
-            cause = f"is given both as {name} and as {name}_low or {name}_high."
-            self.refuse(cause, name, "Keep one form.")
-        elif bool(low) != bool(high):
-            self.missing(f"{name}_{'high' if low else 'low'}", "An interval needs both ends.")
-        return whole or low + high
-
-    def missing(self, name: str, hint: str) -> None:
-        others = [self.names[i] for i in sorted(self.free)][:200]
-        if suggest(name, others).startswith("Did"):
-            near = suggest(name, others).removeprefix("Did you mean ").rstrip("?")
-            hint = f"Is {near} a misspelling of it? {hint}"
-        self.refuse("this column is missing.", name, hint)
-
-
-def locate(
-    table: Table, grid: Grid, findings: Findings, scenarios: Sequence[str] | None = None
-) -> Layout | None:
-    """The layout of `table` in `grid`, or `None` if its header has a problem."""
-    scores = [likeness(table, row) for row in grid.rows[:HEADER_SEARCH]]
-    if not any(scores):
-        names = listing((column.name for column in table.columns), most=10)
-        cause = "has no header row." if grid.rows else "is empty."
-        findings.refuse(grid.file, cause, hint=f"It needs the columns {names}.")
-        return None
-    top = scores.index(max(scores))
-    header = _Header(grid, top, findings)
-    places = {c.name: header.claim(c.name, c.kind == "interval") for c in table.columns}
-    wide: dict[str, list[int]] = {}
-    value = table.columns[-1].name
-    if "scenario" in table.across and not places["scenario"] and not places[value]:
-        if scenarios is None:
-            return None
-        wide = {name: header.claim(name, True, exact=True) for name in scenarios}
-        for name in [name for name, found in wide.items() if not found]:
-            header.missing(name, "Give a column for each scenario, or scenario and limit columns.")
-        del places["scenario"], places[value]
-    for column in table.columns:
-        if places.get(column.name) == [] and not _may_be_absent(table, column, header):
-            header.missing(column.name, _how_to_give(table, column))
-    if not header.sound:
-        return None
-    _mention_headings(header, findings)
-    rows, lines = body(grid, top, findings)
-    if len(rows) > 1 and _is_units_row(rows[0], places[next(iter(table.empty()))]):
-        rows, lines = rows[1:], lines[1:]
-    values = list(zip(*rows, strict=True)) or [()] * len(header.names)
-
-    def cells(found: dict[str, list[int]]) -> dict[str, list[Cells]]:
-        return {k: [Cells(header.names[i], values[i]) for i in at] for k, at in found.items()}
-
-    return Layout(table, grid, lines, cells(places), cells(wide))
-
-
-def _is_units_row(row: Sequence[Any], first_column: list[int]) -> bool:
-    """Whether a row under the header has no name and no number, only labels such as kg/km2."""
-    labels = all(isinstance(cell, str) and not re.search(r"\b\d", cell) for cell in row)
-    return labels and all(row[i].strip() == "" for i in first_column)
-
-
-def _may_be_absent(table: Table, column: Column, header: _Header) -> bool:
-    """A column of blanks may be left out, unless some other heading might be meant for it."""
-    if column.sparse or (table.format > 1 and column.blank is not None):
-        return True
-    if table.name == "activities":
-        return column.name == "unit"
-    return column.blank is not None and not header.free
-
-
-def _how_to_give(table: Table, column: Column) -> str:
-    name = column.name
-    hint = f"Add {name}_low and {name}_high, or {name}." if column.kind == "interval" else "Add it."
-    if column.blank is None:
-        return hint
-    if table.name == "activities":
-        return f"The resources table names {name!r}. {hint}"
-    return f"{hint} Its cells may be blank."
-
-
-def _mention_headings(header: _Header, findings: Findings) -> None:
-    """Warn of a multiplier in a heading, and of a spare interval, which is seldom just a note."""
-    for i, name in enumerate(header.names):
-        if i not in header.free and _MULTIPLIER.search(name):
-            cause, hint = "the heading has a multiplier, which is not applied.", "Is that intended?"
-            findings.warn(header.file, cause, None, name, hint)
-        elif i in header.free and _bare(name).endswith("_low"):
-            hint = "To count, it must be a resource or a scenario named in that table."
-            findings.warn(header.file, UNUSED, None, name, hint)

@@ -1,9 +1,7 @@
 """Opening a case: a shipped one, a folder of CSV files, a workbook, or DataFrames."""
 
 import difflib
-from collections.abc import Callable, Mapping
-from contextlib import suppress
-from functools import partial
+from collections.abc import Callable, Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -12,16 +10,21 @@ import pandas as pd
 from rsra_kernel import paths
 from rsra_kernel.errors import CaseError, Problem
 from rsra_kernel.inputs import settings as settings_
+from rsra_kernel.inputs import vocabulary
 from rsra_kernel.inputs.case import Case
 from rsra_kernel.inputs.cell_grid import HEADER_SEARCH, Grid, fold
+from rsra_kernel.inputs.draft import Draft, frames_draft
 from rsra_kernel.inputs.layout import likeness
+from rsra_kernel.inputs.leftovers import account_for_grid
 from rsra_kernel.inputs.schema import SCHEMA
-from rsra_kernel.inputs.text import read_text, split
-from rsra_kernel.inputs.validate import Draft, frames_draft
+from rsra_kernel.inputs.single_table import read_grid
+from rsra_kernel.inputs.text import Guesses
 from rsra_kernel.inputs.workbook import WORKBOOKS, Workbook
 from rsra_kernel.words import listing, suggest
 
 TEXT_FILES = (".csv", ".tsv", ".txt")
+UNREAD_FILES = (".xls", ".xlsb", ".ods", ".numbers", ".et")
+"""Spreadsheets that cannot be opened here."""
 
 
 def load_case(case: str | Path | Case) -> Case:
@@ -53,7 +56,7 @@ def find_case(case: str | Path) -> Path:
         raise CaseError(Problem("case", f"{case!r} is not a name or a path.", hint=hint))
     path, shipped = Path(case).expanduser(), shipped_cases()
     try:
-        tables = {fold(file.stem) for file in path.iterdir()} if path.is_dir() else set()
+        tables = set(table_files(path).values()) if path.is_dir() else set()
         if str(case) in shipped and not tables & {"activities", "penalties"}:
             return paths.DATA / case
         if path.exists():
@@ -82,8 +85,9 @@ def open_draft(path: Path, without: tuple[str, ...] = ()) -> Draft:
         grid = book.grid(sheet)
         given = settings_.from_sheet(grid, draft.findings)
         draft.settings = settings_.check(grid.file, given, draft.findings)
-    names = {sheet: fold(sheet.removesuffix(".csv")) for sheet in book.sheets}
-    _gather(draft, names, lambda sheet, _: book.grid(sheet), without)
+    names = _with_other_names({sheet: fold(sheet.removesuffix(".csv")) for sheet in book.sheets})
+    others = [sheet for sheet in book.sheets if fold(sheet) != "case"]
+    _gather(draft, names, others, lambda sheet, _: book.grid(sheet), without)
     return draft
 
 
@@ -92,37 +96,36 @@ def table_files(folder: Path) -> dict[str, str]:
 
     A CSV file wins over notes in a .txt of the same name, or the workbook it was exported from.
     """
-    files = sorted(file for file in folder.iterdir() if not file.name.startswith((".", "~$")))
     names: dict[str, str] = {}
     for suffix in (*TEXT_FILES, *WORKBOOKS):
         taken = set(names.values())
-        for file in (file for file in files if fold(file.suffix) == suffix):
+        for file in _files(folder, [suffix]):
             if (name := fold(file.stem).removesuffix(".csv")) not in taken:
                 names[file.name] = name
-    return names
+    return _with_other_names(names)
+
+
+def _files(folder: Path, suffixes: Iterable[str]) -> list[Path]:
+    visible = (file for file in folder.iterdir() if not file.name.startswith((".", "~$")))
+    return sorted(file for file in visible if fold(file.suffix) in suffixes)
+
+
+def _with_other_names(names: dict[str, str]) -> dict[str, str]:
+    """Another word for a table counts only where nothing bears the table's own name."""
+    absent = [table for table in SCHEMA if table not in names.values()]
+    tables = {other: table for table in absent for other in vocabulary.TABLES[table]}
+    return {place: tables.get(name, name) for place, name in names.items()}
 
 
 def _open_folder(folder: Path, without: tuple[str, ...]) -> Draft:
-    draft = Draft("{}.csv", folder)
-    files = sorted(folder.iterdir())
+    draft, guesses = Draft("{}.csv", folder), Guesses()
     # Notepad adds ".txt" to a name unless told not to.
-    for file in [f for f in files if fold(f.name) in ("case.toml", "case.toml.txt")][:1]:
+    tomls = [f for f in sorted(folder.iterdir()) if fold(f.name) in ("case.toml", "case.toml.txt")]
+    for file in tomls[:1]:
         given: dict[str, Any] = {}
         with draft.findings.collecting():
-            given = settings_.from_toml(file)
+            given = settings_.from_toml(file, guesses)
         draft.settings = settings_.check(file.name, given, draft.findings)
-    for file in (file for file in files if fold(file.name) == "case.csv"):
-        hint = "In a folder, settings go in case.toml."
-        with draft.findings.about():
-            draft.findings.warn(file.name, "is not read.", hint=hint)
-
-    def read(file: str, table: str) -> Grid:
-        path = folder / file
-        if path.suffix.lower() in WORKBOOKS:
-            book = Workbook(path)
-            return book.grid(next((s for s in book.sheets if fold(s) == table), book.sheets[0]))
-        text = read_text(path, draft.settings.get("encoding"))
-        return split(file, text, partial(likeness, SCHEMA[table]))
 
     names = table_files(folder)
     if not set(names.values()) & set(SCHEMA):
@@ -133,40 +136,79 @@ def _open_folder(folder: Path, without: tuple[str, ...]) -> Draft:
         if books:
             hint = f"To read a workbook, give its own path: {folder / books[0]}"
         raise CaseError(Problem(str(folder), "holds none of a case's tables.", hint=hint))
-    _gather(draft, names, read, without)
+
+    def read(file: str, table: str) -> Grid:
+        # The encoding of a file that is not a table is no concern of the case's.
+        own = guesses if names.get(file) in SCHEMA else Guesses()
+        return read_grid(folder / file, SCHEMA[table], draft.settings.get("encoding"), own)
+
+    files = [file.name for file in _files(folder, (*TEXT_FILES, *WORKBOOKS)) if file not in tomls]
+    _gather(draft, names, files, read, without)
+    with draft.findings.about():
+        for file in _files(folder, UNREAD_FILES):
+            hint = "If it holds a table, save that as CSV or .xlsx."
+            draft.findings.warn(file.name, "is not read.", hint=hint)
+        for doubt in guesses.doubts():
+            draft.findings.warn(doubt.file, doubt.cause, hint=doubt.hint)
     return draft
 
 
 def _gather(
     draft: Draft,
     names: Mapping[str, str],
+    places: Iterable[str],
     read: Callable[[str, str], Grid],
     without: tuple[str, ...],
 ) -> None:
-    """Read each table from the file or sheet that bears its name."""
-    for table in (table for table in SCHEMA if table not in without):
-        places = [place for place, name in names.items() if name == table]
-        if len(places) > 1:
-            cause = f"the {table} table is also in {places[1]!r}."
-            draft.findings.refuse(places[0], cause, hint="Keep one.")
-        if places:
-            draft.grids[table] = None
-            with draft.findings.collecting():
-                draft.grids[table] = read(places[0], table)
+    """Read each table from the file or sheet that bears its name, and account for the others."""
+    for place in places:
+        name = names.get(place, "")
+        if name in without:
             continue
-        # Other files are ignored, but a misspelt table must not vanish with its limits.
-        for place, name in names.items():
-            alike = difflib.get_close_matches(name, [table], cutoff=0.75)
-            if name in SCHEMA or not (alike or table in name):
-                continue
-            with suppress(CaseError):
-                grid = read(place, table)
-                scores = (likeness(SCHEMA[table], row) for row in grid.rows[:HEADER_SEARCH])
-                if max(scores, default=0) < 2:
-                    continue
-                hint = f"If it is the {table} table, name it {table!r}."
-                if alike and not name.startswith(f"{table}_"):
-                    draft.findings.refuse(grid.file, "its name looks misspelt.", hint=hint)
-                    draft.grids[table] = None
-                else:
-                    draft.findings.warn(grid.file, "is not read.", hint=hint)
+        if name not in SCHEMA:
+            with draft.findings.about():
+                _other(draft, place, names, read)
+            continue
+        if (first := next(other for other in names if names[other] == name)) != place:
+            draft.findings.refuse(
+                first, f"the {name} table is also in {place!r}.", hint="Keep one."
+            )
+            continue
+        table, stated = SCHEMA[name], draft.settings.get("format", 1)
+        if table.format > stated or (table.optional and name not in fold(place)):
+            draft.tentative.add(name)
+        try:
+            draft.grids[name] = read(place, name)
+        except CaseError as error:
+            if name in draft.tentative:
+                with draft.findings.about(name):
+                    draft.findings.warn(place, f"is not read: it {error.problems[0].cause}")
+            else:
+                draft.grids[name] = None
+                draft.findings.problems += error.problems
+
+
+def _other(
+    draft: Draft, place: str, names: Mapping[str, str], read: Callable[[str, str], Grid]
+) -> None:
+    """A file or sheet that is not a table. A misspelt one must not vanish with its limits."""
+    name = names.get(place) or fold(Path(place).stem)
+    absent = [table for table in SCHEMA if table not in names.values()]
+    alike = difflib.get_close_matches(name, absent, n=1, cutoff=0.75)
+    table = SCHEMA[alike[0] if alike else "activities"]
+    try:
+        grid = read(place, table.name)
+    except CaseError as error:
+        if not place.lower().endswith(".txt"):
+            draft.findings.warn(place, f"is not read, nor can it be: {error.problems[0].cause}")
+        return
+    fits = any(likeness(table, row) >= 2 for row in grid.rows[:HEADER_SEARCH])
+    ours = table.format <= draft.settings.get("format", 1)
+    if alike and fits and ours and not name.startswith(f"{table.name}_"):
+        hint = f"If it is the {table.name} table, name it {table.name!r}."
+        draft.findings.refuse(grid.file, "its name looks misspelt.", hint=hint)
+        draft.grids[table.name] = None
+    elif name == "case" and draft.source and draft.source.is_dir():
+        draft.findings.warn(grid.file, "is not read.", hint="Here, settings go in case.toml.")
+    else:
+        account_for_grid(grid, name, draft.findings)

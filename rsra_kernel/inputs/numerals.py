@@ -24,6 +24,8 @@ _FORMS = {
     )
     for mark, other in (".,", ",.")
 }
+_RANGE = re.compile(r" ?(?:[~～〜—至到]|\.\.| to ) ?| - |(?<=[\d%])-")
+_PLUS_OR_MINUS = re.compile(r"(.+?) ?(?:±|\+/?-) ?(.+)")
 
 
 class NumberError(ValueError):
@@ -55,6 +57,16 @@ def marks_shown(cells: Iterable[Any]) -> set[str]:
     return marks
 
 
+def holds_number(cell: Any) -> bool:
+    """Whether a cell is a number or an interval in any form, even an ambiguous one."""
+    if not isinstance(cell, str):
+        return isinstance(cell, Real | Decimal | tuple | Interval) and not isinstance(cell, bool)
+    try:
+        return bool(re.search(r"\d", cell)) and all(map(_readings, _ends(cell)))
+    except NumberError:
+        return not re.search(r"[^\W\d]", cell)
+
+
 def decimal_marks(origin: str, own: set[str], nearby: set[str]) -> set[str]:
     """The marks that may be decimal in a table, from its own cells or else from tables like it.
 
@@ -72,9 +84,26 @@ def read_interval(cell: Any, marks: set[str], percent: int | None) -> tuple[floa
     if isinstance(cell, tuple | list | Interval) and len(pair := list(cell)) == 2:
         return read_number(pair[0], marks, percent), read_number(pair[1], marks, percent)
     ends = _ends(cell) if isinstance(cell, str) and not isinstance(cell, Percentage) else [cell]
+    if len(ends) == 2 and _PLUS_OR_MINUS.fullmatch(_tidy(cell)):
+        return _around(cell, ends[0], ends[1], marks, percent)
     if len(ends) == 2 and ends[0].endswith("%") != ends[1].endswith("%"):
         raise NumberError(f"only one end of {cell!r} has a % sign.", "Give it to both or neither.")
     return read_number(ends[0], marks, percent), read_number(ends[-1], marks, percent)
+
+
+def _around(
+    cell: str, middle: str, spread: str, marks: set[str], percent: int | None
+) -> tuple[float, float]:
+    """The ends of "40 ± 5", or of "40 ± 10%". Decimals keep 0.3 ± 0.1 at exactly 0.2 and 0.4."""
+    relative = spread.endswith("%") and not middle.endswith("%")
+    centre = Decimal(repr(read_number(middle, marks, percent)))
+    if relative and percent and abs(centre) <= 1:
+        cause = f"{cell!r} is ambiguous: the spread may be a share of {middle}, or be added to it."
+        raise AmbiguousNumber(cause, "Write its two ends.")
+    spread += "%" * (middle.endswith("%") and not spread.endswith("%"))
+    width = Decimal(repr(read_number(spread, marks, 100 if relative else percent)))
+    width *= abs(centre) if relative else 1
+    return read_number(centre - width, marks), read_number(centre + width, marks)
 
 
 def read_number(cell: Any, marks: set[str], percent: int | None = None) -> float:
@@ -100,9 +129,11 @@ def _from_text(cell: str, marks: set[str], percent: int | None) -> float:
         if re.fullmatch(r"[-+]?(nan|inf|infinity|∞)", text, re.IGNORECASE):
             return math.nan
         hint = "Write a number such as 2.5, with no unit."
-        if text.startswith("["):
+        if text.startswith("[") or len(_unbracketed(text)) == 2:
             hint = "This column takes one number, not an interval."
-        elif re.fullmatch(r"[\d.,]+\s*(-|~|～|to|±|;|, )\s*[\d.,]+", text):
+        elif re.search(r"\d[-/]\w|\w[-/]\d", text):
+            hint = "It may be a date. Write an interval as [2.5, 3.1], which no spreadsheet alters."
+        elif re.fullmatch(r"[\d.,]+\s*(-|;|, )\s*[\d.,]+", text):
             hint = "Write an interval as [2.5, 3.1]."
         raise NumberError(f"{cell!r} is not a number.", hint)
     if len(set(readings.values())) > 1:
@@ -141,11 +172,11 @@ def _readings(text: str) -> dict[str, Decimal]:
 
 
 def _ends(cell: str) -> list[str]:
-    """The text of each end of "[2.5, 3.1]"; any other cell is its own single end."""
+    """The text of each end of "[2.5, 3.1]" or "2.5-3.1"; any other cell is its own single end."""
     text = _tidy(cell)
     match = re.fullmatch(r"\[(.*)\]|\((.*[;,，] .*)\)", text.replace("，", "， "))
     if not match:
-        return [text]
+        return _unbracketed(text)
     inner = (match[1] or match[2] or "").strip()
     for separator in (";", "，", ", ", "~", "～"):
         if inner.count(separator) == 1:
@@ -156,11 +187,30 @@ def _ends(cell: str) -> list[str]:
         return list(cuts[0])
     if "," not in inner and _readings(inner):
         return [inner]
+    if len(ends := _range(inner)) == 2:
+        return ends
     cause = "is ambiguous: its commas can be read in more than one way"
     raise NumberError(
         f"{cell!r} {cause if cuts else 'is not an interval of two numbers'}.",
         "Write [low, high] with a space after the comma, or one number without brackets.",
     )
+
+
+def _unbracketed(text: str) -> list[str]:
+    """The two numbers of "8 to 10" or "9 ± 1"; else the text alone."""
+    if match := _PLUS_OR_MINUS.fullmatch(text[:400]):
+        return list(match.groups()) if all(map(_readings, match.groups())) else [text]
+    return _range(text)
+
+
+def _range(text: str) -> list[str]:
+    """A dash is a range only after a digit, so "-5--3" is one; and "01-02" is a date."""
+    cuts = [(text[: gap.start()], text[gap.end() :].strip()) for gap in _RANGE.finditer(text[:400])]
+    cuts = [cut for cut in cuts if all(_readings(e) and not re.match(r"0\d", e) for e in cut)]
+    if len(cuts) != 1:
+        return [text]
+    low, high = cuts[0]
+    return [low + "%" * (high.endswith("%") and not low.endswith("%")), high]
 
 
 def _one_number(low: str, high: str) -> bool:

@@ -7,21 +7,22 @@ import pandas as pd
 from rsra_kernel.errors import Problem
 from rsra_kernel.inputs.cell_grid import fold
 from rsra_kernel.inputs.contents import Contents
-from rsra_kernel.inputs.scopes import covered, describe
+from rsra_kernel.inputs.planning_slips import planning_slips
+from rsra_kernel.inputs.scopes import SCOPE, covered, describe, limits_of, sources_of
 from rsra_kernel.words import listing, money, number, suggest
 
 FAR = 100
 """Two amounts that should be alike are orders of magnitude apart at this ratio."""
+HUGE = 1e20
+"""A limit this large was typed to mean none."""
 NEGLIGIBLE = 0.02
 """The share of a benefit below which a penalty is not expected to tip any choice."""
 
 
 def likely_slips(case: Contents) -> list[Problem]:
     """Likely slips in a case that loads. None of them stops it being solved."""
-    sources = case.rates.merge(case.activities[["activity", "zone", "sector"]])
-    for columns in (["target_low", "target_high"], ["benefit_low", "benefit_high"]):
-        sources = sources.merge(case.activities[["activity", "zone", *columns]])
-    sources = sources.merge(case.penalties)
+    sources = sources_of(case)
+    sources["rate_high"] *= _greatest_rise(case, sources)
     return [
         *_allowances(case, sources),
         *_penalties(case, sources),
@@ -30,25 +31,40 @@ def likely_slips(case: Contents) -> list[Problem]:
         *_gaps(case, sources),
         *_names(case),
         *_settings(case),
+        *planning_slips(case),
     ]
 
 
+def _greatest_rise(case: Contents, sources: pd.DataFrame) -> pd.Series:
+    """At least the most that loading factors and practices can multiply each rate by."""
+    rise, scope = pd.Series(1.0, sources.index), ["pollutant", "sector", "zone"]
+    factors = case.loading.groupby(scope).factor_high.max().clip(lower=1).reset_index()
+    for _, alike in factors.groupby([factors[column] == "" for column in scope]):
+        named = [column for column in scope if alike[column].iloc[0]]
+        found = sources[scope].merge(alike, on=named, how="left") if named else None
+        rise *= alike.factor_high.iloc[0] if found is None else found.factor_high.fillna(1)
+    for pollutant in sources.pollutant.unique():
+        if (removal := case.practices.get(f"{pollutant}_removal_low")) is not None:
+            kept = (1 - removal.clip(upper=0)).groupby(
+                [case.practices.activity, case.practices.zone]
+            )
+            most = kept.prod().groupby("activity").max()
+            rise *= sources.activity.map(most).where(sources.pollutant == pollutant).fillna(1)
+    return rise
+
+
 def _allowances(case: Contents, sources: pd.DataFrame) -> Iterator[Problem]:
-    key = ["pollutant", "sector", "zone", "at"]
-    allowances = case.allowances.assign(at=case.allowances.get("at", ""))
-    loads = covered(sources, case.river, allowances["at"])
+    limits = limits_of(case)
+    loads = covered(sources, case.river, limits.index.get_level_values("at"))
     loads = loads.assign(
         least=loads.rate_low * loads.target_low * loads.delivery_low,
         most=loads.rate_high * loads.target_high * loads.delivery_high,
     )
-    loads = loads.groupby(key)[["least", "most"]].sum()
-    limits = allowances.groupby(key, sort=False).agg(
-        tightest=("limit_low", "min"), loosest=("limit_high", "max")
-    )
+    loads = loads.groupby(SCOPE)[["least", "most"]].sum()
     for who, row in limits.join(loads, how="inner").iterrows():
         unit = f" {case.units.get(who[0], '')}".rstrip()
         load = row.least or row.most / FAR
-        if row.most <= row.tightest:
+        if row.most <= row.tightest < HUGE:
             cause = (
                 f"{describe(*who)} can never bind: it is at least {number(row.tightest)}{unit}, "
                 f"and the load is at most {number(row.most)}{unit}."
@@ -76,9 +92,11 @@ def _penalties(case: Contents, sources: pd.DataFrame) -> Iterator[Problem]:
         .agg(cost=("cost", "sum"), low=("benefit_low", "first"), high=("benefit_high", "first"))
     )
     rivals = _competing(case)
+    promised = case.reliability is not None  # Then loads are held down with no penalty at all.
     for activity, zones in units.groupby("activity", sort=False):
         # Where activities compete, a penalty below the benefit can still decide between them.
-        if (zones.cost < zones.low * (NEGLIGIBLE if activity in rivals else 1)).all():
+        too_low = (zones.cost < zones.low * (NEGLIGIBLE if activity in rivals else 1)).all()
+        if too_low and not promised and activity not in set(case.practices.activity):
             verdict = "too low ever to change its target"
         elif (zones.cost > zones.high * FAR * 3).all():
             verdict = "orders of magnitude above its benefit"
@@ -101,8 +119,8 @@ def _use(case: Contents, resource: str, zone: str, end: str) -> pd.Series:
 
 def _competing(case: Contents) -> set[str]:
     """The activities that a resource or a maximum demand can hold below their top targets."""
-    most = case.activities.groupby("activity").target_high.sum()
-    rivals = set(case.demand.activity[case.demand.max_low < case.demand.activity.map(most)])
+    demand = _demand_and_targets(case)
+    rivals = set(demand.activity[demand.max_low < demand.target_high])
     for row in case.resources.itertuples():
         if (use := _use(case, row.resource, row.zone, "high")).sum() > row.supply_low:
             rivals |= set(use.index[use > 0])
@@ -115,7 +133,7 @@ def _resources(case: Contents) -> Iterator[Problem]:
         supply = f"the {row.resource} supply in {row.zone or 'the basin'}"
         if least > row.supply_high * (1 + 1e-9):
             cause = f"{supply}, {number(row.supply_high)}, is below the least use, {number(least)}."
-        elif 0 < most * FAR < row.supply_low:
+        elif 0 < most * FAR < row.supply_low < HUGE:
             cause = (
                 f"{supply}, {number(row.supply_low)}, can never bind: it is orders of magnitude "
                 f"above the greatest use, {number(most)}."
@@ -125,15 +143,23 @@ def _resources(case: Contents) -> Iterator[Problem]:
         yield Problem("resources", cause, column="supply", hint="Are the two in the same unit?")
 
 
+def _demand_and_targets(case: Contents) -> pd.DataFrame:
+    """Each demand, with the range of the sum of the targets under it."""
+    targets = pd.concat([case.activities, case.activities.assign(zone="")])
+    totals = targets.groupby(["activity", "zone"])[["target_low", "target_high"]].sum()
+    return case.demand.assign(zone=case.demand.get("zone", "")).join(
+        totals, on=["activity", "zone"]
+    )
+
+
 def _demand(case: Contents) -> Iterator[Problem]:
-    totals = case.activities.groupby("activity")[["target_low", "target_high"]].sum()
-    for row in case.demand.join(totals, on="activity").itertuples():
+    for row in _demand_and_targets(case).itertuples():
         if row.min_low > row.target_high * (1 + 1e-9) or row.max_high < row.target_low * (1 - 1e-9):
             cause = (
                 f"the demand for {row.activity!r} cannot be met: its targets sum to between "
                 f"{number(row.target_low)} and {number(row.target_high)}."
             )
-            yield Problem("demand", cause, hint="Is it in the activity's unit, over all zones?")
+            yield Problem("demand", cause, hint="Is it in the activity's unit?")
 
 
 def _gaps(case: Contents, sources: pd.DataFrame) -> Iterator[Problem]:
@@ -144,6 +170,10 @@ def _gaps(case: Contents, sources: pd.DataFrame) -> Iterator[Problem]:
         if absent := [zone for zone in zones[activity] if zone not in given]:
             cause = f"{activity!r} has no {pollutant} rate in {listing(absent)}, but has elsewhere."
             yield Problem("discharge", cause, hint="If it discharges none there, give a rate of 0.")
+    if clean := sorted(set(case.activities.activity) - set(sources.activity)):
+        cause = f"there is no rate for {listing(map(repr, clean), most=12)}, so no load is counted."
+        hint = "If it is clean, say so with a rate of 0 and any penalty."
+        yield Problem("discharge", cause, hint=hint)
     for activity, pollutant in zip(case.penalties.activity, case.penalties.pollutant, strict=True):
         if (activity, pollutant) not in rated:
             cause = f"{activity!r} has a penalty for {pollutant}, but no rate."

@@ -1,15 +1,15 @@
 """Writing a case so that `load_case` reads back exactly the same one."""
 
-import json
 import math
-import shutil
-import uuid
+import warnings
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
+import tomli_w
 
-from rsra_kernel.files import exchange
+from rsra_kernel.errors import CaseError, CaseWarning
+from rsra_kernel.files import exchange, staging
 from rsra_kernel.inputs.case import Case
 from rsra_kernel.inputs.cell_grid import fold
 from rsra_kernel.inputs.load import load_case, table_files
@@ -44,7 +44,9 @@ def check_free(path: Path, overwrite: bool) -> None:
 
 def sheets_of(case: Case) -> dict[str, pd.DataFrame]:
     """A case's settings and tables, as the sheets of a workbook."""
-    rows = [(k, _toml(v) if isinstance(v, Interval) else v) for k, v in _settings(case).items()]
+    settings = _settings(case)
+    settings.pop("units", None)
+    rows = [(key, str(v) if isinstance(v, list) else v) for key, v in settings.items()]
     rows += [(f"units.{name}", unit) for name, unit in case.units.items()]
     return {"case": pd.DataFrame(rows, columns=["setting", "value"]), **_tables(case)}
 
@@ -59,38 +61,19 @@ def _tables(case: Case) -> dict[str, pd.DataFrame]:
 
 def _settings(case: Case) -> dict[str, Any]:
     settings = {"format": case.format, **case.settings}
-    settings.pop("units", None)
-    for key in ("eta", "epsilon", "reliability"):
-        if key in settings and settings[key].low == settings[key].high:
-            settings[key] = settings[key].low
+    for key, value in settings.items():
+        if isinstance(value, Interval):
+            settings[key] = value.low if value.low == value.high else list(value)
     return settings
 
 
-def _toml(value: Any) -> str:
-    """JSON's strings, numbers and lists are also TOML's."""
-    value = list(value) if isinstance(value, Interval) else value
-    return json.dumps(value, ensure_ascii=False).replace("\x7f", "\\u007f")
-
-
-def _case_toml(case: Case) -> str:
-    lines = [f"{key} = {_toml(value)}" for key, value in _settings(case).items()]
-    if case.units:
-        lines += ["", "[units]"]
-    for name, unit in case.units.items():
-        bare = name.isascii() and name.isidentifier()
-        lines.append(f"{name if bare else _toml(name)} = {_toml(unit)}")
-    return "\n".join([*lines, ""])
-
-
 def _save_folder(case: Case, folder: Path, overwrite: bool) -> None:
-    old = _case_files(folder) if folder.is_dir() else []
+    existed = folder.is_dir()
+    old = _case_files(folder, case.format) if existed else []
     if old:
         check_free(old[0], overwrite)
-    existed = folder.is_dir()
-    scratch = (folder if existed else folder.parent) / f".{uuid.uuid4().hex[:12]}.part"
-    scratch.mkdir(parents=True)
-    try:
-        (scratch / "case.toml").write_bytes(_case_toml(case).encode())
+    with staging(folder if existed else folder.parent) as scratch:
+        (scratch / "case.toml").write_bytes(tomli_w.dumps(_settings(case)).encode())
         for name, table in _tables(case).items():
             write_csv(table, scratch / f"{name}.csv")
         if existed:
@@ -99,11 +82,27 @@ def _save_folder(case: Case, folder: Path, overwrite: bool) -> None:
             exchange(old, sorted(scratch.iterdir(), key=lambda f: f.stem == "activities"), folder)
         else:
             scratch.rename(folder)
-    finally:
-        shutil.rmtree(scratch, ignore_errors=True)
 
 
-def _case_files(folder: Path) -> list[Path]:
-    """The files that loading this folder would read."""
-    tables = [folder / file for file, name in table_files(folder).items() if name in SCHEMA]
-    return [*tables, *(file for file in folder.iterdir() if fold(file.name) == "case.toml")]
+def _case_files(folder: Path, format: int) -> list[Path]:
+    """The files of the case in a folder. Another of a table's name, if in the way, is refused."""
+    files = [file for file in folder.iterdir() if fold(file.name) == "case.toml"]
+    for file, name in table_files(folder).items():
+        if name not in SCHEMA:
+            continue
+        if (SCHEMA[name].format == 1 and name in fold(file)) or _is_read(folder, name):
+            files.append(folder / file)
+        elif SCHEMA[name].format <= format:
+            raise FileExistsError(
+                f"{folder / file} is no part of a case, but would be read as this one's {name} "
+                "table. Move it, or choose another folder."
+            )
+    return files
+
+
+def _is_read(folder: Path, table: str) -> bool:
+    try:
+        with warnings.catch_warnings(action="ignore", category=CaseWarning):
+            return len(getattr(load_case(folder), table)) > 0
+    except CaseError:
+        return False

@@ -20,6 +20,8 @@ SETTINGS = (
     "measure",
     "units",
 )
+NO_LIMIT = 1e30
+"""What a case holds where an allowance or a supply says "no limit"."""
 SOIL_POLLUTANTS = ("TN", "TP", "soil")
 ENDS = ("low", "high")
 
@@ -51,6 +53,12 @@ class Column:
     """The greatest size of a value: 1 for a share."""
     sparse: bool = False
     """Whether a validated table has this column only if some row fills it."""
+    unlimited: bool = False
+    """Whether a cell may say "no limit"."""
+    unit: str = ""
+    """Such as "money/activity": the units of those things, or else a unit of its own."""
+    of: tuple[str, str] | None = None
+    """For a column that is named after a resource or a pollutant: ("water", "use")."""
 
     @property
     def stored(self) -> list[str]:
@@ -84,31 +92,42 @@ class Table:
 
     def with_resources(self, resources: Iterable[str]) -> "Table":
         """The table with one more column for each resource."""
-        note = "Amount of this resource that one unit of the activity uses."
-        uses = [Column(name, "interval", note, blank=0.0, percent=100) for name in resources]
+        uses = [replace(_USE, name=name, of=(name, "use")) for name in resources]
         return replace(self, columns=(*self.columns, *uses))
 
     def with_removals(self, pollutants: Iterable[str]) -> "Table":
         """The table with one more column for each pollutant."""
-        note = "The share of this pollutant's rate that it removes, from -1 to 1. Blank: 0."
-        removals = [
-            Column(f"{name}_removal", "interval", note, 0.0, signed=True, percent=100, most=1)
-            for name in pollutants
-        ]
+        removals = [replace(_REMOVAL, name=f"{p}_removal", of=(p, "removal")) for p in pollutants]
         return replace(self, columns=(*self.columns, *removals))
 
 
-def _name(name: str, note: str, blank: str | None = None) -> Column:
-    return Column(name, "name", note, blank)
+def _name(name: str, note: str, blank: str | None = None, sparse: bool = False) -> Column:
+    return Column(name, "name", note, blank, sparse=sparse)
 
 
-def _interval(name: str, note: str, percent: int | None = None) -> Column:
-    return Column(name, "interval", note, percent=percent)
+def _interval(name: str, unit: str, note: str, **more: Any) -> Column:
+    return Column(name, "interval", note, unit=unit, **more)
 
 
+_SHARE: dict[str, Any] = {"percent": 100, "most": 1}
+_USE = _interval(
+    "use",
+    "resource/activity",
+    "Amount of this resource that one unit of the activity uses.",
+    blank=0.0,
+    percent=100,
+)
+_REMOVAL = _interval(
+    "removal",
+    "",
+    "The share of the rate that it removes, -1 to 1.",
+    blank=0.0,
+    signed=True,
+    **_SHARE,
+)
 _ACTIVITY = _name("activity", "An activity named in the activities table.")
 _ANY_ACTIVITY = _name("activity", "An activity named in the activities table. Blank: all.", "")
-_OF_SECTOR = Column("sector", "name", "Where activity is blank: only this sector.", "", sparse=True)
+_OF_SECTOR = _name("sector", "Where activity is blank: only this sector.", "", sparse=True)
 _ZONE = _name("zone", "A zone of this activity. Blank: each of its zones.", blank="")
 _SECTOR = _name("sector", "The sector that it applies to. Blank: all sectors.", blank="")
 _ANY_SCENARIO = _name("scenario", "A scenario. Blank: each one with no row of its own.", blank="")
@@ -123,53 +142,57 @@ _ACTIVITIES = (
     _name("sector", "The group that the activity belongs to, such as agriculture."),
     _name("activity", "Your name for a crop, herd, industry or other use."),
     _name(
-        "zone", "Your name for the part of the basin. One row for each activity in each zone.", ""
+        "zone", "Your name for the part of the basin. Give a row for each zone of an activity.", ""
     ),
     _name("unit", "What the activity is counted in, such as km2 or head. Only a label.", ""),
-    _interval("target", "The range in which the plan may set the activity, in its unit."),
-    Column("benefit", "interval", "Net benefit, in money per unit.", signed=True, percent=100),
+    _interval(
+        "target", "activity", "The range in which the plan may set the activity, in its unit."
+    ),
+    _interval(
+        "benefit", "money/activity", "Net benefit, in money per unit.", signed=True, percent=100
+    ),
 )
 _DISCHARGE = (
     _OF_SECTOR,
     _ANY_ACTIVITY,
     _ZONE,
     _name("pollutant", "Your name for the pollutant, such as TN."),
-    _interval("rate", "Load per unit of activity, such as kg per km2.", percent=100),
+    _interval("rate", "pollutant/activity", "Load per unit, such as kg per km2.", percent=100),
 )
 _PENALTIES = (
     _OF_SECTOR,
     _ANY_ACTIVITY,
     _POLLUTANT,
-    _interval("penalty", "Money lost per unit of load above the allowances."),
+    _interval("penalty", "money/pollutant", "Money lost per unit of load above the allowances."),
 )
 _ALLOWANCES = (
     _POLLUTANT,
     _SECTOR,
     _AREA,
-    Column("at", "name", "In place of zone: an outlet, with all upstream of it.", "", sparse=True),
+    _name("at", "In place of zone: an outlet, with all upstream of it.", "", sparse=True),
     _ANY_SCENARIO,
-    _interval("limit", "The load allowed without penalty, in the pollutant's unit."),
+    _interval("limit", "pollutant", "The load allowed without penalty.", unlimited=True),
 )
 _RESOURCES = (
     _name("resource", "Such as water or land. The activities table needs a column of this name."),
     _AREA,
-    _interval("supply", "The amount available, in the resource's unit."),
+    _interval("supply", "resource", "The amount available.", unlimited=True),
 )
 _DEMAND = (
     _ACTIVITY,
-    Column("zone", "name", "The zone that it applies to. Blank: all together.", "", sparse=True),
-    Column("min", "interval", "The least amount. Blank: 0.", blank=0.0),
-    Column("max", "interval", "The greatest amount. Blank: no limit.", blank=math.inf),
+    _name("zone", "The zone that it applies to. Blank: all together.", "", sparse=True),
+    _interval("min", "activity", "The least amount. Blank: 0.", blank=0.0),
+    _interval("max", "activity", "The most. Blank: no limit.", blank=math.inf, unlimited=True),
 )
 _SOIL = (
     _ACTIVITY,
     _ZONE,
-    _interval("soil_loss", "Soil lost per unit of activity, in t."),
-    _interval("runoff", "Runoff per unit of activity, in kg."),
-    _interval("soil_n", "Nitrogen in the soil, in kg per t."),
-    _interval("soil_p", "Phosphorus in the soil, in kg per t."),
-    _interval("runoff_n", "Nitrogen dissolved in runoff, in per cent: 0.5 is 0.5%.", percent=1),
-    _interval("runoff_p", "Phosphorus dissolved in runoff, in per cent: 0.5 is 0.5%.", percent=1),
+    _interval("soil_loss", "t/activity", "Soil lost per unit of activity, in t."),
+    _interval("runoff", "kg/activity", "Runoff per unit of activity, in kg."),
+    _interval("soil_n", "kg/t", "Nitrogen in the soil, in kg per t."),
+    _interval("soil_p", "kg/t", "Phosphorus in the soil, in kg per t."),
+    _interval("runoff_n", "%", "Nitrogen in runoff, in per cent: 0.5 is 0.5%.", percent=1),
+    _interval("runoff_p", "%", "Phosphorus in runoff, in per cent: 0.5 is 0.5%.", percent=1),
 )
 _PRACTICES = (
     _name("practice", "Your name for a way to cut a load, such as cover crop."),
@@ -177,14 +200,9 @@ _PRACTICES = (
     _ANY_ACTIVITY,
     _ZONE,
     _name("group", "A unit takes at most one practice of a group. Blank: a group of its own.", ""),
-    Column("cost", "interval", "Money per unit of the activity. It may be negative.", signed=True),
+    _interval("cost", "money/activity", "Money per unit. It may be negative.", signed=True),
     Column(
-        "max_share",
-        "number",
-        "The greatest share of the target that can take it. Blank: 1.",
-        blank=1.0,
-        percent=100,
-        most=1,
+        "max_share", "number", "The most of the target that can take it. Blank: 1.", 1.0, **_SHARE
     ),
 )
 _LOADING = (
@@ -192,19 +210,13 @@ _LOADING = (
     _SECTOR,
     _AREA,
     _ANY_SCENARIO,
-    _interval("factor", "What the rates are multiplied by in this scenario.", percent=100),
+    _interval("factor", "", "What the rates are multiplied by in this scenario.", percent=100),
 )
 _RIVER = (
     _name("zone", "A zone, or a junction or reservoir with no activities."),
     _name("downstream", "The zone or junction that it drains into."),
     _name("pollutant", "Blank: each pollutant with no row of its own.", blank=""),
-    Column(
-        "passing",
-        "interval",
-        "The share of the load at this outlet that reaches the next.",
-        percent=100,
-        most=1,
-    ),
+    _interval("passing", "", "The share of this outlet's load that reaches the next.", **_SHARE),
 )
 
 

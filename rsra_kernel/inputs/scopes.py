@@ -4,11 +4,31 @@ from collections.abc import Iterable
 
 import pandas as pd
 
+from rsra_kernel.inputs.contents import Contents
+
+SCOPE = ["pollutant", "sector", "zone", "at"]
+"""What tells one allowance from another."""
+
 
 def describe(pollutant: str, sector: str, zone: str, at: str = "") -> str:
     """An allowance in words: "the TN allowance for agriculture in the whole basin"."""
     where = f"at {at}" if at else f"in zone {zone}" if zone else "in the whole basin"
     return f"the {pollutant} allowance for {sector or 'all sectors'} {where}"
+
+
+def sources_of(case: Contents) -> pd.DataFrame:
+    """Each rate, with its sector, target, benefit and penalty."""
+    columns = [f"{name}_{end}" for name in ("target", "benefit") for end in ("low", "high")]
+    targets = case.activities[["activity", "zone", "sector", *columns]]
+    return case.rates.merge(targets).merge(case.penalties)
+
+
+def limits_of(case: Contents) -> pd.DataFrame:
+    """Each allowance's `tightest` and `loosest` limit over the scenarios, indexed by its scope."""
+    rows = case.allowances.assign(at=case.allowances.get("at", ""))
+    return rows.groupby(SCOPE, sort=False).agg(
+        tightest=("limit_low", "min"), loosest=("limit_high", "max")
+    )
 
 
 def deliveries(river: pd.DataFrame, pollutant: str, outlets: Iterable[str]) -> pd.DataFrame:

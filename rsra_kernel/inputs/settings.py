@@ -12,7 +12,7 @@ from rsra_kernel.inputs.cell_grid import HEADER_SEARCH, Grid, Unreadable, as_nam
 from rsra_kernel.inputs.findings import Findings
 from rsra_kernel.inputs.numerals import NumberError, read_interval
 from rsra_kernel.inputs.schema import FORMAT, SETTINGS
-from rsra_kernel.inputs.text import read_text
+from rsra_kernel.inputs.text import Guesses, read_text
 from rsra_kernel.words import suggest
 
 KEYS = ("format", *SETTINGS, "decimal", "encoding")
@@ -25,10 +25,10 @@ LEVELS = {
 """The settings that are a number or a pair, and what checks each."""
 
 
-def from_toml(path: Path) -> dict[str, Any]:
+def from_toml(path: Path, guesses: Guesses) -> dict[str, Any]:
     """The settings in a case.toml, not yet checked."""
     try:
-        return tomllib.loads(read_text(path).replace("\xa0", " "))
+        return tomllib.loads(read_text(path, guesses=guesses).replace("\xa0", " "))
     except tomllib.TOMLDecodeError as error:
         line = re.search(r"line (\d+)", str(error))
         hint = 'Write one setting a line, with text in straight quotes: title = "My basin".'

@@ -6,30 +6,43 @@ from pathlib import Path
 import pandas as pd
 
 from rsra_kernel.inputs.cell_grid import Grid, fold, from_frame
-from rsra_kernel.inputs.cells import marks_in, read_table
+from rsra_kernel.inputs.cells import read_table
 from rsra_kernel.inputs.findings import Findings
-from rsra_kernel.inputs.layout import UNUSED, likeness, locate
+from rsra_kernel.inputs.layout import likeness, locate
+from rsra_kernel.inputs.measures import measures, unit_in
 from rsra_kernel.inputs.schema import Table
-from rsra_kernel.inputs.text import read_text, split
+from rsra_kernel.inputs.text import Guesses, read_text, split
+from rsra_kernel.inputs.totals import without_totals
 from rsra_kernel.inputs.workbook import WORKBOOKS, Workbook
 
 
 def read_lone_table(
     source: str | Path | pd.DataFrame, table: Table, findings: Findings
 ) -> tuple[str, pd.DataFrame | None]:
-    """The name to blame for faults, and the rows; None if the columns are not there."""
-    grid = _grid(source, table)
-    layout = locate(table, grid, findings)
-    # Here a spare interval, such as target_low beside a plan, is only for people to read.
-    findings.cautions = [caution for caution in findings.cautions if caution.cause != UNUSED]
-    return grid.file, read_table(layout, marks_in(layout), findings) if layout else None
+    """The name to blame for faults, and the rows; None if the columns are not there.
 
-
-def _grid(source: str | Path | pd.DataFrame, table: Table) -> Grid:
+    Other columns, such as the ends of the range beside a plan, are only for people to read.
+    """
     if isinstance(source, pd.DataFrame):
-        return from_frame(table.name, source)
-    path = Path(source).expanduser()
+        grid = from_frame(table.name, source)
+    else:
+        grid = read_grid(Path(source).expanduser(), table)
+    if not (layout := locate(table, grid, findings, {})):
+        return grid.file, None
+    for cells in (cells for found in layout.columns.values() for cells in found):
+        if any(m.multiplier != 1 for unit in unit_in(cells.heading) for m in measures(unit)):
+            cause, hint = "the heading has a multiplier, which is not applied.", "Is that intended?"
+            findings.warn(grid.file, cause, None, cells.heading, hint)
+    if table.name == "plan":
+        layout = without_totals(layout, {}, findings)
+    return grid.file, read_table(layout, layout.marks, findings)
+
+
+def read_grid(
+    path: Path, table: Table, encoding: str | None = None, guesses: Guesses | None = None
+) -> Grid:
+    """The cells of a text file, or of the sheet of a workbook that is likeliest to be `table`."""
     if path.suffix.lower() in WORKBOOKS:
         book = Workbook(path)
         return book.grid(next((s for s in book.sheets if fold(s) == table.name), book.sheets[0]))
-    return split(path.name, read_text(path), partial(likeness, table))
+    return split(path.name, read_text(path, encoding, guesses), partial(likeness, table))

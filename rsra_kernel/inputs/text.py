@@ -4,12 +4,15 @@ import codecs
 import csv
 import io
 import re
+import warnings
 from collections.abc import Callable, Sequence
 from itertools import islice
 from pathlib import Path
 
-from rsra_kernel.errors import CaseError, Problem
+from rsra_kernel.errors import CaseError, CaseWarning, Problem
 from rsra_kernel.inputs.cell_grid import HEADER_SEARCH, Grid, check_size, read_bytes
+from rsra_kernel.inputs.legacy_text import decoded, doubt, guess
+from rsra_kernel.words import listing
 
 DELIMITERS = ",;\t|"
 _MARKS = (
@@ -23,12 +26,34 @@ _OPENING = re.compile(r"[\[［【][-−+\d.,eE% ]+")
 _CLOSING = re.compile(r"[-−+\d.,eE% ]+[\]］】]\s*")
 _RESAVE = (
     'Save it as UTF-8: in Excel, "CSV UTF-8". For a case or a flow record you may instead name the '
-    'encoding, as in encoding = "gbk".'
+    'encoding, as in encoding = "gbk", "big5", "cp949" or "cp1250".'
 )
 
 
-def read_text(path: Path, encoding: str | None = None) -> str:
-    """A file's text. `encoding` is used only for a file that is not Unicode."""
+class Guesses:
+    """The files whose encoding was guessed. Together they are better evidence than each alone."""
+
+    def __init__(self) -> None:
+        self._files: dict[str, dict[str, bytes]] = {}
+
+    def add(self, file: str, data: bytes, encoding: str) -> None:
+        self._files.setdefault(encoding, {})[file] = data
+
+    def doubts(self) -> list[Problem]:
+        """A warning for each encoding that may have been the wrong one."""
+        found = []
+        for encoding, files in self._files.items():
+            if cause := doubt(b"\n".join(files.values()), encoding):
+                hint = f"If the names are garbled: {_RESAVE[0].lower()}{_RESAVE[1:]}"
+                found.append(Problem(listing(files), f"the text {cause}", hint=hint))
+        return found
+
+
+def read_text(path: Path, encoding: str | None = None, guesses: Guesses | None = None) -> str:
+    """A file's text. `encoding` is used only for a file that is not Unicode.
+
+    Without one it is guessed. A doubtful guess is a warning, unless `guesses` collects it.
+    """
     data = read_bytes(path)
     if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0", b"\x1f\x8b")):
         cause = "is a workbook or an archive, not text."
@@ -36,9 +61,9 @@ def read_text(path: Path, encoding: str | None = None) -> str:
     marked = next((name for mark, name in _MARKS if data.startswith(mark)), None)
     if not marked and data[:400].count(0) > len(data[:400]) / 8:
         marked = "utf-16-le" if data[1:400:2].count(0) > data[:400:2].count(0) else "utf-16-be"
-    text = _decoded(data, marked or "utf-8")
+    text = decoded(data, marked or "utf-8")
     if text is None and not marked:
-        text = _decoded(data, encoding) if encoding else _legacy(data)
+        text = decoded(data, encoding) if encoding else _guessed(path.name, data, guesses)
     if text and "\0" in text.rstrip("\0"):
         cause = "holds NUL bytes, so it is damaged or is not text."
         raise CaseError(Problem(path.name, cause, hint='Save it as "CSV UTF-8".'))
@@ -47,36 +72,14 @@ def read_text(path: Path, encoding: str | None = None) -> str:
     return re.sub("\r+\n?" if "\r\r\n" in text else "\r\n?", "\n", text).rstrip("\0\x1a")
 
 
-def _decoded(data: bytes, encoding: str) -> str | None:
-    try:
-        return data.decode(encoding)
-    except UnicodeError:
+def _guessed(file: str, data: bytes, guesses: Guesses | None) -> str | None:
+    if not (encoding := guess(data)):
         return None
-
-
-def _legacy(data: bytes) -> str | None:
-    """GBK or Windows-1252 text, or `None` if it could be either or is neither.
-
-    Western text has lone accented letters inside ASCII words. Read as GBK, each swallows its
-    neighbour and becomes one rare character. Chinese has runs of common ones, which in
-    GB2312 come before D8.
-    """
-    # Long runs are another alphabet, and C3 before 80–BF is UTF-8 with a stray byte elsewhere.
-    unlike_western = re.search(rb"[\x80-\xff]{4}|\xc3[\x80-\xbf]", data)
-    western = None if unlike_western else _decoded(data, "cp1252")
-    chinese = _decoded(data, "gb18030")
-    if chinese is None:
-        return western
-    common = rare = 0
-    for run in islice(re.finditer(r"[^\0-\x7f]+", chinese), 2000):
-        # Two accented letters may make a common character: the ÇÃ of SEÇÃO, the Ää of Äänekoski.
-        word = chinese[run.start() : run.end() + 1].encode("gb18030").decode("cp1252", "replace")
-        in_word = len(word) == 3 and word.isalpha() and (word.isupper() or word.istitle())
-        known = 0 if in_word else sum(b < 0xD8 for b in run[0].encode("gb2312", "ignore")[::2])
-        common, rare = common + known, rare + len(run[0]) - known
-    if common and common >= rare:
-        return chinese
-    return None if common else western
+    alone = Guesses()
+    (guesses or alone).add(file, data, encoding)
+    for problem in alone.doubts():
+        warnings.warn(str(problem), CaseWarning, stacklevel=3)
+    return decoded(data, encoding)
 
 
 def split(file: str, text: str, likeness: Callable[[Sequence[str]], int]) -> Grid:

@@ -19,6 +19,9 @@ _UNCALCULATED = Unreadable(
     "holds a formula with no stored value.",
     "Open the file in Excel or LibreOffice, recalculate and save it; or type the value.",
 )
+# Strict Open XML differs in its namespaces, and openpyxl knows only the transitional ones.
+_STRICT = b"http://purl.oclc.org/ooxml/%b/"
+_TRANSITIONAL = b"http://schemas.openxmlformats.org/%b/2006/"
 
 
 class Workbook:
@@ -33,6 +36,7 @@ class Workbook:
                 most = schema.MAX_UNZIPPED_BYTES / 1e6
                 cause = f"unpacks to {size / 1e6:,.0f} MB; the limit is {most:,.0f} MB."
                 raise CaseError(Problem(self.name, cause))
+            self._make_transitional()
             self._values = self._open(data_only=True)
             self.sheets: list[str] = [sheet.title for sheet in self._values.worksheets]
         if not self.sheets:
@@ -56,6 +60,18 @@ class Workbook:
                 _spread(rows, merged.decode(), file)
         return Grid(file, list(rows.values()), list(rows), "sheet")
 
+    def _make_transitional(self) -> None:
+        if b"purl.oclc.org/ooxml" not in self._archive.read("_rels/.rels"):
+            return
+        with zipfile.ZipFile(buffer := io.BytesIO(), "w") as usual:
+            for name in self._archive.namelist():
+                part = self._archive.read(name)
+                for kind in (b"spreadsheetml", b"officeDocument"):
+                    part = part.replace(_STRICT % kind, _TRANSITIONAL % kind)
+                usual.writestr(name, part)
+        self._data = buffer.getvalue()
+        self._archive = zipfile.ZipFile(io.BytesIO(self._data))
+
     def _open(self, data_only: bool) -> Any:
         import openpyxl  # Slow to import, and most cases are CSV.
 
@@ -68,11 +84,12 @@ class Workbook:
         return {(n, i) for n, cells in rows for i, c in enumerate(cells) if c.data_type == "f"}
 
     def _drop_placeholders(self, rows: dict[int, list], formulas: set[tuple[int, int]]) -> None:
-        """Some libraries store 0 for every formula and ask the spreadsheet to recalculate."""
-        stored = [(rows[line], i) for line, i in formulas if line in rows]
-        zeros = stored and all(row[i] in (0, "0%") for row, i in stored)
-        if zeros and b'fullCalcOnLoad="1"' in self._archive.read("xl/workbook.xml"):
-            for row, i in stored:
+        """Some libraries store 0 for a formula and ask the spreadsheet to recalculate."""
+        zeros = [(rows[n], i) for n, i in formulas if n in rows and rows[n][i] in (0, "0%")]
+        if zeros and re.search(
+            rb'fullCalcOnLoad="(1|true)"', self._archive.read("xl/workbook.xml")
+        ):
+            for row, i in zeros:
                 row[i] = _UNCALCULATED
 
     @contextmanager

@@ -1,0 +1,187 @@
+"""Which column is which: matching the headings that people write to the names that a table has."""
+
+import difflib
+import re
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+from functools import lru_cache
+
+from rsra_kernel.inputs import vocabulary
+from rsra_kernel.inputs.cell_grid import fold
+from rsra_kernel.inputs.measures import BRACKETS, is_unit, without_unit
+from rsra_kernel.inputs.schema import ENDS, Column
+
+_GAP = r"[\s_\-.,:/]"
+
+
+def _end_patterns(words: Iterable[str]) -> list[re.Pattern[str]]:
+    """An end's word after a name, or before it. Only Chinese needs no gap between them."""
+    patterns = []
+    for word in sorted(words, key=len, reverse=True):
+        gap, word = f"{_GAP}{'+' if word.isascii() else '*'}", word.replace("_", f"{_GAP}+")
+        patterns += [rf"(?:(.*?){gap})?{word}\.?", rf"{word}{gap}(.+)"]
+    return [re.compile(pattern, re.IGNORECASE) for pattern in patterns]
+
+
+_END_PATTERNS = {end: _end_patterns(words) for end, words in vocabulary.ENDS.items()}
+_END_WORDS = {word for words in vocabulary.ENDS.values() for word in words}
+
+
+@lru_cache(maxsize=4096)
+def readings(heading: str) -> tuple[tuple[str, str], ...]:
+    """What a heading may name, with the end that it gives: "" for a whole column.
+
+    "Rate max (kg)" may be the whole of "Rate max", or the high end of "Rate".
+    """
+    text = BRACKETS.sub(lambda m: f" {m[1]} " if fold(m[1]) in _END_WORDS else " ", heading[:200])
+    text = re.sub("[±*:]", " ", text).strip()
+    found = []
+    for name in dict.fromkeys([text, without_unit(text)]):
+        found.append((name, ""))
+        for end, patterns in _END_PATTERNS.items():
+            matches = filter(None, (pattern.fullmatch(name) for pattern in patterns))
+            found += [(match[1] or "", end) for match in matches]
+    return tuple(found)
+
+
+def stem(heading: str, word: str) -> str:
+    """The name in a heading, without its unit, its end or any `word`: "TN rate low" is "TN"."""
+    name = readings(heading)[-1][0]
+    words = "|".join(w.replace("_", _GAP) for w in vocabulary.words_for(word))
+    return re.sub(rf"^({words}){_GAP}+|{_GAP}*(?<![a-z])({words})$", "", name, flags=re.IGNORECASE)
+
+
+def spellings(column: Column) -> list[str]:
+    """The folded names by which a column may go."""
+    if column.of:
+        return [fold(column.name), *beside(*column.of)]
+    return list(vocabulary.words_for(fold(column.name)))
+
+
+def beside(name: str, word: str) -> list[str]:
+    """`name` with any word for `word` before it or after it: tn_rate, rate_tn and so on."""
+    pairs = [(fold(name), other) for other in vocabulary.words_for(word)]
+    return [text for a, b in pairs for text in (f"{a}_{b}", f"{b}_{a}", a + b)]
+
+
+def stacked(rows: Sequence[Sequence[str]]) -> list[list[str]]:
+    """The parts of each column's heading, from the top down.
+
+    A heading runs on to the right over empty cells, for as long as there is one below them.
+    """
+    columns: list[list[str]] = []
+    left: list[str] = []
+    for cells in zip(*rows, strict=True):
+        first = next((n for n, cell in enumerate(cells) if cell), None)
+        left = [] if first is None else [*left[:first], *[""] * (first - len(left)), *cells[first:]]
+        parts = list(dict.fromkeys(filter(None, left)))
+        columns.append([*parts[:1], *(f"({p})" if is_unit(p) else p for p in parts[1:])])
+    return columns
+
+
+@dataclass
+class Claim:
+    """A column that is looked for, and where its whole ("") or its ends were found."""
+
+    name: str
+    others: Sequence[str]
+    interval: bool
+    exact: bool = False
+    """Whether letter case tells it from another, as with the scenarios "A" and "a"."""
+    found: dict[str, int] = field(default_factory=dict)
+
+    @property
+    def places(self) -> list[int]:
+        """One place or two. Beside one end, a whole column is the other: rate, rate max."""
+        whole = self.found.get("")
+        ends = [self.found.get(end, whole) for end in ENDS]
+        return [place for place in dict.fromkeys(ends) if place is not None]
+
+
+class Header:
+    """The headings of a table, which remembers those that have been claimed."""
+
+    def __init__(self, rows: Sequence[Sequence[str]]) -> None:
+        parts = stacked(rows)
+        self.names = [" ".join(words) for words in parts]
+        self.free = {i for i, name in enumerate(self.names) if name}
+        self.faults: list[tuple[str, str, str]] = []
+        """The column, the cause and a hint."""
+        self._strict: list[dict[str, list[int]]] = [{}, {}, {}]
+        # Failing the whole of a stacked heading, its lower rows may be enough.
+        self._loose: list[dict[tuple[str, str], list[int]]] = [{} for _ in rows]
+        for i in sorted(self.free):
+            name = self.names[i]
+            bare = fold(re.sub("[±*:]", " ", BRACKETS.sub(" ", name[:200])))
+            for index, key in zip(self._strict, (name, fold(name), bare), strict=True):
+                index.setdefault(key, []).append(i)
+            for depth, loose in enumerate(self._loose[: len(parts[i])]):
+                for text, end in readings(" ".join(parts[i][depth:])):
+                    loose.setdefault((fold(text), end), []).append(i)
+
+    def claim(self, claims: Sequence[Claim]) -> None:
+        """Find each claim: all of them by their own names first, and then by others."""
+        for claim in claims:
+            for end in ("", *ENDS) if claim.interval else ("",):
+                self._by_own_name(claim, end)
+        for index in self._loose:
+            for claim in claims:
+                self._by_other_names(claim, index)
+        for claim in claims:
+            self._check_ends(claim)
+
+    def _by_own_name(self, claim: Claim, end: str) -> None:
+        name = f"{claim.name}_{end}" if end else claim.name
+        keys = (name if claim.exact else None, fold(name), fold(name))
+        for index, key in zip(self._strict, keys, strict=True):
+            places = [i for i in index.get(key or "\n", ()) if i in self.free]
+            # "Target (min)" and "Target (max)" are two ends, not one name twice.
+            if not end and index is self._strict[-1]:
+                places = [i for i in places if fold(readings(self.names[i])[0][0]) == key]
+            if places:
+                self._take(claim, end, places)
+                return
+
+    def _by_other_names(self, claim: Claim, index: dict[tuple[str, str], list[int]]) -> None:
+        if len(claim.places) == (2 if claim.interval else 1):
+            return
+        offered = {}
+        for end in ("", *ENDS) if claim.interval else ("",):
+            places = {i for other in claim.others for i in index.get((other, end), ())} & self.free
+            if places and end not in claim.found:
+                offered[end] = sorted(places)
+        ends = {*claim.found, *offered} - {""}
+        if len(ends) == 2 and "" in claim.found:
+            return  # A column of the very name wins over a pair of others.
+        for end in offered:
+            if end or len(ends) < 2:
+                self._take(claim, end, offered[end])
+
+    def _take(self, claim: Claim, end: str, places: list[int]) -> None:
+        if len(places) > 1:
+            names = " and ".join(dict.fromkeys(repr(self.names[i]) for i in places))
+            cause = f"appears {len(places)} times in the header, as {names}."
+            name = f"{claim.name}_{end}" if end else claim.name
+            self.faults.append((name, cause, "Keep one, or rename the other."))
+        self.free -= set(places)
+        claim.found[end] = places[0]
+
+    def _check_ends(self, claim: Claim) -> None:
+        name = claim.name
+        if len(claim.found) == 3:
+            cause = f"is given both as {name} and as {name}_low and {name}_high."
+            self.faults.append((name, cause, "Keep one form."))
+        elif len(claim.found) == 1 and "" not in claim.found:
+            other = "high" if "low" in claim.found else "low"
+            self.missing(f"{name}_{other}", "An interval needs both ends.")
+
+    def misspelling(self, name: str, cutoff: float = 0.6) -> str | None:
+        """The free heading that is most like `name`, if any is."""
+        free = {fold(readings(self.names[i])[0][0]): self.names[i] for i in sorted(self.free)[:200]}
+        close = difflib.get_close_matches(fold(name), free, n=1, cutoff=cutoff)
+        return free[close[0]] if close else None
+
+    def missing(self, name: str, hint: str) -> None:
+        if near := self.misspelling(name):
+            hint = f"Is {near!r} a misspelling of it? {hint}"
+        self.faults.append((name, "this column is missing.", hint))
