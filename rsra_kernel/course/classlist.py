@@ -19,6 +19,8 @@ CLASS = Table(
     ),
 )
 _TOTAL = re.compile(r"((grand )?totals?( students)?|合计|总计|合計|總計)[\s:：=(]*\d*\)?", re.I)
+_RULE = re.compile(r"[-`=_~]{3,}")
+"""A line ruled across the list, or the fence that came with it from a chat."""
 _FORBIDDEN = re.compile(r'[<>:"/\\|?*\x00-\x1f]|^\.|\.$')
 _DEVICE = re.compile(r"(con|prn|aux|nul|(com|lpt)[\d¹²³]|con(in|out)\$) *(\..*)?", re.I)
 
@@ -31,6 +33,7 @@ def read_class(path: Path, as_folders: bool = False) -> dict[str, int]:
     findings = Findings()
     file, table = read_lone_table(path, CLASS, findings)
     rows = [] if table is None else list(table.dropna(subset="student").itertuples())
+    rows = [row for row in rows if not _RULE.fullmatch(row.student)]
     if rows and _TOTAL.fullmatch(rows[-1].student):
         rows.pop()
     seeds: dict[str, int] = {}

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from rsra_kernel.inputs.cell_grid import Grid, fold, from_frame
+from rsra_kernel.inputs.cell_grid import HEADER_SEARCH, Grid, fold, from_frame
 from rsra_kernel.inputs.cells import read_table
 from rsra_kernel.inputs.findings import Findings
 from rsra_kernel.inputs.layout import likeness, locate
@@ -44,5 +44,7 @@ def read_grid(
     """The cells of a text file, or of the sheet of a workbook that is likeliest to be `table`."""
     if path.suffix.lower() in WORKBOOKS:
         book = Workbook(path)
-        return book.grid(next((s for s in book.sheets if fold(s) == table.name), book.sheets[0]))
+        grids = map(book.grid, [s for s in book.sheets if fold(s) == table.name] or book.sheets)
+        headed = (g for g in grids if any(likeness(table, row) for row in g.rows[:HEADER_SEARCH]))
+        return next(headed, None) or book.grid(book.sheets[0])
     return split(path.name, read_text(path, encoding, guesses), partial(likeness, table))

@@ -1,5 +1,6 @@
 import unicodedata
 
+import pandas as pd
 import pytest
 
 import rsra_kernel as rk
@@ -31,8 +32,17 @@ def test_a_list_of_names_alone_gives_each_a_seed(listed):
     assert seeds["007"] != seeds["7"]
 
 
-@pytest.mark.parametrize("last", ["Total,", "TOTAL,2", "Total: 2,", "Grand total,3", "合计,"])
-def test_a_total_row_is_no_student(listed, last):
+@pytest.mark.filterwarnings("error")
+def test_other_columns_are_passed_over(listed):
+    assert listed("student,email\nAnn,ann@example.org\n") == listed("student\nAnn\n")
+    assert listed("no,student,year,seed\n1,Ann,2,5\n") == {"Ann": 5}
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize(
+    "last", ["Total,", "TOTAL,2", "Total: 2,", "Grand total,3", "合计,", "```"]
+)
+def test_a_total_row_or_a_rule_is_no_student(listed, last):
     assert listed(f"student,seed\nAnn,1\nTotality Li,2\n{last}\n") == {"Ann": 1, "Totality Li": 2}
 
 
@@ -42,6 +52,13 @@ def test_a_name_that_windows_keeps_is_refused_as_a_folder_but_can_be_marked(list
     with pytest.raises(rk.CaseError, match=r"^class.csv, row 4.*Windows keeps"):
         listed(text, as_folders=True)
     assert listed(text)[name] == 3
+
+
+def test_the_list_need_not_be_the_first_sheet(tmp_path):
+    with pd.ExcelWriter(tmp_path / "class.xlsx") as book:
+        pd.DataFrame({"Read me": ["Spring term"]}).to_excel(book, sheet_name="notes")
+        pd.DataFrame({"student": ["Ann"], "seed": [4]}).to_excel(book, sheet_name="list")
+    assert read_class(tmp_path / "class.xlsx") == {"Ann": 4}
 
 
 def test_files_are_sorted_by_student(tmp_path):
