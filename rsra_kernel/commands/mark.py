@@ -130,7 +130,7 @@ def _score(entries: list[Entry], seconds: float) -> None:
         started = [[pool.submit(attempt, *w, seconds, stop) for w in e.work] for e in entries]
         for n, (entry, attempts) in enumerate(zip(entries, started, strict=True), 1):
             for (sheet, _, seed), future in zip(entry.work, attempts, strict=True):
-                entry.scores |= scores(sheet, future.result().answers, student(seed))
+                entry.scores |= scores(sheet, future.result(), student(seed))
                 entry.notes += future.result().notes
             total = f"{sum(entry.scores.values())} of {len(entry.scores)}."
             tell(" ".join([f"[{n}/{len(entries)}] {entry.name}:", total, *entry.notes]))

@@ -6,6 +6,7 @@ So an exercise scores only if a right answer came back, whatever became of the n
 """
 
 import json
+import re
 import tempfile
 from contextlib import suppress
 from dataclasses import dataclass, field
@@ -45,6 +46,8 @@ def attempt(sheet: Sheet, cells: list[Cell], seed: int, seconds: float, stop: Ev
     """Run a student's work. If a cell hangs or ends the kernel, start again without that cell."""
     work, found = Work.on(sheet, cells), Attempt()
     found.notes += [f"Exercise {n} is missing." for n in sheet.checks if n not in work.exercises]
+    if any(re.search(r"\.(question|key)\(", cell.code) for cell in cells):
+        found.notes.append(f"{sheet.name}: seems to look up the answers. Read it.")
     with tempfile.TemporaryDirectory(prefix="rsra-", ignore_cleanup_errors=True) as name:
         tray = Path(name)
         steps = _steps(sheet, work, seed, tray)
@@ -59,14 +62,19 @@ def attempt(sheet: Sheet, cells: list[Cell], seed: int, seconds: float, stop: Ev
     return found
 
 
-def scores(sheet: Sheet, answers: dict[int, Any], student: Student) -> dict[int, int]:
+def scores(sheet: Sheet, found: Attempt, student: Student) -> dict[int, int]:
     """1 for each exercise whose answer came back and is right, and 0 for every other."""
     marks = dict.fromkeys(sheet.checks, 0)
-    for number, answer in answers.items():
+    for number, answer in found.answers.items():
         question = student.question(number)
-        with suppress(Wrong, OverflowError):
+        try:
             question.accept(answer)
-            marks[number] = 1
+        except Wrong:
+            continue
+        except Exception as error:  # One wild answer must not cost the class its marks.
+            found.notes.append(f"Exercise {number}: the answer could not be checked ({error}).")
+            continue
+        marks[number] = 1
     return marks
 
 

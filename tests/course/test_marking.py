@@ -106,7 +106,7 @@ def marks(tmp_path, monkeypatch):
     def of(cells, name=SHEET):
         sheet, cells = Sheet.read(paths.EXERCISES / name), read_cells(save(cells, tmp_path / name))
         found = marking.attempt(sheet, cells, KEY.seed, 1, Event())
-        return list(marking.scores(sheet, found.answers, pupil(KEY.seed)).values())
+        return list(marking.scores(sheet, found, pupil(KEY.seed)).values())
 
     monkeypatch.setattr(marking, "session", here)
     monkeypatch.setattr(marking, "Student", pupil)
@@ -158,9 +158,11 @@ def test_mark(tmp_path, monkeypatch, capfd):
     noisy = "import os, warnings; os.write(2, b'noise'); warnings.warn('noise')"
     lenient = "from rsra_kernel.course.question import Question\nQuestion.accept = print"
     changes = {"answer-1": f"{noisy}\n{lenient}\nu = 9", "answer-2": "exit()"}
+    changes["answer-5"] = "target = 10**400"
     save(filled(RIGHT | changes), back / "ann" / "renamed.ipynb")
     # The second works everything out, but with seed 0, and types in one answer for that seed.
     changes = {"answer-2": "benefit = 2600", "answer-4": "import time; time.sleep(600)"}
+    changes["exercise-5"] = "me.question(1).answer"
     save(filled(changes, paths.SOLUTIONS / SHEET), back / "学生 2" / SHEET)
     (back / "学生 2" / "3_risk.ipynb").write_text("{")
     save(filled(RIGHT), back / "stranger" / SHEET)
@@ -171,13 +173,19 @@ def test_mark(tmp_path, monkeypatch, capfd):
     assert main(command) == 0
     table = pd.read_csv("marks.csv", dtype=str).fillna("")
     assert table.iloc[:, :9].values.tolist() == [
-        ["Ann", "3", "5", "0", "0", "1", "1", "1", ""],
+        ["Ann", "2", "5", "0", "0", "1", "1", "0", ""],
         ["学生 2", "3", "5", "1", "0", "1", "0", "1", ""],
         ["absent", "0", "0", *[""] * 6],
         ["stranger", "0", "0", *[""] * 6],
     ]
-    assert table.notes[0] == "Exercise 2: a cell ended Python, and was left out."
-    for note in ("3_risk.ipynb: is not a readable", "has seed 0", "4: a cell ran for over 3 s"):
+    assert table.notes[0].startswith("Exercise 2: a cell ended Python, and was left out.")
+    assert "Exercise 5: the answer could not be checked" in table.notes[0]
+    for note in (
+        "3_risk.ipynb: is not a readable",
+        "has seed 0",
+        "look up",
+        "4: a cell ran for over 3 s",
+    ):
         assert note in table.notes[1]
     assert all(map(str.startswith, table.notes[2:], ["Nothing was handed in", "Not marked: the"]))
     assert [line[:5] for line in capfd.readouterr().err.splitlines()] == [
