@@ -97,11 +97,11 @@ def basin(
     demand = pd.DataFrame({"min": 0.9 * totals.target_low, "max": 1.1 * totals.target_high})
     return rk.make_case(
         {
-            "scenarios": years,
+            "scenarios": years.drop(columns="wetness"),
             "activities": activities,
             "discharge": discharge,
             "penalties": penalties,
-            "allowances": allowances,
+            "allowances": allowances.drop(columns=["probability", "wetness"]),
             "resources": resources,
             "demand": demand.reset_index(),
         },

@@ -1,7 +1,7 @@
 """Watershed planning under uncertainty: interval two-stage programs with a risk limit."""
 
 from rsra_kernel.analysis.frontier import frontier
-from rsra_kernel.analysis.grid import highest_eta
+from rsra_kernel.analysis.levels import highest_eta, highest_reliability
 from rsra_kernel.errors import CaseError, CaseWarning, SolverError
 from rsra_kernel.hydrology.basin import case_from_flow
 from rsra_kernel.hydrology.flow import read_flow
@@ -13,11 +13,11 @@ from rsra_kernel.model.build import build_model
 from rsra_kernel.model.general import IntervalProgram
 from rsra_kernel.report.export import export_result
 from rsra_kernel.report.page import write_report
-from rsra_kernel.results.evaluate import evaluate
+from rsra_kernel.results.evaluate import assess, evaluate
 from rsra_kernel.results.result import Result
 from rsra_kernel.results.solve import solve, solve_lower, solve_upper
 from rsra_kernel.results.store import load_result, save_result
-from rsra_kernel.solving.compiled import solve_model
+from rsra_kernel.solving.edited import solve_model
 
 __all__ = [
     "Case",
@@ -27,12 +27,14 @@ __all__ = [
     "IntervalProgram",
     "Result",
     "SolverError",
+    "assess",
     "build_model",
     "case_from_flow",
     "evaluate",
     "export_result",
     "frontier",
     "highest_eta",
+    "highest_reliability",
     "load_case",
     "load_result",
     "make_case",

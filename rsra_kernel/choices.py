@@ -58,14 +58,21 @@ def interval(name: str, value: Any) -> Interval:
     return _interval(name, value, "1.5 or [1.4, 1.6]")
 
 
-def risk_limit(eta: Level, epsilon: Level) -> tuple[Interval, Interval] | tuple[None, None]:
-    """η and ε checked together: both or neither."""
+def risk_limit(
+    eta: Level, epsilon: Level, reliability: Level = None
+) -> tuple[Interval, Interval] | tuple[None, None]:
+    """η and ε checked together: both or neither.
+
+    In the paper's model η is an interval, so a reversed one is a slip. Beside a `reliability` it is
+    a pair (pessimistic, optimistic) as that is, and either end may be the greater.
+    """
     if eta is None and epsilon is None:
         return None, None
     if eta is None or epsilon is None:
         given, missing = ("epsilon", "eta") if eta is None else ("eta", "epsilon")
         raise ValueError(f"{given} is given without {missing}. A risk limit needs both.")
-    return as_eta(eta), as_epsilon(epsilon)
+    target = as_eta(eta) if reliability is None else _pair("eta", eta, "6e6 or [0, 6e6]")
+    return target, as_epsilon(epsilon)
 
 
 def _interval(name: str, value: Any, example: str) -> Interval:

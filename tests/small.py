@@ -34,7 +34,10 @@ def one_field(**changes):
         "penalties": "activity pollutant penalty\n rice TN 200",
         "allowances": "pollutant sector zone scenario limit\n TN - - dry 4\n TN - - wet 20",
     }
-    return rk.make_case(tables(**texts | changes), currency="USD", units={"TN": "kg"})
+    frames = tables(**texts | changes)
+    if "resources" not in frames:
+        frames["activities"] = frames["activities"].drop(columns="water", errors="ignore")
+    return rk.make_case(frames, currency="USD", units={"TN": "kg"})
 
 
 def random_case(seed, crossing=False):

@@ -1,6 +1,6 @@
 """Choosing a plan, and testing it. `frontier` and `highest_eta` are in the top-level package."""
 
-from rsra_kernel.analysis.choice import method_map, plan_shifts, price_of_safety
+from rsra_kernel.analysis.choosing import method_map, plan_shifts, price_of_safety
 from rsra_kernel.analysis.compare import compare_plans
 from rsra_kernel.analysis.exceedance import exceedances
 from rsra_kernel.analysis.holdout import choptank_halves, hold_out

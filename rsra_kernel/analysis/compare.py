@@ -9,13 +9,13 @@ import pandas as pd
 from rsra_kernel.choices import Level, as_epsilon, as_eta
 from rsra_kernel.interval import Interval
 from rsra_kernel.model.build import AnyProblem, own_end
+from rsra_kernel.model.limits import quantile, tail_mean
 from rsra_kernel.results.evaluate import breaches, evaluated
 from rsra_kernel.results.plans import read_plan
 from rsra_kernel.results.result import Result
 from rsra_kernel.results.rounding import tidy
 from rsra_kernel.results.tables import LOW_TO_HIGH
 from rsra_kernel.solving.planner import Planner
-from rsra_kernel.solving.recheck import quantile
 from rsra_kernel.words import listing
 
 MEASURES = ["expected", "risk", "shortfall", "value_at_risk", "cvar", "worst"]
@@ -42,7 +42,7 @@ def compare_plans(
     """
     if not isinstance(plans, Mapping):
         raise ValueError("plans: give each plan a name, as in {'ours': plan, 'theirs': other}.")
-    planner = Planner(case, solver, time_limit=None)
+    planner = Planner(case, solver, time_limit=None, tables=False)
     program, tails = planner.program, _tail(tail)
     target, rows = None if eta is None else as_eta(eta), []
     for name, plan in plans.items():
@@ -63,18 +63,14 @@ def compare_plans(
 def measures(benefit: np.ndarray, p: np.ndarray, eta: float, tail: float) -> list[float]:
     """The `MEASURES` of one distribution of benefit."""
     benefit, p = benefit[p > 0], p[p > 0]
-    order = np.argsort(benefit, kind="stable")
-    benefit, p = benefit[order], p[order]
-    inside = np.clip(tail - (np.cumsum(p) - p), 0, p)  # the last scenario in counts only in part
-    counted = inside > 0
-    cvar = np.average(benefit[counted], weights=inside[counted]) if tail else benefit[0]
+    cvar = tail_mean(benefit, p, tail)
     risk = np.nan if np.isnan(eta) else tidy(p @ (benefit < eta), 1, digits=13)
     money = [p @ benefit, p @ np.maximum(eta - benefit, 0), cvar]
     expected, shortfall, cvar = tidy(
         np.array(money), abs(benefit[np.isfinite(benefit)]).max(initial=0)
     )
-    at_risk = min(quantile(benefit, p, tail), benefit[-1])
-    return [float(v) for v in (expected, risk, shortfall, at_risk, cvar, benefit[0])]
+    at_risk = min(quantile(benefit, p, tail), benefit.max())
+    return [float(v) for v in (expected, risk, shortfall, at_risk, cvar, benefit.min())]
 
 
 def _tail(tail: Level) -> Interval:

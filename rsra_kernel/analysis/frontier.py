@@ -7,25 +7,19 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from rsra_kernel.analysis.grid import ladder, unlimited_outcome, useful_epsilons
-from rsra_kernel.analysis.progress import tracked
+from rsra_kernel.analysis.levels import ladder, unlimited_outcome, useful_epsilons
 from rsra_kernel.choices import Level, as_epsilon
 from rsra_kernel.interval import Interval
-from rsra_kernel.model.build import AnyProblem, own_end
-from rsra_kernel.model.program import BOUNDS, OPTIMISTIC, Program
+from rsra_kernel.model.build import AnyProblem
+from rsra_kernel.model.limits import Chance, Limit, Reliability, Risk
+from rsra_kernel.model.program import BOUNDS, OPTIMISTIC, Program, own_end
+from rsra_kernel.progress import tracked
 from rsra_kernel.results.result import rounded_f
 from rsra_kernel.results.rounding import tidy
 from rsra_kernel.results.tables import LOW_TO_HIGH
 from rsra_kernel.solving import methods
 from rsra_kernel.solving.methods import Outcome, Request
 from rsra_kernel.solving.planner import TIME_LIMIT, Planner
-from rsra_kernel.solving.query import limits_for
-from rsra_kernel.solving.recheck import counted_misses, fits
-
-COLUMNS = [
-    *("eta", "epsilon", "eta_low", "eta_high", "epsilon_low", "epsilon_high"),
-    *("status", "f_minus", "f_plus", "risk_pessimistic", "risk_optimistic", "targets"),
-]
 
 
 def frontier(
@@ -39,6 +33,9 @@ def frontier(
     time_limit: float | None = TIME_LIMIT,
     engine: str = "auto",
     progress: bool = True,
+    reliability: Level = None,
+    reliabilities: Iterable[Level] | Level = None,
+    measure: str | None = "chance",
 ) -> pd.DataFrame:
     """What `solve` finds for every pair of `etas` and `epsilons`: a row each, η outermost.
 
@@ -48,34 +45,48 @@ def frontier(
     to bind to the highest attainable: the end of η that steers the method climbs evenly (η⁺ for
     `two_step`, η⁻ for `joint`), and the other end is the highest that the plan then meets.
 
+    `reliability` holds at every point. `reliabilities` are several, and the whole grid is solved
+    for each in turn; with these and no `etas` or `epsilons`, there is no risk limit.
+
     A point with no plan keeps its row, with its `status` and NaN. `risk_pessimistic` and
-    `risk_optimistic` are the risks reached. `targets` is the plan, as `evaluate` takes it.
-    `time_limit` is for each point.
+    `risk_optimistic` are the risks reached. `targets` is the plan, as `evaluate` takes it:
+    where there are practices, it has an amount for every package. `time_limit` is for each point.
     """
-    base = Request.checked(None, None, method, optimism)
-    planner = Planner(case, solver, time_limit, engine, tables=False)
+    if reliability is not None and reliabilities is not None:
+        raise ValueError("reliabilities: give these or one reliability, not both.")
     targets, risks = listed("etas", etas), listed("epsilons", epsilons)
-    corrected = Request() if base.printed else base  # the printed rows get the true model's grid
-    if targets is None or risks is None:
-        unlimited = unlimited_outcome(planner, corrected)
-        risks = risks or useful_epsilons(planner.program, unlimited)
-    if targets is None:
-        pairs, outcomes = _ladders(planner, corrected, unlimited, risks, progress)
-    else:
-        pairs, outcomes = [(eta, epsilon) for eta in targets for epsilon in risks], {}
-    requests = [Request.checked(eta, epsilon, method, optimism) for eta, epsilon in pairs]
+    shares = listed("reliabilities", reliabilities) or [reliability]
+    bases = [Request.checked(None, None, method, optimism, share, measure) for share in shares]
+    planner = bases[0].planner(case, solver, time_limit, engine, tables=False)
+    # The printed rows get the grid, and the risks, of the corrected model.
+    corrected = planner
+    if bases[0].printed:
+        corrected = Planner(planner.program.problem, solver, time_limit, engine, tables=False)
+
+    points: list[tuple[Any, Any, Any]] = []
+    outcomes: dict[Request, Outcome] = {}
+    for share, base in zip(shares, bases, strict=True):
+        if reliabilities is not None and targets is None and risks is None:
+            pairs = [(None, None)]
+        else:
+            pairs, found = _pairs(
+                corrected, Request() if base.printed else base, targets, risks, progress
+            )
+            outcomes |= found
+        points += [(*pair, share) for pair in pairs]
+    requests = [Request.checked(a, b, method, optimism, share, measure) for a, b, share in points]
     outcomes |= solve_all(planner, [r for r in requests if r not in outcomes], progress)
     rows = [
-        (*pair, *_row(planner, request, outcomes[request]))
-        for pair, request in zip(pairs, requests, strict=True)
+        _row(planner.program, corrected, point, request, outcomes[request])
+        for point, request in zip(points, requests, strict=True)
     ]
-    return pd.DataFrame(rows, columns=COLUMNS).assign(method=method)
+    return pd.DataFrame(rows)
 
 
 def solve_all(
     planner: Planner, requests: Sequence[Request], progress: bool = True
 ) -> dict[Request, Outcome]:
-    """The outcome of each request. They share a method, and each has a risk limit."""
+    """The outcome of each request. They share a method, and have the same kinds of limit."""
     found: dict[Request, Outcome] = {}
     for request in tracked(_snaking(requests), "Frontier", progress):
         planner.solver.restart()
@@ -94,30 +105,33 @@ def listed(name: str, levels: Any) -> list[Any] | None:
     return listed
 
 
-def _ladders(
-    planner: Planner, base: Request, unlimited: Outcome, epsilons: list[Any], progress: bool
-) -> tuple[list[tuple[Any, Any]], dict[Request, Outcome]]:
-    """The default pairs, lowest rungs first, and the outcomes found in choosing them."""
+def _pairs(
+    planner: Planner, base: Request, etas: list[Any] | None, epsilons: list[Any] | None, show: bool
+) -> tuple[list[Any], dict[Request, Outcome]]:
+    """The pairs of η and ε, lowest η first, and the outcomes found in choosing any left out."""
+    if etas is None or epsilons is None:
+        unlimited = unlimited_outcome(planner, base)
+        epsilons = epsilons or useful_epsilons(planner.program, unlimited)
+    if etas is not None:
+        return [(eta, epsilon) for eta in etas for epsilon in epsilons], {}
     rungs, found = [], {}
-    for given in tracked(epsilons, "Frontier", progress):
-        epsilon = as_epsilon(given)
-        for n, (eta, outcome) in enumerate(ladder(planner, base, unlimited, epsilon)):
+    for given in tracked(epsilons, "Frontier", show):
+        request = replace(base, eta=Interval(0, 0), epsilon=as_epsilon(given))
+        for n, (eta, outcome) in enumerate(ladder(planner, request, unlimited)):
             rungs.append((n, eta, given))
-            found[replace(base, eta=eta, epsilon=epsilon)] = outcome
+            found[replace(request, eta=eta)] = outcome
     return [(eta, given) for _, eta, given in sorted(rungs, key=lambda rung: rung[0])], found
 
 
 def _snaking(requests: Sequence[Request]) -> list[Request]:
-    """Loosest ε first, with η going up and down in turn, so that each solve is near the last."""
-    by_epsilon: dict[tuple[float, ...], list[Request]] = {}
+    """Loosest first, with η going up and down in turn, so that each solve is near the last."""
+    by_share: dict[tuple[float, ...], list[Request]] = {}
     for request in dict.fromkeys(requests):
-        by_epsilon.setdefault(tuple(request.epsilon or ()), []).append(request)
+        by_share.setdefault(tuple(limit.allowed for limit in request.limits()), []).append(request)
     return [
         request
-        for n, epsilon in enumerate(sorted(by_epsilon, reverse=True))
-        for request in sorted(
-            by_epsilon[epsilon], key=lambda r: (*(r.eta or ()),), reverse=n % 2 == 1
-        )
+        for n, shares in enumerate(sorted(by_share, reverse=True))
+        for request in sorted(by_share[shares], key=lambda r: (*(r.eta or ()),), reverse=n % 2 == 1)
     ]
 
 
@@ -125,41 +139,55 @@ def _implied(program: Program, request: Request, found: dict[Request, Outcome]) 
     """The outcome, if that of a looser request proves it.
 
     Asking for more only removes plans. So where there was none there is still none, and a best
-    plan that also meets the tighter limit is still the best.
+    plan that also meets the tighter limits is still the best.
     """
     if request.printed:  # the printed row (22) can make a looser limit the harder one
         return None
-    limits, tried = limits_for(request.eta, request.epsilon), set()
-    linked = request.method == "two_step"
+    linked, limits, tried = request.method == "two_step", request.limits(), set()
     for other, outcome in found.items():
-        blind = linked and outcome.status == "infeasible"  # step 1 never sees η⁻ and ε⁻
-        looser = limits_for(other.eta, other.epsilon, (OPTIMISTIC,) if blind else BOUNDS)
         if outcome.status == "time_limit" or id(outcome) in tried:
             continue
-        if any(
-            eta > limits[b][0] or epsilon < limits[b][1] for b, (eta, epsilon) in looser.items()
-        ):
+        blind = linked and outcome.status == "infeasible"  # step 1 never sees the other ends
+        if not all(map(_no_harder, other.limits((OPTIMISTIC,) if blind else BOUNDS), limits)):
             continue
         if outcome.x is None:
             return outcome
         tried.add(id(outcome))
-        etas = {bound: limits[bound][0] for bound in outcome.y}
-        z = counted_misses(program, outcome.x, outcome.y, etas, linked and len(etas) == 2)
-        if all(fits(program.p @ z[bound], limits[bound][1]) for bound in z):
+        plan = outcome.plan(program)
+        if all(k.met(plan, limits if linked else ()) for k in limits if k.bound in outcome.y):
             return outcome
     return None
 
 
-def _row(planner: Planner, request: Request, outcome: Outcome) -> tuple[Any, ...]:
-    assert request.eta is not None and request.epsilon is not None
-    program, x, y = planner.program, outcome.x, outcome.y
+def _no_harder(one: Limit, other: Limit) -> bool:
+    higher = isinstance(one, Risk) and isinstance(other, Risk) and one.eta > other.eta
+    return one.allowed >= other.allowed and not higher
+
+
+def _row(
+    program: Program, corrected: Planner, point: tuple[Any, ...], request: Request, outcome: Outcome
+) -> dict[str, Any]:
+    """What was asked, as given and then by its ends, and what came of it."""
+    row = dict(zip(("eta", "epsilon", "reliability"), point, strict=True))
+    if request.reliability is None:
+        del row["reliability"]
+    for name in list(row):
+        row[f"{name}_low"], row[f"{name}_high"] = getattr(request, name) or (np.nan, np.nan)
     f = np.array([rounded_f(program, outcome, bound) for bound in LOW_TO_HIGH], dtype=float)
-    risks, targets = np.full(2, np.nan), None
-    if x is not None:
-        if request.printed:  # report the true risk, as `solve` does
-            planner.solver.restart()
-            y = planner.settle(x, tuple(y))[1]
-        z = counted_misses(program, x, y, {bound: own_end(request.eta, bound) for bound in y})
-        risks = np.array([program.p @ z[b] if b in z else np.nan for b in LOW_TO_HIGH])
-        targets = tuple(np.clip(tidy(x, digits=13), program.x_low, program.x_high).tolist())
-    return (*request.eta, *request.epsilon, outcome.status, *f, *tidy(risks, 1, 13), targets)
+    row |= {"status": outcome.status, "f_minus": f[0], "f_plus": f[1]}
+
+    plan = None if outcome.x is None else outcome.plan(program)
+    if plan is not None and request.printed:
+        with corrected.solver.untimed():
+            plan = corrected.evaluator.measure(plan.x, tuple(plan.y), break_ties=False)
+    for bound in LOW_TO_HIGH:
+        risk = np.nan
+        if plan is not None and request.eta is not None and bound in plan.y:
+            risk = Chance(bound, own_end(request.eta, bound), 0).needed(plan)
+        row[f"risk_{bound}"] = float(tidy(risk, 1, digits=13))
+    for bound in LOW_TO_HIGH if request.reliability is not None else ():
+        reached = np.nan if plan is None else Reliability(bound, 0).reached(plan)
+        row[f"reliability_{bound}"] = float(tidy(reached, 1, digits=13))
+    x = None if plan is None else np.clip(tidy(plan.x, digits=13), program.x_low, program.x_high)
+    row |= {"targets": None if x is None else tuple(x.tolist()), "method": request.method}
+    return row if request.measure == "chance" else row | {"measure": request.measure}

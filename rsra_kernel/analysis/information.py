@@ -4,19 +4,20 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from rsra_kernel.analysis.intervals import narrowed, uncertain_groups
-from rsra_kernel.analysis.progress import tracked
+from rsra_kernel.analysis.intervals import narrowed, uncertain_groups, with_mean_loading
 from rsra_kernel.choices import one_of
 from rsra_kernel.errors import SolverError
 from rsra_kernel.model.build import AnyProblem, as_program
 from rsra_kernel.model.program import BOUNDS, OPTIMISTIC, Program
+from rsra_kernel.progress import tracked
 from rsra_kernel.results.evaluate import evaluated
 from rsra_kernel.results.rounding import tidy
 from rsra_kernel.results.tables import LOW_TO_HIGH, Tables
 from rsra_kernel.solving import methods
 from rsra_kernel.solving.linear import LinearProgram
 from rsra_kernel.solving.planner import TIME_LIMIT, Planner
-from rsra_kernel.solving.query import Query, sizes
+from rsra_kernel.solving.query import Query, goal
+from rsra_kernel.solving.recheck import named_if_extreme
 from rsra_kernel.solving.solvers import Solver
 
 VALUES = ["mean_value_promised", "mean_value", "stochastic", "perfect_information"]
@@ -27,13 +28,18 @@ def mean_value_plan(
 ) -> pd.DataFrame:
     """The best plan for one average scenario: activity, zone, target, u. No rows if it has none.
 
-    Every interval is taken at its midpoint, or at the end that `bound` names.
+    Every interval is taken at its midpoint, or at the end that `bound` names. Where the case has
+    practices, the table is like `Result.packages`.
     """
     program = as_program(case)
     if bound is None:
         program, bound = narrowed(program, uncertain_groups(program)), OPTIMISTIC
-    x, _ = _best_if_certain(program, one_of("bound", bound, BOUNDS), program.p, Solver(solver))
-    return Tables(program, x, {}).targets()[["activity", "zone", "target", "u"]]
+    average = with_mean_loading(program)
+    x, _ = _best_if_certain(average, one_of("bound", bound, BOUNDS), program.p, Solver(solver))
+    tables = Tables(program, x, {})
+    if len(program.x_low) > len(program.targets):
+        return tables.packages()
+    return tables.targets()[["activity", "zone", "target", "u"]]
 
 
 def value_of_information(
@@ -51,15 +57,15 @@ def value_of_information(
     A value is NaN where its problem has no plan.
     """
     planner = Planner(case, solver, time_limit)
-    untimed = Planner(planner.program, solver, None)
+    untimed = Planner(planner.program, solver, None, tables=False)
     program, p, rows = planner.program, planner.program.p, []
     likely = np.flatnonzero(p > 0)
     for bound in LOW_TO_HIGH:
         planner.solver.restart()
-        best = methods.answer(planner, Query((bound,), ({("f", bound): 1},)))
+        best = methods.answer(planner, Query((bound,), (goal("f", bound),)))
         if best.status == "time_limit":
             raise SolverError("The time limit passed before the best plan was found. Raise it.")
-        x, promised = _best_if_certain(program, bound, p, untimed.solver)
+        x, promised = _best_if_certain(with_mean_loading(program), bound, p, untimed.solver)
         earned = np.nan if x is None else p[likely] @ evaluated(untimed, x).benefits(bound)[likely]
         foreseen = [
             _best_if_certain(program, bound, 1.0 * (np.arange(len(p)) == h), untimed.solver)[1]
@@ -69,7 +75,7 @@ def value_of_information(
     table = pd.DataFrame(rows, columns=VALUES)
     table["vss"] = table.stochastic - table.mean_value
     table["evpi"] = table.perfect_information - table.stochastic
-    table[:] = tidy(table.to_numpy(), sizes(program)[2], digits=9)
+    table[:] = tidy(table.to_numpy(), np.maximum(abs(table.to_numpy()), program.sizes.money), 9)
     table.insert(0, "bound", LOW_TO_HIGH)
     return table
 
@@ -78,18 +84,19 @@ def _best_if_certain(
     program: Program, bound: str, weights: np.ndarray, solver: Solver
 ) -> tuple[np.ndarray | None, float]:
     """The best plan, and its benefit, when the one scenario is this mixture of the real ones."""
-    sub, (x_size, y_size, _) = program.submodel(bound), sizes(program)
+    sub, sizes = program.submodel(bound), program.sizes
     T, W = (
         Ms[0] if len(Ms) == 1 else sum(weights[h] * Ms[h] for h in np.flatnonzero(weights).tolist())
         for Ms in (sub.T, sub.W)
     )
     lp = LinearProgram(solver)
-    x = lp.add_columns(program.x_low, program.x_high, x_size)
-    lp.add_columns(0, np.inf, y_size)
+    x = lp.add_columns(program.x_low, program.x_high, sizes.x)
+    lp.add_columns(0, np.inf, sizes.y)
     lp.add_rows(sub.A, -np.inf, sub.b)
     lp.add_rows(sparse.hstack([T, W], format="csr"), weights @ sub.w, np.inf)
     benefit = np.append(sub.c, -weights @ sub.e)
-    values = lp.maximise([benefit, -program.target_weights])
+    with named_if_extreme(program):
+        values = lp.maximise([benefit, -program.plan_weights])
     if values is None:
         return None, np.nan
     return np.clip(values[x], program.x_low, program.x_high), float(benefit @ values)

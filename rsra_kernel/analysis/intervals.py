@@ -71,13 +71,30 @@ def narrowed(program: Program, groups: Iterable[str]) -> Program:
     return Watershed(replace(program.case, **tables))  # midpoints of valid ends need no checks
 
 
+def with_mean_loading(program: Program) -> Program:
+    """The problem with each loading factor at its mean, in every scenario."""
+    if not isinstance(program, Watershed) or program.case.loading.empty:
+        return program
+    layout = program.layout
+    means = {f"factor_{end}": program.p @ layout.loadings(end) for end in ("low", "high")}
+    table = layout.loading_scopes.assign(**means).merge(
+        program.case.scenarios[["scenario"]], "cross"
+    )
+    return Watershed(replace(program.case, loading=table))
+
+
 def _groups(case: Case) -> dict[str, Cells]:
+    removals = tuple(c.removesuffix("_low") for c in case.practices if c.endswith("_removal_low"))
     groups = {
         "benefits": Cells("activities", ("benefit",)),
         "penalties": Cells("penalties", ("penalty",)),
         "discharge rates": Cells("discharge", ("rate",)),
         "soil and runoff": Cells("soil", SOIL),
         "demand": Cells("demand", ("min", "max")),
+        "costs of practices": Cells("practices", ("cost",)),
+        "removals": Cells("practices", removals),
+        "loading factors": Cells("loading", ("factor",)),
+        "passing in the river": Cells("river", ("passing",)),
     }
     for pollutant in case.allowances.pollutant.unique():
         groups[f"{pollutant} allowances"] = Cells("allowances", ("limit",), "pollutant", pollutant)

@@ -10,23 +10,27 @@ from scipy import sparse
 from scipy.special import betaincinv
 
 from rsra_kernel.analysis.intervals import SOIL
-from rsra_kernel.analysis.progress import tracked
 from rsra_kernel.choices import Level, as_eta
 from rsra_kernel.model.build import AnyProblem
 from rsra_kernel.model.general import IntervalProgram
-from rsra_kernel.model.program import OPTIMISTIC, PESSIMISTIC, Program, Submodel
+from rsra_kernel.model.performance import SLACK
+from rsra_kernel.model.pollution import Pollution
+from rsra_kernel.model.program import OPTIMISTIC, PESSIMISTIC, Program
+from rsra_kernel.model.submodel import Submodel
 from rsra_kernel.model.watershed import Watershed
+from rsra_kernel.progress import tracked
 from rsra_kernel.results.evaluate import evaluated
 from rsra_kernel.results.plans import read_plan
 from rsra_kernel.results.rounding import tidy
-from rsra_kernel.solving.nested import nest_of
+from rsra_kernel.solving.excess import least_excess
+from rsra_kernel.solving.greedy import Nest
 from rsra_kernel.solving.planner import Planner
-from rsra_kernel.solving.query import sizes
-from rsra_kernel.solving.recheck import SLACK
-from rsra_kernel.solving.recourse import best_recourse
+from rsra_kernel.solving.recourse import Recourse
 from rsra_kernel.solving.solvers import Solver
 
 BATCH, MOST_DRAWS = 1000, 10_000_000
+MOST_CELLS = 5_000_000
+"""Draws are made in batches of at most `BATCH`, and of at most this many y."""
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -56,7 +60,7 @@ class Simulation:
             raise ValueError(f"confidence: {confidence!r} is not between 0 and 1, as 0.95 is.")
         benefit, outside, rows = self.draws.benefit, (1 - confidence) / 2, []
         for end in dict.fromkeys(as_eta(eta)):
-            n, slack = len(benefit), SLACK * (abs(end) + 0.01 * sizes(self.program)[2])
+            n, slack = len(benefit), SLACK * (abs(end) + 0.01 * self.program.sizes.money)
             k = int((benefit < end - slack).sum())
             low = betaincinv(k, n - k + 1, outside) if k else 0.0
             high = betaincinv(k + 1, n - k, 1 - outside) if k < n else 1.0
@@ -86,21 +90,22 @@ def monte_carlo(
     for name, value, least, most in (("draws", draws, 1, MOST_DRAWS), ("seed", seed, 0, 2**63)):
         if isinstance(value, bool) or not isinstance(value, Integral) or not least <= value <= most:
             raise ValueError(f"{name}: {value!r} is not a whole number from {least} to {most:,}.")
-    planner = Planner(case, solver, time_limit=None)
+    planner = Planner(case, solver, time_limit=None, tables=False)
     program, rng = planner.program, np.random.default_rng(seed)
     x = read_plan(program, plan)
     band = evaluated(planner, x).scenarios()
     scenario, benefit = rng.choice(len(program.p), draws, p=program.p), np.empty(draws)
-    for start in tracked(range(0, draws, BATCH), "Monte Carlo"):
-        h = scenario[start : start + BATCH]
+    batch = int(np.clip(MOST_CELLS // (1 + len(program.recourse)), 1, BATCH))
+    for start in tracked(range(0, draws, batch), "Monte Carlo"):
+        h = scenario[start : start + batch]
         dice = Dice(rng, len(h), together)
         if isinstance(program, Watershed):
-            found = watershed_benefits(program, x, draw_watershed(program, h, dice), planner.solver)
+            found = watershed_benefits(x, *draw_watershed(program, h, dice), planner.solver)
         else:
             assert isinstance(program, IntervalProgram)
             found = _general_benefits(program, x, h, dice, planner.solver)
-        benefit[start : start + BATCH] = tidy(
-            found, np.maximum(abs(found), 0.01 * sizes(program)[2])
+        benefit[start : start + batch] = tidy(
+            found, np.maximum(abs(found), 0.01 * program.sizes.money)
         )
     how = "all at one shared position" if together else "each independently of the others"
     return Simulation(
@@ -126,53 +131,46 @@ class Dice:
         return bad + (good - bad) * self.shared.reshape(-1, *[1] * (len(shape) - 1))
 
 
-@dataclass(frozen=True)
-class Drawn:
-    """A watershed's figures, a row for each draw."""
+def draw_watershed(shed: Watershed, h: np.ndarray, dice: Dice) -> tuple[np.ndarray, Pollution]:
+    """For draws whose scenarios are `h`: the net benefit of each x, and the pollution."""
+    case, layout = shed.case, shed.layout
 
-    benefit: np.ndarray
-    rate: np.ndarray
-    price: np.ndarray
-    allowance: np.ndarray
+    def draw(table: pd.DataFrame, quantity: str, column: str = "") -> np.ndarray:
+        bad, good = (shed.pick(table, quantity, b, column) for b in (PESSIMISTIC, OPTIMISTIC))
+        return dice(bad, good)
 
-
-def draw_watershed(shed: Watershed, h: np.ndarray, dice: Dice) -> Drawn:
-    """Figures for draws whose scenarios are `h`."""
-    case = shed.case
     soil = case.soil.iloc[np.tile(np.arange(len(case.soil)), len(h))].copy()
     for name in SOIL:
-        drawn = dice(case.soil[f"{name}_high"], case.soil[f"{name}_low"]).ravel()
-        soil[f"{name}_low"] = soil[f"{name}_high"] = drawn
+        soil[f"{name}_low"] = soil[f"{name}_high"] = draw(case.soil, "rate", name).ravel()
     # `Case.rates` lists the soil table's rates pollutant by pollutant, after the given rates.
     from_soil = replace(case, discharge=case.discharge[:0], soil=soil).rates.rate_low
     by_pollutant = from_soil.to_numpy(float).reshape(3, len(h), len(case.soil))
-    rate = np.hstack([dice(case.discharge.rate_high, case.discharge.rate_low), *by_pollutant])
+    rate = np.hstack([draw(case.discharge, "rate"), *by_pollutant])
 
     key = ["activity", "pollutant"]  # one penalty serves an activity in every zone
     row = pd.MultiIndex.from_frame(case.penalties[key]).get_indexer(
-        pd.MultiIndex.from_frame(shed.recourse[key])
+        pd.MultiIndex.from_frame(shed.sources[key])
     )
-    return Drawn(
-        benefit=dice(case.activities.benefit_low, case.activities.benefit_high),
+    benefit = draw(case.activities, "benefit")[:, shed.target_of]
+    tightest, widest = (shed.pollution(b).allowance for b in (PESSIMISTIC, OPTIMISTIC))
+    pollution = layout.pollution(
         rate=rate,
-        price=dice(case.penalties.penalty_high, case.penalties.penalty_low)[:, row],
-        allowance=dice(shed.allowance(PESSIMISTIC)[h], shed.allowance(OPTIMISTIC)[h], by_draw=True),
+        price=draw(case.penalties, "penalty")[:, row],
+        allowance=dice(tightest[h], widest[h], by_draw=True),
+        loading=dice(layout.loadings("high")[h], layout.loadings("low")[h], by_draw=True),
+        removals={k: draw(case.practices, "removal", f"{k}_removal") for k in shed.removable},
+        passing=draw(case.river, "passing"),
     )
+    return benefit - draw(case.practices, "cost") @ shed.packages.uses.T, pollution
 
 
-def watershed_benefits(shed: Watershed, x: np.ndarray, drawn: Drawn, solver: Solver) -> np.ndarray:
-    """The benefit of each draw: by the greedy fill, and by the LP where allowances cross."""
-    nest, load = nest_of(shed), drawn.rate * x[shed.owner]
-    cut = nest.excess(load, drawn.price, drawn.allowance)
-    if len(crossing := np.flatnonzero(nest.crossing)):
-        # With the cut measured in load, every draw has the same matrix.
-        covers = sparse.csr_array(shed.covers.astype(float))
-        W = sparse.vstack([covers, -sparse.eye_array(len(shed.owner))], format="csr")
-        need = np.hstack([load @ covers.T - drawn.allowance, -load])
-        size = (sizes(shed)[1] * shed.rate(PESSIMISTIC))[crossing]
-        size[size == 0] = 1
-        cut[:, crossing] = _cheapest(drawn.price, [W], need, size, solver, crossing)
-    return drawn.benefit @ x - (drawn.price * cut).sum(axis=1)
+def watershed_benefits(
+    x: np.ndarray, benefit: np.ndarray, pollution: Pollution, solver: Solver
+) -> np.ndarray:
+    """The benefit of each draw, at least penalty."""
+    (y,) = least_excess([Nest(pollution)], x, solver, even=False)
+    penalty = pollution.price[:, pollution.layout.source] * pollution.yearly_rate * y
+    return benefit @ x - penalty.sum(axis=1)
 
 
 def _general_benefits(
@@ -184,27 +182,11 @@ def _general_benefits(
         return dice(bad[h], good[h], by_draw=True) if low.ndim > axes else dice(bad, good)
 
     c, e, w = draw("c", 1, "high"), draw("e", 1, "low"), draw("w", 1, "low")
-    need, (low, high) = w - draw("T", 2, "high") @ x, program.arrays["W"]
+    # With the plan fixed, each draw's T x is one column.
+    Ts = [sparse.csr_array(Tx[:, None]) for Tx in draw("T", 2, "high") @ x]
+    low, high = program.arrays["W"]
     fixed = low.ndim == 2 and (low == high).all()
     Ws = [sparse.csr_array(W) for W in ([low] if fixed else draw("W", 2, "high"))]
-    y = _cheapest(e, Ws, need, sizes(program)[1], solver, np.arange(e.shape[1]), abs(w))
+    drawn = Submodel(np.empty(1), Ts[0], np.empty(0), e, Ts, Ws, w, hardness=w)
+    (y,) = Recourse([drawn], program.sizes.y, solver).best(np.ones(1))
     return np.nan_to_num(c @ x - (e * y).sum(axis=1), nan=-np.inf)
-
-
-def _cheapest(
-    cost: np.ndarray,
-    Ws: list[sparse.csr_array],
-    need: np.ndarray,
-    size: np.ndarray,
-    solver: Solver,
-    columns: np.ndarray,
-    given: np.ndarray | float = 0.0,
-) -> np.ndarray:
-    """For each draw, the y ≥ 0 of least cost with W y ≥ need; NaN where there is none.
-
-    `need` may be a rounding error too high, by the size of the `given` figures behind it.
-    """
-    nothing = sparse.csr_array((need.shape[1], 0))
-    need = need - 1e-13 * given
-    sub = Submodel(np.empty(0), nothing, np.empty(0), cost, [nothing], Ws, need)
-    return best_recourse([sub], np.empty(0), size, solver, np.arange(len(need)), columns)[0]

@@ -7,15 +7,18 @@ is any number between the two slopes, and each solver picks its own.
 """
 
 from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
 
 import numpy as np
 from scipy import sparse
 
-from rsra_kernel.model.program import OPTIMISTIC, PESSIMISTIC, Program
-from rsra_kernel.solving import recheck
-from rsra_kernel.solving.linear import TIE, LinearProgram
-from rsra_kernel.solving.query import Query, sizes
-from rsra_kernel.solving.search import Point, Rules, search
+from rsra_kernel.model.limits import Chance, Cvar, Reliability, tail
+from rsra_kernel.model.performance import SLACK, Performance
+from rsra_kernel.model.program import OPTIMISTIC, PESSIMISTIC
+from rsra_kernel.solving.linear import TIE, LinearProgram, Score
+from rsra_kernel.solving.query import Query
+from rsra_kernel.solving.search import Node, Point, search
 from rsra_kernel.solving.solvers import Solver
 
 REACH = 1e4
@@ -23,40 +26,37 @@ REACH = 1e4
 
 
 class Tangent:
-    """The binding rows of `query` at its optimum (x, y), as a linear program in the changes."""
+    """The binding rows of `query` at its optimum `plan`, as a linear program in the changes.
 
-    def __init__(
-        self,
-        program: Program,
-        query: Query,
-        x: np.ndarray,
-        y: dict[str, np.ndarray],
-        solver: Solver,
-    ) -> None:
-        self.program, self.query, self.lp = program, query, LinearProgram(solver)
-        (x_size, y_size, self._money), H = sizes(program), len(program.p)
-        y_size = np.tile(y_size, H)
-        self._add_columns(x - program.x_low, program.x_high - x, x_size)
-        self._y = {b: self._add_columns(y[b].ravel(), np.inf, y_size) for b in query.bounds}
-        self._binding, self._benefit, rows = [], {}, []
+    A change in the limits is a vector `tighter`, with an entry for each row of A, and then for each
+    scenario and row of T.
+    """
+
+    def __init__(self, plan: Performance, query: Query, solver: Solver) -> None:
+        self.plan, self.query, self.lp = plan, query, LinearProgram(solver)
+        self.program = program = plan.program
+        x, H = plan.x, len(program.p)
+        y_size = np.tile(program.sizes.y, H)
+        self._add_columns(x - program.x_low, program.x_high - x, program.sizes.x)
+        self._y = {b: self._add_columns(plan.y[b].ravel(), np.inf, y_size) for b in query.bounds}
+        self._binding, self._benefit, self._T, rows = [], {}, {}, []
         for bound in query.bounds:
             sub = program.submodel(bound)
-            over, slack = recheck.first_stage(program, x, bound)
-            short, give = recheck.second_stage(program, x, y[bound], bound)
-            T, W = ([Ms[h % len(Ms)] for h in range(H)] for Ms in (sub.T, sub.W))
-            block = sparse.vstack(
-                [self._wide(-sub.A), self._wide(sparse.vstack(T), bound, sparse.block_diag(W))],
-                format="csr",
-            )
+            (over, slack), (short, give) = plan.first_stage(bound), plan.second_stage(bound)
+            self._T[bound], W = sub.stacked(np.arange(H))
+            block = sparse.vstack([self._wide(-sub.A), self._wide(self._T[bound], bound, W)], "csr")
             self._binding.append(np.flatnonzero(np.append(over >= -slack, short >= -give)))
             rows.append(block[self._binding[-1]])
             costs = sparse.block_diag([e[None] for e in sub.e])
             self._benefit[bound] = self._wide(np.tile(sub.c, (H, 1)), bound, -costs)
         self._rows = self.lp.add_rows(sparse.vstack(rows, format="csr"), 0, np.inf)
-        if query.linked:
-            self._add_links(y, y_size)
-        self._add_risk_rows(x, y)
         self.f = {bound: program.p @ self._benefit[bound] for bound in query.bounds}
+        if query.linked:
+            self._add_links(y_size)
+        self._add_switches()
+        for limit in query.limits:
+            if isinstance(limit, Cvar):
+                self._add_cvar(limit)
 
     def binds(self, tighter: np.ndarray) -> bool:
         """Whether any row that `tighter` moves is binding."""
@@ -67,49 +67,48 @@ class Tangent:
     ) -> dict[str, float]:
         """By bound, the change in f per unit of `tighter`; empty if no plan nearby allows it.
 
-        `tighter` has an entry for each row of A, then for each scenario and row of T. `step` is a
-        typical size for that change, and `beat` the slope that the first goal must reach.
+        `step` is a typical size for that change, and `beat` the slope that the first goal must
+        reach.
         """
-        query, program = self.query, self.program
+        query, H, money = self.query, len(self.program.p), self.program.sizes.money
         self.lp.rows[0, self._rows] = step * np.concatenate([tighter[b] for b in self._binding])
-        goals = query.vectors({("f", bound): f for bound, f in self.f.items()})
-        H, limited = len(program.p), list(query.limits)
-        change = tighter[len(program.limits) :].reshape(H, -1)
+        side = step * np.append(tighter, 0)[self._moved_by]
+        goals = query.vectors(lambda term: self.f[term[1]])
 
-        def relax(met: np.ndarray, missed: np.ndarray, beat: Sequence[float]) -> Point | None:
-            if (met & self._below).any():
+        def relax(node: Node, beat: Sequence[float]) -> Point | None:
+            if (node.held & self._missed).any():
                 return None
-            self.lp.rows[0, self._reach] = np.where(met[self._on_target], 0, -np.inf)
+            self.lp.rows[0, self._switched] = np.where(node.held[self._switch], side, -np.inf)
             if (values := self.lp.maximise(goals, beat)) is None:
                 return None
-            shortfall = np.where(self._below, np.inf, -1.0)
-            noise = TIE * (self._money + abs(self._risk_rows) @ abs(values))
-            shortfall[self._on_target] = -self._risk_rows @ values - noise
-            return Point(values, shortfall)
+            width = self._edges.shape[1]
+            noise = TIE * (abs(self._edges) @ (abs(values) + self.lp.size)[:width])
+            depth = np.where(self._missed, np.inf, -1.0)
+            np.maximum.at(depth, self._switch, side - self._edges @ values[:width] - noise)
+            return Point(values, [Score.of(goal, values) for goal in goals], depth)
+
+        rules = query.rules(self.program)
+        change = tighter[-self.program.submodel(OPTIMISTIC).w.size :].reshape(H, -1)
 
         def worse(switch: int) -> np.ndarray:
             still = (change >= change[switch % H]).all(axis=1)
-            return query.worse(program, limited, switch) & np.tile(still, len(limited))
+            return rules.worse(switch) & np.tile(still, len(query.counted))
 
-        rules = Rules(
-            np.kron(np.eye(len(limited)), program.p),
-            np.array([epsilon for _, epsilon in query.limits.values()]),
-            worse,
-            np.arange(2 * H * (query.linked and bool(limited))).reshape(2, -1),
-        )
-        floor = [slope * step - 100 * TIE * self._money for slope in beat]
-        values = search(relax, rules, goals, floor, lambda point: point.values)
-        return {} if values is None else {b: float(f @ values) / step for b, f in self.f.items()}
+        floor = [slope * step - 100 * TIE * money for slope in beat]
+        best = search(relax, replace(rules, worse=worse), self.lp.solver, floor).best
+        if best is None:
+            return {}
+        return {bound: Score.of(f, best.answer).value / step for bound, f in self.f.items()}
 
     def _add_columns(
         self, down: np.ndarray, up: np.ndarray | float, size: np.ndarray
     ) -> np.ndarray:
         """Changes that are free on each side where the variable has room."""
-        low, high = (REACH * size * (room > recheck.SLACK * size) for room in (down, up))
+        low, high = (REACH * size * (room > SLACK * size) for room in (down, up))
         return self.lp.add_columns(-low, high, size)
 
-    def _wide(self, on_x: object, bound: str = "", on_y: object = None) -> sparse.csr_array:
-        """Rows over all the columns, from their parts on x and on one bound's y."""
+    def _wide(self, on_x: Any, bound: str = "", on_y: Any = None) -> sparse.csr_array:
+        """Rows over x and every y, from their parts on x and on one bound's y."""
         first = sparse.csr_array(on_x)
         rest = [
             sparse.csr_array(on_y if b == bound else (first.shape[0], len(columns)))
@@ -117,22 +116,58 @@ class Tangent:
         ]
         return sparse.hstack([first, *rest], format="csr")
 
-    def _add_links(self, y: dict[str, np.ndarray], size: np.ndarray) -> None:
-        signs = self.program.link_signs().ravel()
+    def _add_links(self, size: np.ndarray) -> None:
+        signs, y = self.program.link_signs().ravel(), self.plan.y
         gap = abs(y[PESSIMISTIC] - y[OPTIMISTIC]).ravel()
-        level = np.flatnonzero((gap <= recheck.SLACK * size) & (signs != 0))
+        level = np.flatnonzero((gap <= SLACK * size) & (signs != 0))
         pick = sparse.eye_array(self.lp.columns.shape[1], format="csr")
         rise = pick[self._y[PESSIMISTIC][level]] - pick[self._y[OPTIMISTIC][level]]
         self.lp.add_rows(sparse.csr_array(rise * signs[level, None]), 0, np.inf)
 
-    def _add_risk_rows(self, x: np.ndarray, y: dict[str, np.ndarray]) -> None:
-        """A scenario below η stays a miss, and one above stays met. One on η may go either way."""
-        margins, rows = [np.empty(0)], [sparse.csr_array((0, self.lp.columns.shape[1]))]
-        for bound, (eta, _) in self.query.limits.items():
-            margin = self.program.submodel(bound).benefits(x, y[bound]) - eta
-            margins.append(margin / recheck.money_slack(self.program, x, y[bound], bound))
-            rows.append(self._benefit[bound])
-        margin = np.concatenate(margins)
-        self._below, self._on_target = margin < -1, np.flatnonzero(abs(margin) <= 1)
-        self._risk_rows = sparse.vstack(rows, format="csr")[self._on_target]
-        self._reach = self.lp.add_rows(self._risk_rows, -np.inf, np.inf)
+    def _add_switches(self) -> None:
+        """A miss stays a miss, and a year with room stays met. One on the edge may go either way.
+
+        Each row of `_edges` must not fall if its switch is held. It moves with one entry of
+        `tighter`, or with none: −1.
+        """
+        plan, H = self.plan, len(self.program.p)
+        edges, switches, moved_by = [self._wide(np.empty((0, len(plan.x))))], [], []
+        for n, limit in enumerate(self.query.counted):
+            bound, sub = limit.bound, self.program.submodel(limit.bound)
+            if isinstance(limit, Chance):
+                (h,) = np.nonzero(abs(plan.benefits(bound) - limit.eta) <= plan.slack(bound))
+                edges.append(self._benefit[bound][h])
+                moved_by += [-1] * len(h)
+            elif isinstance(limit, Reliability):
+                count = len(self.program.rows)
+                load, allowance = -sub.Tx(plan.x)[:, :count], -sub.w[:, :count]
+                h, a = np.nonzero(abs(load - allowance) <= SLACK * load)
+                edges.append(self._wide(self._T[bound][h * sub.w.shape[1] + a]))
+                moved_by += (len(sub.b) + h * sub.w.shape[1] + a).tolist()
+            switches += (n * H + h).tolist()
+        self._edges = sparse.vstack(edges, format="csr")
+        self._switch, self._moved_by = np.array(switches, int), np.array(moved_by, int)
+        self._switched = self.lp.add_rows(self._edges, -np.inf, np.inf)
+        self._missed = np.ravel([limit.depth(plan) for limit in self.query.counted]) > 0
+
+    def _add_cvar(self, limit: Cvar) -> None:
+        """If it binds: years below the threshold stay in the tail, and those on it may fall in."""
+        plan, p, money = self.plan, self.program.p, self.program.sizes.money
+        benefit, slack = plan.benefits(limit.bound), plan.slack(limit.bound)
+        weights = tail(benefit, p, limit.epsilon)
+        if limit.highest(plan) > limit.eta + weights @ slack:
+            return
+        margin = benefit - benefit[weights > 0].max()
+        below, on = weights * (margin < -slack), np.flatnonzero(abs(margin) <= slack)
+        change, box = self._benefit[limit.bound], REACH**2 * money
+        (threshold,) = self.lp.add_columns(-box, box, np.array([money]))
+        shortfall = self.lp.add_columns(0, box, np.full(len(on), money))
+        pick = sparse.eye_array(len(self.lp.size), format="csr")
+        change = change @ pick[: change.shape[1]]
+        self.lp.add_rows(pick[shortfall] + change[on] - pick[[threshold] * len(on)], 0, np.inf)
+        mean = below @ change
+        mean[threshold], mean[shortfall] = (
+            1 - below.sum(),
+            -p[on] / (limit.epsilon or p[p > 0].min()),
+        )
+        self.lp.add_rows(sparse.csr_array(mean[None]), 0, np.inf)

@@ -9,11 +9,11 @@ import numpy as np
 import pandas as pd
 from scipy.special import betaincinv
 
-from rsra_kernel.analysis.progress import tracked
 from rsra_kernel.errors import CaseWarning
 from rsra_kernel.inputs.case import Case
 from rsra_kernel.interval import Interval
 from rsra_kernel.model.general import IntervalProgram
+from rsra_kernel.progress import tracked
 from rsra_kernel.results.evaluate import evaluate
 from rsra_kernel.results.result import Result
 from rsra_kernel.results.solve import solve

@@ -7,7 +7,7 @@ from functools import partial
 from typing import Any
 
 from rsra_kernel.analysis.compare import compare_plans
-from rsra_kernel.analysis.grid import highest_eta
+from rsra_kernel.analysis.levels import highest_eta
 from rsra_kernel.analysis.prices import shadow_prices
 from rsra_kernel.course.question import Question, Wrong
 from rsra_kernel.course.variant import YEARS, Variant
@@ -16,11 +16,12 @@ from rsra_kernel.inputs.case import Case
 from rsra_kernel.inputs.load import load_case
 from rsra_kernel.model.build import as_program, build_model
 from rsra_kernel.model.lazy import pyo
+from rsra_kernel.model.limits import fits
+from rsra_kernel.model.performance import SLACK
 from rsra_kernel.results.plans import read_plan
 from rsra_kernel.results.rounding import tidy
 from rsra_kernel.results.solve import solve
-from rsra_kernel.solving.compiled import solve_model
-from rsra_kernel.solving.recheck import SLACK, fits
+from rsra_kernel.solving.edited import solve_model
 
 CUBIC_FOOT, YEAR = 0.3048**3, 365 * 86_400
 WASTE = 0.01

@@ -3,7 +3,7 @@
 import numpy as np
 
 from rsra_kernel.analysis.compare import compare_plans
-from rsra_kernel.analysis.grid import highest_eta
+from rsra_kernel.analysis.levels import highest_eta
 from rsra_kernel.course.question import Question
 from rsra_kernel.course.variant import Variant
 from rsra_kernel.interval import Interval
@@ -12,7 +12,7 @@ from rsra_kernel.model.general import IntervalProgram
 from rsra_kernel.model.lazy import pyo
 from rsra_kernel.results.result import Result
 from rsra_kernel.results.solve import solve
-from rsra_kernel.solving.compiled import solve_model
+from rsra_kernel.solving.edited import solve_model
 
 CHANCES = (
     (0.1, 0.2, 0.3, 0.2, 0.2),

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from rsra_kernel.analysis.grid import highest_eta
+from rsra_kernel.analysis.levels import highest_eta
 from rsra_kernel.course.question import Question, Wrong
 from rsra_kernel.course.variant import YEARS, Variant, small_case
 from rsra_kernel.errors import SolverError
@@ -12,7 +12,7 @@ from rsra_kernel.model.lazy import pyo
 from rsra_kernel.results.evaluate import evaluate
 from rsra_kernel.results.rounding import tidy
 from rsra_kernel.results.solve import solve
-from rsra_kernel.solving.compiled import solve_model
+from rsra_kernel.solving.edited import solve_model
 
 TOLERANCE = 1e-5
 """How near to 0 a z must be for GLPK to take it as 0."""

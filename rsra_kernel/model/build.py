@@ -1,17 +1,22 @@
-"""What every problem shares, in Pyomo: targets, the objective, the risk limit and the links.
+"""What every problem shares, in Pyomo: targets, the objective, the limits and the links.
 
 Numbers in brackets are the equations of Appendix 1.
 """
 
+from collections.abc import Iterable
+from functools import singledispatch
 from pathlib import Path
 from typing import Any
 
-from rsra_kernel.choices import Level, one_of, risk_limit
+from rsra_kernel.choices import Level, one_of
 from rsra_kernel.inputs.case import Case
 from rsra_kernel.inputs.load import load_case
-from rsra_kernel.interval import Interval
+from rsra_kernel.model import by_name, planning_rows, watershed_rows
+from rsra_kernel.model.general import IntervalProgram, add_general_rows
 from rsra_kernel.model.lazy import pyo
+from rsra_kernel.model.limits import Chance, Cvar, Limit, Promises, Reliability
 from rsra_kernel.model.program import BOUNDS, OPTIMISTIC, Program
+from rsra_kernel.model.program import own_end as own_end
 from rsra_kernel.model.watershed import Watershed
 
 AnyProblem = Case | Program | str | Path
@@ -22,16 +27,14 @@ def as_program(problem: AnyProblem) -> Program:
     return problem if isinstance(problem, Program) else Watershed(load_case(problem))
 
 
-def own_end(interval: Interval, bound: str) -> float:
-    """f⁺ answers to η⁺ and ε⁺; f⁻ to η⁻ and ε⁻."""
-    return float(interval.high if bound == OPTIMISTIC else interval.low)
-
-
 def build_model(
     problem: AnyProblem,
     bound: str = OPTIMISTIC,
     eta: Level = None,
     epsilon: Level = None,
+    *,
+    reliability: Level = None,
+    measure: str | None = "chance",
 ) -> Any:
     """One submodel as a Pyomo model, to read, extend or solve with `solve_model`.
 
@@ -39,37 +42,48 @@ def build_model(
     `bound="both"` gives the two blocks over one set of targets, unlinked, and maximises f⁺.
     """
     bounds = BOUNDS if one_of("bound", bound, (*BOUNDS, "both")) == "both" else (bound,)
-    m = assemble(as_program(problem), bounds, *risk_limit(eta, epsilon))
+    promises, program = Promises.read(eta, epsilon, reliability, measure), as_program(problem)
+    promises.check(program)
+    m = assemble(program, bounds, promises.limits(bounds))
     m.objective = pyo.Objective(expr=m.component(bounds[0]).f, sense=pyo.maximize)
     return m
 
 
-def assemble(
-    program: Program,
-    bounds: tuple[str, ...],
-    eta: Interval | None,
-    epsilon: Interval | None,
-    printed: bool = False,
-) -> Any:
-    """The targets, and a block for each of `bounds`."""
+def assemble(program: Program, bounds: Iterable[str], limits: Iterable[Limit] = ()) -> Any:
+    """The targets, a block for each of `bounds`, and the rows of each limit."""
     m = pyo.ConcreteModel(name="rsra")
     m.I = pyo.Set(initialize=program.target_keys)
     m.S = pyo.Set(initialize=program.recourse_keys)
     m.H = pyo.Set(initialize=program.scenarios)
-    m.p = pyo.Param(m.H, initialize=dict(zip(m.H, program.p.tolist(), strict=True)))
-    low, high = (dict(zip(m.I, x.tolist(), strict=True)) for x in (program.x_low, program.x_high))
-    add_targets(m, low, high)
+    m.p = pyo.Param(m.H, initialize=by_name.named(m.H, program.p))
+    m.sizes = program.sizes  # for `solve_model`, which scales by them
+    add_targets(m, by_name.named(m.I, program.target_low), by_name.named(m.I, program.target_high))
+    if isinstance(program, Watershed) and program.has_packages:
+        planning_rows.add_packages(m, by_name.options(program))
     for bound in bounds:
         m.add_component(bound, b := pyo.Block())
-        program.build(m, b, bound, printed)
+        add_own_rows(program, m, b, bound)
         add_expected_benefit(m, b)
-        if eta is not None and epsilon is not None:
-            limit = own_end(eta, bound), own_end(epsilon, bound)
-            lowest, highest = program.benefit_range(bound, printed)
-            add_risk_limit(m, b, *limit, lowest)
-            if printed:
-                restore_misprints(m, b, highest)
+    for limit in limits:
+        add_limit(limit, program, m, m.component(limit.bound))
     return m
+
+
+def add_own_rows(program: Program, m: Any, b: Any, bound: str) -> None:
+    """Give block `b` its `y`, `gross`, `penalty[h]` and constraints."""
+    if isinstance(program, IntervalProgram):
+        add_general_rows(m, b, program.submodel(bound), program.names)
+        return
+    assert isinstance(program, Watershed)
+    paper = by_name.figures(program, bound)
+    if program.additions:
+        planning = by_name.planning_figures(program, m, bound)
+        planning_rows.add_benefit(m, b, planning)
+        planning_rows.add_allowances(m, b, planning)
+    else:
+        watershed_rows.add_benefit(m, b, paper)
+        watershed_rows.add_allowances(m, b, paper)
+    watershed_rows.add_resources_and_demand(m, b, paper)
 
 
 def add_targets(m: Any, low: dict[Any, float], high: dict[Any, float]) -> None:
@@ -111,17 +125,43 @@ def add_links(m: Any, signs: Any) -> None:
             elif sign < 0:  # (36): a gain cannot rise
                 m.link_y.add(down.y[s, h] <= up.y[s, h])
 
-    if hasattr(up, "z"):  # (37): a miss in step 1 counts in step 2
+    if hasattr(up, "z") and hasattr(down, "z"):  # (37): a miss in step 1 counts in step 2
         m.link_z = pyo.Constraint(m.H, rule=lambda m, h: down.z[h] >= up.z[h])
 
 
-def restore_misprints(m: Any, b: Any, highest: float) -> None:
-    """Turn the risk rows into the printed ones."""
-    b.M = max(b.M.value, highest - b.eta.lb)
-    counted = {h: b.gross - m.p[h] * b.penalty[h] for h in m.H}
-    for h in m.H:  # (21), (31), with p_h on the penalty
-        b.reach[h] = counted[h] >= b.eta - b.M * b.z[h]
+def add_cvar_limit(m: Any, b: Any, eta: float, epsilon: float) -> None:
+    """The mean benefit of the poorest ε share of years reaches η (Rockafellar and Uryasev)."""
+    b.eta = pyo.Var(bounds=(eta, eta))
+    b.threshold = pyo.Var()  # the benefit at which the poorest share ends
+    b.shortfall = pyo.Var(m.H, within=pyo.NonNegativeReals)
 
     @b.Constraint(m.H)
-    def stay_below(b: Any, h: str) -> Any:  # (22), (32)
-        return counted[h] <= b.eta + b.M * (1 - b.z[h])
+    def below_threshold(b: Any, h: str) -> Any:
+        return b.shortfall[h] >= b.threshold - b.benefit[h]
+
+    expected_shortfall = sum(m.p[h] * b.shortfall[h] for h in m.H)
+    b.tail = pyo.Constraint(expr=expected_shortfall <= epsilon * (b.threshold - b.eta))
+    b.above_eta = pyo.Constraint(expr=b.threshold >= b.eta)  # needed only at ε = 0
+
+
+@singledispatch
+def add_limit(limit: Limit, program: Program, m: Any, b: Any) -> None:
+    """Give block `b` the rows of one limit. Each kind registers its own."""
+    raise NotImplementedError(limit)
+
+
+@add_limit.register
+def _chance(limit: Chance, program: Program, m: Any, b: Any) -> None:
+    lowest, _ = program.benefit_range(limit.bound)
+    add_risk_limit(m, b, limit.eta, limit.epsilon, lowest)
+    b.derived_M = b.M.value  # so that `solve_model` can tell if it has been changed
+
+
+@add_limit.register
+def _cvar(limit: Cvar, program: Program, m: Any, b: Any) -> None:
+    add_cvar_limit(m, b, limit.eta, limit.epsilon)
+
+
+@add_limit.register
+def _reliability(limit: Reliability, program: Watershed, m: Any, b: Any) -> None:
+    planning_rows.add_promise(m, b, by_name.planning_figures(program, m, limit.bound), limit.share)

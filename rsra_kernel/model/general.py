@@ -1,17 +1,18 @@
 """Appendix 1's general form: any interval two-stage problem, given as arrays."""
 
 from collections.abc import Sequence
+from operator import itemgetter
 from typing import Any
 
 import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from rsra_kernel.errors import CaseError
-from rsra_kernel.interval import Interval
+from rsra_kernel.errors import CaseError, Problem
 from rsra_kernel.model import general_checks as checks
 from rsra_kernel.model.lazy import pyo
-from rsra_kernel.model.program import OPTIMISTIC, Program, Submodel
+from rsra_kernel.model.program import OPTIMISTIC, Program
+from rsra_kernel.model.submodel import Submodel, varying
 
 Names = Sequence[object] | None
 
@@ -47,7 +48,7 @@ class IntervalProgram(Program):
         currency: str = "",
     ) -> None:
         super().__init__()
-        self.title, self.currency = title, currency
+        self.problem, self.title, self.currency = self, title, currency
         self.arrays, self.names = checks.checked(
             dict(x=x, c=c, e=e, probabilities=probabilities, T=T, W=W, w=w, A=A, b=b),  # noqa: C408
             {
@@ -58,7 +59,8 @@ class IntervalProgram(Program):
                 "scenario": scenario_names,
             },
         )
-        self.x_low, self.x_high = self.arrays["x"]
+        self.x_low, self.x_high = self.target_low, self.target_high = self.arrays["x"]
+        self.target_of = np.arange(len(self.x_low))
         self.p, self.scenarios = self.arrays["probabilities"].low, self.names["scenario"]
         self.target_keys, self.recourse_keys = xs, ys = self.names["x"], self.names["y"]
         self.targets = pd.DataFrame({"sector": xs, "activity": xs, "zone": "", "unit": ""})
@@ -72,28 +74,31 @@ class IntervalProgram(Program):
             f"{len(self.recourse)} recourse variables, {len(self.p)} scenarios>"
         )
 
-    def _submodel(self, bound: str, printed: bool) -> Submodel:
+    def ends(self, bound: str) -> dict[str, np.ndarray]:
+        """As x and y are not negative, these ends loosen every row for f⁺ and tighten it for f⁻."""
         a, hopeful = self.arrays, bound == OPTIMISTIC
-        # As x and y are not negative, these ends loosen every row for f⁺ and tighten it for f⁻.
-        c, b, T, W = (a[n].high if hopeful else a[n].low for n in "cbTW")
-        e, A, w = (a[n].low if hopeful else a[n].high for n in "eAw")
-        if printed:  # (19), (20), (29) and (30) choose by magnitude instead.
-            self._need_signs("ATWe", "as_printed chooses its ends by sign")
-            gain = a["e"].low[..., None, :] < 0
-            A, T = _by_magnitude(a["A"], hopeful), _by_magnitude(a["T"], hopeful)
-            W = _by_magnitude(a["W"], gain != hopeful)
-        e = np.broadcast_to(e, (len(self.p), len(self.recourse)))
-        return Submodel(c, sparse.csr_array(A), b, e, _matrices(T), _matrices(W), w)
+        ends = {name: a[name].high if hopeful else a[name].low for name in "cbTW"}
+        return ends | {name: a[name].low if hopeful else a[name].high for name in "eAw"}
 
-    def build(self, m: Any, b: Any, bound: str, printed: bool) -> None:
-        add_general_rows(m, b, self.submodel(bound, printed), self.names)
+    def _submodel(self, bound: str) -> Submodel:
+        c, A, b, e, T, W, w = itemgetter(*"cAbeTWw")(self.ends(bound))
+        e = np.broadcast_to(e, (len(self.p), len(self.recourse)))
+        hardness = varying(w, e, *(-M.reshape(len(M), -1) for M in (T, W) if M.ndim == 3))
+        return Submodel(c, sparse.csr_array(A), b, e, _matrices(T), _matrices(W), w, hardness)
+
+    def cell_of_x(self, n: int) -> Problem:
+        return Problem(f"c[{n}]", f"of {self.target_keys[n]}")
+
+    def cell_of_y(self, n: int) -> Problem:
+        return Problem(f"e[{n}]", f"of {self.recourse_keys[n]}")
 
     def link_signs(self) -> np.ndarray:
-        self._need_signs("e", "the links (35) and (36) need to know if it is a cost or a gain")
+        self.need_signs("e", "the links (35) and (36) need to know if it is a cost or a gain")
         low, high = self.arrays["e"]
         return np.broadcast_to(np.sign(low + high), (len(self.p), len(self.recourse)))
 
-    def _need_signs(self, arguments: str, why: str) -> None:
+    def need_signs(self, arguments: str, why: str) -> None:
+        """Refuse any entry of `arguments` that could have either sign."""
         if problems := checks.straddling(self.arrays, self.names, arguments, why):
             raise CaseError(problems)
 
@@ -125,11 +130,6 @@ def _dot(coefficients: np.ndarray, variables: list[Any]) -> Any:
     """A Pyomo expression, even where every coefficient is zero."""
     used = np.flatnonzero(coefficients).tolist() or [0]
     return sum(float(coefficients[n]) * variables[n] for n in used)
-
-
-def _by_magnitude(interval: Interval, larger: bool | np.ndarray) -> np.ndarray:
-    low, high = interval
-    return np.where((abs(high) >= abs(low)) == larger, high, low)
 
 
 def _matrices(array: np.ndarray) -> list[sparse.csr_array]:

@@ -1,16 +1,17 @@
 """A case as a two-stage program: which end of each interval each submodel takes."""
 
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 import pandas as pd
 from scipy import sparse
 
+from rsra_kernel.errors import Problem
 from rsra_kernel.inputs.case import Case
-from rsra_kernel.model import watershed_rows
-from rsra_kernel.model.program import OPTIMISTIC, PESSIMISTIC, Program, Submodel, name_weights
-
-SCOPE = ["pollutant", "sector", "zone"]
+from rsra_kernel.model.pollution import SCOPE, Layout, Pollution, incidence, keys, matches
+from rsra_kernel.model.program import OPTIMISTIC, Program, name_weights
+from rsra_kernel.model.submodel import Submodel, varying
 
 HOPED_FOR = {
     "benefit": "high",
@@ -21,180 +22,213 @@ HOPED_FOR = {
     "supply": "high",
     "max": "high",
     "min": "low",
+    "cost": "low",
+    "removal": "high",
+    "factor": "low",
+    "passing": "low",
 }
 """The end of each interval that the optimistic submodel takes. The pessimistic takes the other."""
+ENDLESS = 1e100
+"""Stands for an infinite limit, and any beyond it, so that sums and products stay finite."""
 
 
-def end(quantity: str, bound: str, printed: bool = False) -> str:
-    """ "low" or "high". As printed, (19) and (20) give f⁺ the larger rates and uses."""
-    hopeful = (bound == OPTIMISTIC) != (printed and quantity in ("rate", "use"))
-    return "low" if (HOPED_FOR[quantity] == "low") == hopeful else "high"
+def end(quantity: str, bound: str) -> str:
+    """ "low" or "high"."""
+    return "low" if (HOPED_FOR[quantity] == "low") == (bound == OPTIMISTIC) else "high"
 
 
 class Watershed(Program):
-    """The program of a case. A source is one activity's discharge of one pollutant in one zone."""
+    """The program of a case. It has an x for each package and a y for each part of a source."""
+
+    end = staticmethod(end)
 
     def __init__(self, case: Case) -> None:
         super().__init__()
-        self.case, self.title, self.currency = case, case.title, case.currency
+        self.problem = self.case = case
+        self.title, self.currency = case.title, case.currency
         self.scenarios = case.scenarios.scenario.tolist()
         self.p = case.scenarios.probability.to_numpy(float)
-        activities = case.activities
+        self.layout = layout = Layout(case)
+        self.packages = layout.packages
+        self._pollution: dict[str, Pollution] = {}
+
+        activities = case.activities.reset_index(drop=True)
         self.targets = activities[["sector", "activity", "zone", "unit"]]
-        self.target_keys = _keys(activities, ["activity", "zone"])
-        self.x_low = activities.target_low.to_numpy(float)
-        self.x_high = activities.target_high.to_numpy(float)
+        self.target_keys = keys(activities, ["activity", "zone"])
+        self.target_low = activities.target_low.to_numpy(float)
+        self.target_high = np.minimum(activities.target_high.to_numpy(float), ENDLESS)
+        self.target_of = self.packages.target
+        self._split = np.bincount(self.target_of) > 1
+        """By target: whether it has packages to be shared among."""
+        self.has_packages = bool(self._split.any())
+        self.x_low = np.where(self._split, 0, self.target_low)[self.target_of]
+        self.x_high = self.target_high[self.target_of]
 
-        self._sources = case.rates.merge(self.targets, how="left", on=["activity", "zone"]).merge(
-            case.penalties, how="left", on=["activity", "pollutant"]
-        )
-        self.recourse = self._sources[["sector", "activity", "zone", "pollutant", "unit"]]
-        self.recourse_keys = _keys(self.recourse, ["activity", "zone", "pollutant"])
-        position = {key: n for n, key in enumerate(self.target_keys)}
-        self.owner = np.array([position[key[:2]] for key in self.recourse_keys], dtype=int)
-        """The target that each source belongs to."""
-
-        scopes = case.allowances[SCOPE].drop_duplicates(ignore_index=True)
-        covers = _matches(scopes, self.recourse, SCOPE)
-        scopes = scopes[covers.any(axis=1)].reset_index(drop=True)
-        self.covers = covers[covers.any(axis=1)]
-        """By allowance and source: whether the one covers the other."""
-        self.rows = scopes.assign(
-            limit=[_scope_name(*key) for key in _keys(scopes, SCOPE)],
+        self.sources = layout.sources[["sector", "activity", "zone", "pollutant", "unit"]]
+        self.recourse = self.sources.iloc[layout.source].reset_index(drop=True)
+        scopes = layout.scopes
+        self.rows = scopes.drop(columns=[] if "at" in case.allowances else ["at"]).assign(
+            limit=[_scope_name(*key) for key in keys(scopes, [*SCOPE, "at"])],
             unit=[case.units.get(k, "") for k in scopes.pollutant],
         )
-        self._row_of = pd.MultiIndex.from_frame(scopes).get_indexer(
-            pd.MultiIndex.from_frame(case.allowances[SCOPE])
-        )
 
-        self._least = case.demand[case.demand.min_high > 0]
-        self._most = case.demand[np.isfinite(case.demand.max_high.to_numpy(float))]
-        unit = dict(_keys(activities, ["activity", "unit"]))
+        demand = case.demand.assign(zone=case.demand.get("zone", ""))
+        self.least = demand[demand.min_high > 0].reset_index(drop=True)
+        self.most = demand[np.isfinite(demand.max_high.to_numpy(float))].reset_index(drop=True)
+        unit = dict(keys(activities, ["activity", "unit"]))
         labels = [
             (f"{r} supply in {zone or 'the basin'}", case.units.get(r, ""), 1)
-            for r, zone in _keys(case.resources, ["resource", "zone"])
+            for r, zone in keys(case.resources, ["resource", "zone"])
         ]
-        labels += [(f"minimum demand for {i}", unit[i], -1) for i in self._least.activity]
-        labels += [(f"maximum demand for {i}", unit[i], 1) for i in self._most.activity]
+        for word, rows, sign in (("minimum", self.least, -1), ("maximum", self.most, 1)):
+            for i, zone in keys(rows, ["activity", "zone"]):
+                labels.append((f"{word} demand for {i}{zone and f' in {zone}'}", unit[i], sign))
         self.limits = pd.DataFrame(labels, columns=["limit", "unit", "sign"])
 
-    def rate(self, bound: str, printed: bool = False) -> np.ndarray:
-        """Each source's load per unit of activity."""
-        return _pick(self._sources, "rate", bound, printed)
+    @property
+    def additions(self) -> list[str]:
+        """The tables, if any, that take this case beyond the paper's model."""
+        used = {
+            "practices": len(self.case.practices),
+            "loading": len(self.case.loading),
+            "river": len(self.case.river) or len(self.layout.river.routes),
+        }
+        return [name for name, count in used.items() if count]
 
-    def price(self, bound: str) -> np.ndarray:
-        """Each source's penalty per unit of load."""
-        return _pick(self._sources, "penalty", bound)
+    @cached_property
+    def recourse_keys(self) -> list[Any]:  # type: ignore[override]
+        sources = keys(self.recourse, ["activity", "zone", "pollutant"])
+        if not self.has_packages:
+            return sources
+        names = self.packages.names
+        return [(*key, names[n]) for key, n in zip(sources, self.layout.package, strict=True)]
 
-    def allowance(self, bound: str) -> np.ndarray:
-        """The limits, by scenario and allowance."""
-        table, found = self.case.allowances, self._row_of >= 0
-        h = pd.Index(self.scenarios).get_indexer(table.scenario)
-        limit = np.empty((len(self.p), len(self.rows)))
-        limit[h[found], self._row_of[found]] = _pick(table, "limit", bound)[found]
-        return limit
+    def pick(self, table: pd.DataFrame, quantity: str, bound: str, column: str = "") -> np.ndarray:
+        """This bound's end of an interval column, which is named for its quantity unless given."""
+        values = table[f"{column or quantity}_{self.end(quantity, bound)}"].to_numpy(float)
+        return np.minimum(values, ENDLESS)
 
-    def _use(self, bound: str, printed: bool) -> np.ndarray:
+    def pollution(self, bound: str) -> Pollution:
+        """One submodel's loads, covers, prices and allowances, by scenario."""
+        if bound not in self._pollution:
+            case, layout = self.case, self.layout
+            self._pollution[bound] = layout.pollution(
+                rate=self.pick(layout.sources, "rate", bound)[None],
+                price=self.pick(layout.sources, "penalty", bound)[None],
+                removals={
+                    k: self.pick(case.practices, "removal", bound, f"{k}_removal")[None]
+                    for k in self.removable
+                },
+                loading=layout.loadings(self.end("factor", bound)),
+                passing=self.pick(case.river, "passing", bound)[None],
+                allowance=np.minimum(layout.allowances(self.end("limit", bound)), ENDLESS),
+            )
+        return self._pollution[bound]
+
+    @property
+    def removable(self) -> list[str]:
+        """The pollutants that the practices table has a column for."""
+        columns = self.case.practices.columns
+        return [k for k in self.sources.pollutant.unique() if f"{k}_removal_low" in columns]
+
+    def load(self, bound: str, x: np.ndarray) -> np.ndarray:
+        """By scenario and allowance: the whole load of plan x."""
+        pollution = self.pollution(bound)
+        return pollution.counted(pollution.discharged(x))
+
+    def source_range(self, bound: str) -> tuple[np.ndarray, np.ndarray]:
+        """By scenario and source: the least and the greatest load of any plan."""
+        pollution, layout = self.pollution(bound), self.layout
+        rates = pd.Series(pollution.rate[0]).groupby(layout.source)
+        target = layout.sources.target.to_numpy(int)
+        factor = np.broadcast_to(pollution.factor, (len(self.p), len(target)))
+        least = rates.min().to_numpy() * self.target_low[target]
+        return factor * least, factor * rates.max().to_numpy() * self.target_high[target]
+
+    def resource_use(self, bound: str) -> sparse.csr_array:
         """By supply and target: how much of the one a unit of the other takes."""
-        case = self.case
-        use = _matches(case.resources, self.targets, ["zone"]).astype(float)
-        for n, resource in enumerate(case.resources.resource):
-            use[n] *= case.activities[f"{resource}_{end('use', bound, printed)}"].to_numpy(float)
+        resources = self.case.resources.reset_index(drop=True)
+        use = self.covered(resources, ["zone"])
+        resource = resources.resource.to_numpy()[use.tocoo().row]
+        for name in set(resource):
+            per_unit = self.pick(self.case.activities, "use", bound, name)
+            use.data[resource == name] = per_unit[use.indices[resource == name]]
         return use
 
-    def _submodel(self, bound: str, printed: bool) -> Submodel:
-        rate, sources = self.rate(bound, printed), len(self.owner)
-        load = sparse.csr_array(self.covers * rate)
-        own = sparse.csr_array(
-            (np.ones(sources), (np.arange(sources), self.owner)), (sources, len(self.x_low))
-        )
-        least, most = (_matches(d, self.targets, ["activity"]) for d in (self._least, self._most))
+    def covered(self, scopes: pd.DataFrame, columns: list[str]) -> sparse.csr_array:
+        """By row of `scopes` and target: 1 where they agree in `columns`, or the row is blank."""
+        pairs = matches(scopes, self.targets, columns)
+        shape = len(scopes), len(self.targets)
+        return sparse.csr_array((np.ones(len(pairs)), (pairs.scope, pairs.member)), shape)
+
+    def _submodel(self, bound: str) -> Submodel:
+        pollution, layout, H = self.pollution(bound), self.layout, len(self.p)
+        rate, parts = pollution.yearly_rate, len(layout.source)
+        # The allowances, load·(x − y) ≤ limit, and below them y ≤ x.
+        covers = pollution.covers() @ layout.parts_of
+        own = incidence(layout.package, len(self.x_low)).T.tocsr()
+        W = sparse.vstack([covers, -sparse.eye_array(parts)], format="csr")
+        Ws = [W.copy() for _ in rate]
+        for matrix, rate_h in zip(Ws, rate, strict=True):
+            matrix.data[: covers.nnz] *= rate_h[W.indices[: covers.nnz]]
+        costs = self.packages.uses @ self.pick(self.case.practices, "cost", bound)
         return Submodel(
-            c=_pick(self.case.activities, "benefit", bound),
-            A=sparse.csr_array(np.vstack([self._use(bound, printed), -1.0 * least, most])),
-            b=np.concatenate(
-                [
-                    _pick(self.case.resources, "supply", bound),
-                    -_pick(self._least, "min", bound),
-                    _pick(self._most, "max", bound),
-                ]
-            ),
-            e=np.broadcast_to(self.price(bound) * rate, (len(self.p), sources)),
-            T=[sparse.vstack([-load @ own, own], format="csr")],
-            W=[sparse.vstack([load, -sparse.eye_array(sources)], format="csr")],
-            w=np.hstack([-self.allowance(bound), np.zeros((len(self.p), sources))]),
+            self.pick(self.case.activities, "benefit", bound)[self.target_of] - costs,
+            *self._first_stage(bound),
+            e=np.broadcast_to(pollution.price[:, layout.source] * rate, (H, parts)),
+            T=[matrix @ -own for matrix in Ws],
+            W=Ws,
+            w=np.hstack([-pollution.allowance, np.zeros((H, parts))]),
+            hardness=varying(-pollution.allowance, pollution.factor),
         )
 
-    def figures(self, bound: str, printed: bool = False) -> watershed_rows.Figures:
-        """One submodel's numbers by name, as the Pyomo rows read them."""
-        case, places, sources = self.case, self.target_keys, self.recourse_keys
-        scopes, supplies = _keys(self.rows, SCOPE), _keys(case.resources, ["resource", "zone"])
-        inside = _matches(case.resources, self.targets, ["zone"])
-        use, allowance = self._use(bound, printed), self.allowance(bound)
-        return watershed_rows.Figures(
-            B=_named(places, _pick(case.activities, "benefit", bound)),
-            DP=_named(sources, self.rate(bound, printed)),
-            PE=_named([(i, k) for i, _, k in sources], self.price(bound)),
-            covers={
-                scope: [sources[s] for s in np.flatnonzero(self.covers[n])]
-                for n, scope in enumerate(scopes)
-            },
-            allowance={a: _named(self.scenarios, allowance[:, n]) for n, a in enumerate(scopes)},
-            use={
-                supply: {places[t]: float(use[n, t]) for t in np.flatnonzero(inside[n])}
-                for n, supply in enumerate(supplies)
-            },
-            supply=_named(supplies, _pick(case.resources, "supply", bound)),
-            zones=case.activities.groupby("activity").zone.agg(list).to_dict(),
-            least=_named(self._least.activity, _pick(self._least, "min", bound)),
-            most=_named(self._most.activity, _pick(self._most, "max", bound)),
-        )
-
-    def build(self, m: Any, b: Any, bound: str, printed: bool) -> None:
-        figures = self.figures(bound, printed)
-        watershed_rows.add_benefit(m, b, figures)
-        watershed_rows.add_allowances(m, b, figures)
-        watershed_rows.add_resources_and_demand(m, b, figures)
+    def _first_stage(self, bound: str) -> tuple[sparse.csr_array, np.ndarray]:
+        """A and b: the supplies, the demands, and the ranges and shares of packages."""
+        total = incidence(self.target_of, len(self.targets))
+        least, most = (self.covered(d, ["activity", "zone"]) for d in (self.least, self.most))
+        share = self.packages.practices.max_share.to_numpy(float)
+        beyond = self.packages.uses.T - sparse.diags_array(share) @ total[self.packages.applies_to]
+        rows = [
+            (self.resource_use(bound) @ total, self.pick(self.case.resources, "supply", bound)),
+            (-least @ total, -self.pick(self.least, "min", bound)),
+            (most @ total, self.pick(self.most, "max", bound)),
+            (-total[self._split], -self.target_low[self._split]),
+            (total[self._split], self.target_high[self._split]),
+            (beyond.tocsr()[share < 1], np.zeros((share < 1).sum())),
+        ]
+        matrices, sides = zip(*rows, strict=True)
+        return sparse.vstack(matrices, format="csr"), np.concatenate(sides)
 
     def link_signs(self) -> np.ndarray:
-        return np.ones(self.submodel(PESSIMISTIC).e.shape)
+        return np.broadcast_to(1.0, (len(self.p), len(self.recourse)))
 
-    def benefit_range(self, bound: str, printed: bool) -> tuple[float, float]:
+    def benefit_range(self, bound: str) -> tuple[float, float]:
         """At worst the whole of every target is excess; at best none is."""
-        sub, ends = self.submodel(bound, printed), np.array([self.x_low, self.x_high])
-        net = sub.c - np.bincount(self.owner, sub.e[0], len(sub.c))
-        return float((net * ends).min(axis=0).sum()), float((sub.c * ends).max(axis=0).sum())
+        sub, ends = self.submodel(bound), np.array([self.target_low, self.target_high])
+        net = sub.c - np.bincount(self.layout.package, sub.e.max(axis=0), len(sub.c))
+        worst = pd.Series(net).groupby(self.target_of).min().to_numpy()
+        best = pd.Series(sub.c).groupby(self.target_of).max().to_numpy()
+        return float((worst * ends).min(axis=0).sum()), float((best * ends).max(axis=0).sum())
 
-    def recourse_weights(self, bound: str, printed: bool = False) -> np.ndarray:
-        """Weigh loads, so that of two sources with one penalty the first by name is cut first."""
-        rate = self.rate(bound, printed)
-        load = pd.Series(rate * self.x_high[self.owner])
-        total = load.groupby(self.recourse.pollutant).transform("sum").to_numpy()
-        share = np.divide(rate, total, out=np.zeros(len(rate)), where=total > 0)
-        idle = 1 / np.where(self.x_high > 0, self.x_high, 1)[self.owner]
-        return name_weights(self.recourse_keys) * np.where(share > 0, share, idle)
+    def cell_of_x(self, n: int) -> Problem:
+        activity, zone = self.target_keys[self.target_of[n]]
+        return Problem("activities", f"of {activity} in {zone}", column="benefit")
 
+    def cell_of_y(self, n: int) -> Problem:
+        activity, pollutant = self.recourse.loc[n, ["activity", "pollutant"]]
+        return Problem("penalties", f"of {activity} for {pollutant}", column="penalty")
 
-def _pick(table: pd.DataFrame, quantity: str, bound: str, printed: bool = False) -> np.ndarray:
-    return table[f"{quantity}_{end(quantity, bound, printed)}"].to_numpy(float)
-
-
-def _keys(table: pd.DataFrame, columns: list[str]) -> list[Any]:
-    return list(zip(*(table[column].tolist() for column in columns), strict=True))
-
-
-def _named(keys: Any, values: np.ndarray) -> dict[Any, float]:
-    return dict(zip(keys, values.tolist(), strict=True))
-
-
-def _matches(scopes: pd.DataFrame, members: pd.DataFrame, columns: list[str]) -> np.ndarray:
-    """By scope and member: whether they agree in `columns`. A blank in a scope matches all."""
-    match = np.ones((len(scopes), len(members)), dtype=bool)
-    for column in columns:
-        wanted = scopes[column].to_numpy(str)[:, None]
-        match &= (wanted == "") | (wanted == members[column].to_numpy(str))
-    return match
+    @cached_property
+    def plan_weights(self) -> np.ndarray:
+        """A practice weighs something too, so one that changes nothing is left out."""
+        packages = self.packages
+        names = [
+            (self.target_keys[t], name)
+            for t, name in zip(packages.target, packages.names, strict=True)
+        ]
+        return super().plan_weights + packages.count * name_weights(names) / self.sizes.x
 
 
-def _scope_name(pollutant: str, sector: str, zone: str) -> str:
-    return f"{pollutant}{f' from {sector}' if sector else ''} in {zone or 'the basin'}"
+def _scope_name(pollutant: str, sector: str, zone: str, at: str) -> str:
+    place = f"at the outlet of {at}" if at else f"in {zone or 'the basin'}"
+    return f"{pollutant}{f' from {sector}' if sector else ''} {place}"

@@ -12,6 +12,7 @@ from rsra_kernel.model.lazy import pyo
 Place = tuple[str, str]  # activity, zone
 Source = tuple[str, str, str]  # activity, zone, pollutant
 Scope = tuple[str, str, str]  # pollutant, sector, zone; "" for all
+Demand = str  # an activity, or "activity in zone"
 
 
 @dataclass(frozen=True)
@@ -25,9 +26,9 @@ class Figures:
     allowance: dict[Scope, dict[str, float]]
     use: dict[tuple[str, str], dict[Place, float]]
     supply: dict[tuple[str, str], float]
-    zones: dict[str, list[str]]
-    least: dict[str, float]
-    most: dict[str, float]
+    places: dict[Demand, list[Place]]
+    least: dict[Demand, float]
+    most: dict[Demand, float]
 
 
 def add_benefit(m: Any, b: Any, d: Figures) -> None:
@@ -59,8 +60,8 @@ def add_resources_and_demand(m: Any, b: Any, d: Figures) -> None:
 
     @b.Constraint(list(d.least))
     def least_demand(b: Any, i: str) -> Any:
-        return sum(m.x[i, j] for j in d.zones[i]) >= d.least[i]
+        return sum(m.x[place] for place in d.places[i]) >= d.least[i]
 
     @b.Constraint(list(d.most))
     def most_demand(b: Any, i: str) -> Any:
-        return sum(m.x[i, j] for j in d.zones[i]) <= d.most[i]
+        return sum(m.x[place] for place in d.places[i]) <= d.most[i]

@@ -10,11 +10,11 @@ import pandas as pd
 from IPython.display import display
 
 from rsra_kernel import figures
-from rsra_kernel.analysis.grid import highest_eta
-from rsra_kernel.analysis.progress import in_live_notebook
+from rsra_kernel.analysis.levels import highest_eta
 from rsra_kernel.figures.risk import finite_benefits
 from rsra_kernel.notebook.display import markup, table_forms
 from rsra_kernel.notebook.parameters import Settings
+from rsra_kernel.progress import in_live_notebook
 from rsra_kernel.results.result import Result
 from rsra_kernel.words import SYMBOLS, magnitude, percent, span
 

@@ -78,8 +78,8 @@ class Settings:
             eta = epsilon = None
         else:
             eta, epsilon = _first(eta, case.eta), _first(epsilon, case.epsilon)
-        eta, epsilon = risk_limit(eta, epsilon)
         reliability = None if _is_off(reliability) else _first(reliability, case.reliability)
+        eta, epsilon = risk_limit(eta, epsilon, reliability)
         return cls(
             case,
             eta,

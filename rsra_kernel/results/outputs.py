@@ -51,13 +51,14 @@ def write_outputs(
     a new name if it is in the way.
     """
     contents = {RESULT: result_bytes(result), **(files or {})}
-    folder = check_folder(folder, contents)
+    tables = {f"{name}.csv": table for name, table in result.tables.items()}
+    names = [*contents, *tables]
+    folder = check_folder(folder, names)
     with staging(folder) as scratch:
         for name, data in contents.items():
             (scratch / name).write_bytes(data)
-        for name, table in result.tables.items():
-            write_csv(table, scratch / f"{name}.csv")
-        names = [*contents, *(f"{name}.csv" for name in TABLE_NAMES)]
+        for name, table in tables.items():
+            write_csv(table, scratch / name)
         new = {name: _hash(scratch / name) for name in names}
 
         listed = (_earlier(folder) or {}).get("files")

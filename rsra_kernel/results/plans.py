@@ -10,6 +10,7 @@ from rsra_kernel.errors import CaseError, Problem
 from rsra_kernel.inputs.findings import Findings
 from rsra_kernel.inputs.schema import Column, Table
 from rsra_kernel.inputs.single_table import read_lone_table
+from rsra_kernel.model.packages import JOINER
 from rsra_kernel.model.program import Program
 from rsra_kernel.model.watershed import Watershed
 from rsra_kernel.results.result import Result
@@ -17,41 +18,74 @@ from rsra_kernel.words import listing, suggest
 
 ACTIVITY = Column("activity", "name", "An activity of the case.")
 ZONE = Column("zone", "name", "Its zone.")
+PRACTICES = Column("practices", "name", "Those that this much of it takes, joined by +.", blank="")
 TARGET = Column("target", "number", "How much of it, in the activity's unit.")
 
 
 def read_plan(program: Program, plan: Any) -> np.ndarray:
-    """The targets of `plan`, in the program's order."""
+    """`plan` as the program's x."""
     if isinstance(plan, Result):
         if plan.outcome.x is None:
             raise CaseError(Problem("plan", f"this result has no plan: it is {plan.status}."))
-        plan = plan.plan
-    columns = (ACTIVITY, ZONE) if isinstance(program, Watershed) else (ACTIVITY,)
+        unused = plan.plan[plan.plan.target == 0].assign(practices="")
+        plan = pd.concat([plan.packages, unused]) if len(plan.practices) else plan.plan
+    columns = (ACTIVITY, ZONE, PRACTICES) if isinstance(program, Watershed) else (ACTIVITY,)
     table = Table("plan", tuple(c.name for c in columns), (*columns, TARGET))
+    options = program.targets[["activity", "zone"]].iloc[program.target_of]
+    options = options.assign(
+        practices=program.packages.names if isinstance(program, Watershed) else ""
+    )
     if not isinstance(plan, str | Path | pd.DataFrame):
-        if isinstance(plan, pd.Series) or np.shape(plan) != program.x_low.shape:
-            names = listing(column.name for column in table.columns)
-            hint = f"Give a table with columns {names}, or a list of {len(program.x_low)} targets."
+        if isinstance(plan, pd.Series) or np.shape(plan) not in [
+            (len(program.targets),),
+            (len(options),),
+        ]:
+            names = listing(column.name for column in table.columns if column != PRACTICES)
+            hint = (
+                f"Give a table with columns {names}, or a list of {len(program.targets)} targets."
+            )
             raise CaseError(Problem("plan", "is not a plan for this problem.", hint=hint))
-        plan = program.targets.assign(target=list(plan))
+        plan = (options if len(plan) == len(options) else program.targets).assign(target=list(plan))
 
     file, rows = read_lone_table(plan, table, findings := Findings())
     if rows is None:
         raise CaseError(findings.problems)
-    wanted = [" in ".join(filter(None, k)) for k in program.targets[["activity", "zone"]].values]
-    place = {key: n for n, key in enumerate(map(tuple, program.targets[list(table.key)].values))}
+    rows = rows.dropna(subset=list(table.key)).reindex(columns=[*options, "target"], fill_value="")
+    place = {_key(*option): n for n, option in enumerate(options.itertuples(index=False))}
     x = np.zeros(len(place))
     seen: dict[int, int] = {}
-    for line, *key, target in rows.dropna(subset=list(table.key)).itertuples():
-        name, n = " in ".join(key), place.get(tuple(key))
+    for line, *option, target in rows.itertuples():
+        name, n = _name(*option), place.get(_key(*option))
         if n is None:
-            cause = f"{name!r} is not a target of this problem."
-            findings.refuse(file, cause, line, "activity", suggest(name, wanted))
+            column = "practices" if _key(option[0], option[1], "") in place else "activity"
+            known = [_name(*option) for option in options.itertuples(index=False)]
+            cause = f"{name!r} is not a {'package' if column == 'practices' else 'target'}"
+            findings.refuse(file, f"{cause} of this problem.", line, column, suggest(name, known))
         elif n in seen:
             findings.refuse(file, f"{name!r} is also in row {seen[n]}.", line, "activity")
         else:
             x[n], seen[n] = target, line
-    if missing := [name for n, name in enumerate(wanted) if n not in seen]:
+    absent = ~np.isin(np.arange(len(program.targets)), program.target_of[list(seen)])
+    if _lists_packages(plan, rows):  # Such a table leaves out what is not in use.
+        absent &= program.target_low > 0
+    if absent.any():
+        missing = [_name(i, j, "") for i, j in program.targets[["activity", "zone"]].values[absent]]
         findings.refuse(file, f"has no target for {listing(missing)}.", hint="Add each, even 0.")
     findings.settle()
     return x
+
+
+def _lists_packages(plan: Any, rows: pd.DataFrame) -> bool:
+    if isinstance(plan, pd.DataFrame):
+        return "practices" in plan
+    return bool((rows.practices != "").any()) or Path(plan).stem == "packages"
+
+
+def _key(activity: str, zone: str, practices: str) -> tuple[str, str, frozenset[str]]:
+    """The same however the practices are ordered."""
+    names = (name.strip() for name in practices.split(JOINER))
+    return activity, zone, frozenset(filter(None, names))
+
+
+def _name(activity: str, zone: str, practices: str) -> str:
+    return f"{activity}{zone and f' in {zone}'}{practices and f' with {practices}'}"

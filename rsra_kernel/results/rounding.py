@@ -19,7 +19,7 @@ def tidy(values: Any, scale: Any = None, digits: int = DIGITS) -> Any:
 def typeable(value: float, up: bool = False) -> float:
     """`value` to six digits, rounded in the direction that keeps it working."""
     nearest = float(tidy(value, digits=6))
-    if abs(nearest - value) <= 1e-10 * abs(value) or (nearest > value) == up:
+    if abs(nearest - value) <= 1e-13 * abs(value) or (nearest > value) == up:
         return nearest
     unit = 10 ** (np.floor(np.log10(abs(value))) - 5)
     return float(tidy(nearest + (unit if up else -unit), value, digits=6))

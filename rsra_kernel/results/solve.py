@@ -1,17 +1,18 @@
 """The calls that users make: solve a problem, whole or one step at a time."""
 
-from contextlib import suppress
+from collections.abc import Callable
+from functools import partial
 
 from rsra_kernel.choices import Level
-from rsra_kernel.model.build import AnyProblem, own_end
-from rsra_kernel.model.program import BOUNDS
+from rsra_kernel.model.build import AnyProblem
+from rsra_kernel.model.program import BOUNDS, own_end
+from rsra_kernel.progress import watched
 from rsra_kernel.results.diagnosis import diagnose
 from rsra_kernel.results.evaluate import evaluated
 from rsra_kernel.results.result import Result
 from rsra_kernel.solving import methods
 from rsra_kernel.solving.methods import Outcome, Request
 from rsra_kernel.solving.planner import TIME_LIMIT, Planner
-from rsra_kernel.solving.solvers import OutOfTime
 
 
 def solve(
@@ -24,6 +25,8 @@ def solve(
     optimism: float = 1.0,
     time_limit: float | None = TIME_LIMIT,
     engine: str = "auto",
+    reliability: Level = None,
+    measure: str | None = "chance",
 ) -> Result:
     """Find the plan with the best expected benefit whose chance of missing η is at most ε.
 
@@ -31,13 +34,17 @@ def solve(
     number, a pair or an `Interval`; with neither there is no risk limit, whatever the case's own
     defaults. `method` is "two_step", "joint" or "as_printed", and `solver` "highs" or "glpk".
     `optimism` is the weight that `joint` gives to f⁺ against f⁻. `time_limit` is in seconds.
-    `engine="pyomo"` turns the fast path off, and `"fast"` insists on it.
+    `engine="pyomo"` solves the Pyomo model itself, and `"fast"` or `"auto"` a smaller equivalent.
+
+    `reliability`, a number or a pair (pessimistic, optimistic), is the least chance that the whole
+    load is within every allowance. With `measure="cvar"` the mean benefit of the poorest ε share
+    of years must reach η.
 
     Having no plan is an outcome, not an error: see the result's `status` and `message`.
     """
-    request = Request.checked(eta, epsilon, method, optimism)
-    planner = Planner(case, solver, time_limit, engine)
-    return as_result(planner, request, methods.run(planner, request))
+    request = Request.checked(eta, epsilon, method, optimism, reliability, measure)
+    planner = request.planner(case, solver, time_limit, engine)
+    return _result(planner, request, methods.run)
 
 
 def solve_upper(
@@ -47,11 +54,13 @@ def solve_upper(
     solver: str = "highs",
     *,
     time_limit: float | None = TIME_LIMIT,
+    reliability: Level = None,
+    measure: str | None = "chance",
 ) -> Result:
     """Step 1 of `two_step` alone: f⁺ and a plan that reaches it. Hand it to `solve_lower`."""
-    request = Request.checked(eta, epsilon, "two_step")
-    planner = Planner(case, solver, time_limit)
-    return as_result(planner, request, methods.step_one(planner, request))
+    request = Request.checked(eta, epsilon, "two_step", 1, reliability, measure)
+    planner = request.planner(case, solver, time_limit)
+    return _result(planner, request, methods.step_one)
 
 
 def solve_lower(upper: Result, *, time_limit: float | None = TIME_LIMIT) -> Result:
@@ -65,22 +74,24 @@ def solve_lower(upper: Result, *, time_limit: float | None = TIME_LIMIT) -> Resu
     if upper.status != "optimal":
         return upper
     planner = Planner(upper.program, upper.solver, time_limit)
-    return as_result(
-        planner, upper.request, methods.step_two(planner, upper.request, upper.outcome)
-    )
+    return _result(planner, upper.request, partial(methods.step_two, first=upper.outcome))
 
 
-def as_result(planner: Planner, request: Request, outcome: Outcome) -> Result:
-    """Wrap an outcome with its diagnosis and, as printed, its true risk."""
+def _result(
+    planner: Planner, request: Request, method: Callable[[Planner, Request], Outcome]
+) -> Result:
+    """Run `method`, and wrap its outcome with its diagnosis and, as printed, its true risk."""
     program, diagnosis, true_risk = planner.program, None, {}
-    if outcome.status == "lower_infeasible":
-        planner.solver.restart()
-        with suppress(OutOfTime):
-            outcome = methods.with_pessimistic_recourse(planner, request, outcome)
-    if request.printed and request.eta is not None and outcome.x is not None:
-        untimed = Planner(program, planner.solver.name, None)
-        benefits = evaluated(untimed, outcome.x, request.eta).benefits
-        true_risk = {b: float(program.p @ (benefits(b) < own_end(request.eta, b))) for b in BOUNDS}
-    if outcome.status.endswith("infeasible"):
-        diagnosis = diagnose(planner, request, outcome)
+    with watched(lambda: planner.solver.news):
+        outcome = method(planner, request)
+        if outcome.status == "lower_infeasible":
+            outcome = methods.with_pessimistic_recourse(planner, outcome)
+        if request.printed and request.eta is not None and outcome.x is not None:
+            corrected = Planner(program.problem, planner.solver.name, None, tables=False)
+            benefits = evaluated(corrected, outcome.x, request.eta).benefits
+            true_risk = {
+                b: float(program.p @ (benefits(b) < own_end(request.eta, b))) for b in BOUNDS
+            }
+        if outcome.status.endswith("infeasible"):
+            diagnosis = diagnose(planner, request, outcome)
     return Result(program, request, outcome, planner.solver.name, diagnosis, true_risk)

@@ -25,11 +25,10 @@ from rsra_kernel.results.destinations import free_file
 from rsra_kernel.results.diagnosis import Diagnosis
 from rsra_kernel.results.records import ADVICE, as_json, read_record
 from rsra_kernel.results.result import Result
-from rsra_kernel.results.summary import LoadedResult, pair, summary
+from rsra_kernel.results.summary import FORMAT, LoadedResult, format_of, pair, summary
 from rsra_kernel.solving.methods import Outcome, Request
 from rsra_kernel.solving.recheck import breach_table
 
-FORMAT = 1
 KIND = "rsra result"
 RESULT = "result.json"
 """Its name in a folder of results."""
@@ -76,25 +75,36 @@ def result_bytes(result: Result) -> bytes:
     outcome, found = result.outcome, result.diagnosis
     record = {
         "kind": KIND,
-        "format": FORMAT,
+        "format": format_of(result),
         "summary": summary(result),
         "outcome": {
             "x": None if outcome.x is None else _array(outcome.x),
-            "y": {bound: _array(y) for bound, y in outcome.y.items()},
+            "y": {
+                b: _array(y[:, _stored(result.program, outcome.x)]) for b, y in outcome.y.items()
+            },
             "f": {bound: _plain(f) for bound, f in outcome.f.items()},
             "true_risk": result.true_risk,
+            "shared_cuts": result.shared_cuts,
         },
         "diagnosis": found
         and {
             "broken": _table(found.broken),
             "eta": pair(found.eta),
             "epsilon": pair(found.epsilon),
+            "reliability": pair(found.reliability),
             "joint": found.joint,
             "sentences": found.sentences,
         },
         **_problem(result.problem),
     }
     return as_json(record | {"checksum": _checksum(record)}, indent=None)
+
+
+def _stored(program: Program, x: Any) -> np.ndarray | slice:
+    """The y that are stored. Of a case's many packages, those not in use have none."""
+    if isinstance(program, Watershed) and program.has_packages:
+        return np.flatnonzero(x[program.layout.package])
+    return slice(None)
 
 
 def _problem(problem: Case | Program) -> dict[str, Any]:
@@ -116,26 +126,40 @@ def _restored(record: dict[str, Any]) -> Result:
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", CaseWarning)  # They were given when it was first read.
         program = _case(record["case"]) if "case" in record else _program(record["program"], about)
+    request = Request.checked(
+        *(about[key] for key in ("eta", "epsilon", "method", "optimism")),
+        *(about.get(key) for key in ("reliability", "measure")),
+    )
     x = None if stored["x"] is None else _numbers(stored["x"]).reshape(program.x_low.shape)
-    shape = len(program.p), len(program.recourse)
-    y = {bound: _numbers(y).reshape(shape) for bound, y in stored["y"].items()}
+    y = {bound: np.zeros((len(program.p), len(program.recourse))) for bound in stored["y"]}
+    for bound, values in stored["y"].items():
+        own = _stored(program, x)
+        y[bound][:, own] = _numbers(values).reshape(y[bound][:, own].shape)
     f = {bound: float(f) for bound, f in stored["f"].items()}
+    gap = about.get("gap", None if x is None or about["status"] == "time_limit" else 0.0)
     diagnosis = found and Diagnosis(
         breach_table([*map(tuple, found["broken"]["rows"])]),
-        found["eta"] and Interval(*found["eta"]),
-        found["epsilon"] and Interval(*found["epsilon"]),
-        found["joint"],
-        found["sentences"],
+        joint=found["joint"],
+        sentences=found["sentences"],
+        **{
+            key: Interval(*found[key])
+            for key in ("eta", "epsilon", "reliability")
+            if found.get(key)
+        },
     )
     return LoadedResult(
-        program,
-        Request.checked(about["eta"], about["epsilon"], about["method"], about["optimism"]),
-        Outcome(about["status"], about["engine"], x, y, f),
+        request.program(program),
+        request,
+        Outcome(about["status"], about["engine"], x, y, f, gap),
         about["solver"],
         diagnosis,
         stored["true_risk"],
         about["case"],
         about["versions"],
+        tuple(
+            about["warnings"] if "warnings" in about else getattr(program.problem, "warnings", ())
+        ),
+        stored.get("shared_cuts", False),
     )
 
 

@@ -1,5 +1,6 @@
 """A result in a few lines: the outcome, what was asked, and what computed it."""
 
+import math
 import platform
 from dataclasses import dataclass, field
 from importlib.metadata import version
@@ -10,22 +11,31 @@ from rsra_kernel.interval import Interval
 from rsra_kernel.results.result import Result
 from rsra_kernel.solving.solvers import Solver
 
-FORMAT = 1
+FORMAT = 2
+"""The newest that this version reads."""
 KIND = "rsra summary"
 PACKAGES = ("rsra-workbook", "pyomo", "numpy", "scipy", "pandas")
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class LoadedResult(Result):
-    """A result from a file. It keeps the name of its case and the versions that solved it."""
+    """A result from a file. It keeps its case's name and warnings, and what solved it."""
 
     case_name: str = ""
     versions: dict[str, str] = field(default_factory=dict)
+    warnings: tuple[str, ...] = ()
+    shared_cuts: bool = False
 
 
 def pair(interval: Interval | None) -> list[float] | None:
     """An interval as JSON holds it."""
     return None if interval is None else [float(end) for end in interval]
+
+
+def format_of(result: Result) -> int:
+    """1 unless the result uses something that a reader of format 1 would miss."""
+    asked = result.request.reliability is not None or result.measure != "chance"
+    return 2 if asked else result.problem.format if isinstance(result.problem, Case) else 1
 
 
 def summary(result: Result) -> dict[str, Any]:
@@ -39,17 +49,21 @@ def summary(result: Result) -> dict[str, Any]:
         versions[result.solver] = Solver(result.solver).version
     return {
         "kind": KIND,
-        "format": FORMAT,
+        "format": format_of(result),
         "status": result.status,
         "f_minus": result.f_minus,
         "f_plus": result.f_plus,
+        "gap": result.gap if result.gap is not None and math.isfinite(result.gap) else None,
         "message": result.message,
+        "warnings": list(result.warnings),
         "case": name,
         "title": result.program.title,
         "currency": result.program.currency,
         "case_hash": case and case.fingerprint,
         "eta": pair(result.eta),
         "epsilon": pair(result.epsilon),
+        "measure": result.measure,
+        "reliability": pair(result.request.reliability),
         "method": result.method,
         "optimism": result.request.optimism,
         "solver": result.solver,

@@ -1,108 +1,114 @@
 """How much can be asked for: the highest η, the lowest ε, the least breach of the limits."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 from scipy import sparse
 
+from rsra_kernel.errors import SolverError
+from rsra_kernel.model.limits import Counted, Limit, Reliability, Risk
+from rsra_kernel.model.performance import SLACK, Performance
 from rsra_kernel.model.program import name_weights
 from rsra_kernel.model.watershed import Watershed
 from rsra_kernel.solving.linear import LinearProgram
 from rsra_kernel.solving.planner import Planner
-from rsra_kernel.solving.query import Query, sizes
-from rsra_kernel.solving.recheck import (
-    SLACK,
-    breach_table,
-    broken_limits,
-    counted_misses,
-    fits,
-    quantile,
-)
-
-FAR = 1e4
-"""η is searched for up to this many typical benefits, and further if it gets there."""
+from rsra_kernel.solving.query import LAST_TIES, Query, goal
+from rsra_kernel.solving.recheck import breach_table, broken_limits, named_if_extreme
 
 
-def highest_eta(
-    planner: Planner,
-    bound: str,
-    epsilon: float,
-    rows_of: tuple[str, ...] | None = None,
-    others: dict[str, tuple[float, float]] | None = None,
-) -> float:
-    """The highest η that some plan meets on `bound`; −∞ if there is no plan at all.
+def highest_eta(planner: Planner, limit: Risk, among: Query) -> float:
+    """The highest η at which `limit` can be met; −∞ if there is no plan at all.
 
-    The plan also keeps to the rows of the bounds `rows_of`, and to the risk limits `others`.
+    The plan also keeps to the rows and limits of `among`, and is an optimum of its goals.
     """
-    program, goal = planner.program, ("eta", bound)
-    ceiling = FAR * sizes(program)[2]
-    while True:
-        limits = {**(others or {}), bound: (ceiling, epsilon)}
-        choice = planner.best(Query(rows_of or (bound,), ({goal: 1},), limits))
-        if choice is None:
-            return -math.inf
-        if choice.claims[goal] < ceiling / 2 or fits(1, epsilon):
-            # Quote what the plan is seen to earn, not what the solver claims.
-            x, y = planner.settle(choice.x, (bound,))
-            return quantile(program.submodel(bound).benefits(x, y[bound]), program.p, epsilon)
-        ceiling *= FAR
+    goals, reach = (*among.goals, goal("eta", limit.bound)), planner.program.sizes.money
+    # A penalty of 10¹² may put η anywhere, so the range searched is widened until it holds it.
+    while (reach := 100 * reach) < 1e300:
+        limits = (*among.limits, replace(limit, eta=reach))
+        query = replace(among, goals=goals, limits=limits, eta_floor=-reach)
+        if (choice := planner.best(query)) is None:
+            if planner.best(replace(among, goals=among.goals or (LAST_TIES,))) is None:
+                return -math.inf
+            continue
+        # Quote what the plan is seen to earn, not what the solver claims.
+        bounds = query.bounds if query.linked else [limit.bound]
+        plan = planner.evaluator.measure(choice.solution.x, bounds, query.linked, break_ties=False)
+        eta = limit.highest(plan, query.carried)
+        if eta < reach / 2 or eta == math.inf:
+            return eta
+    return -math.inf
 
 
-def lowest_epsilon(planner: Planner, query: Query) -> float | None:
-    """The least level to which every ε of an infeasible query must rise for a plan to exist.
+def highest_reliability(
+    planner: Planner, bound: str, bounds: tuple[str, ...]
+) -> Performance | None:
+    """Within the rows of `bounds`, the plan most often within every allowance on `bound`."""
+    query = Query(bounds, (goal("room", bound),), (Reliability(bound, 1.0),))
+    found = least_easing(planner, query, Reliability)
+    return None if found is None else found[1]
 
-    Each plan found lowers the level to its own risk. The levels tried bisect the gap until it is
+
+def least_easing(
+    planner: Planner, query: Query, kind: type[Limit]
+) -> tuple[float, Performance] | None:
+    """The least share of years that the limits of this kind must let off, and a plan that shows it.
+
+    Each plan found lowers the level to what it needs. The levels tried bisect the gap until it is
     less than one scenario wide, then step just below the best so far.
     """
-    program = planner.program
-    etas = {bound: eta for bound, (eta, _) in query.limits.items()}
+    own = [limit for limit in query.limits if isinstance(limit, kind)]
+    others = [limit for limit in query.limits if limit not in own]
 
-    def needed(level: float) -> float | None:
-        limits = {b: (eta, max(epsilon, level)) for b, (eta, epsilon) in query.limits.items()}
-        choice = planner.best(Query(query.bounds, query.goals[:1], limits, printed=query.printed))
-        if choice is None:
+    def needed(level: float) -> tuple[float, Performance] | None:
+        eased = [limit.allowing(max(limit.allowed, level)) for limit in own]
+        trial = replace(query, goals=query.goals[:1], limits=(*eased, *others))
+        if (choice := planner.best(trial)) is None:
             return None
-        x, y = planner.settle(choice.x, query.bounds, printed=query.printed)
-        z = counted_misses(program, x, y, etas, printed=query.printed)
-        risks = {bound: float(program.p @ z[bound]) for bound in z}
-        over = [risk for b, risk in risks.items() if not fits(risk, query.limits[b][1])]
-        return min(max(over, default=0), level)
+        limited = [limit.bound for limit in own if isinstance(limit, Risk)]
+        plan = planner.evaluator.measure(choice.solution.x, limited, break_ties=False)
+        over = [limit.needed(plan) for limit in own if not limit.met(plan)]
+        return min(max(over, default=0), level), plan
 
-    low, best = min(epsilon for _, epsilon in query.limits.values()), needed(1)
-    while best is not None and low < best - 1e-6:
-        wide = best - low > program.p[program.p > 0].min()
-        level = (low + best) / 2 if wide else best - 1e-6
+    p, stepwise = planner.program.p, isinstance(own[0], Counted)
+    low, best, close = min(limit.allowed for limit in own), needed(1), 1e-6 if stepwise else 1e-4
+    while best is not None and low < best[0] - close:
+        narrow = stepwise and best[0] - low <= p[p > 0].min()
+        level = best[0] - close if narrow else (low + best[0]) / 2
         if (found := needed(level)) is None:
             low = level
         else:
             best = found
+    # What is left of the gap may still hold the limit as it was asked for.
+    if best is not None and 0 < best[0] <= close:
+        return needed(0) or best
     return best
 
 
-def least_breach(planner: Planner, bound: str, printed: bool = False) -> pd.DataFrame:
+def least_breach(planner: Planner, bound: str) -> pd.DataFrame:
     """The limits broken by the plan that breaks them least, each relative to its own size."""
     program = planner.program
-    sub, (x_size, y_size, _) = program.submodel(bound, printed), sizes(program)
-    A, rhs, size, names = sub.A, sub.b, x_size, list(program.limits.limit)
+    sub, sizes, names = program.submodel(bound), program.sizes, list(program.limits.limit)
+    A, rhs, size = sub.A, sub.b, sizes.x
     if not isinstance(program, Watershed):  # a watershed can always meet its allowances
-        scenarios = range(len(program.p))
-        T, W = ([M[h % len(M)] for h in scenarios] for M in (sub.T, sub.W))
-        A = sparse.block_array(
-            [[A, None], [-sparse.vstack(T), -sparse.block_diag(W)]], format="csr"
-        )
-        rhs, size = np.append(rhs, -sub.w), np.append(size, np.tile(y_size, len(scenarios)))
+        T, W = sub.stacked(np.arange(len(program.p)))
+        A = sparse.block_array([[A, None], [-T, -W]], format="csr")
+        rhs, size = np.append(rhs, -sub.w), np.append(size, np.tile(sizes.y, len(program.p)))
         names += [f"{row} in scenario {h}" for h in program.scenarios for row in program.rows.limit]
-    row_size = abs(A) @ size + abs(rhs)
+    row_size = (abs(A) @ size + np.maximum(-rhs, 0))[: len(names)]
     row_size[row_size == 0] = 1
     lp = LinearProgram(planner.solver)
-    lp.add_columns(program.x_low, program.x_high, x_size)
-    lp.add_columns(0, np.inf, size[len(x_size) :])
+    lp.add_columns(program.x_low, program.x_high, sizes.x)
+    lp.add_columns(0, np.inf, size[len(sizes.x) :])
     breach = lp.add_columns(0, np.inf, row_size)
-    lp.add_rows(sparse.hstack([A, -sparse.eye_array(len(rhs))], format="csr"), -np.inf, rhs)
-    values = lp.maximise([np.append(np.zeros(len(size)), -name_weights(names) / row_size)])
-    assert values is not None
-    rows, by = broken_limits(program, values[: len(x_size)], [bound], printed), values[breach]
+    give = sparse.eye_array(len(rhs), len(names))
+    lp.add_rows(sparse.hstack([A, -give], format="csr"), -np.inf, rhs)
+    with named_if_extreme(program):
+        values = lp.maximise([np.append(np.zeros(len(size)), -name_weights(names) / row_size)])
+        if values is None:
+            raise SolverError("The solver found no nearest plan, although there always is one.")
+    rows, by = broken_limits(Performance(program, values[: len(sizes.x)]), [bound]), values[breach]
     for r in range(len(program.limits), len(names)):
         if by[r] > SLACK * row_size[r]:
             rows.append((names[r], bound, "", -rhs[r] - by[r] + 0.0, -rhs[r] + 0.0, by[r]))

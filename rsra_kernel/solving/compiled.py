@@ -1,4 +1,4 @@
-"""A Pyomo model as the search and the solvers take it."""
+"""A Pyomo model as a linear program with switches."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -8,111 +8,75 @@ from scipy import sparse
 
 from rsra_kernel.model.lazy import pyo
 from rsra_kernel.model.program import BOUNDS
-from rsra_kernel.solving.linear import TIE, LinearProgram, typical_sizes
-from rsra_kernel.solving.search import Point, Relax, Rules, search
-from rsra_kernel.solving.solvers import OutOfTime, Solver
+from rsra_kernel.solving.linear import LinearProgram
+from rsra_kernel.solving.query import eta_size
+from rsra_kernel.solving.solvers import Solver
+
+HOLDS_AT = {"reach": 0, "within": 0, "stay_below": 1}
+"""The rows that a switch governs, and its value at which they hold. A big-M voids the other."""
+ELSEWHERE = "Hand this model to pyomo.environ.SolverFactory instead."
 
 
 class Compiled:
-    """A Pyomo model as matrices, its rows sorted by the part that z plays in them.
+    """A Pyomo model as matrices, its rows sorted by the part that the `switches` play in them.
 
-    Rows without z always hold. Rows with z alone are budgets or links. The rest are switched:
-    they hold at one value of their z, and a big-M voids them at the other.
+    Rows with no switch always hold. Rows of switches alone are the `rules` among them. The rest are
+    switched: in force at one value of their switch, and left out at the other.
     """
 
-    def __init__(self, model: Any, solver: Solver) -> None:
+    def __init__(self, model: Any, switches: Sequence[Any], solver: Solver) -> None:
         from pyomo.repn import generate_standard_repn  # See model/lazy.py.
 
-        self._standard_form = generate_standard_repn
-        self.blocks = [b for b in map(model.component, BOUNDS) if hasattr(b, "z")]
-        self.switches = pyo.ComponentMap(
-            (z, n) for n, z in enumerate(z for b in self.blocks for z in b.z.values())
-        )
-        self.variables = [
-            v for v in model.component_data_objects(pyo.Var) if v not in self.switches
-        ]
-        if integers := [v.name for v in self.variables if not v.is_continuous()]:
-            raise ValueError(
-                f"{integers[0]} is an integer variable, and only the risk limit's z may be. "
-                "Hand this model to pyomo.environ.SolverFactory instead."
-            )
+        self._standard_form, self.lp = generate_standard_repn, LinearProgram(solver)
+        self.blocks = [b for b in map(model.component, BOUNDS) if b is not None]
+        self.switches = pyo.ComponentMap((z, n) for n, z in enumerate(switches))
+        every = model.component_data_objects(pyo.Var)
+        self.variables = [v for v in every if v not in self.switches]
         self.column = pyo.ComponentMap((v, n) for n, v in enumerate(self.variables))
-        # The search voids a row by leaving it out, so M only has to show which way z acts.
-        big_m = [b.M.value for b in self.blocks]
+        self.rules: list[tuple[str, dict[int, float], float, float]] = []
+        """Each with its name, its coefficients by switch, and its two bounds."""
+
+        # To be read, every switch must be free and every M finite.
+        big_m = [(b, b.M.value) for b in self.blocks if hasattr(b, "M")]
+        own_m = {b.name: M for b, M in big_m if getattr(b, "derived_M", M) != M}
+        fixed = [z for z in switches if z.fixed]
         try:
-            for b in self.blocks:
+            for b, _ in big_m:
                 b.M = 1
-            self._read_rows(model)
+            for z in fixed:
+                z.unfix()
+            self._read_rows(model, own_m)
         finally:
-            for b, value in zip(self.blocks, big_m, strict=True):
-                b.M = value
+            for b, M in big_m:
+                b.M = M
+            for z in fixed:
+                z.fix()
 
-        bounds = np.array([(v.value,) * 2 if v.fixed else v.bounds for v in self.variables], float)
-        low, high = np.where(np.isnan(bounds), [-np.inf, np.inf], bounds).T
-        rhs = np.minimum(abs(self.low), abs(self.high))
-        self.lp = LinearProgram(solver)
-        self.size = typical_sizes(self.A, rhs, high)
-        self.lp.add_columns(low, high, self.size)
-        self.lp.add_rows(self.A, self.low, self.high)
+        self._money = model.sizes.money if hasattr(model, "sizes") else 1.0
+        low, high = bounds_of(self.variables)
+        self.lp.add_columns(low, high, self._sizes(model, np.maximum(abs(low), abs(high))))
+        self.lp.add_rows(self.A, *self.bounds)
 
-    def _terms(
-        self, expression: Any, name: str
-    ) -> tuple[dict[int, float], dict[int, float], float]:
+    def terms(self, expression: Any, name: str) -> tuple[dict[int, float], dict[int, float], float]:
         """The coefficients by column, those by switch, and the constant."""
         form = self._standard_form(expression, quadratic=False)
         if not form.is_linear():
-            raise ValueError(f"{name} is not linear.")
+            raise ValueError(f"{name} is not linear. {ELSEWHERE}")
         terms, zs = {}, {}
         for variable, value in zip(form.linear_vars, form.linear_coefs, strict=True):
             if variable in self.column:
                 terms[self.column[variable]] = value
-            else:
+            elif variable in self.switches:
                 zs[self.switches[variable]] = value
+            else:
+                raise ValueError(f"{name} uses {variable.name}, which is not part of this model.")
         return terms, zs, form.constant
 
-    def _read_rows(self, model: Any) -> None:
-        data: list[float] = []
-        indices: list[int] = []
-        bounds: list[tuple[float, float]] = []
-        starts, switched, links = [0], [], []
-        self.budgets: list[tuple[np.ndarray, Any]] = []
-        for row in model.component_data_objects(pyo.Constraint, active=True):
-            terms, zs, constant = self._terms(row.body, "A constraint")
-            low = -np.inf if row.lb is None else row.lb - constant
-            high = np.inf if row.ub is None else row.ub - constant
-            if zs:
-                kind = row.parent_component().local_name
-                if kind == "budget":
-                    weights = np.zeros(len(self.switches))
-                    weights[list(zs)] = list(zs.values())
-                    self.budgets.append((weights, row))
-                    continue
-                if kind == "link_z":
-                    links.append(sorted(zs, key=lambda switch: -zs[switch]))
-                    continue
-                if kind not in ("reach", "stay_below"):
-                    raise ValueError(
-                        f"{row.name} uses z, which only the risk limit's own rows may. "
-                        "Hand this model to pyomo.environ.SolverFactory instead."
-                    )
-                ((switch, slope),) = zs.items()
-                switched.append((len(bounds), switch, slope > 0))
-                high -= max(slope, 0)
-            indices += terms
-            data += terms.values()
-            starts.append(len(data))
-            bounds.append((low, high))
-        shape = len(bounds), len(self.variables)
-        self.A = sparse.csr_array((np.array(data, float), np.array(indices, int), starts), shape)
-        self.low, self.high = np.array(bounds, float).T
-        self.row, self.switch, self.holds_at = np.array(switched, int).reshape(-1, 3).T
-        self.links = np.array(links, int).reshape(-1, 2).T
-
     def vector(self, expression: Any) -> np.ndarray:
-        """An expression's coefficients, by column."""
-        terms, zs, _ = self._terms(expression, "The objective")
+        """An objective's coefficients, by column."""
+        terms, zs, _ = self.terms(expression, "The objective")
         if zs:
-            raise ValueError("The objective uses z. Hand this model to SolverFactory instead.")
+            raise ValueError(f"The objective uses a limit's switch, such as z. {ELSEWHERE}")
         goal = np.zeros(len(self.variables))
         goal[list(terms)] = list(terms.values())
         return goal
@@ -120,62 +84,75 @@ class Compiled:
     def positions(self, variables: Any) -> np.ndarray:
         return np.array([self.column[v] for v in variables], dtype=int)
 
-    def rules(self) -> Rules:
-        """The budgets and links, with no knowledge of which scenario is worse than which."""
-        count = len(self.switches)
-        return Rules(
-            weights=np.array([w for w, _ in self.budgets]).reshape(len(self.budgets), count),
-            allowed=np.array([row.ub for _, row in self.budgets]),
-            worse=lambda switch: np.arange(count) == switch,
-            links=self.links,
-        )
+    def switch(self, held: np.ndarray, let_off: np.ndarray) -> None:
+        """Put in force the rows of these switches, and only those."""
+        on = np.where(self.holds_at, let_off[self.governor], held[self.governor])
+        self.lp.rows[:, self.switched] = np.where(on, self.bounds[:, self.switched], self._void)
+        for b in (b for b in self.blocks if hasattr(b, "eta")):
+            money = [b.eta, b.threshold, *b.shortfall.values()] if hasattr(b, "tail") else [b.eta]
+            size = eta_size(self.lp.columns[:, self.column[b.eta]], self._money)
+            self.lp.size[self.positions(money)] = size
 
-    def relaxation(self, goals: list[np.ndarray]) -> Relax:
-        """How to solve a node of the search: switch its rows on, and maximise `goals` in turn."""
-        A, high, at_one = self.A[self.row], self.high[self.row], self.holds_at == 1
+    def _read_rows(self, model: Any, own_m: dict[str, float]) -> None:
+        data: list[float] = []
+        indices: list[int] = []
+        bounds: list[tuple[float, float]] = []
+        starts, switched, void = [0], [], []
+        for n, row in enumerate(model.component_data_objects(pyo.Constraint, active=True)):
+            if not n % 256:
+                self.lp.solver.seconds_left()
+            terms, zs, constant = self.terms(row.body, row)
+            low = -np.inf if row.lb is None else row.lb - constant
+            high = np.inf if row.ub is None else row.ub - constant
+            kind, block = row.parent_component().local_name, row.parent_block().name
+            if zs and kind in HOLDS_AT and block in BOUNDS and len(zs) == 1:
+                ((switch, slope),) = zs.items()
+                low, high = low - slope * HOLDS_AT[kind], high - slope * HOLDS_AT[kind]
+                switched.append((len(bounds), switch, HOLDS_AT[kind]))
+                # An M that the user has set is meant, even if it cuts off some plans.
+                M = own_m.get(block, np.inf) if kind == "reach" else np.inf
+                void.append((low - M, high + M))
+            elif zs and terms:
+                raise ValueError(
+                    f"{row.name} mixes a limit's switch with other variables. {ELSEWHERE}"
+                )
+            elif zs:
+                self.rules.append((row.name, zs, low, high))
+                continue
+            indices += terms
+            data += terms.values()
+            starts.append(len(data))
+            bounds.append((low, high))
+        shape = len(bounds), len(self.variables)
+        self.A = sparse.csr_array((np.array(data, float), np.array(indices, int), starts), shape)
+        self.bounds, self._void = (np.array(b, float).reshape(-1, 2).T for b in (bounds, void))
+        self.switched, self.governor, self.holds_at = np.array(switched, int).reshape(-1, 3).T
 
-        def relax(met: np.ndarray, missed: np.ndarray, beat: Sequence[float]) -> Point | None:
-            on = np.where(at_one, missed[self.switch], met[self.switch])
-            self.lp.rows[1, self.row] = np.where(on, high, np.inf)
-            if (values := self.lp.maximise(goals, beat)) is None:
-                return None
-            excess = A @ values - high - TIE * (abs(A) @ abs(values))
-            shortfall, overshoot = np.zeros((2, len(met)))
-            shortfall[self.switch[~at_one]] = excess[~at_one]
-            overshoot[self.switch[at_one]] = excess[at_one]
-            return Point(values, shortfall, overshoot > 0 if at_one.any() else None)
-
-        return relax
-
-
-def solve_model(model: Any, solver: str = "highs", time_limit: float | None = None) -> str:
-    """Solve a model from `build_model`, with any linear rows added, and load its variables.
-
-    Returns "optimal", "infeasible" or "time_limit". It is scaled like `solve`, but breaks no ties
-    and rechecks nothing, since the tables know nothing of added rows.
-    """
-    compiled = Compiled(model, Solver(solver, time_limit))
-    objectives = list(model.component_data_objects(pyo.Objective, active=True))
-    if len(objectives) != 1:
-        raise ValueError(f"The model has {len(objectives)} active objectives. It needs one.")
-    sense = 1 if objectives[0].sense == pyo.maximize else -1
-    blocks = [b for b in map(model.component, BOUNDS) if b is not None]
-    goal, then = sense * compiled.vector(objectives[0].expr), every_benefit(compiled, blocks)
-    relax, rules = compiled.relaxation([goal, then]), compiled.rules()
-    try:
-        point = search(relax, rules, [goal], (), lambda point: point)
-    except OutOfTime:
-        return "time_limit"
-    if point is None:
-        return "infeasible"
-    values = np.clip(point.values, *compiled.lp.columns) + 0.0
-    for variable, value in zip(compiled.variables, values.tolist(), strict=True):
-        variable.set_value(value, skip_validation=True)
-    for z, missed in zip(compiled.switches, rules.counted(point.shortfall > 0), strict=True):
-        z.set_value(int(missed))
-    return "optimal"
+    def _sizes(self, model: Any, extent: np.ndarray) -> np.ndarray:
+        """The program's own sizes, and for any other variable a size that matches its rows."""
+        size = np.zeros(len(self.variables))
+        if sizes := getattr(model, "sizes", None):
+            known = [(model.u, 1), (model.x, sizes.target), (getattr(model, "amount", {}), sizes.x)]
+            known += [(b.y, np.repeat(sizes.y, len(model.H))) for b in self.blocks]
+            for variables, values in (pair for pair in known if len(pair[0])):
+                size[self.positions(variables.values())] = values
+        entries = abs(self.A).tocoo()
+        side = np.nan_to_num(abs(self.bounds).min(axis=0), posinf=0)
+        for _ in range(3):  # A variable may share its rows only with other new ones.
+            known_terms = abs(self.A) @ size
+            row_size = np.where(known_terms > 0, known_terms, side)[entries.row]
+            usable = (size[entries.col] == 0) & (row_size > 0) & (entries.data > 0)
+            matched = np.full(len(size), np.inf)
+            np.minimum.at(matched, entries.col[usable], row_size[usable] / entries.data[usable])
+            found = np.isfinite(matched)
+            size[found] = np.minimum(matched, np.where(extent > 0, extent, np.inf))[found]
+        return np.where(size > 0, size, 1.0)
 
 
-def every_benefit(compiled: Compiled, blocks: list[Any]) -> np.ndarray:
-    """A last goal, so that no scenario looks like a miss merely because no goal cared for it."""
-    return compiled.vector(-sum(penalty for b in blocks for penalty in b.penalty.values()))
+def bounds_of(variables: Sequence[Any]) -> np.ndarray:
+    """The lows and the highs. A fixed variable has its value for both."""
+    for variable in variables:
+        if variable.fixed and variable.value is None:
+            raise ValueError(f"{variable.name} is fixed, but has no value.")
+    bounds = np.array([(v.value,) * 2 if v.fixed else v.bounds for v in variables], float)
+    return np.where(np.isnan(bounds.reshape(-1, 2)), [-np.inf, np.inf], bounds.reshape(-1, 2)).T

@@ -1,74 +1,81 @@
 """The engine that solves the Pyomo model itself, whatever its structure."""
 
+from collections.abc import Sequence
 from dataclasses import replace
-from functools import partial
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
 
-from rsra_kernel.interval import Interval
 from rsra_kernel.model.build import add_links, assemble
-from rsra_kernel.model.lazy import pyo
+from rsra_kernel.model.by_name import plan_variables
+from rsra_kernel.model.limits import Limit, Risk
 from rsra_kernel.model.program import Program
-from rsra_kernel.solving.compiled import Compiled, every_benefit
-from rsra_kernel.solving.query import PLAN_TIES, Choice, Query
-from rsra_kernel.solving.search import Point, search
-from rsra_kernel.solving.solvers import Solver
+from rsra_kernel.solving.compiled import Compiled
+from rsra_kernel.solving.linear import Score
+from rsra_kernel.solving.query import Query, Solution, Term, plan_term
+from rsra_kernel.solving.solvers import OutOfTime, Solver
+
+BUILDS_A_SECOND = 50_000
+"""Pyomo builds and reads no more recourse variables than this. It cannot be stopped part way."""
 
 
 class Definition:
-    """Answers queries from the Pyomo model, built once for each shape of query."""
+    """Answers from the Pyomo model, which is built once for each set of limits."""
 
     name = "pyomo"
 
-    def __init__(self, program: Program, solver: Solver) -> None:
-        self.program, self.solver = program, solver
-        self._models: dict[tuple[Any, ...], tuple[Any, Compiled, dict[Any, np.ndarray]]] = {}
+    def __init__(
+        self, program: Program, solver: Solver, bounds: tuple[str, ...], linked: bool
+    ) -> None:
+        self.program, self.solver, self.bounds, self.linked = program, solver, bounds, linked
+        self._model = lru_cache(maxsize=2)(self._build)
 
-    def best(self, query: Query) -> Choice | None:
-        m, compiled, terms = self._model(query)
-        for b in compiled.blocks:
-            b.epsilon = query.limits.get(b.local_name, (0, 1))[1]
-            compiled.lp.columns[:, compiled.column[b.eta]] = query.eta_range(b.local_name)
-        cared_for = all(("f", bound) in query.terms for bound in query.bounds)
+    def solve(
+        self, query: Query, held: np.ndarray, let_off: np.ndarray, beat: Sequence[float]
+    ) -> Solution | None:
+        m, compiled = self._model(tuple(map(_any_level, query.limits)))
+        x, etas = compiled.positions(plan_variables(m)), {}
+        for limit in query.limits:
+            if isinstance(limit, Risk):
+                etas[limit.bound] = compiled.column[m.component(limit.bound).eta]
+                compiled.lp.columns[:, etas[limit.bound]] = query.eta_range(limit)
+        compiled.switch(held.ravel(), let_off.ravel())
 
-        def choice(point: Point) -> Choice:
-            y = {b: point.values[self._y(m, compiled, b)] for b in query.bounds}
-            claims = {term: float(terms[term] @ point.values) for term in query.terms}
-            x = point.values[compiled.positions(m.x.values())]
-            # As printed, the risk rows can force a dearer recourse than the plan needs.
-            return Choice(x, claims, self.name, y if query.printed and query.linked else None)
+        def vector(term: Term) -> np.ndarray:
+            name, bound = term
+            if name in ("f", "eta"):
+                return compiled.vector(m.component(bound).component(name))
+            return np.bincount(x, plan_term(self.program, term), len(compiled.variables))
 
-        goals = query.vectors(terms)
-        relax = compiled.relaxation(goals if cared_for else [*goals, terms["rest"]])
-        rules = replace(compiled.rules(), worse=partial(query.worse, self.program, query.bounds))
-        return search(relax, rules, goals, query.beat, choice)
+        goals = query.vectors(vector)
+        if (values := compiled.lp.maximise(goals, beat)) is None:
+            return None
+        y = {b: values[compiled.positions(m.component(b).y.values())] for b in self.bounds}
+        return Solution(
+            values[x],
+            [Score.of(goal, values) for goal in goals],
+            {bound: float(values[column]) for bound, column in etas.items()},
+            {bound: own.reshape(len(m.S), len(m.H)).T for bound, own in y.items()},
+        )
 
-    def _model(self, query: Query) -> tuple[Any, Compiled, dict[Any, np.ndarray]]:
-        """The model, its matrices, and the vector of each term that a goal may name."""
-        limited = bool(query.limits)
-        shape = query.bounds, query.linked, query.printed, limited
-        if shape not in self._models:
-            self.solver.uncounted(lambda: pyo.ConcreteModel)  # The first use imports Pyomo.
-            placeholder = Interval(0, 0) if limited else None
-            m = assemble(self.program, query.bounds, placeholder, placeholder, query.printed)
-            if query.linked:
-                add_links(m, self.program.link_signs())
-            compiled = Compiled(m, self.solver)
-            terms: dict[Any, np.ndarray] = {PLAN_TIES: np.zeros(len(compiled.variables))}
-            terms[PLAN_TIES][compiled.positions(m.x.values())] = -self.program.target_weights
-            terms["rest"] = every_benefit(compiled, [m.component(b) for b in query.bounds])
-            for bound in query.bounds:
-                terms["f", bound] = compiled.vector(m.component(bound).f)
-                terms["ties", bound] = ties = np.zeros(len(compiled.variables))
-                weights = self.program.recourse_weights(bound, query.printed)
-                ties[self._y(m, compiled, bound)] = -weights
-                if limited:
-                    terms["eta", bound] = compiled.vector(m.component(bound).eta)
-            self._models[shape] = m, compiled, terms
-        return self._models[shape]
+    def _build(self, limits: tuple[Limit, ...]) -> tuple[Any, Compiled]:
+        program = self.program
+        work = len(self.bounds) * len(program.p) * len(program.recourse)
+        if work > BUILDS_A_SECOND * (1 + self.solver.seconds_left()):
+            raise OutOfTime
+        m = assemble(program, self.bounds, limits)
+        if self.linked:
+            add_links(m, program.link_signs())
+        switches = [
+            z
+            for limit in limits
+            for z in getattr(m.component(limit.bound), limit.switch, {}).values()
+        ]
+        return m, Compiled(m, switches, self.solver)
 
-    @staticmethod
-    def _y(m: Any, compiled: Compiled, bound: str) -> np.ndarray:
-        """The columns of y, by scenario and recourse variable."""
-        return compiled.positions(m.component(bound).y.values()).reshape(len(m.S), len(m.H)).T
+
+def _any_level(limit: Limit) -> Limit:
+    """The limit without the figures that can change while the rows stay: η and the budgets."""
+    limit = replace(limit, eta=0) if isinstance(limit, Risk) else limit
+    return limit.allowing(0) if limit.switch else limit

@@ -1,12 +1,16 @@
-"""The greedy fill's penalty as a function of the plan: convex, and piecewise linear.
+"""The slopes of the greedy fill's penalty, which is convex and piecewise linear in the plan.
 
 Rank a pollutant's penalties from dearest to cheapest. A layer is the sources at or above one
 penalty, and its step is the drop to the next penalty. Where allowances nest,
 
-    penalty_h(x) = Σ over layers of step × (the least load that the layer alone must cut)
+    penalty = Σ over layers of step × (the least load that the layer alone must cut)
 
-and under one allowance a layer must cut the larger of two amounts: its load less the allowance,
-and what the allowances inside that one already make it cut.
+With pigs (6 kg, fined 5) and corn (8 kg, fined 3) under an allowance of 4 kg, one layer is the
+pigs, with a step of 2, and it must cut 2 kg. The other is both, with a step of 3, and it must cut
+10 kg. That makes 34, as does the greedy fill: 8 kg of corn and 2 kg of pigs.
+
+Under one allowance a layer must cut the larger of two amounts: its load less the allowance, and
+what the allowances inside that one already make it cut. Which of the two is larger sets the slope.
 """
 
 from typing import NamedTuple
@@ -14,65 +18,71 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
-from rsra_kernel.model.watershed import Watershed
-from rsra_kernel.solving.nested import nest_of
+from rsra_kernel.solving.greedy import Nest
 
 
 class Layers:
-    """One bound's penalty, layer by layer. A cell is a layer under an allowance it can exceed."""
+    """One bound's penalty, layer by layer, for allowances that nest and count whole loads.
 
-    def __init__(self, shed: Watershed, bound: str) -> None:
-        nest, price, rate = nest_of(shed), shed.price(bound), shed.rate(bound)
+    A cell is a layer under an allowance that it can exceed. Its loads are kept in money: they are
+    multiplied by the layer's step.
+    """
+
+    def __init__(self, nest: Nest, highest: np.ndarray) -> None:
+        """`highest` is the most that each source can discharge in each scenario."""
+        pollution = nest.pollution
+        price, pollutant = pollution.price[0], pollution.layout.sources.pollutant.to_numpy()
         members, steps = [], []
-        for sources in nest.pollutants:
-            levels = np.unique(price[sources][price[sources] > 0])
+        for name in dict.fromkeys(pollutant):
+            levels = np.unique(price[(pollutant == name) & (price > 0)])
             steps += np.diff(levels, prepend=0).tolist()
-            members += [np.isin(np.arange(len(price)), sources) & (price >= v) for v in levels]
-        member = sparse.csr_array(np.reshape(members, (len(steps), len(price))).astype(float))
-        covers, limit = sparse.csr_array(nest.covers.astype(float)), shed.allowance(bound)
-        most = (member @ sparse.diags_array(rate * shed.x_high[shed.owner]) @ covers.T).toarray()
-        layer, allowance, self._tiers = _in_tiers(most > limit.min(axis=0), nest.parent)
-        self.count, self._targets, self._layer = len(steps), len(shed.x_low), layer
+            members += [(pollutant == name) & (price >= level) for level in levels]
+        self.count = len(steps)
+        member, covers = np.reshape(members, (self.count, len(price))), pollution.covers()
+        can_exceed = (member * highest.max(axis=0)) @ covers.T > pollution.allowance.min(axis=0)
+        layer, allowance, self._tiers = _in_tiers(can_exceed, nest.parent)
 
-        # Loads and allowances are kept in money: multiplied by the layer's step.
-        step, shape = np.array(steps)[layer], (len(rate), self._targets)
-        per_unit = sparse.csr_array((rate, (np.arange(len(rate)), shed.owner)), shape)
-        self._load = sparse.diags_array(step) @ member[layer].multiply(covers[allowance]) @ per_unit
-        self._allowance = np.ascontiguousarray(step[:, None] * limit.T[allowance])
-        entries = self._load.tocoo()
-        self._entries = entries.row, layer[entries.row] * self._targets + entries.col, entries.data
-
-    def penalties(self, x: np.ndarray) -> np.ndarray:
-        """The penalty in each scenario."""
-        return self._cuts(x, slice(None))[0][self._tiers[0].cells].sum(axis=0)
+        step = np.array(steps)[layer, None]
+        self._sources = step * member[layer] * covers[allowance].toarray()
+        """By cell and source: the step if the one includes the other."""
+        self._allowance = np.ascontiguousarray(step * pollution.allowance.T[allowance])
+        self._of_layer = 1.0 * (np.arange(self.count)[:, None] == layer)
+        self._per_unit, self._factor = pollution.per_unit().toarray(), pollution.factor
 
     def pieces(
-        self, x: np.ndarray, scenarios: slice, weights: np.ndarray
+        self, x: np.ndarray, scenarios: np.ndarray | slice, weights: np.ndarray
     ) -> tuple[np.ndarray, np.ndarray]:
         """By layer, the piece `slope @ x − offset` of its weighted penalty that holds at x."""
-        _, sets = self._cuts(x, scenarios)
-        overruled = sets[self._tiers[0].cells]
-        for tier in self._tiers[1:]:
-            overruled = overruled[tier.parent]
-            sets[tier.cells] &= ~overruled
-            overruled |= sets[tier.cells]
-        counted, (cell, place, load) = sets.astype(float), self._entries
-        slope = np.bincount(place, load * (counted @ weights)[cell], self.count * self._targets)
-        counted *= self._allowance[:, scenarios]
-        offset = np.bincount(self._layer, counted @ weights, self.count)
-        return slope.reshape(-1, self._targets), offset
+        yearly = len(self._factor) > 1
+        factor, allowance = (
+            self._factor[scenarios if yearly else [0]],
+            self._allowance[:, scenarios],
+        )
+        load = self._sources @ (factor * (self._per_unit @ x)).T
+        counted = self._deciding(load - allowance).astype(float)
+        # By cell and source: the weight of the years in which a unit more of load is paid for.
+        paid = (
+            counted @ (weights[:, None] * factor) if yearly else counted @ weights[:, None] * factor
+        )
+        slope = self._of_layer @ (self._sources * paid) @ self._per_unit
+        counted *= allowance
+        return slope, self._of_layer @ (counted @ weights)
 
-    def _cuts(self, x: np.ndarray, scenarios: slice) -> tuple[np.ndarray, np.ndarray]:
-        """By cell and scenario: the cut, and whether the cell's own allowance is what sets it."""
-        cut = (self._load @ x)[:, None] - self._allowance[:, scenarios]
-        sets, inside = np.empty(cut.shape, dtype=bool), 0.0
-        for tier in reversed(self._tiers):
-            own = cut[tier.cells]
-            np.greater(own, inside, out=sets[tier.cells])
-            np.maximum(own, inside, out=own)
+    def _deciding(self, over: np.ndarray) -> np.ndarray:
+        """By cell and scenario: whether the cell's own allowance is what sets its cut."""
+        decides, inside = np.empty(over.shape, dtype=bool), 0.0
+        for tier in reversed(self._tiers):  # From the innermost out, keep the larger amount.
+            cut = over[tier.cells]
+            np.greater(cut, inside, out=decides[tier.cells])
+            np.maximum(cut, inside, out=cut)
             if tier.gather is not None:
-                inside = tier.gather @ own
-        return cut, sets
+                inside = tier.gather @ cut
+        overruled = decides[self._tiers[0].cells]
+        for tier in self._tiers[1:]:  # A cell that decides overrules those inside it.
+            overruled = overruled[tier.parent]
+            decides[tier.cells] &= ~overruled
+            overruled |= decides[tier.cells]
+        return decides
 
 
 class Tier(NamedTuple):

@@ -1,86 +1,76 @@
-"""A linear program in the user's units, scaled on its way to the solver."""
+"""A linear program in the user's units: scaled for the solver, and checked on its way back."""
 
 from collections.abc import Callable, Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
-import pandas as pd
-from scipy import sparse
-from scipy.sparse.csgraph import connected_components
 
 from rsra_kernel.errors import SolverError
+from rsra_kernel.solving.certificate import NOISE, Optimum, proven
+from rsra_kernel.solving.matrix import Matrix, fitted
+from rsra_kernel.solving.scaled import Scaled
 from rsra_kernel.solving.solvers import Rows, Solver, Vertex
 
-LEVEL = 1e3
-"""Typical values and the largest cost are scaled to this, so that the solvers' own tolerance
-of 1e-7 amounts to 1e-10 of anything the user sees."""
 TIE = 1e-9
 """Two values closer than this, relative to the sums behind them, are the same value."""
+RESIZES = 24
 
 
-def typical_sizes(A: sparse.csr_array, rhs: np.ndarray, high: np.ndarray) -> np.ndarray:
-    """A size for each column at which the terms of each row are alike, whatever the units.
+class Score(NamedTuple):
+    """The value of a goal, and the size of the sums behind it."""
 
-    The coefficients fix the ratios, by least squares on logarithms. Right-hand sides and upper
-    bounds fix only the common level, by a low quantile, so that a 1e30 that stands for "no limit"
-    does no harm.
-    """
-    (m, n), coo = A.shape, A.tocoo()
-    coo.eliminate_zeros()
-    i, j, log = coo.row, coo.col, np.log(abs(coo.data))
-    in_row, in_column = (np.maximum(np.bincount(k, minlength=s), 1) for k, s in ((i, m), (j, n)))
-    column = np.zeros(n)
-    for _ in range(40):
-        row = np.bincount(i, log + column[j], m) / in_row
-        column = np.bincount(j, row[i] - log, n) / in_column
-    graph = sparse.coo_array((np.ones(len(i)), (i, m + j)), (m + n, m + n))
-    count, part = connected_components(graph, directed=False)
-    with np.errstate(divide="ignore"):
-        level = np.log(abs(np.concatenate([rhs, high]))) - np.concatenate([row, column])
-    known = np.isfinite(level)
-    shift = pd.Series(level[known]).groupby(part[known]).quantile(0.25)
-    size = np.exp(column + shift.reindex(range(count), fill_value=0).to_numpy()[part[m:]])
-    return np.where(high > 0, np.minimum(size, high), size)
+    value: float
+    turnover: float
+
+    @classmethod
+    def of(cls, goal: np.ndarray, values: np.ndarray) -> "Score":
+        terms = goal * values[: len(goal)]
+        return cls(float(terms.sum()), float(abs(terms).sum()))
+
+    def against(self, other: float) -> int:
+        """1, 0 or −1 as it is above, tied with or below `other`."""
+        lead = self.value - other
+        return 0 if abs(lead) <= TIE * self.turnover else int(np.sign(lead))
 
 
 class LinearProgram:
     """Columns and rows, each between two bounds that may be changed between solves.
 
-    `columns` and `rows` hold the bounds: lows in their first row, highs in their second.
+    `columns` and `rows` hold the bounds: lows in their first row, highs in their second. `size` is
+    each column's typical size.
     """
 
     def __init__(self, solver: Solver) -> None:
-        self.solver, self._session = solver, solver.session()
-        self.columns, self.rows = np.empty((2, 0)), np.empty((2, 0))
-        self._column_unit, self._row_unit = np.empty(0), np.empty(0)
+        self.solver, self._scaled = solver, Scaled(solver)
+        self.columns, self.rows, self.size = np.empty((2, 0)), np.empty((2, 0)), np.empty(0)
+        self.matrix, self._uneven = Matrix.empty(), np.empty(0, dtype=bool)
         self.idle = np.empty(0)
         """By row: for how many solves running it has had no dual value."""
+        self._held = np.empty(0), np.empty(0)
 
     def add_columns(self, low: Any, high: Any, size: np.ndarray) -> np.ndarray:
         """Add a column for each typical `size`; return their positions."""
-        first = len(self._column_unit)
+        first = len(self.size)
         self.columns = np.hstack([self.columns, _pair(low, high, len(size))])
-        self._column_unit = np.append(self._column_unit, size / LEVEL)
-        self._session.add_columns(len(size))
+        self.size = np.append(self.size, size)
+        self._scaled.add_columns(size)
         return first + np.arange(len(size))
 
-    def add_rows(self, A: sparse.csr_array | Rows, low: Any, high: Any) -> np.ndarray:
+    def add_rows(self, A: Rows, low: Any, high: Any) -> np.ndarray:
         """Add rows over the leading columns; return their positions."""
-        first, count = len(self._row_unit), len(A.indptr) - 1
-        bounds, row = _pair(low, high, count), np.repeat(np.arange(count), np.diff(A.indptr))
-        data, unit = A.data * self._column_unit[A.indices], np.zeros(count)
-        np.maximum.at(unit, row, abs(data))
-        unit[unit == 0] = 1
-        self._session.add_rows(Rows(data / unit[row], A.indices, A.indptr), bounds / unit)
-        self.rows, self._row_unit = np.hstack([self.rows, bounds]), np.append(self._row_unit, unit)
-        self.idle = np.append(self.idle, np.zeros(count))
-        return first + np.arange(count)
+        first, new = self.matrix.count, Matrix.of(A)
+        self.matrix = self.matrix.above(new)
+        self.rows = np.hstack([self.rows, _pair(low, high, new.count)])
+        self._uneven = np.append(self._uneven, new.uneven(self.size))
+        self.idle = np.append(self.idle, np.zeros(new.count))
+        self._scaled.add_rows(new)
+        return first + np.arange(new.count)
 
-    def drop_rows(self, rows: np.ndarray) -> None:
-        """Remove rows, given in rising order. Later rows move up."""
-        self._session.drop_rows(rows)
-        self.rows = np.delete(self.rows, rows, axis=1)
-        self._row_unit, self.idle = np.delete(self._row_unit, rows), np.delete(self.idle, rows)
+    def keep_rows(self, kept: np.ndarray) -> None:
+        """Remove all other rows. Later rows move up."""
+        self.matrix, self.rows = self.matrix.only(kept), self.rows[:, kept]
+        self._uneven, self.idle = self._uneven[kept], self.idle[kept]
+        self._scaled.keep_rows(kept)
 
     def maximise(
         self,
@@ -94,45 +84,92 @@ class LinearProgram:
         of `beat`. After each solve `refine` may add rows, and says whether it did.
 
         An optimum is kept exactly, with no tolerance to trade away: whatever has a dual value is
-        held at its bound, which leaves just the optimal solutions.
+        held at its bound, which leaves just the optimal solutions. Each optimum is proven. If the
+        proof fails, every column is measured by the value that it took, and the solve is repeated.
         """
-        held_columns, held_rows = np.full(self.columns.shape[1], np.nan), np.empty(0)
+        self._held = np.empty(0), np.empty(0)
+        self._use(self._fitted(np.maximum(self.size, abs(np.clip(0, *self.columns)))), False)
         for stage, goal in enumerate(goals):
-            cost = np.zeros(len(self._column_unit))
-            cost[: len(goal)] = goal
-            cost *= self._column_unit
-            cost *= LEVEL / (abs(cost).max() or 1)
+            resizes = 0
             while True:
-                columns = _holding(self.columns / self._column_unit, held_columns)
-                rows = _holding(self.rows / self._row_unit, held_rows)
-                vertex = self._session.maximise(cost, columns, rows, self.solver.seconds_left())
-                if vertex is None:
-                    if stage:
-                        raise SolverError("The solver lost an optimum while breaking a tie.")
+                cost = np.append(goal, np.zeros(len(self.size) - len(goal)))
+                if (found := self._optimum(cost, must_exist=stage > 0)) is None:
                     return None
-                values = vertex.values * self._column_unit
+                values, size = found.values, np.minimum(self.size, self._scaled.size)
                 if not stage:
-                    self.idle = (self.idle + 1) * (vertex.duals[len(values) :] == 0)
-                lead = compare(goal, values, beat[stage]) if stage < len(beat) else 1
-                if lead < 0:
-                    return None
-                if not refine(values, stage):
+                    self.idle = (self.idle + 1) * (found.duals == 0)
+                lead = Score.of(goal, values).against(beat[stage]) if stage < len(beat) else 1
+                if lead >= 0 and refine(values, stage):
+                    self._use(self._fitted(self._scaled.size), self._scaled.careful)
+                elif proven(self.matrix, cost, *self.face(), size, found):
                     break
-            if lead > 0:
-                beat = ()
-            held_columns, held_rows = _tight(vertex, columns, rows)
+                elif (resizes := resizes + 1) <= RESIZES:
+                    self._use(np.maximum(abs(values), 1e-3 * size), self._scaled.careful)
+                else:
+                    raise SolverError("The solver's answer could not be proven to be the best.")
+            if lead < 0:
+                return None
+            beat, self._held = beat if lead == 0 else (), found.held
         return values
 
-    def noise(self, columns: np.ndarray) -> np.ndarray:
-        """How far the solver's tolerance lets these columns stray."""
-        return 1e-7 * self._column_unit[columns]
+    def face(self) -> tuple[np.ndarray, np.ndarray]:
+        """The bounds of the columns and of the rows, narrowed to the optima found so far."""
+        return _holding(self.columns, self._held[0]), _holding(self.rows, self._held[1])
 
+    def _fitted(self, size: np.ndarray) -> np.ndarray:
+        if not (uneven := self._uneven).any():
+            return size
+        return fitted(self.matrix.only(uneven), self.rows[:, uneven], self.columns, size)
 
-def compare(goal: np.ndarray, values: np.ndarray, other: float) -> int:
-    """1, 0 or −1 as the goal is above, tied with or below `other`."""
-    terms = goal * values[: len(goal)]
-    lead = terms.sum() - other
-    return 0 if abs(lead) <= TIE * abs(terms).sum() else int(np.sign(lead))
+    def _use(self, size: np.ndarray, careful: bool) -> None:
+        """Give the solver the program afresh in these units, unless it has them already."""
+        if careful != self._scaled.careful or not np.array_equal(size, self._scaled.size):
+            self._scaled = Scaled(self.solver, careful)
+            self._scaled.add_columns(size)
+            self._scaled.add_rows(self.matrix)
+
+    def _optimum(self, cost: np.ndarray, must_exist: bool) -> Optimum | None:
+        """Solve for the largest costs, hold what they decide, and magnify what is left.
+
+        A solver sees ten digits of the objective. Beside a penalty of 10¹² it cannot see a benefit
+        of 1, nor beside that a scenario of probability 10⁻¹². Most programs need just one round.
+        """
+        (columns, rows), size = self.face(), self._scaled.size
+        duals, left, behind = np.zeros(self.matrix.count), cost, abs(cost)
+        reach = behind * size
+        largest = reach.max() or 1.0
+        smallest = reach[(reach > 0) & (columns[0] < columns[1])].min(initial=np.inf)
+        while (vertex := self._solve(left / largest, columns, rows, must_exist)) is not None:
+            values = np.clip(vertex.values, *columns)
+            for bound in columns:  # A value within rounding of a bound is on it.
+                values = np.where(abs(values - bound) <= NOISE * size, bound, values)
+            own = vertex.duals[len(cost) :] * largest / self._scaled.row_size
+            needed = min(abs(cost) @ abs(values) or np.inf, 1e4 * smallest)
+            if largest <= 10 * needed or not left.any():
+                held = _tight(vertex, columns, rows, TIE)
+                return Optimum(values, duals + own, held, TIE * largest)
+
+            held_columns, held_rows = _tight(vertex, columns, rows, 1e-3)
+            columns, rows = _holding(columns, held_columns), _holding(rows, held_rows)
+            own[np.isnan(held_rows)] = 0
+            charge, terms = self.matrix.priced(own, len(cost))
+            duals, left, behind = duals + own, left - charge, behind + terms
+            left[(abs(left) <= NOISE * behind) | (columns[0] == columns[1])] = 0
+            largest, must_exist = min(largest / 10, max(abs(left * size).max(), needed)), True
+        return None
+
+    def _solve(
+        self, cost: np.ndarray, columns: np.ndarray, rows: np.ndarray, must_exist: bool
+    ) -> Vertex | None:
+        """One solve, with a second opinion on a doubtful verdict that there is no solution."""
+        found = self._scaled.maximise(cost, columns, rows)
+        doubtful = must_exist or np.isfinite(rows[:, self._scaled.faint]).any()
+        if found is None and doubtful and not self._scaled.careful:
+            self._use(self._scaled.size, careful=True)
+            found = self._scaled.maximise(cost, columns, rows)
+        if found is None and must_exist:
+            raise SolverError("The solver lost an optimum that it had found.")
+        return found
 
 
 def _pair(low: Any, high: Any, count: int) -> np.ndarray:
@@ -142,15 +179,16 @@ def _pair(low: Any, high: Any, count: int) -> np.ndarray:
 
 
 def _holding(bounds: np.ndarray, held: np.ndarray) -> np.ndarray:
-    where = np.flatnonzero(np.isfinite(held))
+    bounds, where = bounds.copy(), np.flatnonzero(np.isfinite(held))
     bounds[:, where] = held[where]
     return bounds
 
 
-def _tight(vertex: Vertex, columns: np.ndarray, rows: np.ndarray) -> list[np.ndarray]:
-    """The value at which each column and each row must stay to keep the optimum, else NaN."""
-    low, high = np.concatenate([columns, rows], axis=1)
-    held = low.copy()
-    held[vertex.duals > 0] = high[vertex.duals > 0]
-    held[(abs(vertex.duals) <= TIE * LEVEL) & (low < high)] = np.nan
-    return np.split(held, [columns.shape[1]])
+def _tight(
+    vertex: Vertex, columns: np.ndarray, rows: np.ndarray, least: float
+) -> tuple[np.ndarray, np.ndarray]:
+    """The bound of each column and row whose dual is over `least` of the largest cost; else NaN."""
+    bounds = np.concatenate([columns, rows], axis=1)
+    held = np.where(vertex.duals > 0, bounds[1], bounds[0])
+    held[(abs(vertex.duals) <= least) & (bounds[0] < bounds[1])] = np.nan
+    return held[: columns.shape[1]], held[columns.shape[1] :]

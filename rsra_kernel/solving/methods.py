@@ -1,20 +1,22 @@
 """The methods: which questions to ask, in which order."""
 
+import time
 from dataclasses import dataclass, field, replace
+from typing import Any
 
 import numpy as np
 
-from rsra_kernel.choices import METHODS, Level, one_of, risk_limit
+from rsra_kernel.choices import METHODS, Level, one_of
 from rsra_kernel.interval import Interval
-from rsra_kernel.model.program import BOUNDS, OPTIMISTIC, PESSIMISTIC
-from rsra_kernel.solving.planner import Planner, Recourse
-from rsra_kernel.solving.query import PLAN_TIES, Choice, Goal, Query, limits_for
-from rsra_kernel.solving.recheck import money_slack, recheck
+from rsra_kernel.model.build import AnyProblem, as_program
+from rsra_kernel.model.limits import Limit, Promises
+from rsra_kernel.model.performance import Performance
+from rsra_kernel.model.printed import as_printed, printed_limits
+from rsra_kernel.model.program import BOUNDS, OPTIMISTIC, PESSIMISTIC, Program
+from rsra_kernel.solving.planner import Choice, Planner
+from rsra_kernel.solving.query import F_MINUS, F_PLUS, LAST_TIES, Query, goal
+from rsra_kernel.solving.recheck import faults, recheck
 from rsra_kernel.solving.solvers import OutOfTime
-
-F_PLUS: Goal = {("f", OPTIMISTIC): 1}
-F_MINUS: Goal = {("f", PESSIMISTIC): 1}
-LAST_TIES: Goal = {PLAN_TIES: 1}
 
 
 @dataclass(frozen=True)
@@ -25,20 +27,54 @@ class Request:
     epsilon: Interval | None = None
     method: str = "two_step"
     optimism: float = 1.0
+    reliability: Interval | None = None
+    measure: str = "chance"
 
     @classmethod
-    def checked(cls, eta: Level, epsilon: Level, method: str, optimism: float = 1) -> "Request":
+    def checked(
+        cls,
+        eta: Level,
+        epsilon: Level,
+        method: str,
+        optimism: float = 1,
+        reliability: Level = None,
+        measure: str | None = "chance",
+    ) -> "Request":
         one_of("method", method, METHODS)
         if not (isinstance(optimism, int | float) and 0 <= optimism <= 1):
             raise ValueError(f"optimism: {optimism!r} is not a number from 0 to 1.")
         if optimism != 1 and method != "joint":
             raise ValueError(f"optimism: only method='joint' weighs the bounds, not {method!r}.")
-        eta, epsilon = risk_limit(eta, epsilon)
-        return cls(eta, epsilon, method, float(optimism))
+        asked = Promises.read(eta, epsilon, reliability, measure)
+        return cls(
+            asked.eta, asked.epsilon, method, float(optimism), asked.reliability, asked.measure
+        )
 
     @property
     def printed(self) -> bool:
         return self.method == "as_printed"
+
+    @property
+    def promises(self) -> Promises:
+        return Promises(self.eta, self.epsilon, self.reliability, self.measure)
+
+    def program(self, problem: AnyProblem) -> Program:
+        """The program that this method solves."""
+        program = as_program(problem)
+        self.promises.check(program)
+        return as_printed(program, self.promises) if self.printed else program
+
+    def planner(self, problem: AnyProblem, *settings: Any, **options: Any) -> Planner:
+        """A planner for that program, whose clock counts the building of it."""
+        started = time.monotonic()
+        planner = Planner(self.program(problem), *settings, **options)
+        planner.solver.hurry(planner.solver.time_limit - (time.monotonic() - started))
+        return planner
+
+    def limits(self, bounds: tuple[str, ...] = BOUNDS) -> tuple[Limit, ...]:
+        """The limits as this method states them."""
+        limits = self.promises.limits(bounds)
+        return printed_limits(limits) if self.printed else limits
 
 
 @dataclass(frozen=True)
@@ -48,8 +84,14 @@ class Outcome:
     status: str
     engine: str = ""
     x: np.ndarray | None = None
-    y: Recourse = field(default_factory=dict)
+    y: dict[str, np.ndarray] = field(default_factory=dict)
     f: dict[str, float] = field(default_factory=dict)
+    gap: float | None = None
+    """How much better the first goal could be, at most."""
+
+    def plan(self, program: Program) -> Performance:
+        assert self.x is not None
+        return Performance(program, self.x, self.y)
 
 
 def run(planner: Planner, request: Request) -> Outcome:
@@ -58,83 +100,83 @@ def run(planner: Planner, request: Request) -> Outcome:
         return joint(planner, request)
     planner.program.link_signs()  # fail before step 1 if step 2 could not be stated
     first = step_one(planner, request)
-    return step_two(planner, request, first) if first.status == "optimal" else first
+    return first if first.x is None else step_two(planner, request, first)
 
 
 def step_one(planner: Planner, request: Request) -> Outcome:
-    """Maximise f⁺ under the optimistic rows and risk limit, blind to step 2."""
-    query = Query(
-        bounds=(OPTIMISTIC,),
-        limits=limits_for(request.eta, request.epsilon, (OPTIMISTIC,)),
-        goals=(F_PLUS, LAST_TIES),
-        printed=request.printed,
-    )
-    return answer(planner, query)
+    """Maximise f⁺ under the optimistic rows and limits, blind to step 2."""
+    return answer(planner, first_query(request))
 
 
 def step_two(planner: Planner, request: Request, first: Outcome) -> Outcome:
     """Of all the solutions that reach f⁺, take one whose linked submodel has the best f⁻."""
     query = Query(
         bounds=BOUNDS,
-        limits=limits_for(request.eta, request.epsilon),
+        limits=request.limits(),
         linked=True,
         at_least=first.f[OPTIMISTIC],
         goals=(F_PLUS, F_MINUS, LAST_TIES),
-        printed=request.printed,
     )
-    second = answer(planner, query)
+    second = answer(planner, query) if first.status == "optimal" else Outcome("time_limit")
     if second.status == "infeasible":
         return replace(first, status="lower_infeasible")
-    return second if second.x is not None else replace(first, status="time_limit")
+    if second.x is not None:
+        return replace(second, gap=first.gap)
+    # Time ran out. Step 1's plan is the best so far, and has an f⁻ if it passes step 2.
+    kept = replace(with_pessimistic_recourse(planner, first), status="time_limit")
+    plan = kept.plan(planner.program)
+    if query.forces_recourse or faults(query, plan):
+        return kept
+    return replace(kept, f=kept.f | {PESSIMISTIC: plan.expected(PESSIMISTIC)})
 
 
 def joint(planner: Planner, request: Request) -> Outcome:
-    """Pick one plan within the rows and risk limits of both submodels, with no links."""
-    optimism = request.optimism
-    blend = {("f", OPTIMISTIC): optimism, ("f", PESSIMISTIC): 1 - optimism}
-    query = Query(
-        bounds=BOUNDS,
-        limits=limits_for(request.eta, request.epsilon),
-        goals=(F_PLUS, F_MINUS, LAST_TIES) if optimism == 1 else (blend, F_PLUS, LAST_TIES),
-    )
-    return answer(planner, query)
+    """Pick one plan within the rows and limits of both submodels, with no links."""
+    return answer(planner, first_query(request))
+
+
+def first_query(request: Request) -> Query:
+    """What the method asks first, which for `joint` is all that it asks."""
+    if request.method != "joint":
+        return Query((OPTIMISTIC,), (F_PLUS, LAST_TIES), request.limits((OPTIMISTIC,)))
+    blend = goal("f", OPTIMISTIC, request.optimism) + goal("f", PESSIMISTIC, 1 - request.optimism)
+    other = F_MINUS if request.optimism == 1 else F_PLUS
+    return Query(BOUNDS, (blend, other, LAST_TIES), request.limits())
 
 
 def answer(planner: Planner, query: Query) -> Outcome:
-    """Put a query to the planner, settle the recourse of its plan, and recheck the whole."""
-    if query.printed and query.linked:  # here the search's own recourse is the answer
-        query = replace(query, goals=(*query.goals, *({("ties", b): 1.0} for b in BOUNDS)))
+    """Find the plan, measure it, and recheck the whole."""
     try:
         choice = planner.best(query)
-        return Outcome("infeasible") if choice is None else _checked(planner, query, choice)
     except OutOfTime as stop:
         if stop.best is None:
             return Outcome("time_limit")
-        untimed = Planner(planner.program, planner.solver.name, None, planner.engine)
-        return replace(_checked(untimed, query, stop.best), status="time_limit")
+        choice, value = stop.best.answer, stop.best.scores[0].value
+        if query.linked and choice.solution.y.keys() != set(BOUNDS):  # It has not passed step 2.
+            return Outcome("time_limit")
+        found = _checked(planner, query, choice)
+        return replace(found, status="time_limit", gap=max(stop.ceiling - value, 0))
+    return Outcome("infeasible") if choice is None else _checked(planner, query, choice)
 
 
 def _checked(planner: Planner, query: Query, choice: Choice) -> Outcome:
-    program = planner.program
-    x = np.clip(choice.x, program.x_low, program.x_high)
-    if choice.y is None:
-        x, y = planner.settle(x, query.bounds, query.linked, query.printed)
-    else:
-        y = {bound: np.maximum(y, 0) for bound, y in choice.y.items()}
-    recheck(program, query, replace(choice, x=x, y=y))
-    f = {b: float(program.p @ program.submodel(b, query.printed).benefits(x, y[b])) for b in y}
-    return Outcome("optimal", choice.engine, x, y, f)
+    with planner.solver.untimed():
+        plan = planner.measure(choice, query)
+    recheck(query, plan, choice.solution.scores)
+    f = {bound: plan.expected(bound) for bound in query.bounds}
+    return Outcome("optimal", choice.engine, plan.x, dict(plan.y), f, gap=0.0)
 
 
-def with_pessimistic_recourse(planner: Planner, request: Request, kept: Outcome) -> Outcome:
-    """Add what step 2 would do with a plan that failed it, to show by how much it fails."""
-    assert kept.x is not None
-    program, x = planner.program, kept.x
-    y = dict(planner.settle(x, BOUNDS, linked=True, printed=request.printed)[1])
-    benefits = program.submodel(OPTIMISTIC, request.printed).benefits
-    slack = money_slack(program, x, kept.y[OPTIMISTIC], OPTIMISTIC)
+def with_pessimistic_recourse(planner: Planner, kept: Outcome) -> Outcome:
+    """Add what step 2 would do with step 1's plan, to show by how much it fails if it does."""
+    before = kept.plan(planner.program)
+    with planner.solver.untimed():
+        after = planner.evaluator.measure(before.x, linked=True, break_ties=planner.tables)
     # Where only a worse optimistic recourse would let step 2 through, step 2 has no answer.
-    stuck = (benefits(x, y[OPTIMISTIC]) < benefits(x, kept.y[OPTIMISTIC]) - slack)[:, None]
-    y[OPTIMISTIC] = np.where(stuck, kept.y[OPTIMISTIC], y[OPTIMISTIC])
-    y[PESSIMISTIC] = np.where(stuck, np.nan, y[PESSIMISTIC])
+    lost = before.benefits(OPTIMISTIC) - after.benefits(OPTIMISTIC)
+    stuck = (lost > before.slack(OPTIMISTIC))[:, None]
+    y = {
+        OPTIMISTIC: np.where(stuck, before.y[OPTIMISTIC], after.y[OPTIMISTIC]),
+        PESSIMISTIC: np.where(stuck, np.nan, after.y[PESSIMISTIC]),
+    }
     return replace(kept, y=y)

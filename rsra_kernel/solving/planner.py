@@ -1,29 +1,40 @@
-"""One problem with one solver: picks the engine for each query, and remembers what it can."""
+"""Finding a plan: one problem and one solver, the engine for each query, and what is remembered."""
 
+from collections.abc import Sequence
 from dataclasses import replace
-from functools import cached_property
+from functools import lru_cache, partial
+from typing import NamedTuple
 
 import numpy as np
 
 from rsra_kernel.choices import one_of
-from rsra_kernel.errors import CaseError, Problem
+from rsra_kernel.errors import SolverError
 from rsra_kernel.model.build import AnyProblem, as_program
-from rsra_kernel.model.program import BOUNDS, PESSIMISTIC
-from rsra_kernel.model.watershed import Watershed
-from rsra_kernel.solving import fast, recheck
+from rsra_kernel.model.limits import Risk
+from rsra_kernel.model.performance import Performance
+from rsra_kernel.model.program import PESSIMISTIC
+from rsra_kernel.solving.blocks import Blocks
+from rsra_kernel.solving.cuts import Cuts, suits_cuts
 from rsra_kernel.solving.definition import Definition
-from rsra_kernel.solving.linear import TIE, LinearProgram
-from rsra_kernel.solving.query import Choice, Query, sizes
-from rsra_kernel.solving.recourse import settle
-from rsra_kernel.solving.solvers import Solver, Unbounded
+from rsra_kernel.solving.evaluator import Evaluator
+from rsra_kernel.solving.query import LAST_TIES, Engine, Query, Solution, goal
+from rsra_kernel.solving.recheck import faults, named_if_extreme
+from rsra_kernel.solving.recourse import unbounded
+from rsra_kernel.solving.search import Found, Node, Point, search
+from rsra_kernel.solving.solvers import OutOfTime, Solver, Unbounded
 
 ENGINES = ("auto", "fast", "pyomo")
 TIME_LIMIT = 300.0
 """Seconds that a solve may take unless told otherwise."""
-GLPK_SMALL = 1500
-"""Below this many y, one large LP is quicker for GLPK than a new process for each round of cuts."""
+SAME_PLAN = 1e-7
+REMEMBERED = 64
 
-Recourse = dict[str, np.ndarray]
+
+class Choice(NamedTuple):
+    """A plan, and what an engine has proven of it."""
+
+    solution: Solution
+    engine: str
 
 
 class Planner:
@@ -38,92 +49,98 @@ class Planner:
         tables: bool = True,
     ) -> None:
         """Without `tables` only plans and benefits are wanted, so ties in y are left unbroken."""
-        self._tables = tables
-        self.program = program = as_program(problem)
         self.solver = Solver(solver, time_limit)
-        self.engine = one_of("engine", engine, ENGINES)
-        self._use_fast = engine != "pyomo" and fast.applies_to(program)
-        if engine == "fast" and not self._use_fast:
-            raise ValueError("engine: 'fast' needs a watershed whose allowances nest. Use 'auto'.")
-        if engine == "auto" and solver == "glpk":
-            self._use_fast &= len(program.p) * len(program.recourse) > GLPK_SMALL
-        self._definition = Definition(program, self.solver)
-        self._settled: list[tuple[object, np.ndarray, Recourse]] = []
-
-    @cached_property
-    def _fast(self) -> fast.Fast:
-        assert isinstance(self.program, Watershed)
-        return fast.Fast(self.program, self.solver)
+        self.program, self.tables = as_program(problem), tables
+        self._by_definition = one_of("engine", engine, ENGINES) == "pyomo"
+        self.evaluator = Evaluator(self.program, self.solver, closed_form=not self._by_definition)
+        self._engine = lru_cache(maxsize=None)(self._new_engine)
+        self._found = lru_cache(maxsize=8)(self._search)
+        self._nodes: dict[object, Solution] = {}
 
     def best(self, query: Query) -> Choice | None:
         """The best plan, or None if no plan meets the query."""
-        if self._use_fast and not query.printed:
-            if not query.linked:
-                return self._fast.best(query)
-            if only := self._fast.only_optimum(query):
-                return self._second_step(only, query)
-        try:
-            return self._definition.best(query)
-        except Unbounded:
-            raise self._unbounded(query.bounds, query.printed) from None
+        with named_if_extreme(self.program):
+            try:
+                point = self._best(query)
+            except Unbounded:
+                raise unbounded(self.program, query.bounds, self.solver) from None
+        return None if point is None else point.answer
 
-    def settle(
-        self, x: np.ndarray, bounds: tuple[str, ...], linked: bool = False, printed: bool = False
-    ) -> tuple[np.ndarray, Recourse]:
-        """The plan, cleared of rounding dust, and its best recourse."""
-        program, key = self.program, (bounds, linked, printed)
-        dust = 0.01 * TIE * sizes(program)[0]
-        for edge in (program.x_high, program.x_low):
-            x = np.where(abs(x - edge) <= dust + 0.01 * TIE * edge, edge, x)
-        for old_key, old_x, y in self._settled:
-            if old_key == key and (abs(x - old_x) <= dust).all():
-                return old_x, y
-        options = {"linked": linked, "printed": printed, "closed_form": self.engine != "pyomo"}
-        try:
-            y = settle(program, x, bounds, self.solver, break_ties=self._tables, **options)
-        except Unbounded:
-            raise self._unbounded(bounds, printed) from None
-        self._settled = [(key, x, y), *self._settled[:15]]
-        return x, y
+    def measure(self, choice: Choice, query: Query) -> Performance:
+        """The chosen plan with the recourse that goes with it."""
+        x, y = choice.solution.x, choice.solution.y
+        with named_if_extreme(self.program):
+            if query.linked and query.forces_recourse and len(y) == 2:
+                paying = Performance(self.program, x, y).penalties(PESSIMISTIC)
+                return self.evaluator.forced(x, paying)
+            return self.evaluator.measure(x, query.bounds, query.linked, self.tables)
 
-    def _second_step(self, only: Choice, query: Query) -> Choice | None:
-        """Answer a linked query that leaves no choice of plan."""
-        if recheck.broken_limits(self.program, only.x, [PESSIMISTIC]):
+    def _best(self, query: Query) -> Point | None:
+        """Later goals matter only if several plans tie on the first, which is rare."""
+        first = query.first_step if query.linked else query
+        if query.goals[1:] in ((), (LAST_TIES,)) or self._wants_definition(query):
+            return self._found(query).best
+        lowest, highest = (
+            self._found(replace(first, goals=(first.goals[0], goal("ties", weight=sign)))).best
+            for sign in (1, -1)
+        )
+        if lowest is None or highest is None:
             return None
-        x = np.clip(only.x, self.program.x_low, self.program.x_high)
-        x, y = self.settle(x, BOUNDS, linked=True)
-        if not query.limits:
-            return replace(only, x=x, y=y)
-        etas = {bound: eta for bound, (eta, _) in query.limits.items()}
-        epsilon, claims = query.limits[PESSIMISTIC][1], dict(only.claims)
-        if query.eta_range(PESSIMISTIC)[0] == -np.inf:
-            highest = recheck.highest_linked_eta(self.program, x, y, etas, epsilon)
-            etas[PESSIMISTIC] = claims["eta", PESSIMISTIC] = min(highest, etas[PESSIMISTIC])
-        z = recheck.counted_misses(self.program, x, y, etas, linked=True)
-        if np.isfinite(etas[PESSIMISTIC]) and recheck.fits(
-            self.program.p @ z[PESSIMISTIC], epsilon
-        ):
-            return replace(only, x=x, y=y, claims=claims)
-        return None
+        # The tie-break weighs any two plans differently, so its best and worst agree only if there
+        # is just one.
+        x, other = lowest.answer.solution.x, highest.answer.solution.x
+        if (abs(x - other) > SAME_PLAN * (x + 1e-3 * self.program.sizes.x)).any():
+            return self._found(query).best
+        if query.linked and faults(query.eased(), self.measure(lowest.answer, query)):
+            return None
+        return lowest
 
-    def _unbounded(self, bounds: tuple[str, ...], printed: bool) -> CaseError:
-        """Name the y that earn without limit: look for a direction that no row stops."""
-        program, size = self.program, sizes(self.program)[1]
-        for bound in bounds:
-            sub = program.submodel(bound, printed)
-            for h, scenario in enumerate(program.scenarios):
-                lp = LinearProgram(Solver(self.solver.name))
-                lp.add_columns(0, size, size)
-                lp.add_rows(sub.W[h % len(sub.W)], 0, np.inf)
-                ray = lp.maximise([-sub.e[h]])
-                if ray is not None and -sub.e[h] @ ray > TIE * abs(sub.e[h]) @ size:
-                    return CaseError(
-                        Problem(
-                            f"y[{j}] ({program.recourse_keys[j]})",
-                            f"makes the {bound} submodel unbounded: in scenario {scenario} it "
-                            f"earns {-sub.e[h, j]:g} a unit, and no row of W stops it growing.",
-                            hint="Add a row that bounds it from above.",
-                        )
-                        for j in np.flatnonzero((ray > TIE * size) & (sub.e[h] < 0))
-                    )
-        return CaseError(Problem("e", "makes the problem unbounded.", hint="Bound every gain."))
+    def _search(self, query: Query) -> Found:
+        """Search for the first goal alone, and then for all of them where that one ties."""
+        relax, rules = partial(self._relax, query), query.rules(self.program)
+        if len(query.goals) == 1 or query.linked:
+            floor = [] if query.at_least is None else [query.at_least]
+            return search(relax, rules, self.solver, floor)
+        lead = self._found(replace(query, goals=query.goals[:1]))
+        if lead.best is None:
+            return lead
+        best = lead.best.scores[0].value
+        try:
+            found = search(relax, rules, self.solver, [best], lead.nodes)
+        except OutOfTime as stop:
+            stop.best, stop.ceiling = stop.best or lead.best, best
+            raise
+        if found.best is None:
+            raise SolverError("The solver lost an optimum while breaking a tie.")
+        return found
+
+    def _relax(self, query: Query, node: Node, beat: Sequence[float]) -> Point | None:
+        """Solve one node, and measure its plan against the limits."""
+        shape = len(query.counted), len(self.program.p)
+        held, let_off = node.held.reshape(shape), node.let_off.reshape(shape)
+        engine = self._engine(query.bounds, query.linked, self._wants_definition(query))
+        key = query.at_node(held, let_off)
+        if (solution := self._nodes.get(key)) is None:
+            if (solution := engine.solve(query, held, let_off, beat)) is None:
+                return None
+            self._nodes = dict([*self._nodes.items(), (key, solution)][-REMEMBERED:])
+
+        if query.forces_recourse:
+            plan = Performance(self.program, solution.x, solution.y)
+        else:
+            limited = [k.bound for k in query.counted if isinstance(k, Risk)]
+            plan = self.evaluator.measure(solution.x, limited, query.linked, break_ties=False)
+        limits = query.at(solution.etas).counted
+        depth = np.ravel([limit.depth(plan) for limit in limits])
+        height = np.ravel([k.height(plan) for k in limits]) if query.forces_recourse else None
+        return Point(Choice(solution, engine.name), solution.scores, depth, height)
+
+    def _wants_definition(self, query: Query) -> bool:
+        return self._by_definition or query.forces_recourse
+
+    def _new_engine(self, bounds: tuple[str, ...], linked: bool, by_definition: bool) -> Engine:
+        if by_definition:
+            return Definition(self.program, self.solver, bounds, linked)
+        if not linked and suits_cuts(self.evaluator, bounds):
+            return Cuts(self.evaluator, bounds)
+        return Blocks(self.evaluator, bounds, linked)

@@ -1,52 +1,86 @@
-"""What a plan and its recourse really achieve, worked out from the input with no solver."""
+"""Checking an answer against the input, by arithmetic alone, before it is given."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
-from rsra_kernel.errors import SolverError
-from rsra_kernel.model.program import OPTIMISTIC, PESSIMISTIC, Program
-from rsra_kernel.solving.query import Choice, Query, sizes
-from rsra_kernel.solving.search import CHANCE
+from rsra_kernel.errors import CaseError, SolverError
+from rsra_kernel.model.performance import SLACK, Performance
+from rsra_kernel.model.program import BOUNDS, OPTIMISTIC, PESSIMISTIC, Program
+from rsra_kernel.solving.linear import Score
+from rsra_kernel.solving.query import Query
 
-SLACK = 1e-8
-"""A limit or a target counts as met to within this share of the sums behind it."""
-
-
-def fits(risk: float, epsilon: float) -> bool:
-    return bool(risk <= epsilon + CHANCE)
-
-
-def quantile(benefit: np.ndarray, p: np.ndarray, epsilon: float) -> float:
-    """The highest η whose risk is at most ε."""
-    order = np.argsort(benefit, kind="stable")
-    beyond = np.cumsum(p[order]) > epsilon + CHANCE
-    return float(benefit[order][beyond][0]) if beyond.any() else np.inf
-
-
-def first_stage(
-    program: Program, x: np.ndarray, bound: str, printed: bool = False
-) -> tuple[np.ndarray, np.ndarray]:
-    """By row of A: how far the plan is over the limit, and how far counts as not at all."""
-    sub = program.submodel(bound, printed)
-    size = sub.absolute.A @ (x + 0.1 * sizes(program)[0])
-    return sub.A @ x - sub.b, SLACK * size
-
+RANGE = 1e12
+"""A solve is sure while no term of the benefit can be more than this many times a usual one."""
 
 Breach = tuple[str, str, str, float, float, float]
 
 
-def broken_limits(
-    program: Program, x: np.ndarray, bounds: Iterable[str], printed: bool = False
-) -> list[Breach]:
+def recheck(query: Query, plan: Performance, scores: Sequence[Score]) -> None:
+    """Raise unless `plan` meets the query, and is worth what the engine proved the best to be."""
+    found = faults(query.eased(), plan) + recourse_faults(plan, query.linked)
+    # The first goal's score is proven to be a ceiling, so a plan that reaches it is the best.
+    goal, score = query.goals[0], scores[0]
+    if not found and all(name == "f" for (name, _), _ in goal):
+        worth = sum(weight * plan.expected(bound) for (_, bound), weight in goal)
+        slack = sum(weight * plan.program.p @ plan.slack(bound) for (_, bound), weight in goal)
+        if abs(worth - score.value) > 10 * slack + SLACK * score.turnover:
+            whose = " and ".join(bound for (_, bound), _ in goal)
+            found.append(f"the {whose} objective ({score.value:g} claimed, {worth:g} found)")
+    refuse(plan.program, found)
+
+
+def faults(query: Query, plan: Performance) -> list[str]:
+    """What `plan` fails to meet, of the first-stage rows and the limits."""
+    found = [limit for limit, *_ in broken_limits(plan, query.bounds)]
+    for bound in query.bounds:
+        over, slack = plan.first_stage(bound)
+        if (over > slack)[len(plan.program.limits) :].any():
+            found.append("the range of a target or the share of a practice")
+        if np.isnan(plan.y[bound]).any():
+            found.append(f"a scenario with no {bound} recourse")
+    missed = [limit for limit in query.limits if not limit.met(plan, query.carried)]
+    return found + [f"the {limit.bound} {limit.name}" for limit in missed]
+
+
+def recourse_faults(plan: Performance, linked: bool = False) -> list[str]:
+    """What the recourse fails to meet, in the scenarios that have one."""
+    found, y = [], plan.y
+    for bound in y:
+        short, slack = plan.second_stage(bound)
+        if (short > slack)[~np.isnan(y[bound]).any(axis=1)].any() or (y[bound] < 0).any():
+            found.append(f"a second-stage row of the {bound} submodel")
+    if linked:
+        rise = plan.program.link_signs() * (y[PESSIMISTIC] - y[OPTIMISTIC])
+        if (rise < -SLACK * (y[OPTIMISTIC] + plan.program.sizes.y)).any():
+            found.append("a link between the submodels")
+    return found
+
+
+def refuse(program: Program, found: list[str]) -> None:
+    """Raise if any fault was found."""
+    if found:
+        with named_if_extreme(program):
+            raise SolverError(
+                f"The solver's answer failed the recheck on: {'; '.join(found)}. No answer is "
+                "given. Try the other solver, and look for numbers of wildly different size."
+            )
+
+
+def broken_limits(plan: Performance, bounds: Iterable[str]) -> list[Breach]:
     """The first-stage limits that a plan breaks, as rows for `breach_table`."""
-    rows = []
+    rows, labels = [], plan.program.limits
     for bound in bounds:
-        over, slack = first_stage(program, x, bound, printed)
-        for r in np.flatnonzero(over > slack):
-            (limit, unit, sign), b = program.limits.iloc[r], program.submodel(bound, printed).b[r]
-            rows.append((limit, bound, unit, sign * (b + over[r]) + 0.0, sign * b + 0.0, over[r]))
+        sub, (over, slack) = plan.program.submodel(bound), plan.first_stage(bound)
+        planned = sub.A @ plan.x
+        for r in np.flatnonzero((over > slack)[: len(labels)]):
+            limit, unit, sign = labels.iloc[r]
+            rows.append(
+                (limit, bound, unit, sign * planned[r] + 0.0, sign * sub.b[r] + 0.0, over[r])
+            )
     return rows
 
 
@@ -56,89 +90,24 @@ def breach_table(rows: list[Breach]) -> pd.DataFrame:
     return pd.DataFrame(tidied, columns=["limit", "bound", "unit", "planned", "allowed", "by"])
 
 
-def second_stage(
-    program: Program, x: np.ndarray, y: np.ndarray, bound: str, printed: bool = False
-) -> tuple[np.ndarray, np.ndarray]:
-    """By scenario and row of T: how far the row falls short, and how far counts as not at all."""
-    sub, (x_size, y_size, _) = program.submodel(bound, printed), sizes(program)
-    size = sub.Tx(x + 0.1 * x_size, absolute=True) + sub.Wy(y + 0.1 * y_size, absolute=True)
-    return sub.w - sub.Tx(x) - sub.Wy(y), SLACK * size
-
-
-def counted_misses(
-    program: Program,
-    x: np.ndarray,
-    y: dict[str, np.ndarray],
-    etas: dict[str, float],
-    linked: bool = False,
-    printed: bool = False,
-) -> dict[str, np.ndarray]:
-    """z, by bound: the scenarios that the method counts against ε."""
-    z = {}
-    for bound, eta in etas.items():
-        sub = program.submodel(bound, printed)
-        benefit = sub.benefits(x, y[bound] * program.p[:, None] if printed else y[bound])
-        z[bound] = benefit < eta - money_slack(program, x, y[bound], bound)
-    if linked and z:
-        z[PESSIMISTIC] |= z[OPTIMISTIC]
-    return z
-
-
-def money_slack(program: Program, x: np.ndarray, y: np.ndarray, bound: str) -> np.ndarray:
-    """By scenario: how far below η a benefit may be and still count as reaching it."""
-    return SLACK * (program.submodel(bound).turnover(x, y) + 0.01 * sizes(program)[2])
-
-
-def highest_linked_eta(
-    program: Program,
-    x: np.ndarray,
-    y: dict[str, np.ndarray],
-    etas: dict[str, float],
-    epsilon: float,
-) -> float:
-    """The highest η⁻ that a plan meets when its misses of η⁺ count too; −∞ if none."""
-    missed = counted_misses(program, x, y, {OPTIMISTIC: etas[OPTIMISTIC]})[OPTIMISTIC]
-    benefit = program.submodel(PESSIMISTIC).benefits(x, y[PESSIMISTIC])
-    return quantile(np.where(missed, -np.inf, benefit), program.p, epsilon)
-
-
-def recheck(program: Program, query: Query, choice: Choice) -> None:
-    """Raise unless the answer meets every row, link and risk limit, and is worth what it claims."""
-    x, y, printed = choice.x, choice.y or {}, query.printed
-    faults = [limit for limit, *_ in broken_limits(program, x, query.bounds, printed)]
-    recheck_recourse(program, x, y, printed)
-    for bound in query.bounds:
-        if np.isnan(y[bound]).any():
-            faults.append(f"a scenario with no {bound} recourse")
-        elif (claim := choice.claims.get(("f", bound))) is not None:
-            f = program.p @ program.submodel(bound, printed).benefits(x, y[bound])
-            if abs(f - claim) > 10 * program.p @ money_slack(program, x, y[bound], bound):
-                faults.append(f"the {bound} objective ({claim:g} claimed, {f:g} found)")
-    if query.linked:
-        rise = program.link_signs() * (y[PESSIMISTIC] - y[OPTIMISTIC])
-        if (rise < -SLACK * (y[OPTIMISTIC] + sizes(program)[1])).any():
-            faults.append("a link between the submodels")
-    etas = {bound: eta for bound, (eta, _) in query.limits.items()}
-    for bound, z in counted_misses(program, x, y, etas, query.linked, printed).items():
-        if not fits(program.p @ z, query.limits[bound][1]):
-            faults.append(f"the {bound} risk limit")
-    _refuse(faults)
-
-
-def recheck_recourse(
-    program: Program, x: np.ndarray, y: dict[str, np.ndarray], printed: bool = False
-) -> None:
-    """Raise unless each scenario that has a recourse meets its second-stage rows."""
-    for bound in y:
-        short, slack = second_stage(program, x, y[bound], bound, printed)
-        has_recourse = ~np.isnan(y[bound]).any(axis=1)
-        if (short > slack)[has_recourse].any() or (y[bound] < 0).any():
-            _refuse([f"a second-stage row of the {bound} submodel"])
-
-
-def _refuse(faults: list[str]) -> None:
-    if faults:
-        raise SolverError(
-            f"The solver's answer failed the recheck on: {'; '.join(faults)}. No answer is given. "
-            "Try the other solver, and look for numbers of wildly different size in one column."
+@contextmanager
+def named_if_extreme(program: Program) -> Iterator[None]:
+    """If the solver fails on a problem that is past `RANGE`, name the cell that puts it there."""
+    try:
+        yield
+    except SolverError as error:
+        sizes, subs = program.sizes, [*map(program.submodel, BOUNDS)]
+        earned = np.max([abs(sub.c) for sub in subs], axis=0) * sizes.x
+        paid = np.max([abs(sub.e).max(axis=0) for sub in subs], axis=0) * sizes.y
+        terms = np.append(earned, paid)
+        usual = np.quantile(terms[terms > 0], 0.1, method="lower") if terms.any() else 1
+        if terms.max() <= RANGE * usual:
+            raise
+        n = int(terms.argmax())
+        cell = program.cell_of_x(n) if n < len(earned) else program.cell_of_y(n - len(earned))
+        cause = (
+            f"the figure {cell.cause} weighs {terms[n] / usual:.0e} times a usual one, and the "
+            "solver could not be sure of its answer."
         )
+        hint = f"Bring it within {RANGE:.0e} times. For 'never', a million times is enough."
+        raise CaseError(replace(cell, cause=cause, hint=hint)) from error

@@ -1,183 +1,106 @@
-"""The second stage of a fixed plan. Once x is fixed, the scenarios separate."""
+"""The second stage of a general program's fixed plan. Once x is fixed, the scenarios separate."""
 
 from collections.abc import Sequence
 
 import numpy as np
 from scipy import sparse
 
-from rsra_kernel.model.program import BOUNDS, OPTIMISTIC, PESSIMISTIC, Program, Submodel
-from rsra_kernel.model.watershed import Watershed
+from rsra_kernel.errors import CaseError, Problem
+from rsra_kernel.model.program import Program
+from rsra_kernel.model.submodel import Submodel
 from rsra_kernel.solving.linear import TIE, LinearProgram
-from rsra_kernel.solving.nested import nest_of
-from rsra_kernel.solving.query import sizes
 from rsra_kernel.solving.solvers import Solver
 
 BATCH = 1500
 """Scenarios go to the solver together until their LP has about this many columns."""
 
 
-def settle(
-    program: Program,
-    x: np.ndarray,
-    bounds: Sequence[str],
-    solver: Solver,
-    *,
-    linked: bool = False,
-    printed: bool = False,
-    closed_form: bool = True,
-    break_ties: bool = True,
-) -> dict[str, np.ndarray]:
-    """The best y of each bound, by scenario; NaN where none is feasible.
+class Recourse:
+    """The best y for any plan. The linear programs are kept, so the next plan starts warm.
 
-    With `linked`, of all the best optimistic y it takes one that leaves the best pessimistic y.
-    Without `break_ties` the benefits are the same, but equal sources may share a cut in any way.
+    Two submodels are linked by `signs`: of all the best y for the first, take those that leave the
+    best for the second. `size` gives the typical size of each y.
     """
-    groups: list[tuple[str, ...]] = [BOUNDS] if linked else [(bound,) for bound in bounds]
-    y: dict[str, np.ndarray] = {}
-    for group in groups:
-        if closed_form and not printed and isinstance(program, Watershed):
-            found = _by_pollutant(program, x, group, solver, break_ties)
-        else:
-            everything = np.arange(len(program.p)), np.arange(len(program.recourse))
-            found = _by_lp(program, x, group, solver, *everything, printed)
-        y.update(zip(group, found, strict=True))
-    return y
+
+    def __init__(
+        self,
+        subs: Sequence[Submodel],
+        size: np.ndarray,
+        solver: Solver,
+        signs: np.ndarray | None = None,
+    ) -> None:
+        self.subs, self.size, self.solver, self.signs = subs, size, solver, signs
+        self._programs: dict[tuple[int, int], LinearProgram] = {}
+
+    def best(
+        self, x: np.ndarray, ties: np.ndarray | None = None, paying: np.ndarray | None = None
+    ) -> np.ndarray:
+        """y by submodel, scenario and variable; NaN where there is none.
+
+        Among equals the least `ties @ y` wins. `paying` is the least that the last submodel's
+        penalty must be in each scenario.
+        """
+        H, width = self.subs[0].e.shape
+        need = np.array([sub.w - sub.Tx(x) for sub in self.subs])
+        noise = TIE * np.array([abs(sub.w) + sub.absolute.Tx(x) for sub in self.subs])
+        need[abs(need) <= noise] = 0
+        floor = np.full(H, -np.inf) if paying is None else paying
+
+        def solve(batch: np.ndarray) -> np.ndarray:
+            lp, stage = self._program(batch), np.eye(len(self.subs))
+            costs = [sub.e[batch].ravel() for sub in self.subs]
+            costs += [] if ties is None else [np.tile(ties, len(batch))] * len(self.subs)
+            goals = [-np.kron(stage[n % len(stage)], cost) for n, cost in enumerate(costs)]
+            # A plan that sits on the edge of what is feasible may be a rounding error outside it.
+            for give in (0, 1):
+                sides = np.append((need - give * noise)[:, batch], floor[batch])
+                lp.rows[0, : len(sides)] = sides
+                if (y := lp.maximise(goals)) is not None:
+                    return y.reshape(len(self.subs), len(batch), width)
+            if len(batch) == 1:
+                return np.full((len(self.subs), 1, width), np.nan)
+            return np.concatenate([solve(half) for half in np.array_split(batch, 2)], axis=1)
+
+        batches = np.array_split(np.arange(H), min(H, 1 + len(self.subs) * H * width // BATCH))
+        return np.concatenate([solve(batch) for batch in batches], axis=1)
+
+    def _program(self, batch: np.ndarray) -> LinearProgram:
+        """Rows: each submodel's second stage, the last one's penalties, and the links."""
+        key = batch[0], len(batch)
+        if key not in self._programs:
+            self._programs[key] = lp = LinearProgram(self.solver)
+            y = lp.add_columns(0, np.inf, np.tile(self.size, len(self.subs) * len(batch)))
+            pick = sparse.eye_array(len(y), format="csr")
+            first, *_, last = [pick[columns] for columns in y.reshape(len(self.subs), -1)] * 2
+            Ws = [sub.stacked(batch)[1] for sub in self.subs]
+            lp.add_rows(sparse.block_diag(Ws, format="csr"), 0, np.inf)
+            penalties = sparse.block_diag(list(self.subs[-1].e[batch, None]), format="csr")
+            lp.add_rows(sparse.csr_array(penalties @ last), -np.inf, np.inf)
+            if self.signs is not None:
+                lp.add_rows(
+                    sparse.diags_array(self.signs[batch].ravel()) @ (last - first), 0, np.inf
+                )
+        return self._programs[key]
 
 
-def _by_pollutant(
-    shed: Watershed, x: np.ndarray, bounds: Sequence[str], solver: Solver, break_ties: bool
-) -> np.ndarray:
-    """The greedy fill, with an LP for each pollutant in each scenario where that is in doubt."""
-    nest, target = nest_of(shed), x[shed.owner]
-
-    def terms(bound: str, already: np.ndarray | float) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-        allowance = -shed.submodel(bound).w[:, : len(shed.rows)]
-        return shed.rate(bound) * (target - already), shed.price(bound), allowance
-
-    def amount(cut: np.ndarray, bound: str) -> np.ndarray:
-        rate = shed.rate(bound)
-        return np.divide(cut, rate, out=np.zeros(cut.shape), where=rate > 0)
-
-    def fill(bound: str, already: np.ndarray) -> np.ndarray:
-        return already + amount(nest.excess(*terms(bound, already)), bound)
-
-    cut = nest.excess(*terms(bounds[0], 0))
-    y, regret = [amount(cut, bounds[0])], np.zeros(cut.shape)
-    if len(bounds) == 2:
-        # Sources with one price may share their cut in many ways, and the links pass the choice
-        # on. If the greedy share costs f⁻ no more than the unavoidable cuts do, it is the best.
-        y.append(fill(PESSIMISTIC, y[0]))
-        least = amount(nest.unavoidable(*terms(OPTIMISTIC, 0), cut), OPTIMISTIC)
-        ideal = fill(PESSIMISTIC, least)
-        if not break_ties:  # Try instead to cut only what step 2 would cut anyway.
-            kept, price, allowance = terms(OPTIMISTIC, ideal)
-            room = np.maximum(allowance - kept @ sparse.csr_array(shed.covers.T), 0)
-            guided = nest.excess(shed.rate(OPTIMISTIC) * ideal, price, room)
-            for sources in nest.pollutants:
-                cost, least_cost = (c[:, sources] @ price[sources] for c in (guided, cut))
-                same = np.ix_(cost <= least_cost * (1 + 1e-12), sources)
-                y[0][same], y[1][same] = amount(guided, OPTIMISTIC)[same], ideal[same]
-        regret = shed.submodel(PESSIMISTIC).e * (y[1] - ideal)
-    found = np.array(y)
-    for sources in nest.pollutants:
-        worth = shed.submodel(bounds[-1]).e[0, sources] @ target[sources]
-        doubt = (regret[:, sources].sum(axis=1) > 1e-12 * worth) | nest.crossing[sources[0]]
-        if len(scenarios := np.flatnonzero(doubt)):
-            found[:, scenarios[:, None], sources] = _by_lp(
-                shed, x, bounds, solver, scenarios, sources, break_ties=break_ties
-            )
-    return found
-
-
-def _by_lp(
-    program: Program,
-    x: np.ndarray,
-    bounds: Sequence[str],
-    solver: Solver,
-    scenarios: np.ndarray,
-    columns: np.ndarray,
-    printed: bool = False,
-    break_ties: bool = True,
-) -> np.ndarray:
-    subs = [program.submodel(bound, printed) for bound in bounds]
-    ties = [program.recourse_weights(bound, printed)[columns] for bound in bounds if break_ties]
-    signs = program.link_signs() if len(bounds) == 2 else None
-    size = sizes(program)[1][columns]
-    return best_recourse(subs, x, size, solver, scenarios, columns, ties, signs)
-
-
-def best_recourse(
-    subs: Sequence[Submodel],
-    x: np.ndarray,
-    size: np.ndarray,
-    solver: Solver,
-    scenarios: np.ndarray,
-    columns: np.ndarray,
-    ties: Sequence[np.ndarray] = (),
-    signs: np.ndarray | None = None,
-) -> np.ndarray:
-    """y by submodel, scenario and column, from the LP; NaN where there is none.
-
-    `columns` must share no row with the other y. `size` gives their typical sizes, `ties` each
-    submodel's tie-break weights, and `signs` the links between two submodels.
-    """
-    needs = [sub.w - sub.Tx(x) for sub in subs]
-    noise = [TIE * (abs(sub.w) + sub.Tx(x, absolute=True)) for sub in subs]
-    Ws = [[W[:, columns] for W in sub.W] for sub in subs]
-    whole = len(columns) == subs[0].e.shape[1]
-    rows = np.flatnonzero(sum(np.diff(W.indptr) for group in Ws for W in group) + whole)
-    Ws = [[W[rows] for W in group] for group in Ws]
-
-    def attempt(batch: np.ndarray, give: float) -> np.ndarray | None:
-        A = sparse.block_diag([_stacked(group, batch) for group in Ws], format="csr")
-        need = np.ravel([(n - give * e)[batch][:, rows] for n, e in zip(needs, noise, strict=True)])
-        if signs is not None:
-            link = sparse.diags_array(signs[batch][:, columns].ravel())
-            A = sparse.vstack([A, sparse.hstack([-link, link])], format="csr")
-            need = np.append(need, np.zeros(link.shape[0]))
-        costs = [sub.e[batch][:, columns].ravel() for sub in subs]
-        costs += [np.tile(weights, len(batch)) for weights in ties]
-        place = np.eye(len(subs))
-        goals = [-np.kron(place[n % len(subs)], cost) for n, cost in enumerate(costs)]
-        y = _maximise(A, need, np.tile(size, len(subs) * len(batch)), goals, solver)
-        return None if y is None else y.reshape(len(subs), len(batch), len(columns))
-
-    def solve(batch: np.ndarray) -> np.ndarray:
-        # A plan that sits on the edge of what is feasible may be a rounding error outside it.
-        for give in (0, 1):
-            if (y := attempt(batch, give)) is not None:
-                return y
-        if len(batch) == 1:
-            return np.full((len(subs), 1, len(columns)), np.nan)
-        return np.concatenate([solve(half) for half in np.array_split(batch, 2)], axis=1)
-
-    if not len(columns):
-        return np.empty((len(subs), len(scenarios), 0))
-    batches = min(len(scenarios), 1 + len(subs) * len(scenarios) * len(columns) // BATCH)
-    return np.concatenate([solve(batch) for batch in np.array_split(scenarios, batches)], axis=1)
-
-
-def _stacked(Ws: Sequence[sparse.csr_array], batch: np.ndarray) -> sparse.csr_array:
-    if len(Ws) == 1:
-        return sparse.kron(sparse.eye_array(len(batch)), Ws[0], format="csr")
-    return sparse.block_diag([Ws[h] for h in batch], format="csr")
-
-
-def _maximise(
-    A: sparse.csr_array, need: np.ndarray, size: np.ndarray, goals: list[np.ndarray], solver: Solver
-) -> np.ndarray | None:
-    """The best y ≥ 0 with A y ≥ need. Rows with a single y become its bounds."""
-    A.eliminate_zeros()
-    count = np.diff(A.indptr)
-    single = A.indptr[:-1][count == 1]
-    column, slope = A.indices[single], A.data[single]
-    edge, low, high = need[count == 1] / slope, np.zeros(len(size)), np.full(len(size), np.inf)
-    np.maximum.at(low, column[slope > 0], edge[slope > 0])
-    np.minimum.at(high, column[slope < 0], edge[slope < 0])
-    if (need[count == 0] > 0).any() or (low > high + TIE * size).any():
-        return None
-    lp = LinearProgram(solver)
-    lp.add_columns(low, np.maximum(low, high), size)
-    lp.add_rows(A[count > 1], need[count > 1], np.inf)
-    y = lp.maximise(goals)
-    return None if y is None else np.clip(y, *lp.columns)
+def unbounded(program: Program, bounds: Sequence[str], solver: Solver) -> CaseError:
+    """Name the y that earn without limit: look for a direction that no row stops."""
+    size = program.sizes.y
+    for bound in bounds:
+        sub = program.submodel(bound)
+        for h, scenario in enumerate(program.scenarios):
+            lp = LinearProgram(Solver(solver.name))
+            lp.add_columns(0, size, size)
+            lp.add_rows(sub.matrices(h)[1], 0, np.inf)
+            ray = lp.maximise([-sub.e[h]])
+            if ray is not None and -sub.e[h] @ ray > TIE * abs(sub.e[h]) @ ray:
+                return CaseError(
+                    Problem(
+                        f"y[{j}] ({program.recourse_keys[j]})",
+                        f"makes the {bound} submodel unbounded: in scenario {scenario} it "
+                        f"earns {-sub.e[h, j]:g} a unit, and no row of W stops it growing.",
+                        hint="Add a row that bounds it from above.",
+                    )
+                    for j in np.flatnonzero((ray > TIE * size) & (sub.e[h] < 0))
+                )
+    return CaseError(Problem("e", "makes the problem unbounded.", hint="Bound every gain."))

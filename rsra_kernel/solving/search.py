@@ -1,122 +1,165 @@
-"""Branch and bound on z: which scenarios are let off the target.
+"""Branch and bound on the switches: which scenarios are let off a limit.
 
-At z = 0 the risk row reads benefit ≥ η, and at z = 1 it says nothing. So each node of the search
-is a linear program with some risk rows switched on, and no big-M is needed. Unlike a solver's MIP
-search, it compares whole lists of goals, which the tie-breaks call for, and it has no gap or
-integrality tolerance for a large M to slip through.
+A switch is one scenario of one limit, such as one z. At z = 0 the risk row reads benefit ≥ η, and
+at z = 1 it says nothing. So each node of the search is a linear program with some rows switched
+on, and no big-M is needed. Unlike a solver's MIP search, it compares whole lists of goals, which
+the tie-breaks call for, and it has no gap or integrality tolerance for a large M to slip through.
 
-A switch is one z: one scenario of one submodel.
+Say two years may miss, and the best plan so far misses in a, b and c, deepest first. One of the
+three must be held. So the branches are: let off a and b, and hold c; let off a, and hold b; hold
+a. The first gives a good plan at once. The last leaves most to choose, but is the likeliest to be
+beaten by that plan.
 """
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
-from typing import TypeVar
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from rsra_kernel.solving.linear import compare
-from rsra_kernel.solving.solvers import OutOfTime
+from rsra_kernel.model.limits import leeway
+from rsra_kernel.solving.linear import Score
+from rsra_kernel.solving.solvers import OutOfTime, Solver
+from rsra_kernel.words import number
 
-CHANCE = 1e-9
-"""Probabilities closer than this are equal, so that 0.1 + 0.2 fits within 0.3."""
+AT_ONCE = 4
+"""Of the scenarios that cannot be let off, this many of the deepest are held in one step."""
 
 
 @dataclass(frozen=True)
 class Point:
     """The best solution at a node."""
 
-    values: np.ndarray
-    shortfall: np.ndarray
-    """By switch: how far the benefit is below η. Positive only for a real miss."""
+    answer: Any
+    scores: Sequence[Score]
+    depth: np.ndarray
+    """By switch: how badly it misses. Positive only for a real miss."""
     overshoot: np.ndarray | None = None
-    """By switch: whether it would break a row that z = 1 brings in, as the printed (22) does."""
+    """By switch: whether it would break a row that being let off brings in."""
+
+
+class Node(NamedTuple):
+    """The switches that are held and those that are let off. The rest are open."""
+
+    held: np.ndarray
+    let_off: np.ndarray
+    ceiling: float = np.inf
+    """What the first goal cannot pass here."""
+    point: Point | None = None
 
 
 @dataclass(frozen=True)
 class Rules:
-    """What the z must satisfy among themselves."""
+    """What the switches must satisfy among themselves."""
 
     weights: np.ndarray
-    allowed: np.ndarray
-    """`weights @ z ≤ allowed`: the budget of each risk limit."""
+    allowed: Sequence[float]
+    """`weights @ z ≤ allowed`: the budget of each limit."""
     worse: Callable[[int], np.ndarray]
     """The switches that miss whenever the given one does."""
     links: np.ndarray = field(default_factory=lambda: np.empty((2, 0), dtype=int))
     """Pairs (columns) with z[second] ≥ z[first]."""
 
     def counted(self, missed: np.ndarray) -> np.ndarray:
+        """`missed`, and all that the links then count as missed."""
         z = missed.copy()
-        z[self.links[1]] |= z[self.links[0]]
+        while (carried := z[self.links[0]] & ~z[self.links[1]]).any():
+            z[self.links[1, carried]] = True
         return z
 
-    def overspent(self, z: np.ndarray) -> np.ndarray:
-        return np.flatnonzero(self.weights @ z > self.allowed + CHANCE)
+    def held(self, met: np.ndarray) -> np.ndarray:
+        """`met`, and all that the links then require to be met."""
+        met = met.copy()
+        while (carried := met[self.links[1]] & ~met[self.links[0]]).any():
+            met[self.links[0, carried]] = True
+        return met
+
+    def spare(self, z: np.ndarray) -> np.ndarray:
+        """By budget: what is left of it. Negative if it is overspent."""
+        return np.array([*map(leeway, self.allowed)]) - self.weights @ z
+
+    def root(self) -> Node:
+        nothing = np.zeros(self.weights.shape[1], dtype=bool)
+        return Node(nothing, nothing)
 
 
-Relax = Callable[[np.ndarray, np.ndarray, Sequence[float]], Point | None]
-"""Given the switches fixed at 0, those fixed at 1 and a score to beat: the node's best point."""
+Relax = Callable[[Node, Sequence[float]], Point | None]
+"""Given a node and scores to beat: its best point, or None if it has none that good."""
 
 
-Answer = TypeVar("Answer")
+class Found(NamedTuple):
+    """The best point, and the nodes that hold every point as good as it."""
+
+    best: Point | None
+    nodes: list[Node]
 
 
 def search(
     relax: Relax,
     rules: Rules,
-    goals: Sequence[np.ndarray],
-    beat: Sequence[float],
-    finish: Callable[[Point], Answer],
-) -> Answer | None:
-    """`finish` of the point with the best `goals` that obeys `rules` and reaches `beat`."""
-    nothing = np.zeros(rules.weights.shape[1], dtype=bool)
-    stack: list[tuple[np.ndarray, np.ndarray, Point | None]] = [(nothing, nothing, None)]
-    best = None
+    solver: Solver,
+    beat: Sequence[float] = (),
+    roots: Sequence[Node] | None = None,
+) -> Found:
+    """The point with the best scores that obeys `rules` and reaches `beat`."""
+    stack = [rules.root()] if roots is None else list(reversed(roots))
+    found = Found(None, [])
     while stack:
-        met, missed, point = stack.pop()
+        ceiling = max(node.ceiling for node in stack)
+        if found.best is not None:
+            solver.news = f"within {number(max(ceiling - beat[0], 0), 2)} of the best"
+        node = stack.pop()
         try:
-            point = point or relax(met, missed, beat)
+            solver.seconds_left()
+            point = node.point or relax(node, beat)
         except OutOfTime as stop:
-            stop.best = None if best is None else finish(best)
+            stop.best, stop.ceiling = found.best, ceiling
             raise
         if point is None:
             continue
-        leads = (compare(goal, point.values, old) for goal, old in zip(goals, beat, strict=False))
+        node = Node(node.held, node.let_off, point.scores[0].value)
+        leads = (score.against(old) for score, old in zip(point.scores, beat, strict=False))
         lead = next(filter(None, leads), 0)
-        if lead < 0 or (lead == 0 and best is not None):
-            continue
-        if not (switches := _undecided(point, met, missed, rules)):
-            best, beat = point, [goal @ point.values[: len(goal)] for goal in goals]
-            continue
-
-        let_off = [rules.counted(missed | rules.worse(switch)) for switch in switches]
-        forced = [len(rules.overspent(z)) > 0 or (z & met).any() for z in let_off]
-        held = met.copy()
-        if any(forced):  # These have only one branch, so they can all be held at once.
-            held[np.compress(forced, switches)] = True
-        else:
-            # Letting a scenario off adds no row, so the point stands; except as printed.
-            stack.append((met, let_off[0], point if point.overshoot is None else None))
-            held[switches[0]] = True
-        held[rules.links[0]] |= held[rules.links[1]]
-        stack.append((held, missed, None))
-    return None if best is None else finish(best)
+        if lead == 0 and found.best is not None:
+            found.nodes.append(node)
+        elif lead >= 0:
+            if (branches := _branches(node, point, rules)) is None:
+                found, beat = Found(point, [node]), [score.value for score in point.scores]
+            else:
+                stack += branches
+    return found
 
 
-def _undecided(point: Point, met: np.ndarray, missed: np.ndarray, rules: Rules) -> list[int]:
-    """A switch to branch on for each overspent budget; none if the point obeys every rule.
+def _branches(node: Node, point: Point, rules: Rules) -> list[Node] | None:
+    """The nodes into which this one splits, the most promising last; None if `point` is sound."""
 
-    Let off the deepest misses first, and pick the one at which the budget runs out. When the
-    scenarios are ordered this is the ε-quantile scenario, and letting it off with all that are
-    worse overspends: one linear row does the whole job.
-    """
-    z = rules.counted(missed | ((point.shortfall > 0) & ~met))
-    switches = []
-    for budget in rules.overspent(z):
-        weights, allowed = rules.weights[budget], rules.allowed[budget]
-        open_ = np.flatnonzero(z & ~missed & (weights > 0))
-        open_ = open_[np.argsort(-point.shortfall[open_], kind="stable")]
-        spent = weights @ missed + np.cumsum(weights[open_])
-        switches.append(int(open_[np.argmax(spent > allowed + CHANCE)]))
-    if not switches and point.overshoot is not None:
-        return np.flatnonzero(z & ~missed & point.overshoot)[:1].tolist()
-    return switches
+    def holding(switches: Any) -> Node:
+        held = node.held.copy()
+        held[switches] = True
+        return node._replace(held=rules.held(held))
+
+    def letting_off(switch: int) -> Node | None:
+        z = rules.counted(node.let_off | rules.worse(switch))
+        if (rules.spare(z) < 0).any() or (z & node.held).any():
+            return None
+        # Letting a scenario off adds no row as a rule, so the point stands.
+        return node._replace(let_off=z, point=point if point.overshoot is None else None)
+
+    missed = rules.counted(node.let_off | ((point.depth > 0) & ~node.held))
+    deepest_first = np.argsort(-point.depth, kind="stable")
+    open_ = deepest_first[(missed & ~node.let_off)[deepest_first]]
+    spare, forced, choices = rules.spare(node.let_off), [], []
+    for budget in np.flatnonzero(rules.spare(missed) < 0):
+        own = open_[rules.weights[budget, open_] > 0]
+        # When the scenarios are ordered, the one at which the budget runs out cannot be let off,
+        # for all that are worse would go with it. Its one row then does the whole job.
+        last = int(np.argmax(np.cumsum(rules.weights[budget, own]) > spare[budget]))
+        forced += [s for s in own[last : last + AT_ONCE] if letting_off(s) is None]
+        choices.append(own[0])
+    if forced:
+        return [holding(forced)]
+    if not choices and point.overshoot is not None:
+        choices = [s for s in open_ if point.overshoot[s]]
+    if not choices:
+        return None
+    return [holding(choices[0]), *filter(None, [letting_off(choices[0])])]

@@ -9,7 +9,8 @@ import shutil
 import subprocess
 import tempfile
 import time
-from collections.abc import Callable
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from itertools import pairwise
 from pathlib import Path
@@ -26,12 +27,17 @@ GLPK_ADVICE = (
     "(Debian, Ubuntu), `brew install glpk` (macOS) or `conda install -c conda-forge glpk` "
     "(any system), or use solver='highs', which needs no set-up."
 )
+LONGEST_WAIT = 1e6
+"""Seconds. The system cannot wait for a process much longer."""
 
 
 class OutOfTime(Exception):
-    """The time limit passed. `best` is the best answer found by then, if any."""
+    """The time limit passed."""
 
     best: Any = None
+    """The best answer found by then, if any."""
+    ceiling: float = math.inf
+    """What the first goal is proven not to pass."""
 
 
 class Unbounded(SolverError):
@@ -48,17 +54,26 @@ class Solver:
         if time_limit is not None and not (isinstance(time_limit, int | float) and time_limit >= 0):
             raise ValueError(f"time_limit: {time_limit!r} is not a number of seconds.")
         self.time_limit = math.inf if time_limit is None else time_limit
+        self.news = ""
+        """How the search stands, for whoever is watching."""
         self.restart()
 
-    def restart(self, at_most: float = math.inf) -> None:
+    def restart(self) -> None:
         """Start the clock again."""
-        self._deadline = time.monotonic() + min(self.time_limit, at_most)
+        self._deadline = time.monotonic() + self.time_limit
 
-    def uncounted(self, work: Callable[[], object]) -> None:
-        """Do something with the clock stopped."""
-        left = self.seconds_left()
-        work()
-        self._deadline = time.monotonic() + left
+    def hurry(self, seconds: float) -> None:
+        """Stop within this many seconds, if the time limit is further off."""
+        self._deadline = min(self._deadline, time.monotonic() + seconds)
+
+    @contextmanager
+    def untimed(self) -> Iterator[None]:
+        """Let some work finish, whatever the time. The clock runs on."""
+        deadline, self._deadline = self._deadline, math.inf
+        try:
+            yield
+        finally:
+            self._deadline = deadline
 
     def seconds_left(self) -> float:
         """The time left. Raises `OutOfTime` if there is none."""
@@ -94,31 +109,48 @@ class Vertex:
     duals: np.ndarray
 
 
+HIGHS_OPTIONS = {
+    "output_flag": False,
+    "small_matrix_value": 1e-12,
+    "presolve": "off",
+    "simplex_strategy": 0,  # dual, but primal after a change of objective
+    "simplex_scale_strategy": 0,  # The problem comes scaled.
+    "simplex_dual_edge_weight_strategy": 1,  # Steepest-edge weights are dear to renew.
+}
+HIGHS_RETRIES: list[dict[str, Any]] = [{}, {"simplex_strategy": 4}, {"simplex_scale_strategy": 2}]
+"""What to change, each time from a fresh start, when a solve ends with no verdict."""
+
+
+def _accepted(status: Any) -> None:
+    if status == highspy.HighsStatus.kError:
+        raise SolverError("HiGHS refused a number that it was given.")
+
+
 class _Highs:
     def __init__(self) -> None:
         self.highs = highspy.Highs()
-        self.highs.setOptionValue("output_flag", False)
-        self.highs.setOptionValue("simplex_strategy", 0)  # primal after a change of objective
-        # The problem comes scaled, and steepest-edge weights are dear to renew after each new row.
-        self.highs.setOptionValue("simplex_scale_strategy", 0)
-        self.highs.setOptionValue("simplex_dual_edge_weight_strategy", 1)
-        self.highs.changeObjectiveSense(highspy.ObjSense.kMaximize)
+        self._set(HIGHS_OPTIONS)
+        _accepted(self.highs.changeObjectiveSense(highspy.ObjSense.kMaximize))
         self.cost = np.empty(0)
         self.columns, self.rows = np.empty((2, 0)), np.empty((2, 0))
 
+    def _set(self, options: dict[str, Any]) -> None:
+        for name, value in options.items():
+            _accepted(self.highs.setOptionValue(name, value))
+
     def add_columns(self, count: int) -> None:
-        self.highs.addVars(count, np.zeros(count), np.zeros(count))
+        _accepted(self.highs.addVars(count, np.zeros(count), np.zeros(count)))
         self.cost = np.append(self.cost, np.zeros(count))
         self.columns = np.hstack([self.columns, np.zeros((2, count))])
 
-    def add_rows(self, A: Rows, bounds: np.ndarray) -> None:
-        self.highs.addRows(
-            len(A.indptr) - 1, *bounds, len(A.data), A.indptr[:-1], A.indices, A.data
-        )
+    def add_rows(self, A: Rows) -> None:
+        count, starts = len(A.indptr) - 1, A.indptr[:-1]
+        bounds = np.outer([-np.inf, np.inf], np.ones(count))
+        _accepted(self.highs.addRows(count, *bounds, len(A.data), starts, A.indices, A.data))
         self.rows = np.hstack([self.rows, bounds])
 
     def drop_rows(self, rows: np.ndarray) -> None:
-        self.highs.deleteRows(len(rows), rows)
+        _accepted(self.highs.deleteRows(len(rows), rows))
         self.rows = np.delete(self.rows, rows, axis=1)
 
     def maximise(
@@ -126,26 +158,31 @@ class _Highs:
     ) -> Vertex | None:
         highs, status = self.highs, highspy.HighsModelStatus
         if len(new := np.flatnonzero(cost != self.cost)):
-            highs.changeColsCost(len(new), new, cost[new])
+            _accepted(highs.changeColsCost(len(new), new, cost[new]))
         if len(new := np.flatnonzero((columns != self.columns).any(axis=0))):
-            highs.changeColsBounds(len(new), new, *columns[:, new])
+            _accepted(highs.changeColsBounds(len(new), new, *columns[:, new]))
         if len(new := np.flatnonzero((rows != self.rows).any(axis=0))):
-            highs.changeRowsBounds(len(new), new, *rows[:, new])
+            _accepted(highs.changeRowsBounds(len(new), new, *rows[:, new]))
         self.cost, self.columns, self.rows = cost, columns, rows
-        highs.setOptionValue("time_limit", highs.getRunTime() + seconds)
-        for _ in ("from the last basis", "afresh"):
+        self._set({"time_limit": highs.getRunTime() + seconds})
+        highs.run()
+        for changes in HIGHS_RETRIES:
+            if highs.getModelStatus() in (status.kOptimal, status.kInfeasible, status.kTimeLimit):
+                break
+            highs.clearSolver()
+            self._set(changes)
             highs.run()
-            outcome = highs.getModelStatus()
-            if outcome == status.kOptimal:
+            self._set(HIGHS_OPTIONS)
+        match outcome := highs.getModelStatus():
+            case status.kOptimal:
                 found = highs.getSolution()
                 return Vertex(np.array(found.col_value), np.array(found.col_dual + found.row_dual))
-            if outcome == status.kInfeasible:
+            case status.kInfeasible:
                 return None
-            if outcome == status.kTimeLimit:
+            case status.kTimeLimit:
                 raise OutOfTime
-            highs.clearSolver()
-        if outcome == status.kUnbounded:
-            raise Unbounded("The objective is unbounded.")
+            case status.kUnbounded:
+                raise Unbounded("The objective is unbounded.")
         raise SolverError(f"HiGHS stopped with: {highs.modelStatusToString(outcome)}.")
 
 
@@ -162,7 +199,7 @@ class _Glpk:
     def add_columns(self, count: int) -> None:
         self.column_basis += ["l"] * count
 
-    def add_rows(self, A: Rows, bounds: np.ndarray) -> None:
+    def add_rows(self, A: Rows) -> None:
         terms = zip(A.indices.tolist(), A.data.tolist(), strict=True)
         entries = [f"{j + 1} {value!r}" for j, value in terms]
         self.entries += [entries[start:stop] for start, stop in pairwise(A.indptr)]
@@ -222,7 +259,7 @@ def _glpsol(
         for name, lines in (("problem", problem), ("basis", basis)):
             Path(folder, name).write_text("\n".join([*lines, "e o f\n"]), encoding="ascii")
         command = ["glpsol", "--glp", "problem", "--nopresol", "--noscale", "-w", "answer"]
-        wait = deadline - time.monotonic() if math.isfinite(deadline) else None
+        wait = min(deadline - time.monotonic(), LONGEST_WAIT)
         try:
             run = subprocess.run(
                 [*command, *options], cwd=folder, capture_output=True, text=True, timeout=wait
@@ -230,5 +267,6 @@ def _glpsol(
         except subprocess.TimeoutExpired:
             raise OutOfTime from None
         answer = Path(folder, "answer")
-        lines = answer.read_text(encoding="ascii").splitlines() if answer.exists() else []
+        ended_well = run.returncode == 0 and answer.exists()
+        lines = answer.read_text(encoding="ascii").splitlines() if ended_well else []
     return [line.split() for line in lines if line.startswith(("s", "i", "j"))], run.stdout

@@ -10,21 +10,23 @@ from rsra_kernel.model.build import as_program
 from rsra_kernel.solving.solvers import Solver
 
 
-@pytest.mark.parametrize("case", ["five_sector", REFERENCE / "crossing", 1, 2])
+@pytest.mark.parametrize(
+    "case", ["five_sector", REFERENCE / "crossing", REFERENCE / "planning_all", 1, 2]
+)
 def test_the_closed_form_agrees_with_a_linear_program(case):
     shed = as_program(random_case(case, crossing=case == 2) if isinstance(case, int) else case)
     rng, x = np.random.default_rng(0), shed.x_high
     h = rng.integers(len(shed.p), size=15)
-    drawn = sampling.draw_watershed(shed, h, sampling.Dice(rng, len(h), together=False))
-    assert (drawn.rate >= shed.rate("optimistic") * (1 - 1e-12)).all()
-    assert (drawn.rate <= shed.rate("pessimistic") * (1 + 1e-12)).all()
-    for n, found in enumerate(sampling.watershed_benefits(shed, x, drawn, Solver())):
-        load, covers = drawn.rate[n] * x[shed.owner], shed.covers.astype(float)
+    benefit, drawn = sampling.draw_watershed(shed, h, sampling.Dice(rng, len(h), together=False))
+    assert (drawn.rate >= shed.pollution("optimistic").rate * (1 - 1e-12)).all()
+    assert (drawn.rate <= shed.pollution("pessimistic").rate * (1 + 1e-12)).all()
+    for n, found in enumerate(sampling.watershed_benefits(x, benefit, drawn, Solver())):
+        load, covers = drawn.discharged(x)[n], drawn.covers(n)
         bounds = np.column_stack([0 * load, load])
         cut = optimize.linprog(
             drawn.price[n], -covers, drawn.allowance[n] - covers @ load, bounds=bounds
         )
-        assert found == pytest.approx(drawn.benefit[n] @ x - cut.fun, rel=1e-7, abs=1e-7)
+        assert found == pytest.approx(benefit[n] @ x - cut.fun, rel=1e-7, abs=1e-7)
 
 
 def test_draws_follow_the_stated_distribution():

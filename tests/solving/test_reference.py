@@ -18,15 +18,15 @@ ROWS = [
 
 @cache
 def solved(name, request, solver, engine):
-    eta, epsilon, method = json.loads(request)
-    return rk.solve(rk.load_case(REFERENCE / name), eta, epsilon, method, solver, engine=engine)
+    case = rk.load_case(REFERENCE / name)
+    return rk.solve(case, solver=solver, engine=engine, **json.loads(request))
 
 
 @pytest.mark.parametrize(("name", "row"), ROWS)
 def test_reference_answer_and_the_same_tables_every_way(name, row, solver):
-    request = json.dumps([row["eta"], row["epsilon"], row["method"]])
+    request = json.dumps({key: row[key] for key in row.keys() - {"status", "f_minus", "f_plus"}})
     usual = solved(name, request, "highs", "auto")
-    for engine in ("pyomo",) if name == "crossing" else ("pyomo", "fast"):
+    for engine in ("pyomo", "fast"):
         result = solved(name, request, solver, engine)
         assert result.status == row["status"]
         for found, key, share in (

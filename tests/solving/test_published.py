@@ -6,8 +6,6 @@ from pytest import approx
 
 import rsra_kernel as rk
 from rsra_kernel.examples import farmer, water_allocation
-from rsra_kernel.solving.attainable import highest_eta
-from rsra_kernel.solving.planner import Planner
 
 methods = pytest.mark.parametrize("method", ["two_step", "joint"])
 
@@ -66,9 +64,8 @@ def test_farmer_may_let_the_bad_year_miss(solver, method):
     assert result.risk.reached.tolist() == approx([1 / 3, 1 / 3])
 
 
-@pytest.mark.parametrize("bound", ["optimistic", "pessimistic"])
-def test_farmers_highest_eta(solver, bound):
-    assert highest_eta(Planner(farmer(), solver), bound, 0) == approx(59_950)
+def test_farmers_highest_eta(solver):
+    assert list(rk.highest_eta(farmer(), 0, solver)) == approx([59_950] * 2)
 
 
 @methods

@@ -8,9 +8,10 @@ from pathlib import Path
 import rsra_kernel as rk
 from rsra_kernel.examples import farmer
 from rsra_kernel.model.build import add_links, as_program, assemble
+from rsra_kernel.model.printed import PrintedChance
 from rsra_kernel.model.program import BOUNDS
 
-DOCS = Path(__file__).parents[1] / "docs"
+DOCS = Path(__file__).parents[2] / "docs"
 METHOD = (DOCS / "method.md").read_text(encoding="utf-8")
 APPENDIX_2 = """
     i j k h p_h f_AGR f_FIS f_LIV f_IND f_FOR BA TA PEA DPA XA BF TF PEF DPF XF BL TL PEL DPL XL
@@ -51,9 +52,9 @@ def test_every_code_name_and_column_exists():
 
 
 def test_every_pyomo_component_exists():
-    found, level = set(), rk.Interval(0, 0)
+    found, limits = set(), [PrintedChance(bound, 0, 0) for bound in BOUNDS]
     for program in (farmer(), as_program("five_sector")):
-        model = assemble(program, BOUNDS, level, level, printed=True)
+        model = assemble(program, BOUNDS, limits)
         add_links(model, program.link_signs())
         found |= {component.local_name for component in model.component_objects()}
     assert {name for row in table("f⁺ | f⁻") for name in re.findall(r"\w+", row[-1])} <= found

@@ -7,18 +7,17 @@ import numpy as np
 import pandas as pd
 
 from rsra_kernel.analysis.frontier import listed, solve_all
-from rsra_kernel.analysis.grid import ceiling, free_eta, unlimited_outcome, useful_epsilons
+from rsra_kernel.analysis.levels import ceiling, free_eta, unlimited_outcome, useful_epsilons
 from rsra_kernel.choices import Level, as_epsilon
 from rsra_kernel.interval import Interval
 from rsra_kernel.model.build import AnyProblem, as_program
+from rsra_kernel.model.limits import quantile, tail_mean
 from rsra_kernel.model.program import PESSIMISTIC
 from rsra_kernel.results.evaluate import evaluated
 from rsra_kernel.results.result import Result
 from rsra_kernel.results.rounding import tidy
 from rsra_kernel.solving.methods import Request
 from rsra_kernel.solving.planner import TIME_LIMIT, Planner
-from rsra_kernel.solving.query import sizes
-from rsra_kernel.solving.recheck import quantile
 from rsra_kernel.words import money, percent
 
 SIDE = 8
@@ -31,21 +30,25 @@ def method_map(
     solver: str = "highs",
     *,
     time_limit: float | None = TIME_LIMIT,
+    reliability: Level = None,
+    measure: str | None = "chance",
 ) -> pd.DataFrame:
     """For each ε, a square of η⁻ against η⁺, with each method's status in each cell.
 
     `plan_from` is "both", "joint" (alone), "neither", or "unknown" if time ran out. Cells with
     η⁻ above η⁺ are left out. Left out, `epsilons` are the lowest three that `frontier` would take.
     """
-    planner = Planner(case, solver, time_limit, tables=False)
-    program, unlimited = planner.program, unlimited_outcome(planner, Request())
+    base = Request.checked(None, None, "two_step", 1, reliability, measure)
+    planner = base.planner(case, solver, time_limit, tables=False)
+    program, unlimited = planner.program, unlimited_outcome(planner, base)
     requests = []
     for epsilon in map(
         as_epsilon, listed("epsilons", epsilons) or useful_epsilons(program, unlimited)[:3]
     ):
-        ranges = zip(free_eta(program, unlimited, epsilon), ceiling(planner, epsilon), strict=True)
-        lows, highs = (_side(free, top, sizes(program)[2]) for free, top in ranges)
-        requests += [Request(Interval(a, b), epsilon) for a in lows for b in highs if a <= b]
+        asked = replace(base, eta=Interval(0, 0), epsilon=epsilon)
+        ranges = zip(free_eta(program, asked, unlimited), ceiling(planner, asked), strict=True)
+        lows, highs = (_side(free, top, program.sizes.money) for free, top in ranges)
+        requests += [replace(asked, eta=Interval(a, b)) for a in lows for b in highs if a <= b]
     together = [replace(request, method="joint") for request in requests]
     outcomes = solve_all(planner, requests) | solve_all(planner, together)
     rows = [
@@ -73,14 +76,14 @@ def plan_shifts(case: AnyProblem, grid: pd.DataFrame) -> pd.DataFrame:
     `point` is the row's label in `grid`, and `u` places the total within the activity's range.
     """
     program, solved = as_program(case), grid[grid.status == "optimal"]
-    targets = program.targets.assign(low=program.x_low, high=program.x_high)
+    targets = program.targets.assign(low=program.target_low, high=program.target_high)
     table = (
         solved[["method", "eta_low", "eta_high"]]
         .rename_axis("point")
         .reset_index()
         .merge(targets, how="cross")
     )
-    table["total"] = np.ravel(solved.targets.tolist())
+    table["total"] = np.ravel([program.totals(np.array(x)) for x in solved.targets])
     keys = ["point", "method", "eta_low", "eta_high", "activity", "unit"]
     table = table.groupby(keys, sort=False)[["total", "low", "high"]].sum().reset_index()
     low, high = table.pop("low"), table.pop("high")
@@ -88,39 +91,50 @@ def plan_shifts(case: AnyProblem, grid: pd.DataFrame) -> pd.DataFrame:
 
 
 def price_of_safety(result: Result, unlimited: Result) -> str:
-    """In words: what the risk limit buys on pessimistic figures, and what it costs.
+    """In words: what the limits buy on pessimistic figures, and what they cost.
 
     `unlimited` is the same problem solved with no risk limit. Both plans go through `evaluate`.
     """
     if result.status != "optimal":
         return f"There is no plan to put a price on. {result.message}"
     x, free = result.outcome.x, unlimited.outcome.x
-    if result.eta is None or result.epsilon is None or x is None or free is None:
+    if not result.request.limits() or x is None or free is None:
         return "With no risk limit, no safety is bought and nothing is paid for it."
-    program, planner = result.program, Planner(result.program, result.solver, None)
-    if np.allclose(x, free, rtol=1e-7, atol=1e-7 * sizes(program)[0]):
+    planner = Planner(result.problem, result.solver, None, tables=False)
+    program = planner.program
+    if np.allclose(x, free, rtol=1e-7, atol=1e-7 * program.sizes.x):
         return "This much safety is free: the plan with no risk limit already meets the limit."
 
     def amount(value: float) -> str:
         return money(value, program.currency, 3)
 
-    p, likely, (eta, _), (epsilon, _) = program.p, program.p > 0, result.eta, result.epsilon
-    before, after = (evaluated(planner, plan, result.eta).scenarios()[likely] for plan in (free, x))
-    poor = [table[f"benefit_{PESSIMISTIC}"].to_numpy() for table in (before, after)]
-    risks = [percent(p[likely] @ (benefit < eta)) for benefit in poor]
-    floors = [amount(min(quantile(b, p[likely], epsilon), b.max())) for b in poor]
-    years = f"at least {percent(1 - epsilon)} of years" if epsilon else "every year"
-
-    def change(bound: str) -> str:
-        cost = p[likely] @ (before[f"benefit_{bound}"] - after[f"benefit_{bound}"])
-        return f"{'costs' if cost >= 0 else 'gains'} {amount(abs(cost))}"
-
     def moves(old: str, new: str) -> str:
         return f"stays at {old}" if old == new else f"goes from {old} to {new}"
 
+    likely, gains = program.p > 0, []
+    p, tables = program.p[likely], [evaluated(planner, plan, result.eta) for plan in (free, x)]
+    if result.eta is not None and result.epsilon is not None:
+        eta, epsilon = result.eta.low, result.epsilon.low
+        poor = [table.benefits(PESSIMISTIC)[likely] for table in tables]
+        risks = [percent(p @ (benefit < eta)) for benefit in poor]
+        gains.append(f"the chance of earning less than {amount(eta)} {moves(*risks)}")
+        if result.measure == "cvar" and epsilon:
+            means = [amount(tail_mean(benefit, p, epsilon)) for benefit in poor]
+            gains.append(f"the mean of the poorest {percent(epsilon)} of years {moves(*means)}")
+        else:
+            floors = [amount(min(quantile(b, p, epsilon), b.max())) for b in poor]
+            years = f"at least {percent(1 - epsilon)} of years" if epsilon else "every year"
+            gains.append(f"the benefit to count on in {years} {moves(*floors)}")
+    if result.request.reliability is not None:
+        shares = [percent(table.reliability().reached[0]) for table in tables]
+        gains.append(f"the share of years within every allowance {moves(*shares)}")
+
+    def change(bound: str) -> str:
+        before, after = (p @ table.benefits(bound)[likely] for table in tables)
+        return f"{'costs' if before >= after else 'gains'} {amount(abs(before - after))}"
+
     return (
-        f"On pessimistic figures the chance of earning less than {amount(eta)} {moves(*risks)}, "
-        f"and the benefit to count on in {years} {moves(*floors)}. This much safety "
+        f"On pessimistic figures {', and '.join(gains)}. This much safety "
         f"{change('optimistic')} a year of expected benefit on optimistic figures, and "
         f"{change(PESSIMISTIC)} on pessimistic ones."
     )

@@ -1,6 +1,5 @@
 """Results, against hand arithmetic on `small.one_field`."""
 
-from dataclasses import replace
 from itertools import count
 from types import SimpleNamespace
 
@@ -11,8 +10,8 @@ import pytest
 from small import REFERENCE, one_field
 
 import rsra_kernel as rk
-from rsra_kernel.solving import recourse, solvers
-from rsra_kernel.solving.planner import Planner
+from rsra_kernel.solving import evaluator, solvers
+from rsra_kernel.solving.planner import Choice, Planner
 
 
 def test_tables(solver):
@@ -151,7 +150,7 @@ def test_no_time_at_all(solver):
 @pytest.mark.parametrize("engine", ["fast", "pyomo"])
 def test_time_may_run_out_at_any_moment(method, engine, monkeypatch):
     case, seen = rk.load_case(REFERENCE / "unordered"), set()
-    for ticks in range(1, 200, 3 if engine == "fast" else 1):
+    for ticks in range(1, 400, 3 if engine == "fast" else 5):
         monkeypatch.setattr(solvers, "time", SimpleNamespace(monotonic=count().__next__))
         result = rk.solve(case, (338.2e6, 763.8e6), 0.3, method, time_limit=ticks, engine=engine)
         monkeypatch.undo()
@@ -159,31 +158,31 @@ def test_time_may_run_out_at_any_moment(method, engine, monkeypatch):
             break
         seen.add(result.f_plus is None)
         assert "time limit" in result.message
-        assert (result.risk.reached <= 0.3).all()
+        if result.f_plus is not None:
+            assert result.f_plus <= 897876905.07 <= result.f_plus + result.gap + 1
+        if result.f_minus is not None:
+            assert (result.risk.reached <= 0.3).all()
     assert (result.status, result.f_plus) == ("optimal", pytest.approx(897876905.06))
-    # Here joint's first plan is its best, so only two_step can be stopped with a plan in hand.
-    assert seen == {True, method == "joint"}
+    assert seen == {True, False}
 
 
 @pytest.mark.parametrize(
-    ("spoil", "fault"),
-    [
-        (lambda choice: replace(choice, x=choice.x + 1), "water supply"),
-        (lambda choice: replace(choice, x=choice.x - 1), "optimistic objective"),
-        (lambda choice: replace(choice, x=choice.x + 0.1, claims={}), "optimistic risk limit"),
-    ],
+    ("shift", "fault"), [(1, "water supply"), (-1, "optimistic objective"), (0.1, "risk limit")]
 )
-def test_a_wrong_answer_is_never_returned(spoil, fault, monkeypatch):
-    best = Planner.best
-    monkeypatch.setattr(Planner, "best", lambda self, query: spoil(best(self, query)))
+def test_a_wrong_answer_is_never_returned(shift, fault, monkeypatch):
+    def spoilt(self, query, best=Planner.best):
+        solution, engine = best(self, query)
+        return Choice(solution._replace(x=solution.x + shift), engine)
+
+    monkeypatch.setattr(Planner, "best", spoilt)
     case = one_field(resources="resource zone supply\n water A 15")
     with pytest.raises(rk.SolverError, match=fault):
         rk.solve(case, (-900, 100), 0, "joint")
 
 
 def test_too_little_excess_is_never_returned(monkeypatch):
-    fill = recourse._by_pollutant
-    monkeypatch.setattr(recourse, "_by_pollutant", lambda *args: 0.999 * fill(*args))
+    least = evaluator.least_excess
+    monkeypatch.setattr(evaluator, "least_excess", lambda *a, **k: 0.999 * least(*a, **k))
     with pytest.raises(rk.SolverError, match="second-stage row"):
         rk.evaluate(one_field(), [10])
 

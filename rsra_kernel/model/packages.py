@@ -1,0 +1,58 @@
+"""The packages of practices that each target may take."""
+
+from itertools import product
+
+import numpy as np
+import pandas as pd
+from scipy import sparse
+
+from rsra_kernel.inputs.case import Case
+
+JOINER = " + "
+
+
+class Packages:
+    """Every set of practices with at most one from each group, target by target.
+
+    A target's first package is the empty one, so a case with no practices has one for each target.
+    """
+
+    def __init__(self, case: Case) -> None:
+        self.practices = practices = case.practices.reset_index(drop=True)
+        places = pd.MultiIndex.from_frame(case.activities[["activity", "zone"]])
+        self.applies_to = places.get_indexer(
+            list(zip(practices.activity, practices.zone, strict=True))
+        )
+        """By row of the practices table: its target."""
+        names = practices.practice.tolist()
+        groups: list[dict[object, list[int]]] = [{} for _ in places]
+        for row, (target, group) in enumerate(zip(self.applies_to, practices.group, strict=True)):
+            groups[target].setdefault(group or row, []).append(row)
+
+        targets, chosen = [], []
+        for target, own in enumerate(groups):
+            for picks in product(*([None, *rows] for rows in own.values())):
+                targets.append(target)
+                chosen.append(sorted((r for r in picks if r is not None), key=names.__getitem__))
+        self.target = np.array(targets, dtype=int)
+        self.names = [JOINER.join(names[row] for row in rows) for rows in chosen]
+        self.count = np.array([len(rows) for rows in chosen], dtype=int)
+        rows = np.array([row for rows in chosen for row in rows], dtype=int)
+        self.uses = sparse.csr_array(
+            (np.ones(len(rows)), rows, np.append(0, np.cumsum(self.count))),
+            (len(chosen), len(practices)),
+        )
+        """By package and row of the practices table: 1 if the one includes the other."""
+
+    def __len__(self) -> int:
+        return len(self.target)
+
+    def stacked(self, removal: np.ndarray) -> np.ndarray:
+        """By package: Π(1 − removal), the share of a rate that is left. Leading axes are kept."""
+        left = np.ones((*removal.shape[:-1], len(self)))
+        for place in range(self.count.max(initial=0)):
+            having = np.flatnonzero(self.count > place)
+            left[..., having] *= (
+                1 - removal[..., self.uses.indices[self.uses.indptr[having] + place]]
+            )
+        return left

@@ -1,0 +1,111 @@
+"""The nearest request that has a plan, easing one thing at a time. Each is solved first."""
+
+from collections.abc import Callable
+from dataclasses import replace
+
+import numpy as np
+
+from rsra_kernel.interval import Interval
+from rsra_kernel.model.limits import Reliability, Risk, fits
+from rsra_kernel.model.program import BOUNDS, OPTIMISTIC, PESSIMISTIC
+from rsra_kernel.results.rounding import tidy, typeable
+from rsra_kernel.solving import attainable, methods
+from rsra_kernel.solving.methods import Outcome, Request
+from rsra_kernel.solving.planner import Planner
+from rsra_kernel.solving.query import F_PLUS, Query
+from rsra_kernel.solving.solvers import OutOfTime
+
+
+def typed(interval: Interval) -> str:
+    """As it must be typed to give these very numbers back."""
+    low, high = (repr(float(end) + 0.0).removesuffix(".0") for end in interval)
+    return low if low == high else f"[{low}, {high}]"
+
+
+def run(planner: Planner, request: Request) -> Outcome:
+    """`methods.run`, but running out of time raises."""
+    outcome = methods.run(planner, request)
+    if outcome.status == "time_limit":
+        raise OutOfTime
+    return outcome
+
+
+def highest_eta(planner: Planner, limit: Risk, among: Query) -> float:
+    """`attainable.highest_eta`, without the digits in which solvers differ."""
+    eta = attainable.highest_eta(planner, limit, among)
+    return float(tidy(eta, max(abs(eta), 0.01 * planner.program.sizes.money), digits=12))
+
+
+def nearest_eta(planner: Planner, request: Request) -> Interval | None:
+    """Lower η⁺ as far as it must go, and then η⁻."""
+    if request.printed:
+        return None
+
+    def lowered(request: Request, bound: str, query: Query) -> float:
+        """That bound's η, or the highest that the rest of the query leaves."""
+        (own,) = (k for k in request.limits((bound,)) if isinstance(k, Risk))
+        kept = [
+            k for k in query.limits if not isinstance(k, Risk) or OPTIMISTIC == k.bound != bound
+        ]
+        best = highest_eta(planner, own, replace(query, limits=tuple(kept)))
+        return own.eta if best >= own.eta else best if np.isinf(best) else typeable(best)
+
+    assert request.eta is not None
+    high = lowered(request, OPTIMISTIC, replace(methods.first_query(request), goals=()))
+    if np.isinf(high):
+        return None
+    request = replace(request, eta=Interval(min(request.eta.low, high), high))
+    query = replace(methods.first_query(request), goals=())
+    if request.method != "joint":
+        if (first := methods.step_one(planner, request)).status != "optimal":
+            return None
+        query = Query(BOUNDS, (F_PLUS,), request.limits(), True, first.f[OPTIMISTIC])
+    if np.isinf(low := lowered(request, PESSIMISTIC, query)):
+        return None
+    eta = Interval(low, high)
+    return eta if run(planner, replace(request, eta=eta)).status == "optimal" else None
+
+
+def nearest_epsilon(planner: Planner, request: Request) -> Interval | None:
+    """Raise ε until a plan exists. Raising ε⁺ may change step 1's plan, so this can take turns."""
+    while (outcome := run(planner, request)).status != "optimal":
+        assert request.epsilon is not None
+        level = _needed(planner, request, outcome, Risk)
+        if level > 1 or fits(level, request.epsilon.low):
+            return None
+        level = min(typeable(float(tidy(level, digits=12)), up=True), 1.0)
+        request = replace(request, epsilon=Interval(level, max(level, request.epsilon.high)))
+    return request.epsilon
+
+
+def nearest_reliability(planner: Planner, request: Request) -> Interval | None:
+    """Lower the reliability until a plan exists. Step 2 alone asks less, if it alone failed."""
+    while (outcome := run(planner, request)).status != "optimal":
+        assert request.reliability is not None
+        low, high = request.reliability
+        if (level := _needed(planner, request, outcome, Reliability)) > 1 + 1e-9:
+            return None
+        share = typeable(max(float(tidy(1 - level, 1, digits=13)), 0))
+        eased = Interval(min(low, share), min(high, share) if outcome.x is None else high)
+        if eased == request.reliability:
+            return None
+        request = replace(request, reliability=eased)
+    return request.reliability
+
+
+def _needed(planner: Planner, request: Request, outcome: Outcome, kind: type) -> float:
+    """The share of years that this kind of limit must let off to mend `outcome`, or else +∞."""
+    if outcome.x is None:
+        found = attainable.least_easing(planner, methods.first_query(request), kind)
+        return np.inf if found is None else found[0]
+    plan = methods.with_pessimistic_recourse(planner, outcome).plan(planner.program)
+    (limit,) = (k for k in request.limits((PESSIMISTIC,)) if isinstance(k, kind))
+    return limit.needed(plan, request.limits())
+
+
+NEAREST: dict[str, tuple[str, Callable[[Planner, Request], Interval | None]]] = {
+    "reliability": ("reliability", nearest_reliability),
+    "eta": ("η", nearest_eta),
+    "epsilon": ("ε", nearest_epsilon),
+}
+"""By argument of `solve`: how it reads in a sentence, and how its nearest value is found."""

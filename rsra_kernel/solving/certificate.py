@@ -1,0 +1,60 @@
+"""Proof, in the user's units and without the solver, that a point solves a linear program."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from rsra_kernel.solving.matrix import Matrix
+
+FEASIBLE = 1e-9
+"""A row may be broken by this share of the sums behind it."""
+OPTIMAL = 1e-8
+"""A better point may exist, by at most this share of the sums behind the objective."""
+NOISE = 1e-11
+"""A reduced cost below this share of the sums behind it is rounding error."""
+
+
+@dataclass(frozen=True)
+class Optimum:
+    """What a solver claims."""
+
+    values: np.ndarray
+    duals: np.ndarray
+    """By row."""
+    held: tuple[np.ndarray, np.ndarray]
+    """For the columns and for the rows: the value that each keeps in every optimum, else NaN."""
+    resolution: float
+    """The smallest change in the objective that the solver could see."""
+
+
+def proven(
+    A: Matrix,
+    cost: np.ndarray,
+    columns: np.ndarray,
+    rows: np.ndarray,
+    size: np.ndarray,
+    claim: Optimum,
+) -> bool:
+    """Whether the claimed values meet every row, and the duals show that none do better.
+
+    For any point v, cost·v = reduced·v + duals·(A v). So no point can gain more than the sum, over
+    columns and rows, of each one's price times its distance from the bound that the price favours.
+    """
+    values = claim.values
+    scale = abs(values) + 0.03 * size
+    activity = A.sums(A.value * values[A.column])
+    slack = FEASIBLE * A.sums(abs(A.value) * scale[A.column])
+    if (activity < rows[0] - slack).any() or (activity > rows[1] + slack).any():
+        return False
+
+    charge, behind = A.priced(claim.duals, len(values))
+    reduced = np.where(abs(cost - charge) > NOISE * (abs(cost) + behind), cost - charge, 0)
+    gain = _gain(reduced, values, columns, FEASIBLE * scale)
+    gain += _gain(claim.duals, activity, rows, slack)
+    return bool(gain <= OPTIMAL * (abs(cost) @ abs(values)) + claim.resolution)
+
+
+def _gain(price: np.ndarray, value: np.ndarray, bounds: np.ndarray, slack: np.ndarray) -> float:
+    """What a move to the favoured bounds could win, or a long move toward those that are far."""
+    distance = np.where(price > 0, bounds[1] - value, value - bounds[0])
+    return float(abs(price) @ np.clip(distance - slack, 0, 100 * slack / FEASIBLE))

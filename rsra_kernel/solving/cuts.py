@@ -1,0 +1,143 @@
+"""The penalty by cutting planes, for a watershed with many years and few targets.
+
+In place of every y there is one column for each layer of the penalty (see `layers`). That column is
+bounded below by the linear pieces met so far: the cuts. A solve stops when no cut is missing, so
+its answer is an exact vertex and not an approximation.
+"""
+
+from collections.abc import Hashable, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from rsra_kernel.model.watershed import Watershed
+from rsra_kernel.solving.evaluator import Evaluator
+from rsra_kernel.solving.fast import Fast, weights_key
+from rsra_kernel.solving.layers import Layers
+from rsra_kernel.solving.linear import Score
+from rsra_kernel.solving.query import Query, Solution
+from rsra_kernel.solving.solvers import Rows
+
+STALE = 5
+"""A cut that has not mattered for this many solves is dropped. It returns if needed."""
+PULL = 0.5
+"""Cuts are also taken at a running mean of the trial plans, which damps their swings."""
+
+
+def suits_cuts(evaluator: Evaluator, bounds: tuple[str, ...]) -> bool:
+    """Whether cuts can state the penalty, and are likely to be quicker than blocks.
+
+    Rounds of cuts grow with the number of targets, and blocks with the number of years. A cut adds
+    up all years and prices, so it also needs those to be of like size.
+    """
+    import os
+
+    shed = evaluator.program
+    if not isinstance(shed, Watershed):
+        return False
+    for bound in bounds:
+        if evaluator.nest(bound).crossing.any() or (shed.pollution(bound).weight != 1).any():
+            return False
+    sizes = shed.sizes
+    stake = (shed.submodel(bounds[-1]).e.max(axis=0) * sizes.y).sum()
+    alike = stake < 1e3 * sizes.money and (shed.x_high <= sizes.x).all()
+    alike &= shed.p[shed.p > 0].min() > 1e-6
+    if os.environ.get("FORM"):
+        return alike and os.environ["FORM"] == "cuts"
+    return bool(alike) and len(shed.p) >= len(shed.x_low) / 2
+
+
+class Estimate(NamedTuple):
+    """The columns for one penalty, weighted by scenario: the expected one, say, or one year's."""
+
+    layers: Layers
+    scenarios: np.ndarray | slice
+    weights: np.ndarray
+    columns: np.ndarray
+
+
+class Cuts(Fast):
+    """Its cuts hold for any limits, so they serve a whole frontier."""
+
+    def __init__(self, evaluator: Evaluator, bounds: tuple[str, ...]) -> None:
+        super().__init__(evaluator, bounds)
+        shed = self.program
+        assert isinstance(shed, Watershed)
+        self._layers = {b: Layers(evaluator.nest(b), shed.source_range(b)[1]) for b in bounds}
+        self._expected = {bound: weights_key(bound, shed.p) for bound in bounds}
+        self._estimates: dict[Hashable, Estimate] = {}
+        self._cuts: dict[bytes, int] = {}
+        """The row of each cut, by its numbers."""
+
+    def penalty(self, bound: str, weights: np.ndarray) -> np.ndarray:
+        key = weights_key(bound, weights)
+        if key not in self._estimates:
+            layers, used = (
+                self._layers[bound],
+                slice(None) if weights.all() else weights.nonzero()[0],
+            )
+            size = np.full(layers.count, self.program.sizes.money / len(self.x))
+            columns = self.lp.add_columns(0, np.inf, size)
+            self._estimates[key] = Estimate(layers, used, weights[used], columns)
+        penalty = np.zeros(len(self.lp.size))
+        penalty[self._estimates[key].columns] = 1
+        return penalty
+
+    def solve(
+        self, query: Query, held: np.ndarray, let_off: np.ndarray, beat: Sequence[float]
+    ) -> Solution | None:
+        self._mean: np.ndarray | None = None
+        self._last_drop = np.inf
+        return super().solve(query, held, let_off, beat)
+
+    def tighten(self, values: np.ndarray, query: Query, stage: int) -> bool:
+        aimed = {b for goal in query.goals[: stage + 1] for (name, b), _ in goal if name == "f"}
+        expected = [self._estimates[self._expected[bound]] for bound in sorted(aimed)]
+        limited = [estimate for key, estimate in self._estimates.items() if key in self._on]
+        x = values[self.x]
+        if not (cuts := self._missing(limited + expected, x, values)):
+            return False
+        if self._mean is None:
+            self._mean = x
+        else:
+            self._mean = PULL * self._mean + (1 - PULL) * x
+            cuts |= self._missing(expected, self._mean, values)
+        # Dropping only after the bound has fallen rules out going round in circles.
+        score = Score.of(self.goals[0], values)
+        if not stage and score.against(self._last_drop) < 0 and self._drop_stale():
+            self._last_drop = score.value
+        self._add(cuts)
+        return True
+
+    def _missing(
+        self, estimates: list[Estimate], x: np.ndarray, values: np.ndarray
+    ) -> dict[bytes, np.ndarray]:
+        """The pieces at plan x that `values` fall below: slope, column, offset."""
+        cuts: dict[bytes, np.ndarray] = {}
+        for e in estimates:
+            slope, offset = e.layers.pieces(x, e.scenarios, e.weights)
+            gap = slope @ values[self.x] - offset - values[e.columns]
+            pieces = np.column_stack([slope, e.columns, offset])
+            cuts |= {cut.tobytes(): cut for cut in pieces[gap > 1e-12 * self.lp.size[e.columns]]}
+        return {key: cut for key, cut in cuts.items() if key not in self._cuts}
+
+    def _add(self, cuts: dict[bytes, np.ndarray]) -> None:
+        """Add the rows slope @ x − column ≤ offset."""
+        table = np.array(list(cuts.values()))
+        columns, table[:, -2] = table[:, -2].astype(int), -1
+        row, place = table[:, :-1].nonzero()
+        indices = np.where(place < len(self.x), place, columns[row])
+        starts = np.searchsorted(row, np.arange(len(table) + 1))
+        rows = self.lp.add_rows(Rows(table[row, place], indices, starts), -np.inf, table[:, -1])
+        self._cuts.update(zip(cuts, rows.tolist(), strict=True))
+
+    def _drop_stale(self) -> bool:
+        """Drop the stale cuts if they are a quarter of all rows, and say whether they were."""
+        rows, kept = list(self._cuts.values()), np.ones(len(self.lp.idle), dtype=bool)
+        kept[rows] = self.lp.idle[rows] <= STALE
+        if kept.sum() >= 0.75 * len(kept):
+            return False
+        self.keep_rows(kept)
+        place = (np.cumsum(kept) - 1).tolist()
+        self._cuts = {key: place[row] for key, row in self._cuts.items() if kept[row]}
+        return True

@@ -1,0 +1,158 @@
+"""Solving a model from `build_model` after the user has edited it."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from rsra_kernel.model.lazy import pyo
+from rsra_kernel.model.performance import SLACK
+from rsra_kernel.model.program import BOUNDS
+from rsra_kernel.solving.compiled import ELSEWHERE, Compiled, bounds_of
+from rsra_kernel.solving.linear import LinearProgram, Score
+from rsra_kernel.solving.search import Node, Point, Rules, search
+from rsra_kernel.solving.solvers import OutOfTime, Solver, Unbounded
+
+BOX = 1e12
+"""If a node is unbounded, every variable is kept within this many of its typical size."""
+
+
+def solve_model(model: Any, solver: str = "highs", time_limit: float | None = None) -> str:
+    """Solve a model from `build_model`, as you have edited it, and load its variables.
+
+    Variables may be fixed, bounded or added, integer ones included. Linear rows may be added,
+    changed or deactivated. Anything else raises a `ValueError` that names it.
+
+    Returns "optimal", "infeasible" or "time_limit". It is scaled and proven like `solve`, but
+    breaks no ties.
+    """
+    clock, switches = Solver(solver, time_limit), _switches(model)
+    objective = _objective(model)
+    try:
+        compiled = Compiled(model, switches, clock)
+        rules = _rules(compiled)
+        low, high = bounds_of(switches)
+        root = Node(rules.held(high < 1), rules.counted(low > 0))
+        columns = compiled.lp.columns
+        impossible = (root.held & root.let_off).any() or (low > 1).any() or (high < 0).any()
+        if impossible or (rules.spare(root.let_off) < 0).any() or (columns[0] > columns[1]).any():
+            return "infeasible"
+        point = _best(compiled, objective, rules, root)
+    except OutOfTime:
+        return "time_limit"
+    if point is None:
+        return "infeasible"
+    missed = rules.counted(root.let_off | ((point.depth > 0) & ~root.held))
+    values = [*(point.answer + 0.0).tolist(), *map(int, missed)]
+    for variable, value in zip([*compiled.variables, *switches], values, strict=True):
+        variable.set_value(value, skip_validation=True)
+    return "optimal"
+
+
+def _switches(model: Any) -> list[Any]:
+    """The limits' binary variables, once the model is seen to hold nothing that we would miss."""
+    understood = pyo.Constraint, pyo.Objective, pyo.Block, pyo.Suffix
+    for component in model.component_objects(active=True):
+        if hasattr(component, "deactivate") and component.ctype not in understood:
+            kind = component.ctype.__name__
+            raise ValueError(
+                f"{component.name} is of a kind ({kind}) that we cannot solve. {ELSEWHERE}"
+            )
+    blocks = [b for b in map(model.component, BOUNDS) if b is not None]
+    switches = [z for b in blocks for name in ("z", "over") for z in getattr(b, name, {}).values()]
+    for variable in model.component_data_objects(pyo.Var):
+        if not (variable.is_continuous() or variable.is_integer()):
+            raise ValueError(f"{variable.name} is neither continuous nor integer. {ELSEWHERE}")
+    for z in switches:
+        if z.value not in (0, 1) if z.fixed else not z.is_integer():
+            raise ValueError(f"{z.name} is no longer binary. {ELSEWHERE}")
+    return switches
+
+
+def _objective(model: Any) -> Any:
+    """The expression to maximise."""
+    objectives = list(model.component_data_objects(pyo.Objective, active=True))
+    if len(objectives) != 1:
+        raise ValueError(f"The model has {len(objectives)} active objectives. It needs one.")
+    return objectives[0].expr if objectives[0].sense == pyo.maximize else -objectives[0].expr
+
+
+def _rules(compiled: Compiled) -> Rules:
+    """The rows among switches. Each must be a budget, Σ w·z ≤ b, or a link, z ≥ z′."""
+    count = len(compiled.switches)
+    budgets, allowed, links = [], [], []
+    for name, terms, low, high in compiled.rules:
+        weights = np.zeros(count)
+        weights[list(terms)] = list(terms.values())
+        for sign, side in ((1, high), (-1, -low)):
+            signed = sign * weights
+            if side >= np.maximum(signed, 0).sum():
+                continue
+            if (signed >= 0).all():
+                budgets.append(signed)
+                allowed.append(side)
+            elif len(terms) == 2 and signed.sum() == side == 0:
+                links.append((signed.argmax(), signed.argmin()))
+            else:
+                raise ValueError(f"{name} is neither a budget nor a link on switches. {ELSEWHERE}")
+    return Rules(
+        np.reshape(budgets, (len(budgets), count)),
+        allowed,
+        worse=lambda switch: np.arange(count) == switch,
+        links=np.array(links, int).reshape(-1, 2).T,
+    )
+
+
+def _best(compiled: Compiled, objective: Any, rules: Rules, root: Node) -> Point | None:
+    lp, A = compiled.lp, compiled.A[compiled.switched]
+    low, high = compiled.bounds[:, compiled.switched]
+    # A last goal, so that no scenario looks like a miss merely because no goal cared for it.
+    penalties = sum(e for b in compiled.blocks if b.active for e in b.penalty.values())
+    goals = [compiled.vector(objective), -compiled.vector(penalties)]
+    integers = np.flatnonzero([v.is_integer() and not v.fixed for v in compiled.variables])
+
+    def relax(node: Node, beat: Sequence[float]) -> Point | None:
+        compiled.switch(node.held, node.let_off)
+        if (values := _with_integers(lp, integers, goals, beat)) is None:
+            return None
+        broken = np.maximum(low - A @ values, A @ values - high) - SLACK * (abs(A) @ abs(values))
+        depth = np.zeros(len(node.held))
+        np.maximum.at(depth, compiled.governor, broken)
+        return Point(values, [Score.of(goals[0], values)], depth)
+
+    try:
+        return search(relax, rules, lp.solver, roots=[root]).best
+    except Unbounded:  # Perhaps only until some scenario is held, as when η is to be raised.
+        box = BOX * lp.size
+        endless = np.isinf(lp.columns)
+        lp.columns[endless] = np.array([-box, box])[endless]
+        point = search(relax, rules, lp.solver, roots=[root]).best
+        if point is not None and ((point.answer == lp.columns) & endless).any():
+            raise
+        return point
+
+
+def _with_integers(
+    lp: LinearProgram, integers: np.ndarray, goals: list[np.ndarray], beat: Sequence[float]
+) -> np.ndarray | None:
+    """`lp.maximise`, with these columns whole numbers: plain branch and bound."""
+    given, best = lp.columns[:, integers], None
+    stack = [np.array([np.ceil(given[0]), np.floor(given[1])])]
+    try:
+        while stack:
+            lp.columns[:, integers] = bounds = stack.pop()
+            if (bounds[0] > bounds[1]).any() or (values := lp.maximise(goals, beat)) is None:
+                continue
+            score, own = Score.of(goals[0], values), values[integers]
+            if best is not None and score.against(beat[0]) <= 0:
+                continue
+            if (own == own.round()).all():
+                best, beat = values, [score.value]
+                continue
+            n = np.argmax(abs(own - own.round()))
+            down, up = bounds.copy(), bounds.copy()
+            down[1, n], up[0, n] = np.floor(own[n]), np.ceil(own[n])
+            stack += [down, up] if own[n] % 1 > 0.5 else [up, down]
+    finally:
+        lp.columns[:, integers] = given
+    return best

@@ -1,0 +1,147 @@
+"""The excess of a watershed's fixed plan: which loads are cut, and so who pays."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from scipy import sparse
+
+from rsra_kernel.errors import SolverError
+from rsra_kernel.model.pollution import Pollution
+from rsra_kernel.solving.greedy import Nest
+from rsra_kernel.solving.linear import TIE, LinearProgram
+from rsra_kernel.solving.sharing import Face
+from rsra_kernel.solving.solvers import Solver
+
+BATCH = 4000
+"""Years go to the solver together until their LP has about this many columns."""
+
+
+def least_excess(
+    nests: Sequence[Nest],
+    x: np.ndarray,
+    solver: Solver,
+    *,
+    even: bool = True,
+    closed_form: bool = True,
+    paying: np.ndarray | None = None,
+) -> np.ndarray:
+    """y by nest, year and part: by the greedy fill, and by an LP wherever that is in doubt.
+
+    Two nests are the optimistic and the pessimistic one, linked: of all the cheapest cuts for the
+    first, take those that leave the cheapest for the second. Without `even` the penalties are the
+    same, but tied sources may share a cut in any way. `paying` is the least that the last nest's
+    penalty must be in each year.
+    """
+    layout = nests[0].pollution.layout
+    amount = x[layout.package]
+    cut, doubt = _greedy(nests, x)
+    doubt |= not closed_form or paying is not None
+    shares = cut[:, :, layout.source]
+    doubt = doubt[:, layout.source] & (amount > 0)
+    if len(years := np.flatnonzero(doubt.any(axis=1))):
+        for batch in np.array_split(years, min(len(years), 1 + len(nests) * doubt.sum() // BATCH)):
+            year, part = np.nonzero(doubt[batch])
+            stages = [nest.pollution for nest in nests]
+            shares[:, batch[year], part] = _by_lp(
+                stages, amount, batch[year], part, solver, even, paying
+            )
+    return shares * amount
+
+
+def is_shared(pollution: Pollution, x: np.ndarray, y: np.ndarray) -> bool:
+    """Whether sources with one penalty could have shared some cut differently."""
+    nest, load = Nest(pollution), pollution.discharged(x)
+    kept, most = nest.fill(load)
+    # Where allowances cross there is no closed form. Look for equals that are each cut in part.
+    cut = (y * pollution.yearly_rate) @ pollution.layout.parts_of.T
+    in_part = nest.crossing & (cut > TIE * load) & (cut < (1 - TIE) * load)
+    equals = pollution.layout.sources.groupby(["pollutant", pollution.price[0]]).indices.values()
+    several = any((in_part[:, sources].sum(axis=1) > 1).any() for sources in equals)
+    return several or bool((most > kept + TIE).any())
+
+
+def _greedy(nests: Sequence[Nest], x: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The share cut, by nest, year and source; and by year and source, whether it may be wrong."""
+    first, last = nests[0], nests[-1]
+    layout = first.pollution.layout
+    kept, most = first.fill(first.pollution.discharged(x))
+    doubt = np.tile(first.crossing | last.crossing, (len(kept), 1))
+    if len(nests) == 1:
+        return 1 - kept[None], doubt
+
+    # Tied sources may share their cut in many ways, and the links pass the choice on. If the even
+    # share costs step 2 no more than the unavoidable cuts do, it is the best.
+    mixed = layout.parts_of @ (x[layout.package] > 0) > 1  # Its packages are tied with each other.
+    most[mixed & (most > 0)] = 1
+    load = last.pollution.discharged(x)
+    then, ideal = last.fill(load, kept)[0], last.fill(load, most)[0]
+    stake = last.pollution.price * load
+    pollutant = layout.sources.pollutant
+    for sources in pollutant.groupby(pollutant).indices.values():
+        paid, least = (((1 - k) * stake)[:, sources].sum(axis=1) for k in (then, ideal))
+        doubt[np.ix_(paid > least * (1 + 1e-12), sources)] = True
+    return 1 - np.array([kept, then]), doubt
+
+
+def _by_lp(
+    stages: Sequence[Pollution],
+    amount: np.ndarray,
+    year: np.ndarray,
+    part: np.ndarray,
+    solver: Solver,
+    even: bool,
+    paying: np.ndarray | None,
+) -> np.ndarray:
+    """By stage: the share cut of each `part` in its `year`. They include all of their pollutant."""
+    count, (years, row) = len(part), np.unique(year, return_inverse=True)
+    blocks, needs, loads, costs = [], [], [], []
+    for pollution in stages:
+        source = pollution.layout.source[part]
+        load = _at(pollution.yearly_rate, year, part) * amount[part]
+        A = (
+            _allowance_rows(pollution, years)[:, row * len(pollution.layout.sources) + source]
+            * load
+        )
+        whole = A.sum(axis=1)
+        need = whole - pollution.allowance[years].ravel()
+        over = need > TIE * whole
+        blocks.append(A.tocsr()[over])
+        needs.append(need[over])
+        loads.append(load)
+        costs.append(_at(pollution.price, year, source) * load)
+
+    rows, stage = [sparse.block_diag(blocks)], np.repeat(np.arange(len(stages)), count)
+    if len(stages) == 2:  # (35)
+        rows.append(sparse.hstack([-sparse.eye_array(count), sparse.eye_array(count)]))
+        needs.append(np.zeros(count))
+    if paying is not None:
+        last = np.flatnonzero(stage == stage[-1])
+        rows.append(sparse.csr_array((costs[-1], (row, last)), (len(years), len(stage))))
+        needs.append(paying[years])
+    A = sparse.vstack(rows, format="csr")
+    may_cut = (stage > 0) | np.tile(loads[0] > 0, len(stages))
+    lp = LinearProgram(solver)
+    lp.add_columns(0, may_cut, np.ones(len(stage)))
+    lp.add_rows(A, np.concatenate(needs), np.inf)
+    goals = [np.where(stage == n, -np.tile(cost, len(stages)), 0) for n, cost in enumerate(costs)]
+    if (shares := lp.maximise(goals)) is None:
+        raise SolverError("The solver found no way to cut the loads, although there always is one.")
+    if even:
+        face = Face(A, lp, shares)
+        # A cut that costs nothing could rise for ever, so there the highest shares are lowered.
+        free_of_charge = (np.concatenate(costs) == 0) & may_cut
+        for n in range(len(stages)):
+            face.even_out(stage == n, solver, -1 if free_of_charge.any() else 1)
+        shares = face.shares
+    return shares.reshape(len(stages), count)
+
+
+def _at(figures: np.ndarray, year: np.ndarray, column: np.ndarray) -> np.ndarray:
+    return figures[year % len(figures), column]
+
+
+def _allowance_rows(pollution: Pollution, years: np.ndarray) -> sparse.csc_array:
+    """The covers of these years, down the diagonal."""
+    if len(pollution.weight) == 1:
+        return sparse.kron(sparse.eye_array(len(years)), pollution.covers(), format="csc")
+    return sparse.block_diag([pollution.covers(year) for year in years], format="csc")
