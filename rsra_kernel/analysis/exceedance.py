@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from rsra_kernel.results.result import Result
+from rsra_kernel.results.described import Described
 
 ROUNDING = 1e-7
 """A load within this share of its allowance is at the limit."""
@@ -14,8 +14,10 @@ COLUMNS = [
 ]
 
 
-def exceedances(result: Result) -> pd.DataFrame:
+def exceedances(result: Described) -> pd.DataFrame:
     """By allowance and bound: how often the whole load exceeds it, and by how much.
+
+    `result` comes from `solve` or `assess`.
 
     `over` and `at_limit` are chances, `times_over` counts the scenarios, and `mean_excess` is the
     mean over them. `load` and `allowance` are those of the `tightest` scenario. The allowances
@@ -53,7 +55,7 @@ def exceedances(result: Result) -> pd.DataFrame:
     return rows.loc[order.index, COLUMNS].reset_index(drop=True)
 
 
-def standings(result: Result) -> pd.DataFrame:
+def standings(result: Described) -> pd.DataFrame:
     """`result.loads` in the scenarios that can happen, with `probability`, `over` and `at_limit`.
 
     `row` numbers the allowances. These compare the whole load with the allowance. `binding` does
@@ -61,9 +63,8 @@ def standings(result: Result) -> pd.DataFrame:
     """
     table = result.loads.rename(columns={"w": "load", "Tx": "allowance"})
     close = np.isclose(table.load.astype(float), table.allowance.astype(float), ROUNDING, 0)
-    if "over" not in table:
+    if "over" not in table:  # A general program, whose recourse may also take up the room in a row.
         table["over"] = (table.load > table.allowance) & ~close
-    if "Tx_plus_Wy" in table:  # Recourse may also gain, and so take up the room in a row.
         close = table.binding
     table = table.assign(
         at_limit=close & ~table.over,

@@ -14,7 +14,7 @@ from rsra_kernel.inputs.case import Case
 from rsra_kernel.interval import Interval
 from rsra_kernel.model.general import IntervalProgram
 from rsra_kernel.progress import tracked
-from rsra_kernel.results.evaluate import evaluate
+from rsra_kernel.results.evaluate import assess
 from rsra_kernel.results.result import Result
 from rsra_kernel.results.solve import solve
 from rsra_kernel.words import count, listing, percent, some_of
@@ -26,7 +26,7 @@ COLUMNS = [
 BY_YEAR = {"w": 2, "e": 2, "T": 3, "W": 3}
 """A general program's arrays, and how many axes each has if the first is the scenario."""
 YEAR = re.compile(r"(?<!\d)[12]\d{3}(?!\d)")
-ROUNDING = 1e-8
+ROUNDING = 2e-8
 """A benefit that is short of η by less than this share of the sums involved is no miss."""
 
 
@@ -112,6 +112,8 @@ class Record:
         """The share of years in which each promise may be missed."""
         if result.epsilon is not None:
             self.promises["benefit"] = result.epsilon.low
+        if result.request.reliability is not None:
+            self.promises["river"] = round(1 - result.request.reliability.low, 12)
 
     @property
     def ordered(self) -> bool:
@@ -120,16 +122,18 @@ class Record:
         ranked = hardship[np.lexsort(hardship.T)]
         return bool((ranked[1:] >= ranked[:-1]).all())
 
-    def misses(self, plan: Result, years: list[str] | None = None) -> pd.DataFrame:
-        """The misses of `plan`, at least penalty, in the whole record or in some `years`."""
-        years = years or self.years
-        tried = evaluate(self._part(years), plan, self.result.solver)
-        table = pd.DataFrame(index=tried.scenario)
+    def misses(self, plan: Result) -> pd.DataFrame:
+        """The misses of `plan`, with its practices and at least penalty, in the whole record."""
+        tried = assess(self.result.problem, plan, self.result.solver)
+        table = pd.DataFrame(index=self.years)
         if (eta := self.result.eta) is not None:
-            turnover = self.result.sectors.gross_pessimistic.abs().sum()
-            benefit = tried.set_index("scenario").benefit_pessimistic
-            table["benefit"] = benefit < eta.low - ROUNDING * max(turnover, abs(eta.low))
-        return table.loc[years].astype(float)
+            benefit = tried.scenarios.set_index("scenario").benefit_pessimistic
+            turnover = tried.sectors.gross_pessimistic.abs().sum() + abs(eta.low)
+            table["benefit"] = benefit < eta.low - ROUNDING * turnover
+        if "river" in self.promises:
+            over = tried.loads.query("bound == 'pessimistic' and over").scenario
+            table["river"] = table.index.isin(over)
+        return table.astype(float)
 
     def left_out(self) -> tuple[pd.DataFrame, str]:
         """Each year's misses under the plan made without it, and what stood in the way."""
@@ -160,9 +164,11 @@ class Record:
             asked.solver,
             optimism=asked.request.optimism,
             time_limit=self.time_limit,
+            reliability=asked.request.reliability,
+            measure=asked.measure,
         )
         if plan.status == "optimal":
-            return self.misses(plan, unseen), ""
+            return self.misses(plan).loc[unseen], ""
         why = "Time ran out" if plan.status == "time_limit" else "There is no plan"
         return pd.DataFrame(np.nan, unseen, list(self.promises)), why
 
@@ -181,7 +187,7 @@ def _hardship(problem: Any) -> np.ndarray:
     if isinstance(problem, Case):
         parts = [np.zeros((len(problem.scenarios), 1))]
         for name, figure, sign in (("allowances", "limit_low", -1), ("loading", "factor_high", 1)):
-            if len(table := problem.tables.get(name, ())):
+            if len(table := getattr(problem, name)):
                 scope = [
                     column for column in ("pollutant", "sector", "zone", "at") if column in table
                 ]

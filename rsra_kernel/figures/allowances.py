@@ -1,6 +1,5 @@
 """Loads, and the allowances that they meet."""
 
-from types import SimpleNamespace
 from typing import Any
 
 import numpy as np
@@ -11,13 +10,13 @@ from rsra_kernel.analysis.exceedance import exceedances, standings, widest
 from rsra_kernel.figures import style
 from rsra_kernel.figures.risk import known_bounds
 from rsra_kernel.figures.style import COLOUR, GREY, INK, PALE, Chart, styled
+from rsra_kernel.figures.trials import tried
 from rsra_kernel.inputs.case import Case
 from rsra_kernel.model.build import AnyProblem, as_program
 from rsra_kernel.model.program import OPTIMISTIC, PESSIMISTIC
-from rsra_kernel.results.evaluate import evaluated
+from rsra_kernel.results.described import Described
 from rsra_kernel.results.result import Result
 from rsra_kernel.results.tables import LOW_TO_HIGH
-from rsra_kernel.solving.planner import Planner
 from rsra_kernel.words import HUGE, percent, quantity, some_of
 
 MOST_ROWS = 8
@@ -32,10 +31,9 @@ def room_in_the_river(case: AnyProblem) -> Chart:
     The plans take no practices.
     """
     program = as_program(case)
-    planner = Planner(program, "highs", None)
     smallest, largest = (
-        _watershed_loads(SimpleNamespace(loads=t.loads(), scenarios=t.scenarios()))
-        for t in (evaluated(planner, x) for x in (program.x_low, program.x_high))
+        _watershed_loads(tried(program, targets))
+        for targets in (program.target_low, program.target_high)
     )
     if not len(largest):
         return style.blank("This case has no allowances")
@@ -142,7 +140,7 @@ def binding_limits(result: Result) -> Chart:
     )
 
 
-def _watershed_loads(result: Any) -> pd.DataFrame:
+def _watershed_loads(result: Described) -> pd.DataFrame:
     if "pollutant" not in (table := standings(result)):
         raise ValueError("Only a watershed has loads and allowances to draw.")
     return table

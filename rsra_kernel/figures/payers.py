@@ -2,6 +2,7 @@
 
 import numpy as np
 import pandas as pd
+from matplotlib.font_manager import FontProperties
 from matplotlib.patches import Patch
 
 from rsra_kernel.figures import style
@@ -9,6 +10,8 @@ from rsra_kernel.figures.risk import known_bounds
 from rsra_kernel.figures.style import COLOUR, GROUPS, Chart, styled
 from rsra_kernel.results.result import Result
 from rsra_kernel.words import listing, percent
+
+CONVENTION = "The split is a convention: sources with the same penalty share a cut by their loads."
 
 
 @styled
@@ -49,8 +52,11 @@ def who_pays(result: Result) -> Chart:
         style.amount_axis(ax.yaxis, "Penalty", totals, result.problem.currency)
         ax.label_outer()
     chart.key(key, columns=min(len(key), 5 if len(key) <= 5 else 4))
+    convention = CONVENTION * result.shared_cuts
+    chart.legends[0].set_title(convention, FontProperties(size=8.5, style="italic"))
     share = percent(round(expected.iloc[0] / (expected.sum() or 1), 2))
     return chart.headline(
         f"{share} of the expected {bounds[0]} penalty falls on {expected.index[0]}",
-        f"Stacked bars give each scenario's penalty, poorest first, for {listing(names, most=9)}.",
+        f"Stacked bars give each scenario's penalty, poorest first, for {listing(names, most=9)}. "
+        f"{convention}".strip(),
     )

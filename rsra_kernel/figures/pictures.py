@@ -1,18 +1,16 @@
 """The model in two pictures: the watershed, and the two stages of the decision."""
 
-import warnings
 from typing import Any
 
 import numpy as np
 import pandas as pd
 from matplotlib.patches import FancyBboxPatch, Patch
 
-from rsra_kernel.errors import CaseWarning
 from rsra_kernel.figures import style
 from rsra_kernel.figures.style import COLOUR, GREY, GROUPS, INK, PALE, Chart, styled
+from rsra_kernel.figures.trials import tried
 from rsra_kernel.inputs.case import Case
 from rsra_kernel.inputs.load import load_case
-from rsra_kernel.results.evaluate import evaluate
 from rsra_kernel.words import column, count, listing, money, percent
 
 MOST_ZONES, MOST_SECTORS, MOST_BRANCHES = 4, 6, 7
@@ -52,10 +50,15 @@ def watershed(case: Case | str) -> Chart:
         ax.text(centre, 1.78, label, ha="center", size=8, color=GREY)
     ax.annotate("", (4, -0.35), (4, 0.6), arrowprops={"color": WATER, "width": 21, "headwidth": 38})
     ax.text(3.6, 0.15, "to the river", ha="right", va="center", style="italic", color=GREY)
-    wide = case.allowances[(case.allowances.zone == "") & (_outlets(case) == "")]
-    if len(wide):
-        ax.text(4.4, 0.15, f"{_limits(wide)} in the whole basin", va="center")
-    chart.supxlabel(f"{LIMIT} marks the pollutants that have an allowance there.", size=8.5)
+    outlets, lines = case.allowances.get("at", pd.Series("", case.allowances.index)), []
+    if len(wide := case.allowances[(case.allowances.zone == "") & (outlets == "")]):
+        lines.append(f"{_limits(wide)} in the whole basin")
+    if len(gauged := case.allowances[outlets != ""]):
+        places = listing(map(style.short, gauged["at"].unique()), most=3)
+        lines.append(f"{_limits(gauged)} at {places}")
+    ax.text(4.4, 0.15, "\n".join(lines), va="center")
+    routed = " The routes from zone to zone are not drawn." * (len(case.river) > 0)
+    chart.supxlabel(f"{LIMIT} marks the pollutants that have an allowance there.{routed}", size=8.5)
 
     title = f"{count(len(case.activities), 'target')} in {count(len(share), 'zone')}"
     if pollutant and len(share) > 1:
@@ -77,11 +80,6 @@ def _shares(case: Case) -> tuple[str, pd.Series]:
     pollutant = sources.pollutant[load > 0].mode()[0]
     load = load[sources.pollutant == pollutant].groupby(sources.zone).sum()
     return pollutant, (load / load.sum()).reindex(zones, fill_value=0)
-
-
-def _outlets(case: Case) -> pd.Series:
-    """For each row of the allowances, the outlet at which it applies, or a blank."""
-    return case.allowances.get("at", pd.Series("", case.allowances.index))
 
 
 def _zone(ax: Any, case: Case, zone: str, left: float, top: float, width: float) -> None:
@@ -109,10 +107,6 @@ def _zone(ax: Any, case: Case, zone: str, left: float, top: float, width: float)
         )
         for line, (text, look) in enumerate(lines):
             ax.text(left + 0.1, y - 0.145 * line, text, size=7.5, **look)
-    if len(gauged := limits[_outlets(case) == zone]):
-        ax.text(
-            left + width / 2 - 0.14, 1.5, f"{_limits(gauged)} at its outlet", ha="center", size=7.5
-        )
 
 
 def _fitted(names: pd.Series, letters: int) -> str:
@@ -152,9 +146,7 @@ def two_stages(case: Case | str, solver: str = "highs") -> Chart:
     """
     case = case if isinstance(case, Case) else load_case(case)
     plan = case.activities.assign(target=lambda t: (t.target_low + t.target_high) / 2)
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", CaseWarning)
-        table = evaluate(case, plan[["activity", "zone", "target"]], solver)
+    table = tried(case, plan[["activity", "zone", "target"]], solver).scenarios
     gross, currency = plan.target @ plan.benefit_low, case.currency
     table = table.sort_values("benefit_pessimistic", kind="stable")
     spread = np.linspace(0, len(table) - 1, min(len(table), MOST_BRANCHES)).round().astype(int)

@@ -1,16 +1,18 @@
 """Targets: where a plan puts them, and why one of them has a best size."""
 
+from functools import cache
+
 import numpy as np
 import pandas as pd
 from matplotlib.lines import Line2D
 
+from rsra_kernel.analysis.promises import contrast
 from rsra_kernel.figures import style
 from rsra_kernel.figures.style import COLOUR, GREY, INK, PALE, Chart, styled
-from rsra_kernel.model.build import AnyProblem
+from rsra_kernel.figures.trials import tried
+from rsra_kernel.model.build import AnyProblem, as_program
 from rsra_kernel.model.program import BOUNDS, OPTIMISTIC
-from rsra_kernel.results.evaluate import evaluated
 from rsra_kernel.results.result import Result
-from rsra_kernel.solving.planner import Planner
 from rsra_kernel.words import listing, number, quantity, some_of
 
 MOST_PANELS, MOST_ROWS = 6, 40
@@ -24,11 +26,11 @@ def targets(result: Result, unlimited: Result | None = None) -> Chart:
     table = result.targets
     if not len(table):
         return style.blank("There is no plan, so there are no targets to show")
-    compared = unlimited is not None and result.eta is not None and len(unlimited.targets) > 0
+    compared = contrast(result, unlimited)
     table["before"] = unlimited.targets.u if unlimited and compared else table.u
     moved = (abs(table.u - table.before) > MOVED).sum()
     if compared:
-        title = f"The risk limit moves {some_of(moved, len(table), 'target')}"
+        title = f"{compared.subject} moves {some_of(moved, len(table), 'target')}"
     else:
         title = _places(table)
 
@@ -68,8 +70,16 @@ def targets(result: Result, unlimited: Result | None = None) -> Chart:
     if compared:
         chart.key(
             [
-                Line2D([], [], color=INK, marker="o", ls="", label="u with the risk limit"),
-                Line2D([], [], color=GREY, marker="o", mfc="white", ls="", label="u without it"),
+                Line2D([], [], color=INK, marker="o", ls="", label="u as asked"),
+                Line2D(
+                    [],
+                    [],
+                    color=GREY,
+                    marker="o",
+                    mfc="white",
+                    ls="",
+                    label=f"u with {compared.without}",
+                ),
             ]
         )
     else:
@@ -94,27 +104,31 @@ def one_target(problem: AnyProblem, solver: str = "highs") -> Chart:
     """Benefit as one target crosses its range with the rest at mid-range, on optimistic figures.
 
     It picks the target whose expected benefit peaks most clearly inside its range, or else the
-    one with most at stake.
+    one with most at stake. The plans take no practices.
     """
-    planner = Planner(problem, solver, time_limit=None)
-    program = planner.program
-    middle, width = (program.x_low + program.x_high) / 2, program.x_high - program.x_low
+    program = as_program(problem)
+    low, width = program.target_low, program.target_high - program.target_low
+
+    @cache
+    def earned(targets: tuple[float, ...]) -> np.ndarray:
+        return tried(program, targets, solver).scenarios.benefit_optimistic.to_numpy()
 
     def benefit(n: int, shares: np.ndarray) -> np.ndarray:
-        plans = np.tile(middle, (len(shares), 1))
-        plans[:, n] = program.x_low[n] + shares * width[n]
-        return np.array([evaluated(planner, x).benefits(OPTIMISTIC) for x in plans])
+        plans = np.tile(low + width / 2, (len(shares), 1))
+        plans[:, n] = low[n] + shares * width[n]
+        return np.array([earned(tuple(plan)) for plan in plans])
 
     def peak(n: int) -> float:
-        low, mid, high = benefit(n, np.array([0, 0.5, 1])) @ program.p
-        return round(max(mid - max(low, high), 0), 6) if np.isfinite(low + mid + high) else 0
+        least, mid, most = benefit(n, np.array([0, 0.5, 1])) @ program.p
+        return round(max(mid - max(least, most), 0), 6) if np.isfinite(least + mid + most) else 0
 
-    stakes = width * sum(abs(program.submodel(bound).c) for bound in BOUNDS)
+    per_package = sum(abs(program.submodel(bound).c) for bound in BOUNDS)
+    stakes = width * pd.Series(per_package).groupby(program.target_of).max().to_numpy()
     n = max(np.argsort(-stakes, kind="stable")[:12], key=peak)
     if not width[n]:
         return style.blank("Every target is fixed, so there is no size to choose")
     shares = np.linspace(0, 1, 25)
-    x, gain = program.x_low[n] + shares * width[n], benefit(n, shares)
+    x, gain = low[n] + shares * width[n], benefit(n, shares)
     gain -= gain[0]
     expected, (_, activity, zone, unit) = gain @ program.p, program.targets.iloc[n]
     name, best = f"{activity}{f' in {zone}' if zone else ''}", int(np.argmax(expected.round(6)))

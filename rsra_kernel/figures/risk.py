@@ -7,6 +7,7 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 from matplotlib.patheffects import withStroke
 
+from rsra_kernel.analysis.promises import contrast
 from rsra_kernel.figures import style
 from rsra_kernel.figures.style import COLOUR, GREY, INK, SIGN, Chart, styled
 from rsra_kernel.model.build import own_end
@@ -53,7 +54,7 @@ def risk_curves(result: Result, unlimited: Result | None = None) -> Chart:
     `unlimited` is the same problem solved with no risk limit, drawn dashed for comparison.
     """
     own, currency = result.scenarios, result.problem.currency
-    compared = unlimited is not None and result.eta is not None and len(unlimited.scenarios) > 0
+    compared = contrast(result, unlimited)
     other = unlimited.scenarios if unlimited and compared else own.iloc[:0]
     values = np.append(finite_benefits(own, other), list(result.eta or ()))
     if not len(own) and not len(other):
@@ -67,9 +68,12 @@ def risk_curves(result: Result, unlimited: Result | None = None) -> Chart:
         for b in known_bounds(own if len(own) else other)
     ]
     if compared:
-        key.append(Line2D([], [], color=GREY, lw=1.1, ls=(0, (3, 1.5)), label="with no risk limit"))
+        key.append(
+            Line2D([], [], color=GREY, lw=1.1, ls=(0, (3, 1.5)), label=f"with {compared.without}")
+        )
     if result.eta is not None and result.epsilon is not None:
-        key.append(Line2D([], [], color=INK, marker="o", mfc="white", ls="", label="limit (η, ε)"))
+        limit = "CVaR limit (η, ε)" if result.measure == "cvar" else "limit (η, ε)"
+        key.append(Line2D([], [], color=INK, marker="o", mfc="white", ls="", label=limit))
         marks: dict[tuple[float, float], list[str]] = {}
         for b in LOW_TO_HIGH:
             marks.setdefault((own_end(result.eta, b), own_end(result.epsilon, b)), []).append(b)
@@ -85,26 +89,37 @@ def risk_curves(result: Result, unlimited: Result | None = None) -> Chart:
     style.amount_axis(ax.xaxis, "Benefit target η", values, currency)
     style.chance_axis(ax.yaxis, "Chance of falling below η")
     chart.key(key)
+    dashed = f" Dashed curves belong to the plan with {compared.without}." if compared else ""
     return chart.headline(
         _risk_title(result, other),
         "Step curves give the chance of falling below each benefit target, on pessimistic and "
-        "optimistic figures." + " Dashed curves belong to the plan with no risk limit." * compared,
+        f"optimistic figures.{dashed}",
     )
 
 
 def _risk_title(result: Result, other: pd.DataFrame) -> str:
     own, currency = result.scenarios, result.problem.currency
     if not len(own):
-        why = "Time ran out" if result.status == "time_limit" else "No plan meets the risk limit"
-        return f"{why}; only the plan without the limit is drawn"
+        why = (
+            "Time ran out" if result.status == "time_limit" else "No plan meets all that was asked"
+        )
+        return f"{why}; only the plan with no limit is drawn"
     if result.status == "lower_infeasible":
         return "The risk curves of step 1's plan, which fails step 2"
     if result.eta is None:
         values = finite_benefits(own)
         low, high = money(values.min(), currency, 3), money(values.max(), currency, 3)
         reach = f"is {low} in every scenario" if low == high else f"runs from {low} to {high}"
-        return f"With no risk limit, the benefit {reach}"
+        promise = "the promise to the river" if result.request.reliability else "no risk limit"
+        return f"With {promise}, the benefit {reach}"
     row = result.risk.iloc[0]
+    if result.measure == "cvar":
+        poorest = (
+            f"poorest {percent(row.allowed)} of years average"
+            if row.allowed
+            else "worst year earns"
+        )
+        return f"On {row.bound} figures the {poorest} {money(row.cvar, currency)}"
     target = f"the {row.bound} chance of falling below {money(row.eta, currency)}"
     if row.bound in known_bounds(other):
         before = risk_at(other, row.bound, np.array([row.eta - 1e-9 * abs(row.eta)]))[0]
@@ -121,7 +136,7 @@ def benefits(result: Result, unlimited: Result | None = None) -> Chart:
         return style.blank("There is no plan, so there are no benefits to show")
     bounds, at = known_bounds(table), np.arange(len(table))
     table = table.sort_values([f"benefit_{bounds[0]}", "scenario"])
-    compared = unlimited is not None and result.eta is not None and len(unlimited.scenarios) > 0
+    compared = contrast(result, unlimited)
     chart = Chart(4.1)
     ax, key, size = chart.subplots(), [], 7 if len(table) < 40 else 3
     ax.vlines(at, table[f"benefit_{bounds[0]}"], table[f"benefit_{bounds[-1]}"], style.PALE, lw=3)
@@ -135,7 +150,9 @@ def benefits(result: Result, unlimited: Result | None = None) -> Chart:
             eta = own_end(result.eta, bound)
             key.append(ax.axhline(eta, color=colour, lw=1, ls=":", label=f"η{SIGN[bound]}"))
     if compared:
-        key.append(Line2D([], [], color=GREY, marker="o", mfc="none", ls="", label="no risk limit"))
+        key.append(
+            Line2D([], [], color=GREY, marker="o", mfc="none", ls="", label=compared.without)
+        )
     ax.grid(axis="y")
     style.name_ticks(ax, table.scenario)
     style.amount_axis(ax.yaxis, "Benefit", finite_benefits(table), currency)

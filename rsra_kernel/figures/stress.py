@@ -1,6 +1,5 @@
 """A plan under test: beside other plans, in random years, in unseen years, and at the margin."""
 
-import warnings
 from collections.abc import Mapping
 from typing import Any
 
@@ -11,12 +10,11 @@ from matplotlib.patches import Patch
 
 from rsra_kernel.analysis.sampling import Simulation
 from rsra_kernel.choices import Level, as_eta
-from rsra_kernel.errors import CaseWarning
 from rsra_kernel.figures import style
 from rsra_kernel.figures.risk import draw_band, finite_benefits, risk_at
 from rsra_kernel.figures.style import COLOUR, GREY, INK, PALE, SIGN, Chart, styled
+from rsra_kernel.figures.trials import tried
 from rsra_kernel.model.build import AnyProblem, as_program
-from rsra_kernel.results.evaluate import evaluate
 from rsra_kernel.results.result import Result
 from rsra_kernel.results.tables import LOW_TO_HIGH
 from rsra_kernel.words import money, number, percent, some_of
@@ -32,14 +30,12 @@ BROKEN = {"benefit": "The benefit target is missed", "river": "An allowance is e
 
 
 def _evaluated(case: AnyProblem, plans: Mapping[str, Any], solver: str) -> dict[str, pd.DataFrame]:
-    """The scenarios of each plan that exists. `compare_plans` reports the limits they break."""
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", CaseWarning)
-        return {
-            name: evaluate(case, plan, solver)
-            for name, plan in plans.items()
-            if not isinstance(plan, Result) or len(plan.plan)
-        }
+    """The scenarios of each plan that exists."""
+    return {
+        name: tried(case, plan, solver).scenarios
+        for name, plan in plans.items()
+        if not isinstance(plan, Result) or len(plan.plan)
+    }
 
 
 @styled
@@ -132,8 +128,9 @@ def hold_out(
     style.name_ticks(ax, years.scenario)
     style.amount_axis(ax.yaxis, "Pessimistic benefit", years.benefit_pessimistic, currency)
     chart.key(key, columns=min(len(key), 5))
+    missed_below = target - 1e-8 * years.benefit_pessimistic.abs().replace(np.inf, 0).max()
     misses = [
-        some_of((table.benefit_pessimistic < target).sum(), len(table), f"{kind} year")
+        some_of((table.benefit_pessimistic < missed_below).sum(), len(table), f"{kind} year")
         for kind, table in (("seen", early[first]), ("unseen", late[first]))
     ]
     return chart.headline(

@@ -6,12 +6,16 @@ import pandas as pd
 
 from rsra_kernel.inputs.case import Case
 from rsra_kernel.interval import Interval
+from rsra_kernel.model.build import as_program
 from rsra_kernel.report.benefit_findings import benefit_findings
 from rsra_kernel.report.load_findings import load_findings, load_headline
 from rsra_kernel.report.outlook import outlook
 from rsra_kernel.results.evaluate import breaches
 from rsra_kernel.results.result import Result
-from rsra_kernel.words import by_bound, listing, money, percent, quantity
+from rsra_kernel.words import by_bound, column, listing, money, number, quantity
+
+RETOLD = ("Easing", "The joint method")
+"""How a diagnosis begins its suggestions, which the report gives in plainer words."""
 
 
 @dataclass
@@ -38,7 +42,9 @@ def conclude(result: Result, unlimited: Result | None) -> Conclusions:
 
 def both_ends(interval: Interval, currency: str | None = None) -> str:
     """A benefit target, or with no currency a chance, as each set of figures has it."""
-    low, high = (percent(v) if currency is None else money(v, currency, 6) for v in interval)
+    low, high = (  # to every digit, so that a suggestion works as printed
+        f"{number(100 * v, 9)}%" if currency is None else money(v, currency, 9) for v in interval
+    )
     return low if low == high else by_bound(low, high)
 
 
@@ -54,7 +60,7 @@ def _headline(result: Result) -> str:
     provisional = "Time ran out, so this plan is provisional. " * (result.status == "time_limit")
     if result.f_minus is None:
         return f"{provisional}Only optimistic figures have been tried."
-    low, high = (money(f, result.problem.currency, 3) for f in (result.f_minus, result.f_plus))
+    low, high = column([result.f_minus, result.f_plus], result.problem.currency)
     average = low if low == high else f"between {low} and {high}"
     return f"{provisional}The plan's benefit averages {average}. {load_headline(result)}".strip()
 
@@ -66,13 +72,20 @@ def _caveats(result: Result) -> list[str]:
         sentences.append("That does not mean that there is none.")
     elif result.status == "time_limit":
         sentences.append(f"The plan below is the best found by then. {_gap(result)}")
-    if result.method == "as_printed" and result.outcome.x is not None:
-        sentences += _broken("Read correctly, on", breaches(result.program, result.outcome.x))
+    if result.method == "as_printed" and len(result.plan):
+        broken = breaches(as_program(result.problem), result.plan.target.to_numpy())
+        sentences += _broken("Read correctly, on", broken)
     return sentences
 
 
 def _gap(result: Result) -> str:
-    return "A better one may exist."
+    if result.gap is None or result.gap == float("inf"):
+        return "A better one may exist."
+    aim = "optimistic" if result.request.optimism == 1 else "weighted"
+    if not result.gap:
+        return f"No plan has a better {aim} average, but one may match it and be better otherwise."
+    margin = money(result.gap, result.problem.currency, 3)
+    return f"No plan can beat its {aim} average by more than {margin}."
 
 
 def _obstacles(result: Result) -> list[str]:
@@ -80,13 +93,10 @@ def _obstacles(result: Result) -> list[str]:
     if found is None:
         return []
     if result.status == "infeasible" and len(found.broken):
-        sentences.append("The fixed limits rule out every plan, whatever the risk allowed.")
+        sentences.append("The fixed limits rule out every plan, whatever is promised.")
         sentences += _broken("On", found.broken, "even the nearest plan")
-    elif result.status == "infeasible" and result.eta and result.epsilon:
-        sentences.append(
-            f"The benefit target was {both_ends(result.eta, result.problem.currency)}. The allowed "
-            f"chance of falling below it was {both_ends(result.epsilon)}."
-        )
+    elif result.status == "infeasible":
+        sentences += [s for s in found.sentences if not s.startswith(RETOLD)]
     elif result.method != "as_printed":
         sentences += _broken("On", found.broken)
     table = result.scenarios
@@ -116,10 +126,21 @@ def _options(result: Result) -> list[str]:
             )
         if found.eta is not None:
             options.append(f"Lower the benefit target to {both_ends(found.eta, currency)}.")
-        if found.epsilon is not None and found.epsilon.low == 1:
+        if found.epsilon is not None and found.epsilon.low == 1 and result.measure == "chance":
             options.append("Give up the risk limit.")
         elif found.epsilon is not None:
-            options.append(f"Keep the target, and allow a risk of {both_ends(found.epsilon)}.")
+            ease = (
+                "widen the share of poorest years to"
+                if result.measure == "cvar"
+                else "allow a risk of"
+            )
+            options.append(f"Keep the target, and {ease} {both_ends(found.epsilon)}.")
+        if found.reliability is not None and not any(found.reliability):
+            options.append("Give up the promise to the river.")
+        elif found.reliability is not None:
+            options.append(
+                f"Promise the river less: a reliability of {both_ends(found.reliability)}."
+            )
         if len(found.broken):
             options.append("Check the limits named above, and ease them if that is possible.")
     if result.status == "time_limit":

@@ -16,10 +16,11 @@ from rsra_kernel.spreadsheets import write_xlsx
 
 MOST_ROWS = 1_048_576
 """In a sheet, the heading included."""
+CONVENTION = "Sources with the same penalty share a cut by load, which is only a convention."
 GUIDE = {
     "summary": "The outcome, what was asked, and what computed it. f_minus and f_plus are the "
     "expected benefit on pessimistic and on optimistic figures; eta is the benefit target and "
-    "epsilon the allowed risk.",
+    "epsilon the allowed risk; reliability is the least chance of meeting every allowance.",
     "plan": "The target for each activity and zone. u is its place in its range, from 0 to 1.",
     "targets": "The plan, with each target's sector, unit and range.",
     "scenarios": "The benefit in each scenario, after penalties.",
@@ -53,9 +54,12 @@ def export_result(result: Result, path: str | Path) -> Path:
     if result.diagnosis is not None and len(result.diagnosis.broken):
         sheets["broken"] = result.diagnosis.broken
     sheets["exceedances"] = exceedances(result)
-    if warnings := getattr(result.problem, "warnings", ()):
-        sheets["warnings"] = pd.DataFrame({"warning": warnings})
+    if result.warnings:
+        sheets["warnings"] = pd.DataFrame({"warning": result.warnings})
     guide = {name: GUIDE[name] for name in sheets}
+    if result.shared_cuts:
+        guide["excess"] += f" {CONVENTION}"
+        guide["sectors"] += f" {CONVENTION}"
     for name, table in sheets.items():
         if len(table) >= MOST_ROWS:
             sheets[name] = table[:0]
@@ -69,11 +73,11 @@ def _summary_sheet(result: Result) -> pd.DataFrame:
     about = summary(result)
     rows: dict[str, Any] = {}
     for name in ("title", *about):
-        if name in ("eta", "epsilon"):
+        if name in ("eta", "epsilon", "reliability"):
             rows[f"{name}_low"], rows[f"{name}_high"] = about[name] or (None, None)
         elif name == "versions":
             rows |= {f"version of {package}": v for package, v in about[name].items()}
-        elif name not in ("kind", "format"):
+        elif name not in ("kind", "format", "warnings"):
             rows[name] = about[name]
     return pd.DataFrame(rows.items(), columns=["item", "value"], dtype=object)
 

@@ -8,8 +8,10 @@ import numpy as np
 import pandas as pd
 
 from rsra_kernel.analysis.exceedance import exceedances, standings, widest
+from rsra_kernel.analysis.promises import contrast
 from rsra_kernel.inputs.case import Case
 from rsra_kernel.results.result import Result
+from rsra_kernel.results.tables import LOW_TO_HIGH
 from rsra_kernel.words import HUGE, column, count, in_full, percent
 
 MOST_ALLOWANCES, MOST_ROWS, MOST_SCENARIOS = 6, 24, 8
@@ -35,6 +37,7 @@ def listings(result: Result, unlimited: Result | None) -> dict[str, Listing]:
         return {}
     found = {
         "plan": _plan(result, unlimited),
+        "practices": _practices(result),
         "allowances": _allowances(result),
         "scenarios": _scenarios(result),
         "sectors": _sectors(result),
@@ -71,7 +74,7 @@ def _allowances(result: Result) -> Listing:
 
 
 def _plan(result: Result, unlimited: Result | None) -> Listing:
-    targets = result.targets
+    targets, compared = result.targets, contrast(result, unlimited)
     if unlimited is not None:
         targets = targets.assign(before=unlimited.targets.target)
 
@@ -87,13 +90,38 @@ def _plan(result: Result, unlimited: Result | None) -> Listing:
                 "place": ((rows.target - rows.low) / width).fillna(0),
             }
         )
-        if "before" in rows:
+        if compared:
             before = rows.before.map(in_full)
-            table["With no risk limit"] = before.where(before != table.Planned, "same")
+            table[f"With {compared.without}"] = before.where(before != table.Planned, "same")
             table["place_before"] = ((rows.before - rows.low) / width).fillna(0)
         return table
 
     return _by_zone("The plan, zone by zone", targets, ["activity", "unit"], in_words)
+
+
+def _practices(result: Result) -> Listing:
+    targets = result.targets[["activity", "zone", "unit", "target"]]
+    totals = targets.groupby(["activity", "unit"], as_index=False).target.sum().assign(zone="")
+    sizes = pd.concat([targets, totals]).drop_duplicates(["activity", "zone", "unit"])
+
+    def in_words(rows: pd.DataFrame) -> pd.DataFrame:
+        rows = rows.merge(sizes, how="left")
+        table = pd.DataFrame(
+            {
+                "group": rows.zone,
+                "Practice": rows.practice,
+                "On": _with_unit(rows.activity, rows.unit),
+                "Amount": rows.amount.map(in_full),
+                "Share": (rows.amount / rows.target).round(3).map(percent),
+            }
+        )
+        costs = {f"{bound.capitalize()} cost": f"cost_{bound}" for bound in LOW_TO_HIGH}
+        return table.join(_money(result, rows, costs))
+
+    if not len(result.practices):
+        return Listing("", result.practices)
+    used = result.practices.merge(targets.drop(columns="target"))
+    return _by_zone("The practices, zone by zone", used, ["practice", "activity", "unit"], in_words)
 
 
 def _by_zone(

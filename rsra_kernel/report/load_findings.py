@@ -14,7 +14,7 @@ def load_headline(result: Result) -> str:
     if not isinstance(result.problem, Case) or not len(table := standings(result)):
         return ""
     one = table.row.nunique() == 1
-    if not (chance := _chance_of_any_excess(table)["pessimistic"]):
+    if not (chance := _chances_of_excess(result)[0]):
         every = "the allowance" if one else "every allowance"
         return f"Its load keeps within {every} {how_often(result, 1)}."
     some = "the allowance" if one else "at least one allowance"
@@ -28,8 +28,7 @@ def load_findings(result: Result) -> list[str]:
     rows, total = exceedances(result), table.row.nunique()
     sentences = []
     if rows.times_over.any():
-        chances = _chance_of_any_excess(table)
-        often = by_bound(*(how_often(result, chances[b]) for b in ("pessimistic", "optimistic")))
+        often = by_bound(*(how_often(result, chance) for chance in _chances_of_excess(result)))
         some = "the allowance" if total == 1 else "at least one allowance"
         sentences.append(f"The load is over {some} {often}.")
         if total > 1:
@@ -40,7 +39,7 @@ def load_findings(result: Result) -> list[str]:
         if reached := table.row[table.at_limit].nunique():
             which = some_of(reached, total, "allowance")
             sentences.append(f"At times it is exactly at the limit of {which}, with no margin.")
-    return sentences + _promises(result, rows.times_over.any())
+    return [*sentences, _promise(result)]
 
 
 def how_often(result: Result, chance: float) -> str:
@@ -49,15 +48,15 @@ def how_often(result: Result, chance: float) -> str:
     noun = "year" if dates(scenarios.scenario.tolist()) else "scenario"
     if chance == 0 or chance > 1 - 1e-12:
         return f"in {some_of(len(scenarios) * (chance > 0), len(scenarios), noun)}"
-    share = percent(round(chance, 2) if 0.1 < chance < 0.99 else chance)
+    share = percent(round(chance, 2 if 0.1 < chance < 0.99 else 3))
     if equally_likely(scenarios):
         return f"in {some_of(round(chance * len(scenarios)), len(scenarios), noun)} ({share})"
     return f"with a chance of {percent(chance)}"
 
 
-def _chance_of_any_excess(table: pd.DataFrame) -> pd.Series:
-    by_scenario = table.groupby(["bound", "scenario"]).agg({"over": "any", "probability": "first"})
-    return (by_scenario.over * by_scenario.probability).groupby("bound").sum()
+def _chances_of_excess(result: Result) -> list[float]:
+    """The chance that any allowance is exceeded, on pessimistic and on optimistic figures."""
+    return (1 - result.reliability.reached).round(12).tolist()
 
 
 def _widest(table: pd.DataFrame, rows: pd.DataFrame) -> str:
@@ -81,10 +80,20 @@ def _worst(rows: pd.DataFrame, only: bool) -> str:
     )
 
 
-def _promises(result: Result, exceeded: bool) -> list[str]:
-    if not exceeded:
-        return []
-    return [
-        "Nothing was promised to the river. The plan goes over an allowance wherever paying the "
-        "penalty is cheaper than avoiding the load."
-    ]
+def _promise(result: Result) -> str:
+    table = result.reliability
+    if table.asked.isna().all():
+        return (
+            "Nothing was promised to the river. The plan may go over an allowance wherever paying "
+            "the penalty is cheaper than avoiding the load."
+        )
+    asked, reached = (table[name].map(percent).tolist() for name in ("asked", "reached"))
+    broken = table.bound[table.reached < table.asked - 1e-9]
+    verdict = (
+        f"breaks that promise on {listing(broken)} figures" if len(broken) else "keeps that promise"
+    )
+    return (
+        "The chance of meeting every allowance was to be at least "
+        f"{asked[0] if asked[0] == asked[1] else by_bound(*asked)}. The plan {verdict}: the "
+        f"chance is {by_bound(*reached)}."
+    )

@@ -27,13 +27,13 @@ def outlook(result: Result) -> list[str]:
     ]
     record = Record(result, PATIENCE)
     if record.promises and result.f_minus is not None and result.method != "as_printed":
-        sentences.append(_bounds(result, record))
+        sentences += _bounds(result, record)
         if result.status == "optimal":
             sentences.append(_trial(record))
     return sentences
 
 
-def _bounds(result: Result, record: Record) -> str:
+def _bounds(result: Result, record: Record) -> list[str]:
     n, sentences = len(record.years), []
     for promise in record.promises:
         misses = round(n * _seen(result, promise))
@@ -47,10 +47,12 @@ def _bounds(result: Result, record: Record) -> str:
             "Even that may be too hopeful, because these years are bad in different ways and a "
             "plan can be fitted to each."
         )
-    return " ".join(sentences)
+    return sentences
 
 
 def _seen(result: Result, promise: str) -> float:
+    if promise == "river":
+        return 1 - result.reliability.set_index("bound").reached["pessimistic"]
     return result.risk.set_index("bound").reached["pessimistic"]
 
 

@@ -5,6 +5,7 @@ from pathlib import Path
 
 import jinja2
 
+from rsra_kernel.analysis.promises import contrast
 from rsra_kernel.files import atomic
 from rsra_kernel.inputs.case import Case
 from rsra_kernel.report.conclusions import both_ends, conclude
@@ -21,8 +22,8 @@ MARK = b'<meta name="generator" content="rsra-workbook">'
 def write_report(result: Result, path: str | Path, unlimited: Result | None = None) -> Path:
     """Write a page for a decision-maker: what the plan means for the money and the river.
 
-    Given `unlimited`, the same problem solved with no risk limit, it also shows what the limit
-    changes and costs. An earlier report at `path` is replaced. Any other file there is refused.
+    Given `unlimited`, the same problem solved with no risk limit or reliability, it also shows what
+    they change and cost. An earlier report at `path` is replaced. Any other file there is refused.
     """
     require_result(result)
     path = free_file(path, "an earlier report", _is_report)
@@ -39,7 +40,7 @@ def report_html(result: Result, unlimited: Result | None = None) -> str:
 
     if unlimited is not None:
         _check_comparable(result, unlimited)
-    if result.eta is None or unlimited is None or unlimited.status != "optimal":
+    if unlimited is None or unlimited.status != "optimal" or not contrast(result, unlimited):
         unlimited = None
     case = result.problem if isinstance(result.problem, Case) else None
     today = date.today()
@@ -55,12 +56,13 @@ def report_html(result: Result, unlimited: Result | None = None) -> str:
         result=result,
         about=summary(result),
         case=case,
+        compared=contrast(result, unlimited),
         today=today,
         date=f"{today.day} {today:%B %Y}",
         conclusions=conclude(result, unlimited),
         tables=listings(result, unlimited),
         pictures=illustrations(result, unlimited),
-        warnings=case.warnings if case else (),
+        warnings=result.warnings,
     )
 
 

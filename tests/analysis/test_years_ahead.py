@@ -103,3 +103,41 @@ def test_the_bound_covers_optimised_plans_as_often_as_it_claims(spared):
         result = rk.solve(record(dict(enumerate(limits[n], 1980))), 0, spared / 32)
         assert result.plan.target[0] == approx(plans[n])
         assert Record(result, None).misses(result).benefit.sum() == seen[n]
+
+
+def test_the_river_is_judged_with_the_years_loading_and_the_plans_practices():
+    # 10 kg times the factor must stay under 10. A full buffer halves that, so a factor of 2 is the
+    # most that can be met. Each plan buffers just enough for the wettest year that it knows.
+    case = record(
+        dict.fromkeys(range(2001, 2005), 10),
+        activities="sector activity zone target benefit\n farms rice A 10 100",
+        penalties="activity pollutant penalty\n rice TN 0",
+        loading="scenario factor\n 2001 1.2\n 2002 1.5\n 2003 1.4\n 2004 1.8",
+        practices="practice activity cost TN_removal\n buffer rice 10 0.5",
+    )
+    table = analysis.future_risk(rk.solve(case, 0, 0, reliability=1)).set_index("promise")
+    assert table[["seen", "left_out", "later_half"]].T.to_dict("list") == {
+        "benefit": [0, 0, 0],
+        "river": [0, 0.25, 0.5],
+    }
+    assert table.ordered.all()
+
+
+def test_the_bound_is_too_hopeful_where_each_zone_has_its_own_worst_year():
+    # Each of 5 zones is planted up to its own lowest limit, and a new year must clear all 5.
+    limits = np.random.default_rng(0).uniform(0, 1, (5_000, 32, 5))
+    true_chance = 1 - (1 - limits.min(axis=1)).prod(axis=1)
+    assert (true_chance <= upper_95(0, 32)).mean() < 0.25
+
+    cells = [(2000 + h, f"z{j}", limit) for (h, j), limit in np.ndenumerate(limits[0])]
+    case = record(
+        dict.fromkeys(range(2000, 2032), 0),
+        activities="sector activity zone target_low target_high benefit"
+        + "".join(f"\n farms rice z{j} 0 1 100" for j in range(5)),
+        discharge="activity pollutant rate\n rice TN 1",
+        allowances="pollutant scenario zone limit"
+        + "".join("\n TN {} {} {}".format(*cell) for cell in cells),
+    )
+    result = rk.solve(case, reliability=1)
+    assert result.plan.target.tolist() == approx(limits[0].min(axis=0))
+    assert not Record(result, None).ordered

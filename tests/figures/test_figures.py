@@ -137,3 +137,40 @@ def test_every_outcome_can_be_drawn(name, eta):
     chart = getattr(figures, name)(result)
     assert chart.png().startswith(b"\x89PNG")
     assert ("no plan" in chart.alt) == (result.status == "infeasible")
+
+
+def down_the_river():
+    """B's 8 kg double when wet, and half reach A, which adds 0 to 4. A buffer halves B's load."""
+    return one_field(
+        activities="""sector activity zone target_low target_high benefit
+            farming rice A 0 4 100\n farming rice B 8 8 100""",
+        discharge="activity zone pollutant rate\n rice A TN 1\n rice B TN 1",
+        allowances="pollutant at limit\n TN A 9",
+        river="zone downstream passing\n B A 0.5",
+        loading="zone scenario factor\n B wet 2",
+        practices="practice activity zone cost TN_removal\n buffer rice B 10 0.5",
+    )
+
+
+def test_loads_follow_the_year_the_river_and_the_practices():
+    case = down_the_river()
+    top, _, bottom = figures.room_in_the_river(case).axes[0].patches[-1].get_data()
+    assert (bottom.tolist(), top.tolist()) == ([8, 4], [12, 8])
+    result = rk.solve(case, reliability=1)  # 6 of B's 8 km² take the buffer, which leaves 5 kg.
+    (ax,) = (chart := figures.loads(result)).axes
+    assert ax.lines[0].get_ydata()[:2] == pytest.approx([9, 6.5])
+    assert "keeps within this allowance" in chart.alt
+    curve = figures.plans(case, {"ours": result}).axes[0].lines[0]
+    assert 1200 - 60 in curve.get_xdata().round(6)
+    assert "The promise to the river moves" in figures.targets(result, rk.solve(case)).alt
+
+
+def test_one_target_takes_no_practices():
+    dry, wet, *_ = figures.one_target(down_the_river()).axes[0].lines
+    # 4 km² earn 400. When wet they bring 12 kg to A, and 3 of their own are the cheapest to cut.
+    assert [dry.get_ydata()[-1], wet.get_ydata()[-1]] == pytest.approx([400, 400 - 3 * 200])
+
+
+def test_a_cvar_limit_is_titled_by_its_mean():
+    chart = figures.risk_curves(rk.solve(one_field(), (-400, 100), 0.2, measure="cvar"))
+    assert "the poorest 20% of years average −$320" in chart.alt

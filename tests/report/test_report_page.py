@@ -2,14 +2,16 @@
 
 import html
 import re
+from dataclasses import replace
 from datetime import date
 
 import openpyxl
 import pandas as pd
 import pytest
-from small import one_field
+from small import one_field, tables
 
 import rsra_kernel as rk
+from rsra_kernel import examples, figures
 from rsra_kernel.report import export, page
 
 
@@ -92,3 +94,74 @@ def test_a_workbook_with_a_sheet_of_the_users_is_not_replaced(tmp_path):
     book.save(path)
     with pytest.raises(rk.CaseError, match="already exists"):
         rk.export_result(result, path)
+
+
+def planned():
+    """10 km² discharge 10 kg, or 15 when wet, against a cap of 12. A buffer halves a km²'s load."""
+    return rk.make_case(
+        tables(
+            scenarios="scenario probability\n dry 0.8\n wet 0.2",
+            activities="sector activity zone unit target benefit\n farming rice A km2 10 100",
+            discharge="activity zone pollutant rate\n rice A TN 1",
+            penalties="activity pollutant penalty\n rice TN 5",
+            allowances="pollutant limit\n TN 12",
+            loading="pollutant scenario factor\n TN wet 1.5",
+            practices="practice activity cost_low cost_high TN_removal\n buffer rice 20 30 0.5",
+        ),
+        currency="USD",
+        units={"TN": "kg"},
+    )
+
+
+def test_practices_are_listed_with_area_and_cost(tmp_path):
+    # The wet year needs 8 kg before its factor, so 4 km² take the buffer.
+    result = rk.solve(planned(), reliability=1)
+    text = words(result, rk.solve(planned()))
+    assert "buffer rice (km2) 4 40% $120 $80" in text
+    assert "at least 100%. The plan keeps that promise" in text
+    assert "no promise to the river, it averages $117 less on pessimistic" in text
+    assert "its split is a convention" not in text
+    book = pd.read_excel(rk.export_result(result, tmp_path / "result.xlsx"), None)
+    assert book["practices"].amount.tolist() == pytest.approx([4])
+    assert book["reliability"].reached.tolist() == [1, 1]
+    assert book["summary"].set_index("item").value["reliability_low"] == 1
+
+
+def test_a_promise_out_of_reach_names_the_year_and_the_way_forward():
+    text = words(rk.solve(planned().replace(practices=None), reliability=0.9))
+    assert "TN in the basin (scenario wet)" in text
+    assert "Promise the river less: a reliability of 80%." in text
+
+
+def test_cvar_is_told_as_a_mean():
+    # The poorest 40% are the dry year and as much of the wet. Past 4 km² those average 400.
+    text = words(rk.solve(one_field(), (0, 400), 0.4, "joint", measure="cvar"))
+    assert "On optimistic figures the poorest 40% of years average $400" in text
+    assert "not by how much" not in text
+
+
+def test_a_plan_cut_short_gives_its_gap():
+    result = rk.solve(one_field())
+    stopped = replace(result, outcome=replace(result.outcome, status="time_limit", gap=25.0))
+    text = words(stopped)
+    assert "this plan is provisional" in text
+    assert "No plan can beat its optimistic average by more than $25." in text
+
+
+def test_a_split_by_load_is_called_a_convention():
+    case = one_field(
+        activities="sector activity zone target benefit\n farms rice A 3 9\n herds pigs A 9 9",
+        discharge="activity zone pollutant rate\n rice A TN 1\n pigs A TN 1",
+        penalties="activity pollutant penalty\n rice TN 10\n pigs TN 10",
+    )
+    text = words(result := rk.solve(case))
+    assert "its split is a convention" in text
+    assert "farms $4 $4 herds $12 $12" in text  # 0.2 × 8 kg × $10, shared as 3 to 9
+    assert "convention" in figures.who_pays(result).alt
+    assert "convention" not in figures.who_pays(rk.solve(one_field())).alt
+
+
+def test_a_general_program_has_no_river():
+    text = words(rk.solve(examples.farmer()))
+    assert "corn feed both 33.33%" in text  # The bad year's 192 t fall short of 240.
+    assert not re.search("allowance|river", text)
