@@ -30,6 +30,8 @@ def check(args: Namespace) -> int:
     except CaseError as error:
         for problem in error.problems:
             print(f"Problem: {problem}")
+        for note in getattr(error, "__notes__", ()):
+            print(note)
         print(f"{args.case} cannot be used: {count(len(error.problems), 'problem')}.")
         return FAILED
 

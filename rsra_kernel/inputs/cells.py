@@ -103,6 +103,8 @@ class _Reader:
             texts = {cell: unguard(name) for cell, name in texts.items()}
         # A line break in a cell is how a spreadsheet wraps a long name.
         texts = {cell: re.sub(r"\s*[\x00-\x1f]\s*", " ", name) for cell, name in texts.items()}
+        if set(map(type, cells.values)) <= {str} and (column.blank == "" or all(texts.values())):
+            return [texts[cell] for cell in cells.values]
         names: list[str | None] = []
         for at, cell in enumerate(cells.values):
             name: str | None = None
@@ -140,7 +142,7 @@ class _Reader:
                     read = read_interval if pairs else read_number
                     ends[:, at] = read(cell, self.marks, column.percent)
                 except NumberError as error:
-                    unlimited = " For none, write 'no limit'." * column.unlimited
+                    unlimited = " If it is unlimited, write 'no limit'." * column.unlimited
                     self.refuse(at, cells, error.cause, error.hint + unlimited)
                 if in_percent and not re.search("[%％]", str(cell)):
                     ends[:, at] /= 100

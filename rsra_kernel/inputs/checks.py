@@ -27,7 +27,7 @@ def check(
     A check is skipped if a table that it needs could not be read.
     """
     review = Review(tables, files, findings)
-    for name in tables:
+    for name in (name for name, rows in tables.items() if len(rows)):
         _duplicates(review, name)
     steps = (
         (_probabilities, "scenarios"),
@@ -122,7 +122,8 @@ def _targets(review: Review) -> None:
     targets, home = review.targets(), review.files["activities"]
     whole = len(targets) and review.full["activities"][["activity", "zone"]].notna().all(axis=None)
     for table in filter(review.has, _OF_TARGETS):
-        rows = review.tables[table]
+        if (rows := review.tables[table]).empty:
+            continue
         named = rows[(rows.activity != "") & (rows.zone != "")]
         strays = named[~among(named, targets, ["activity", "zone"])] if whole else named[:0]
         for line, row in once(strays).iterrows():
@@ -228,10 +229,11 @@ def _idle_limits(review: Review) -> None:
     for line, row in limits[~among(limits, scopes, SCOPE)].drop_duplicates().iterrows():
         hint = "Check its sector and place, and that the rates it is meant for are given."
         review.warn("allowances", line, None, f"{describe(*row)} covers no source.", hint)
-    factors = review.tables["loading"][SCOPE[:3]].drop_duplicates()
-    scopes = pd.concat([scopes, scopes.assign(pollutant="")])
-    for line in once(factors[~among(factors, scopes, SCOPE[:3])]).index:
-        review.warn("loading", line, None, "matches no source.", "Check its sector and zone.")
+    if len(factors := review.tables["loading"]):
+        scopes = pd.concat([scopes, scopes.assign(pollutant="")])
+        idle = factors[~among(factors, scopes, SCOPE[:3])].drop_duplicates(SCOPE[:3])
+        for line in once(idle).index:
+            review.warn("loading", line, None, "matches no source.", "Check its sector and zone.")
     for resource, rows in review.tables["resources"].groupby("resource", sort=False):
         zones = set(activities.zone[activities[f"{resource}_high"] > 0])
         for line, zone in rows.zone.items():

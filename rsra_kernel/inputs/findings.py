@@ -78,6 +78,7 @@ class Findings:
 
     def settle(self) -> None:
         """Raise the problems, file by file and row by row; if there are none, warn."""
+        self.cautions = list(dict.fromkeys(self.cautions))
         if self.problems:
             files = list(dict.fromkeys(problem.file for problem in self.problems))
             listed = sorted(self.problems, key=lambda p: (files.index(p.file), p.row or 0))
@@ -86,7 +87,9 @@ class Findings:
                 for (file, column), count in self._counts.items()
                 if count > MOST_PER_COLUMN
             ]
-            raise CaseError(listed)
-        self.cautions = list(dict.fromkeys(self.cautions))
+            error = CaseError(listed)
+            for caution in self.cautions:  # A file that was not read may explain a missing table.
+                error.add_note(f"Warning: {caution}")
+            raise error
         for caution in self.cautions:
             warnings.warn(str(caution), CaseWarning, stacklevel=5)

@@ -14,16 +14,15 @@ from rsra_kernel.inputs.schema import ENDS, Column
 _GAP = r"[\s_\-.,:/]"
 
 
-def _end_patterns(words: Iterable[str]) -> list[re.Pattern[str]]:
+def _end_pattern(words: Iterable[str]) -> re.Pattern[str]:
     """An end's word after a name, or before it. Only Chinese needs no gap between them."""
-    patterns = []
-    for word in sorted(words, key=len, reverse=True):
-        gap, word = f"{_GAP}{'+' if word.isascii() else '*'}", word.replace("_", f"{_GAP}+")
-        patterns += [rf"(?:(.*?){gap})?{word}\.?", rf"{word}{gap}(.+)"]
-    return [re.compile(pattern, re.IGNORECASE) for pattern in patterns]
+    word = "|".join(w.replace("_", f"{_GAP}+") for w in sorted(words, key=len, reverse=True))
+    after = rf"(.*?){_GAP}*(?:(?<![a-z])|(?=[^\0-\x7f]))(?:{word})\.?"
+    before = rf"(?:{word})(?:(?![a-z])|(?<=[^\0-\x7f])){_GAP}*(.+)"
+    return re.compile(f"{after}|{before}", re.IGNORECASE)
 
 
-_END_PATTERNS = {end: _end_patterns(words) for end, words in vocabulary.ENDS.items()}
+_END_PATTERNS = {end: _end_pattern(words) for end, words in vocabulary.ENDS.items()}
 _END_WORDS = {word for words in vocabulary.ENDS.values() for word in words}
 
 
@@ -38,9 +37,9 @@ def readings(heading: str) -> tuple[tuple[str, str], ...]:
     found = []
     for name in dict.fromkeys([text, without_unit(text)]):
         found.append((name, ""))
-        for end, patterns in _END_PATTERNS.items():
-            matches = filter(None, (pattern.fullmatch(name) for pattern in patterns))
-            found += [(match[1] or "", end) for match in matches]
+        for end, pattern in _END_PATTERNS.items():
+            if match := pattern.fullmatch(name):
+                found.append((match[1] or match[2] or "", end))
     return tuple(found)
 
 
@@ -51,17 +50,18 @@ def stem(heading: str, word: str) -> str:
     return re.sub(rf"^({words}){_GAP}+|{_GAP}*(?<![a-z])({words})$", "", name, flags=re.IGNORECASE)
 
 
-def spellings(column: Column) -> list[str]:
+@lru_cache(maxsize=256)
+def spellings(column: Column) -> tuple[str, ...]:
     """The folded names by which a column may go."""
     if column.of:
-        return [fold(column.name), *beside(*column.of)]
-    return list(vocabulary.words_for(fold(column.name)))
+        return (fold(column.name), *beside(*column.of))
+    return vocabulary.words_for(fold(column.name))
 
 
 def beside(name: str, word: str) -> list[str]:
     """`name` with any word for `word` before it or after it: tn_rate, rate_tn and so on."""
-    pairs = [(fold(name), other) for other in vocabulary.words_for(word)]
-    return [text for a, b in pairs for text in (f"{a}_{b}", f"{b}_{a}", a + b)]
+    a = fold(name)
+    return [text for b in vocabulary.words_for(word) for text in (f"{a}_{b}", f"{b}_{a}", a + b)]
 
 
 def stacked(rows: Sequence[Sequence[str]]) -> list[list[str]]:

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, lru_cache
 from itertools import combinations, product
 from typing import Any
 
@@ -71,9 +71,16 @@ class Layout:
 
 def likeness(table: Table, row: Sequence[Any]) -> int:
     """How many of the table's columns `row` names."""
-    texts = [cell for cell in row[:200] if isinstance(cell, str) and not cell[:1].isdigit()]
-    names = {fold(name) for text in texts for name, _ in readings(text)}
-    return sum(not names.isdisjoint(spellings(column)) for column in table.columns)
+    names = {name for cell in row[:200] if isinstance(cell, str) for name in _may_name(cell[:200])}
+    return sum(not names.isdisjoint(spellings(column)) for column in table.columns) if names else 0
+
+
+@lru_cache(maxsize=4096)
+def _may_name(cell: str) -> frozenset[str]:
+    """The names that a cell may give, unless it is a number or a line cut at the wrong mark."""
+    if cell[:1].isdigit() or len(re.findall(r"[,;\t|]", cell)) > 2:
+        return frozenset()
+    return frozenset(fold(name) for name, _ in readings(cell))
 
 
 def locate(table: Table, grid: Grid, findings: Findings, known: Names) -> Layout | None:
@@ -241,6 +248,8 @@ def _body(grid: Grid, header: range, findings: Findings) -> Iterator[tuple[int, 
 
 def _is_remark(row: Sequence[Any]) -> bool:
     """Whether a row is empty, or is one cell that starts with # or a word such as "Source:"."""
+    if row and "" != row[0] != row[-1] != "":
+        return False
     filled = [cell for cell in row if not isinstance(cell, str) or cell]
     if not filled or not isinstance(filled[0], str) or filled.count(filled[0]) < len(filled):
         return not filled

@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from dataclasses import dataclass
+from functools import lru_cache
 
 BRACKETS = re.compile(r"[(\[（]([^()\[\]]*)[)\]）]")
 
@@ -78,7 +79,7 @@ class Measure:
 
 def measures(unit: str) -> list[Measure]:
     """What a unit counts, and then each thing that it is per."""
-    text = re.sub("10(?=[⁰¹²³⁴-⁹⁻])", "10^", unit).translate(_RAISED)
+    text = re.sub("10(?=[⁰¹²³⁴-⁹⁻])", "10^", unit[:200]).translate(_RAISED)
     text = unicodedata.normalize("NFKC", text)
     # In "kg ha-1 yr-1", a negative power stands for a slash.
     text = re.sub(r"[\s·.*]+([a-z]+)\^?-(?:1|([23]))\b", r"/\1\2", text)
@@ -103,6 +104,7 @@ def _measure(text: str) -> Measure:
     return Measure(text, multiplier, *min(known, key=lambda k: k[0] == "time", default=("", 1)))
 
 
+@lru_cache(maxsize=1024)
 def is_unit(text: str) -> bool:
     """Whether `text` is a unit and nothing else."""
     first = measures(text)[0]
@@ -123,6 +125,7 @@ def without_unit(heading: str) -> str:
 
 def unit_in(heading: str) -> list[str]:
     """Whatever in a heading may be a unit."""
+    heading = heading[:400]
     bare = BRACKETS.sub(" ", heading).strip()
     after = bare[len(without_unit(bare)) :].replace("_", " ").strip(" ,/")
     nested = re.findall(r"[(（]([^()]*\([^()]*\)[^()]*)[)）]", heading)

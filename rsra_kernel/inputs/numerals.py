@@ -131,7 +131,7 @@ def _from_text(cell: str, marks: set[str], percent: int | None) -> float:
         hint = "Write a number such as 2.5, with no unit."
         if text.startswith("[") or len(_unbracketed(text)) == 2:
             hint = "This column takes one number, not an interval."
-        elif re.search(r"\d[-/]\w|\w[-/]\d", text):
+        elif re.fullmatch(r"\w+([-/]\w+){1,2}", text) and re.search(r"\d", text):
             hint = "It may be a date. Write an interval as [2.5, 3.1], which no spreadsheet alters."
         elif re.fullmatch(r"[\d.,]+\s*(-|;|, )\s*[\d.,]+", text):
             hint = "Write an interval as [2.5, 3.1]."

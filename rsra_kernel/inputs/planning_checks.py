@@ -12,6 +12,8 @@ JOIN = " + "
 
 def practices(review: Review) -> None:
     """Check the practices, whose blanks have been written out."""
+    if review.tables["practices"].empty:
+        return
     _groups(review)
     _package_names(review)
     _package_counts(review)
@@ -64,6 +66,8 @@ def _package_counts(review: Review) -> None:
 
 def river(review: Review) -> None:
     """Check that the river is a tree, and that the allowances stand at its outlets."""
+    if review.tables["river"].empty and (review.tables["allowances"]["at"] == "").all():
+        return
     rows = review.tables["river"].dropna(subset="downstream")
     first = rows.groupby("zone").downstream.transform("first")
     for line, row in once(rows.assign(above=first)[rows.downstream != first]).iterrows():

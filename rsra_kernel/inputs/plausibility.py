@@ -111,25 +111,34 @@ def _penalties(case: Contents, sources: pd.DataFrame) -> Iterator[Problem]:
         yield Problem("penalties", cause, column="penalty", hint=hint)
 
 
-def _use(case: Contents, resource: str, zone: str, end: str) -> pd.Series:
-    """Each activity's use of a resource, with its target and its rate of use at one end."""
-    rows = case.activities[case.activities.zone == zone] if zone else case.activities
-    return (rows[f"{resource}_{end}"] * rows[f"target_{end}"]).groupby(rows.activity).sum()
+def _uses(case: Contents) -> pd.DataFrame:
+    """Each activity's `least` and `most` use of each supply that it draws on."""
+    rows = pd.concat([case.activities, case.activities.assign(zone="")], ignore_index=True)
+    parts = [
+        rows[["activity", "zone"]].assign(
+            resource=name,
+            least=rows[f"{name}_low"] * rows.target_low,
+            most=rows[f"{name}_high"] * rows.target_high,
+        )
+        for name in case.resources.resource.unique()
+    ]
+    none = rows[["activity", "zone"]][:0].assign(resource="", least=0.0, most=0.0)
+    return case.resources.merge(pd.concat(parts or [none]))
 
 
 def _competing(case: Contents) -> set[str]:
     """The activities that a resource or a maximum demand can hold below their top targets."""
     demand = _demand_and_targets(case)
     rivals = set(demand.activity[demand.max_low < demand.target_high])
-    for row in case.resources.itertuples():
-        if (use := _use(case, row.resource, row.zone, "high")).sum() > row.supply_low:
-            rivals |= set(use.index[use > 0])
-    return rivals
+    uses = _uses(case)
+    short = uses.groupby(["resource", "zone"]).most.transform("sum") > uses.supply_low
+    return rivals | set(uses.activity[short & (uses.most > 0)])
 
 
 def _resources(case: Contents) -> Iterator[Problem]:
-    for row in case.resources.itertuples():
-        least, most = (_use(case, row.resource, row.zone, end).sum() for end in ("low", "high"))
+    totals = _uses(case).groupby(["resource", "zone"])[["least", "most"]].sum()
+    for row in case.resources.join(totals, on=["resource", "zone"]).itertuples():
+        least, most = row.least, row.most
         supply = f"the {row.resource} supply in {row.zone or 'the basin'}"
         if least > row.supply_high * (1 + 1e-9):
             cause = f"{supply}, {number(row.supply_high)}, is below the least use, {number(least)}."

@@ -39,10 +39,12 @@ class Review:
     def known(self, table: str, column: str, names: Iterable[str], home: str) -> None:
         """Refuse the rows of `table` whose `column` is none of `names`, and set them aside."""
         choices = [name for name in dict.fromkeys(names) if isinstance(name, str) and name]
-        if table not in self.tables or not choices:
+        if table not in self.tables or self.tables[table].empty or not choices:
             return
         rows = self.tables[table]
         unknown = ~rows[column].isin([*choices, ""])
+        if not unknown.any():
+            return
         hint = cache(lambda name: suggest(name, choices))
         wrong = rows[column][unknown]
         noun = "outlet" if column == "at" else column
@@ -66,8 +68,12 @@ class Review:
 
 def among(rows: pd.DataFrame, known: pd.DataFrame, columns: list[str]) -> pd.Series:
     """Whether each row's `columns` are those of some row of `known`."""
-    found = pd.MultiIndex.from_frame(rows[columns]).isin(pd.MultiIndex.from_frame(known[columns]))
-    return pd.Series(found, index=rows.index, dtype=bool)
+
+    def keys(table: pd.DataFrame) -> Iterable[tuple]:
+        return zip(*(table[column].tolist() for column in columns), strict=True)
+
+    present = set(keys(known))
+    return pd.Series([key in present for key in keys(rows)], index=rows.index, dtype=bool)
 
 
 def once(rows: pd.DataFrame) -> pd.DataFrame:

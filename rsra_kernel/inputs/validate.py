@@ -79,8 +79,9 @@ def _with_blanks_for_all(rows: pd.DataFrame, table: Table, known: Names) -> pd.D
         return rows
     for name in (c.name for c in table.columns if c.blank == "" and c.name in known):
         words = {*CELLS["all"], "", f"all_{name.replace('y', 'ie')}s"}
-        typed = set(rows[name].dropna()) - set(known[name])
-        rows[name] = rows[name].mask(rows[name].isin([t for t in typed if fold(t) in words]), "")
+        typed = set(rows[name].dropna().unique()) - {"", *known[name]}
+        if blanks := [text for text in typed if fold(text) in words]:
+            rows[name] = rows[name].mask(rows[name].isin(blanks), "")
     return rows
 
 
