@@ -53,9 +53,11 @@ def from_frame(name: str, frame: pd.DataFrame) -> Grid:
     check_size(name, len(frame), frame.size)
     if levels := [n for n in frame.index.names if n is not None and n not in frame.columns]:
         frame = frame.reset_index(levels)
-    cells = frame.astype(object).where(frame.notna(), "")
-    rows = [list(frame.columns), *cells.to_numpy().tolist()]
-    return Grid(name, rows, range(len(rows)), "frame")
+    header = [list(frame.columns.get_level_values(n)) for n in range(frame.columns.nlevels)]
+    if len(header) > 1:  # So pandas names the empty cells of a heading in several rows.
+        header = [["" if str(c).startswith("Unnamed: ") else c for c in row] for row in header]
+    cells = frame.astype(object).where(frame.notna(), "").to_numpy().tolist()
+    return Grid(name, [*header, *cells], [*[0] * len(header), *range(1, len(cells) + 1)], "frame")
 
 
 def as_name(cell: Any) -> str:

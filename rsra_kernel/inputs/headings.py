@@ -10,20 +10,21 @@ from rsra_kernel.inputs import vocabulary
 from rsra_kernel.inputs.cell_grid import fold
 from rsra_kernel.inputs.measures import BRACKETS, is_unit, without_unit
 from rsra_kernel.inputs.schema import ENDS, Column
+from rsra_kernel.inputs.vocabulary import END_WORDS
 
 _GAP = r"[\s_\-.,:/]"
 
 
 def _end_pattern(words: Iterable[str]) -> re.Pattern[str]:
-    """An end's word after a name, or before it. Only Chinese needs no gap between them."""
-    word = "|".join(w.replace("_", f"{_GAP}+") for w in sorted(words, key=len, reverse=True))
-    after = rf"(.*?){_GAP}*(?:(?<![a-z])|(?=[^\0-\x7f]))(?:{word})\.?"
-    before = rf"(?:{word})(?:(?![a-z])|(?<=[^\0-\x7f])){_GAP}*(.+)"
+    """An end's word after a name or before it: "rate min", "RateMin", "min. rate", "目标下限"."""
+    words = sorted(words, key=len, reverse=True)
+    word = "|".join(re.escape(w).replace("_", f"{_GAP}+") for w in words)
+    edge = r"(?:(?<![a-z])|(?![a-z])|(?-i:(?<=[a-z])(?=[A-Z])))"
+    after, before = rf"(.*?){_GAP}*{edge}(?:{word})\.?", rf"(?:{word}){edge}{_GAP}*(.+)"
     return re.compile(f"{after}|{before}", re.IGNORECASE)
 
 
 _END_PATTERNS = {end: _end_pattern(words) for end, words in vocabulary.ENDS.items()}
-_END_WORDS = {word for words in vocabulary.ENDS.values() for word in words}
 
 
 @lru_cache(maxsize=4096)
@@ -32,7 +33,7 @@ def readings(heading: str) -> tuple[tuple[str, str], ...]:
 
     "Rate max (kg)" may be the whole of "Rate max", or the high end of "Rate".
     """
-    text = BRACKETS.sub(lambda m: f" {m[1]} " if fold(m[1]) in _END_WORDS else " ", heading[:200])
+    text = BRACKETS.sub(lambda m: f" {m[1]} " if fold(m[1]) in END_WORDS else " ", heading[:200])
     text = re.sub("[±*:]", " ", text).strip()
     found = []
     for name in dict.fromkeys([text, without_unit(text)]):
@@ -43,9 +44,12 @@ def readings(heading: str) -> tuple[tuple[str, str], ...]:
     return tuple(found)
 
 
-def stem(heading: str, word: str) -> str:
-    """The name in a heading, without its unit, its end or any `word`: "TN rate low" is "TN"."""
-    name = readings(heading)[-1][0]
+def stem(heading: str, word: str, whole: bool = False) -> str:
+    """The name in a heading, without its unit, its end or any `word`: "TN rate low" is "TN".
+
+    A `whole` column has no end, so "NH4+" keeps its sign.
+    """
+    name = [name for name, end in readings(heading) if not (whole and end)][-1]
     words = "|".join(w.replace("_", _GAP) for w in vocabulary.words_for(word))
     return re.sub(rf"^({words}){_GAP}+|{_GAP}*(?<![a-z])({words})$", "", name, flags=re.IGNORECASE)
 

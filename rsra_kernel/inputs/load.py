@@ -14,7 +14,7 @@ from rsra_kernel.inputs import vocabulary
 from rsra_kernel.inputs.case import Case
 from rsra_kernel.inputs.cell_grid import HEADER_SEARCH, Grid, fold
 from rsra_kernel.inputs.draft import Draft, frames_draft
-from rsra_kernel.inputs.layout import likeness
+from rsra_kernel.inputs.header_search import likeness
 from rsra_kernel.inputs.leftovers import account_for_grid
 from rsra_kernel.inputs.schema import SCHEMA
 from rsra_kernel.inputs.single_table import read_grid

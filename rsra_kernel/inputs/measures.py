@@ -7,6 +7,7 @@ from functools import lru_cache
 
 BRACKETS = re.compile(r"[(\[（]([^()\[\]]*)[)\]）]")
 
+_OTHER_MONEY = "brl chf czk dkk huf idr inr krw mxn nok pln rub sek thb twd vnd zar"
 _SIZES: dict[str, dict[float, str]] = {
     "mass": {
         1e-6: "mg",
@@ -41,6 +42,7 @@ _SIZES: dict[str, dict[float, str]] = {
     "yuan": {1: "¥ rmb cny yuan jpy 元"},
     "euros": {1: "€ eur euro"},
     "sterling": {1: "£ gbp"},
+    **{code: {1: code} for code in _OTHER_MONEY.split()},
 }
 _UNITS = {
     word: (kind, size)
@@ -56,13 +58,16 @@ _MULTIPLIERS = {
     r"billions?|\bbn\b|十亿": 1e9,
     r"亿": 1e8,
     rf"millions?|百万|\bm ?(?={_MONEY})|(?<=[$€£¥]) ?m\b(?![23])": 1e6,
+    r"crores?": 1e7,
+    r"lakhs?": 1e5,
     r"万": 1e4,
+    r"hundreds?|百": 1e2,
     rf"thousands?|千(?![克米])|\bk ?(?={_MONEY})|(?<=[$€£¥]) ?k\b|(?<![\d,.])000s?\b": 1e3,
 }
 _POWER = re.compile(
     r"(?<![\w.])(?:x ?)?(?:10\^|10\*\*|1e\+?)(-?\d{1,2})|(?<![\w.])10([3-9]) ?(?=[^\W\d])"
 )
-_ZEROS = re.compile(r"(?<![\w.])1(?:,?000)+s?(?![\d.])|(?<![\w.])10000(?![\d.])")
+_ZEROS = re.compile(r"(?:[x×*] ?10|(?<![\w.])100)(?:,?0)*(?![\d.%])|(?<![\w.])10?(?:,000)+")
 _RAISED = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁻−", "0123456789--")
 
 
@@ -90,7 +95,7 @@ def measures(unit: str) -> list[Measure]:
 
 
 def _measure(text: str) -> Measure:
-    rest, multiplier = text.casefold(), 1.0
+    rest, multiplier = re.sub(r"\bMg\b", "t", text).casefold(), 1.0
     for pattern, factor in _MULTIPLIERS.items():
         rest, count = re.subn(pattern, " ", rest)
         multiplier *= factor**count

@@ -8,7 +8,8 @@ import pandas as pd
 from rsra_kernel.inputs.cell_grid import HEADER_SEARCH, Grid, fold, from_frame
 from rsra_kernel.inputs.cells import read_table
 from rsra_kernel.inputs.findings import Findings
-from rsra_kernel.inputs.layout import likeness, locate
+from rsra_kernel.inputs.header_search import likeness
+from rsra_kernel.inputs.layout import locate
 from rsra_kernel.inputs.measures import measures, unit_in
 from rsra_kernel.inputs.schema import Table
 from rsra_kernel.inputs.text import Guesses, read_text, split
@@ -29,7 +30,7 @@ def read_lone_table(
         grid = read_grid(Path(source).expanduser(), table)
     if not (layout := locate(table, grid, findings, {})):
         return grid.file, None
-    for cells in (cells for found in layout.columns.values() for cells in found):
+    for cells in layout.numeric:
         if any(m.multiplier != 1 for unit in unit_in(cells.heading) for m in measures(unit)):
             cause, hint = "the heading has a multiplier, which is not applied.", "Is that intended?"
             findings.warn(grid.file, cause, None, cells.heading, hint)

@@ -3,20 +3,39 @@
 import math
 import re
 from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, replace
 from typing import Any
 
 import pandas as pd
 
 from rsra_kernel.inputs.cell_grid import as_name, fold
 from rsra_kernel.inputs.findings import Findings
+from rsra_kernel.inputs.headings import spellings
 from rsra_kernel.inputs.layout import Layout
-from rsra_kernel.inputs.measures import Measure, measures, unit_in
+from rsra_kernel.inputs.measures import BRACKETS, Measure, measures, unit_in
 from rsra_kernel.inputs.schema import Column
 from rsra_kernel.inputs.vocabulary import words_for
 from rsra_kernel.words import listing, number
 
-_NOT_CONVERTED = "Nothing is converted: change the numbers, or the unit that is wrong."
+_ROLES = ("money", "pollutant", "resource", "activity")
 _IN_A_TITLE = re.compile(r"(?:\bunits?|单位)\s*[:：]\s*(.+)|\bin ((?:thousand|[mb]illion).*)", re.I)
+_ANY_COLUMN = Column("", "number", "")
+_NOT_CONVERTED = "Nothing is converted: change the numbers, or the unit that is wrong."
+
+Known = tuple[Measure, str]
+"""A unit, and the words that say where it is from: "units.TN is"."""
+
+
+@dataclass(frozen=True)
+class _Statement:
+    """A unit that a file states for some rows of a column."""
+
+    unit: str
+    column: Column
+    rows: pd.DataFrame
+    heading: str | None
+    is_surely_a_unit: bool = False
+    """Text in brackets may be any remark, but a cell under "unit" is a unit, known or not."""
 
 
 def compare_units(
@@ -28,51 +47,67 @@ def compare_units(
     """Warn of each stated unit that differs from the case's, or else from one stated earlier."""
     ledger = _Ledger(tables["activities"], settings)
     for name, layout in layouts.items():
-        said = set()
-        for column, heading, unit, rows in _statements(layout, tables[name]):
-            for cause, hint in ledger.objections(column, unit, rows, layout.grid.file):
-                if (column.name, cause) not in said:
-                    said.add((column.name, cause))
+        file, rows, said = layout.grid.file, tables[name], set()
+        for stated in (
+            *_in_headings(layout, rows),
+            *_in_cells(layout, rows),
+            *_in_titles(layout, rows),
+        ):
+            for cause, hint in ledger.objections(stated, file):
+                if (stated.column.name, cause) not in said:  # as for both ends of an interval
+                    said.add((stated.column.name, cause))
                     with findings.about(name, "units", "currency"):
-                        findings.warn(layout.grid.file, cause, None, heading, hint)
+                        findings.warn(file, cause, None, stated.heading, hint)
 
 
-def _statements(
-    layout: Layout, rows: pd.DataFrame
-) -> Iterator[tuple[Column, str | None, str, pd.DataFrame]]:
-    """Each unit that is stated for a column: where, what it is, and the rows that it is for."""
-    numeric = [column for column in layout.table.columns if column.kind != "name"]
-    for column in numeric:
+def _in_headings(layout: Layout, rows: pd.DataFrame) -> Iterator[_Statement]:
+    for column in (column for column in layout.table.columns if column.kind != "name"):
         for cells in layout.columns.get(column.name, ()):
-            yield from ((column, cells.heading, unit, rows) for unit in unit_in(cells.heading))
+            for unit in unit_in(cells.heading):
+                yield _Statement(unit, column, rows, cells.heading)
+    seen = set()
     for names, found in layout.across.items():
         pollutant = dict(names).get("pollutant")
         for cells in found:
-            for unit in unit_in(cells.heading):
+            for unit in (u for u in unit_in(cells.heading) if (u, pollutant) not in seen):
+                seen.add((unit, pollutant))
                 some = rows[rows.pollutant == pollutant] if pollutant else rows
-                yield numeric[-1], cells.heading, unit, some
-    # A column of units, or a title, speaks of the table's one measure.
-    units = {column.unit for column in numeric if column.unit and not column.of}
-    main = next(c for c in numeric if c.unit) if len(units) == 1 else Column("", "number", "")
+                yield _Statement(unit, layout.table.columns[-1], some, cells.heading)
+
+
+def _in_cells(layout: Layout, rows: pd.DataFrame) -> Iterator[_Statement]:
+    """The units in a spare column such as `unit` or `benefit unit`."""
     for cells in layout.spare:
-        if fold(cells.heading).rpartition("_")[2] in words_for("unit"):
-            stated = pd.Series(map(as_name, cells.values), layout.lines, dtype=str)
-            for unit, some in stated[stated != ""].groupby(stated, sort=False):
-                yield main, cells.heading, unit, rows[rows.index.isin(some.index)]
-    for row in layout.grid.rows[: layout.top]:
-        if len(titles := {as_name(cell) for cell in row} - {""}) <= 2:
-            for title in sorted(titles):
-                said = _IN_A_TITLE.search(title)
-                for unit in (
-                    [said[1] or said[2]]
-                    if said
-                    else unit_in(title) * ("(" in title or "（" in title)
-                ):
-                    yield main, None, unit, rows
+        name, _, word = fold(cells.heading).rpartition("_")
+        if word in words_for("unit"):
+            named = [column for column in layout.table.columns if name in spellings(column)]
+            column = named[0] if named else _only_measure(layout)
+            units = pd.Series(map(as_name, cells.values), layout.lines, dtype=str)
+            for unit, some in units.groupby(units, sort=False):
+                own = rows[rows.index.isin(some.index)]
+                yield _Statement(unit, column, own, cells.heading, is_surely_a_unit=True)
+
+
+def _in_titles(layout: Layout, rows: pd.DataFrame) -> Iterator[_Statement]:
+    """The units in a line above the table or below it: "Caps (t/yr)", "Note: in thousands"."""
+    grid, body = layout.grid, set(layout.lines)
+    for n, (row, line) in enumerate(zip(grid.rows, grid.lines, strict=True)):
+        texts = [] if line in body else list(filter(None, dict.fromkeys(map(as_name, row))))
+        if texts and len(texts) <= (2 if n < layout.top else 1):
+            title = " ".join(texts)
+            said = _IN_A_TITLE.search(title)
+            for unit in [said[1] or said[2]] if said else BRACKETS.findall(title):
+                yield _Statement(unit, _only_measure(layout), rows, None)
+
+
+def _only_measure(layout: Layout) -> Column:
+    """The column that a unit for the whole table speaks of, if that is clear."""
+    measured = [column for column in layout.table.columns if column.unit]
+    return measured[0] if len({column.unit for column in measured}) == 1 else _ANY_COLUMN
 
 
 class _Ledger:
-    """The unit of the money, and of each pollutant, resource and activity, and who says so."""
+    """The unit of the money, and of each pollutant, resource and activity."""
 
     def __init__(self, activities: pd.DataFrame, settings: Mapping[str, Any]) -> None:
         given = {("money", ""): (settings.get("currency", ""), "the currency is")}
@@ -80,69 +115,64 @@ class _Ledger:
             given["pollutant", name] = given["resource", name] = (unit, f"units.{name} is")
         for name, unit in activities[["activity", "unit"]].drop_duplicates().to_numpy():
             given.setdefault(("activity", name), (unit, f"{name!r} is counted in"))
-        self.given = {key: (measures(u)[0], who) for key, (u, who) in given.items() if u}
-        self.stated: dict[tuple[str, str], tuple[Measure, str]] = {}
+        self.given = {key: (measures(unit)[0], who) for key, (unit, who) in given.items() if unit}
+        self.first_stated: dict[tuple[str, str], Known] = {}
         periods = [m for unit, _ in given.values() for m in measures(unit)[1:] if m.kind == "time"]
         self.period = periods[0] if periods else measures("year")[0]
 
-    def objections(
-        self, column: Column, unit: str, rows: pd.DataFrame, file: str
-    ) -> Iterator[tuple[str, str]]:
-        """The cause and a hint for each way in which `unit` does not fit `column`."""
-        top, *below = measures(unit)
+    def objections(self, stated: _Statement, file: str) -> Iterator[tuple[str, str]]:
+        """The cause and a hint for each way in which a stated unit does not fit its column."""
+        column, says = stated.column, f"says {stated.unit!r}"
+        top, *below = measures(stated.unit)
         for period in (m for m in below if m.kind == "time" and m.size != self.period.size):
-            cause = f"says {unit!r}, but the case's period is taken to be a {self.period.text}."
+            cause = f"{says}, but the case's period is taken to be a {self.period.text}."
             yield cause, f"If it is a {period.text} throughout, say so in the case's units."
         if top.kind == "time" or (top.kind == "share" and top.size == 1 and column.percent):
             top = Measure("")
-        sides = [top, *(measure for measure in below if measure.kind != "time")]
-        for side, role in zip(sides, [*column.unit.split("/"), ""], strict=False):
-            if side.kind or side.multiplier != 1:
-                yield from self._clash(unit, side, self._expected(role, column, rows, side, file))
+        sides, roles = [top, *(m for m in below if m.kind != "time")], column.unit.split("/")
+        is_a_total = column.unit in ("pollutant", "resource")
+        if is_a_total and (extra := [side.text for side in sides[1:] if side.kind]):
+            yield f"{says}, but a {column.name} is not per {extra[0]}.", _NOT_CONVERTED
+            return
+        for side, role in zip(sides, [*roles, ""], strict=False):
+            is_named = stated.is_surely_a_unit and side is top and side.text[:1].isalpha()
+            if side.kind or side.multiplier != 1 or is_named:
+                expected = self._expected(role, stated, side, file)
+                if others := [known for known in expected if not _same(side, known[0])]:
+                    yield _clash(says, side, list(dict.fromkeys(others)))
 
-    def _expected(
-        self, role: str, column: Column, rows: pd.DataFrame, side: Measure, file: str
-    ) -> list[tuple[Measure, str]]:
-        """The units that the things in `rows` are known to have in this role."""
-        if not role:
-            # It is not known what this is the unit of, so any of the case's will do.
-            alike = [m for m, _ in self.given.values() if m.multiplier == side.multiplier]
-            return [(side if alike else _plain(side), "")]
-        if role not in ("money", "pollutant", "resource", "activity"):
+    def _expected(self, role: str, stated: _Statement, side: Measure, file: str) -> list[Known]:
+        """The units that the things in a statement's rows are known to have in this role."""
+        unscaled = (replace(side, multiplier=1), "")
+        if not role:  # It is not known what this is the unit of, so any of the case's will do.
+            scales = {measure.multiplier for measure, _ in self.given.values()}
+            return [] if side.multiplier in scales else [unscaled]
+        if role not in _ROLES:
             return [(measures(role)[0], "this column is read in")]
-        names = (
-            rows[role].unique()
-            if role in rows
-            else [column.of[0] if role == "resource" and column.of else ""]
-        )
+        names = [""]
+        if role in stated.rows:
+            names = list(stated.rows[role].unique())
+        elif role == "resource" and stated.column.of:
+            names = [stated.column.of[0]]
         expected = []
         for key in ((role, name) for name in names):
-            self.stated.setdefault(key, (side, f"{file} has"))
-            measure, who = self.given.get(key) or self.stated[key]
-            expected.append(
-                (_plain(side), "") if measure == side and key not in self.given else (measure, who)
-            )
+            first = self.first_stated.setdefault(key, (side, f"{file} has"))
+            # Only the case's own units can vouch for a multiplier.
+            expected.append(self.given.get(key) or (unscaled if first[0] == side else first))
         return expected
 
-    def _clash(
-        self, unit: str, side: Measure, expected: list[tuple[Measure, str]]
-    ) -> Iterator[tuple[str, str]]:
-        others = list(dict.fromkeys(pair for pair in expected if not _same(side, pair[0])))
-        if not others:
-            return
-        cause, hint = f"says {unit!r}", _NOT_CONVERTED
-        if side.multiplier != 1:
-            cause += f", whose multiplier of {number(side.multiplier)} is not applied"
-        if facts := [f"{who} {other.text!r}" for other, who in others if who]:
-            cause += f"{', and' if side.multiplier != 1 else ', but'} {listing(facts, most=3)}"
-        other = others[0][0]
-        if facts and side.kind == other.kind != "":
-            hint += f" 1 {side.text} is {number(_size(side) / _size(other))} {other.text}."
-        yield f"{cause}.", hint
 
-
-def _plain(measure: Measure) -> Measure:
-    return Measure(measure.text, 1, measure.kind, measure.size)
+def _clash(says: str, side: Measure, others: list[Known]) -> tuple[str, str]:
+    cause, hint, link = says, _NOT_CONVERTED, "but"
+    if side.multiplier != 1:
+        cause += f", whose multiplier of {number(side.multiplier)} is not applied"
+        link = "and"
+    if facts := [f"{who} {other.text!r}" for other, who in others if who]:
+        cause += f", {link} {listing(facts, most=3)}"
+    other = others[0][0]
+    if facts and side.kind == other.kind != "":
+        hint += f" 1 {side.text} is {number(_size(side) / _size(other))} {other.text}."
+    return f"{cause}.", hint
 
 
 def _size(measure: Measure) -> float:
@@ -150,6 +180,8 @@ def _size(measure: Measure) -> float:
 
 
 def _same(stated: Measure, known: Measure) -> bool:
-    if not stated.kind:
+    if stated.kind:
+        return stated.kind == known.kind and math.isclose(_size(stated), _size(known), rel_tol=1e-6)
+    if stated.multiplier != 1 or known.multiplier != 1:
         return stated.multiplier == known.multiplier
-    return stated.kind == known.kind and math.isclose(_size(stated), _size(known), rel_tol=1e-6)
+    return fold(stated.text).rstrip("s") in (fold(known.text).rstrip("s"), "unit")

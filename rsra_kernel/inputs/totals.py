@@ -1,20 +1,33 @@
 """Rows that add up other rows. They are checked against their sum, and then left out."""
 
+import re
 from decimal import Decimal
+from typing import NamedTuple
 
-import numpy as np
 import pandas as pd
 
 from rsra_kernel.inputs.cell_grid import as_name, fold
 from rsra_kernel.inputs.cells import read_table
 from rsra_kernel.inputs.findings import Findings
-from rsra_kernel.inputs.layout import Layout, Names
+from rsra_kernel.inputs.header_search import Names
+from rsra_kernel.inputs.layout import Layout
+from rsra_kernel.inputs.measures import BRACKETS
+from rsra_kernel.inputs.schema import Table
 from rsra_kernel.inputs.vocabulary import CELLS
 
 MOST_ROUNDING = 0.02
 """The greatest share of a total that rounding its parts may explain."""
 AMOUNTS = ("probability", "target", "limit", "supply", "min", "max")
 """The columns that have a sum. The others are per unit, so a Total under them may be a mean."""
+
+
+class _Gap(NamedTuple):
+    """A total that is not the sum of its rows."""
+
+    column: str
+    given: float
+    found: float
+    is_rounding: bool
 
 
 def without_totals(layout: Layout, known: Names, findings: Findings) -> Layout:
@@ -27,22 +40,27 @@ def without_totals(layout: Layout, known: Names, findings: Findings) -> Layout:
     totals = set()
     for line, label in labelled.items():
         gaps = min((_gaps(layout, rows, line, set(labelled)) for rows in readings), key=_badness)
-        wrong = [(column, cause) for column, cause, rounding in gaps if not rounding]
-        if _is_a_name(layout, readings[0], line, adds_up=not wrong):
-            if wrong and len(layout.lines) > len(labelled):
-                cause = f"{label!r} is not the sum of other rows, so it is read as a name."
-                findings.warn(layout.grid.file, cause, line, hint="If it is a total, mend it.")
-            continue
-        totals.add(line)
-        for column, cause, rounding in gaps:
-            if rounding or column.removesuffix("_low").removesuffix("_high") not in AMOUNTS:
-                findings.warn(layout.grid.file, cause, line, column, "The row is left out.")
-            else:
-                hint = "Is a row missing or mistyped?"
-                if layout.table.name in ("allowances", "resources", "demand"):
-                    hint += f" If it is a limit of its own on them all, clear the word {label!r}."
-                findings.refuse(layout.grid.file, cause, line, column, hint)
+        adds_up = all(gap.is_rounding for gap in gaps)
+        if not _is_a_name(layout, readings[0], line, adds_up):
+            totals.add(line)
+            for gap in gaps:
+                _report(layout, line, label, gap, findings)
+        elif len(layout.lines) > len(labelled):
+            cause = f"{label!r} is not the sum of other rows, so it is read as a name."
+            findings.warn(layout.grid.file, cause, line, hint="If it is a total, mend it.")
     return layout.only([n for n, line in enumerate(layout.lines) if line not in totals])
+
+
+def _report(layout: Layout, line: int, label: str, gap: _Gap, findings: Findings) -> None:
+    file, column = layout.grid.file, gap.column.removesuffix("_low").removesuffix("_high")
+    cause = f"the total is {gap.given:.12g}, but its rows sum to {gap.found:.12g}."
+    if gap.is_rounding or (gap.found and column not in AMOUNTS):
+        findings.warn(file, cause, line, column, "The row is left out.")
+        return
+    hint = "Is a row missing or mistyped?"
+    if layout.table.name not in ("scenarios", "activities", "plan"):
+        hint += f" If it is no sum, but holds for the whole basin, clear the word {label!r}."
+    findings.refuse(file, cause, line, column, hint)
 
 
 def _labelled(layout: Layout, known: Names) -> dict[int, str]:
@@ -56,7 +74,7 @@ def _labelled(layout: Layout, known: Names) -> dict[int, str]:
     found = {}
     for kind, values in (*names.items(), *(("", cells.values) for cells in layout.spare)):
         texts = {cell for cell in values if isinstance(cell, str)}
-        labels = {t for t in texts if says_total(t) and as_name(t) not in known.get(kind, ())}
+        labels = {t for t in texts if says_total(t, kind) and as_name(t) not in known.get(kind, ())}
         for n, cell in enumerate(values if labels else ()):
             labelled = isinstance(cell, str) and cell in labels
             if labelled and (kind or not any(column[n] for column in names.values())):
@@ -64,8 +82,13 @@ def _labelled(layout: Layout, known: Names) -> dict[int, str]:
     return found
 
 
-def says_total(text: str) -> bool:
-    return fold(text).rstrip(":").replace("合_计", "合计") in CELLS["total"]
+def says_total(text: str, kind: str) -> bool:
+    """Whether a name is a word for a total. "Crops total" is too, but not a pollutant "N total"."""
+    name = fold(text).rstrip(":").replace("合_计", "合计")
+    if kind in ("sector", "activity", "zone", "scenario"):
+        name = fold(BRACKETS.sub(" ", name))
+        return name.rpartition("_")[2] in CELLS["total"] or name[-2:] in CELLS["total"]
+    return name in CELLS["total"]
 
 
 def _is_a_name(layout: Layout, rows: pd.DataFrame, line: int, adds_up: bool) -> bool:
@@ -76,10 +99,8 @@ def _is_a_name(layout: Layout, rows: pd.DataFrame, line: int, adds_up: bool) -> 
     return layout.table.name in ("activities", "plan") and bool(whole) and not adds_up
 
 
-def _gaps(
-    layout: Layout, rows: pd.DataFrame, line: int, totals: set[int]
-) -> list[tuple[str, str, bool]]:
-    """Each column in which a total is not the sum, how, and whether rounding explains that.
+def _gaps(layout: Layout, rows: pd.DataFrame, line: int, totals: set[int]) -> list[_Gap]:
+    """How a total differs from its sum.
 
     It may add up all the rows that share its other names, or those since the total before it.
     """
@@ -87,28 +108,35 @@ def _gaps(
     parts, since = rows[~rows.index.isin(totals)], max((n for n in totals if n < line), default=0)
     for _, total in rows.loc[[line]].iterrows():
         alike = parts
-        for column in (c for c in layout.table.key if c in rows):
-            if isinstance(name := total[column], str) and name and not says_total(name):
+        for column in (c for c in ("sector", *layout.table.key) if c in rows):
+            name = total[column]
+            if isinstance(name, str) and says_total(name, column):
+                # "Crops total" adds up the crops, if that is a name in its column.
+                group = re.sub(r"\s*(\S*total|[合总小]计)$", "", name, flags=re.IGNORECASE)
+                name = group if group in parts[column].to_numpy() else ""
+            if isinstance(name, str) and name:
                 alike = alike[alike[column] == name]
         block = alike[(alike.index > since) & (alike.index < line)]
-        gaps += min((_compare(total, some) for some in (alike, block)), key=_badness)
+        gaps += min((_compare(layout.table, total, some) for some in (alike, block)), key=_badness)
     return gaps
 
 
-def _badness(gaps: list[tuple[str, str, bool]]) -> tuple[int, int]:
-    return sum(not rounding for _, _, rounding in gaps), len(gaps)
+def _badness(gaps: list[_Gap]) -> tuple[int, int]:
+    return sum(not gap.is_rounding for gap in gaps), len(gaps)
 
 
-def _compare(total: pd.Series, parts: pd.DataFrame) -> list[tuple[str, str, bool]]:
-    gaps = {}
+def _compare(table: Table, total: pd.Series, parts: pd.DataFrame) -> list[_Gap]:
+    blanks = {stored: column.blank for column in table.columns for stored in column.stored}
+    gaps: dict[tuple[float, float], _Gap] = {}
     for column in parts.select_dtypes("number"):
         given, values = total[column], parts[column].to_numpy()
-        gap = abs(given - values.sum()) if 0 < abs(given) < np.inf else 0
-        if gap > 1e-9 * abs(given):
-            places = max(-_exponent(value) for value in (given, *values) if np.isfinite(value))
+        values = values[values != blanks[column]]
+        # An empty or unreadable cell is NaN, and so makes no gap.
+        if given != blanks[column] and abs(given - values.sum()) > 1e-9 * abs(given):
+            places = max(-_exponent(value) for value in (given, *values))
             slack = min((len(values) + 1) * 0.5 * 10.0**-places, MOST_ROUNDING * abs(given))
-            cause = f"the total is {given:.12g}, but its rows sum to {values.sum():.12g}."
-            gaps[cause] = (column, cause, bool(gap <= slack))
+            gap = _Gap(column, given, values.sum(), abs(given - values.sum()) <= slack)
+            gaps.setdefault((gap.given, gap.found), gap)
     return list(gaps.values())
 
 

@@ -11,7 +11,8 @@ from rsra_kernel.inputs.cell_grid import HEADER_SEARCH, fold
 from rsra_kernel.inputs.cells import read_table
 from rsra_kernel.inputs.checks import check
 from rsra_kernel.inputs.draft import Draft
-from rsra_kernel.inputs.layout import Layout, Names
+from rsra_kernel.inputs.header_search import Names
+from rsra_kernel.inputs.layout import Layout
 from rsra_kernel.inputs.leftovers import account_for
 from rsra_kernel.inputs.numerals import decimal_marks
 from rsra_kernel.inputs.schema import SCHEMA, SETTINGS, Table

@@ -41,6 +41,10 @@ def with_column(table, heading, *cells):
         (edited("allowances", "limit_low", "limit_low (kg/day)"), "'kg/day'"),
         (edited("allowances", "high\n", "high\n,,,,t/yr,t/yr\n"), "says 't/yr'"),
         (with_column("allowances", "Unit", "kg", "kg", "lb", "lb"), "'lb', but units.TN is 'kg'"),
+        (with_column("resources", "unit", "barrels"), "'barrels', but units.water is 'm3'"),
+        (with_column("penalties", "subsidy", "5 USD", "tbd"), "subsidy: is not used"),
+        (edited("allowances", "limit_low", "limit_low (kg/ha)"), "a limit is not per ha"),
+        ({"penalties": TEXTS["penalties"] + "Note: in thousands\n"}, "multiplier of 1,000"),
         ({"activities": "单位：万元\n" + TEXTS["activities"]}, "multiplier of 10,000"),
         ({"allowances": "Table 5. Caps (t/a)\n" + TEXTS["allowances"]}, "says 't/a'"),
         (
@@ -86,7 +90,10 @@ def test_a_spare_sheet(tmp_path):
         *[(unit, 1e3) for unit in ("k$", "$k", "$000", "'000 head", "thousand USD", "1,000 kg")],
         *[(unit, 1e4) for unit in ("万吨", "10^4 t", "×10⁴ m³", "104 RMB")],
         *[(unit, 1e6) for unit in ("M$", "$m", "US$ million", "百万元", "1e6 m3")],
-        *[(unit, 1) for unit in ("kg", "km2", "千克", "m3", "2000 prices", "p = 0.1", "Mt")],
+        *[
+            (unit, 1)
+            for unit in ("kg", "km2", "100%", "千克", "m3", "2000 prices", "p = 0.1", "Mt")
+        ],
     ],
 )
 def test_multipliers(unit, multiplier):

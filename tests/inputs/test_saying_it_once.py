@@ -1,5 +1,6 @@
 """Short ways to write a table mean exactly what the long way does."""
 
+import io
 import re
 
 import pandas as pd
@@ -53,6 +54,7 @@ SAME = {
         + ACTIVITIES,
         "discharge": "activity,zone,pollutant,Min. rate,Max. rate\n" + RATES,
     },
+    "signs for ends": {"discharge": "activity,zone,pollutant,rate⁻,rate⁺\n" + RATES},
     "only low and high": {"discharge": "Discharge\nactivity,zone,pollutant,low,high\n" + RATES},
     "a unit with no brackets": edited("penalties", "penalty", "penalty_usd_per_kg"),
     "Chinese": {
@@ -62,9 +64,7 @@ SAME = {
     },
     "totals": {
         "scenarios": TEXTS["scenarios"] + "合计,100%\n",
-        "activities": edited("activities", "herd,", "farm,rice,Subtotal,15,35,,\nherd,")[
-            "activities"
-        ]
+        "activities": edited("activities", "herd,", "farm total,,,15,35,,\nherd,")["activities"]
         + "Total,,,115,235,,\nSource: our survey\n",
         "resources": TEXTS["resources"] + "water,Total,120\n",
     },
@@ -146,6 +146,30 @@ def test_intervals(typed, ends):
 )
 def test_what_has_no_one_meaning_is_refused(tmp_path, changes, words):
     assert words in str(problems_of(write_folder(tmp_path, **changes))[0])
+
+
+def test_zones_named_upper_and_lower_are_not_taken_for_ends(tmp_path):
+    texts = TEXTS | {"discharge": "activity,pollutant,north,south\nrice,TN,3,2\npigs,TN,2,1\n"}
+    texts = {k: t.replace("north", "upper").replace("south", "lower") for k, t in texts.items()}
+    [problem] = problems_of(write_folder(tmp_path, **texts))
+    assert "'upper' may be the end of an interval, or the zone" in problem.cause
+
+
+def test_a_year_or_a_region_that_is_only_a_label_is_passed_over(tmp_path, clean):
+    write_folder(
+        tmp_path,
+        allowances="year,pollutant,sector,zone,dry,wet\n"
+        "2030,TN,,,50-60,90-110\n2030,TN,farm,north,20-25,40-45\n",
+        demand="activity,min,max,region\nrice,18,,Hubei\npigs,,180,Hubei\n",
+    )
+    with pytest.warns(CaseWarning, match="column (year|region): is not used"):
+        assert load_case(tmp_path).fingerprint == clean.fingerprint
+
+
+def test_a_dataframe_with_two_rows_of_headings(clean):
+    text = "sector,activity,zone,target,target,benefit,water\n,,,low,high,,\n" + ACTIVITIES
+    frame = pd.read_csv(io.StringIO(text), header=[0, 1])
+    assert clean.replace(activities=frame).fingerprint == clean.fingerprint
 
 
 def test_names_win_over_the_words_for_all_and_total(tmp_path, clean):

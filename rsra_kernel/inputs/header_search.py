@@ -1,0 +1,162 @@
+"""Which rows of a grid are a table's header. Each likely choice is tried, and the best is kept."""
+
+import re
+from collections.abc import Mapping, Sequence
+from functools import lru_cache
+from itertools import combinations, product
+from typing import Any
+
+from rsra_kernel.inputs.cell_grid import HEADER_SEARCH, Grid, as_name, fold
+from rsra_kernel.inputs.headings import Claim, Header, beside, readings, spellings
+from rsra_kernel.inputs.numerals import holds_number
+from rsra_kernel.inputs.schema import ENDS, Column, Table
+from rsra_kernel.inputs.vocabulary import END_WORDS
+from rsra_kernel.spreadsheets import unguard
+
+Names = Mapping[str, Sequence[str]]
+"""The scenarios, pollutants, zones and so on that a case is known to have, by kind."""
+Across = tuple[tuple[str, str], ...]
+"""What a heading says of the values under it: (("scenario", "dry"),)."""
+
+
+def likeness(table: Table, row: Sequence[Any]) -> int:
+    """How many of the table's columns `row` names."""
+    names = {name for cell in row[:200] if isinstance(cell, str) for name in _may_name(cell[:200])}
+    return sum(not names.isdisjoint(spellings(column)) for column in table.columns) if names else 0
+
+
+@lru_cache(maxsize=4096)
+def _may_name(cell: str) -> frozenset[str]:
+    """The names that a cell may give, unless it is a number or a line cut at the wrong mark."""
+    if cell[:1].isdigit() or len(re.findall(r"[,;\t|]", cell)) > 2:
+        return frozenset()
+    return frozenset(fold(name) for name, _ in readings(cell))
+
+
+def find_header(table: Table, grid: Grid, known: Names) -> "Match | None":
+    """The simplest header that finds the most columns, with its faults; or else `None`."""
+    matches = [Match(table, grid, rows, known) for rows in _candidates(table, grid, known)]
+    best = max(matches, key=lambda match: len(match.places), default=None)
+    if best is None or not best.places:
+        return None
+    best.find_faults()
+    return best
+
+
+def _candidates(table: Table, grid: Grid, known: Names) -> list[range]:
+    """Each of the likeliest rows, alone and then with up to two rows of labels beside it."""
+    rows = grid.rows[:HEADER_SEARCH]
+    scores = [likeness(table, row) for row in rows]
+    ranked = sorted(range(len(rows)), key=lambda n: -scores[n])
+    likely = ranked[:1] + [n for n in ranked[1:3] if scores[n]]
+    years = set(known.get("scenario", ())) if "scenario" in table.across else set()
+
+    def is_labels(n: int) -> bool:
+        return not any(holds_number(cell) and as_name(cell) not in years for cell in rows[n])
+
+    spans = []
+    for height, top in product((1, 2, 3), likely):
+        for first in range(max(top - height + 1, 0), min(top, len(rows) - height) + 1):
+            span = range(first, first + height)
+            if span not in spans and all(is_labels(n) for n in span if n != top):
+                spans.append(span)
+    return spans
+
+
+class Match:
+    """A table's columns, as they are found if some rows are its header."""
+
+    def __init__(self, table: Table, grid: Grid, rows: range, known: Names) -> None:
+        self.table, self.grid, self.rows, self.known = table, grid, rows, known
+        width = max(len(grid.rows[n]) for n in rows)
+        self.header = Header([self._texts(n, width) for n in rows])
+        self.claims = {
+            c.name: Claim(c.name, spellings(c), c.kind == "interval") for c in table.columns
+        }
+        self.header.claim(list(self.claims.values()))
+        self._release_labels()
+        self.across: dict[Across, Claim] = {}
+        value = self.claims[table.columns[-1].name]
+        if table.across and not value.found and not self._claim_across(value.name):
+            value.others = [""]  # With only one thing to measure, "low" and "high" are enough.
+            self.header.claim([value])
+
+    @property
+    def places(self) -> set[int]:
+        """The columns of the grid that were found to be the table's."""
+        return {i for claim in (*self.claims.values(), *self.across.values()) for i in claim.places}
+
+    def _texts(self, row: int, width: int) -> list[str]:
+        texts = [as_name(cell) for cell in self.grid.rows[row]]
+        texts += [""] * (width - len(texts))
+        return [unguard(text) for text in texts] if self.grid.is_text else texts
+
+    def _release_labels(self) -> None:
+        """A `year` or `region` that a table can do without counts only if it has known names."""
+        for column in self.table.columns:
+            claim, names = self.claims[column.name], self.known.get(column.name)
+            if not (names and claim.found and (column.sparse or column.name == "scenario")):
+                continue
+            [place] = claim.places
+            rows = self.grid.rows[self.rows.stop :]
+            cells = (fold(row[place]) for row in rows if place < len(row))
+            is_own = fold(readings(self.header.names[place])[0][0]) == column.name
+            if not is_own and set(map(fold, names)).isdisjoint(cells):
+                self.header.free.add(place)
+                claim.found.clear()
+
+    def _claim_across(self, value: str) -> bool:
+        """Look for a column for each scenario and pollutant, or else for each of just one kind."""
+        absent = [kind for kind in self.table.across if not self.claims[kind].found]
+        for kinds in (*combinations(absent, 2), *combinations(absent, 1)):
+            claims = {}
+            for names in product(*(self.known.get(kind, ()) for kind in kinds)):
+                texts = dict.fromkeys(["_".join(names), "_".join(reversed(names))])
+                others = [other for text in texts for other in (fold(text), *beside(text, value))]
+                claim = Claim("_".join(names), others, interval=True, exact=True)
+                claims[tuple(zip(kinds, names, strict=True))] = claim
+            self.header.claim(list(claims.values()))
+            if any(claim.found for claim in claims.values()):
+                # Every scenario is needed, but a table need not mention every pollutant.
+                self.across = {k: c for k, c in claims.items() if c.found or kinds == ("scenario",)}
+                for name in (*kinds, value):
+                    del self.claims[name]
+                return True
+        return False
+
+    def find_faults(self) -> None:
+        """Record in the header each column that is missing, misspelt or ambiguous."""
+        for claim in self.across.values():
+            if not claim.found:
+                self.header.missing(claim.name, "Give a column for each scenario.")
+        for column in self.table.columns:
+            if column.name not in self.claims or self.claims[column.name].found:
+                continue
+            if hint := self._need_for(column):
+                self.header.missing(column.name, hint)
+            elif column.name in ("zone", "scenario"):
+                self._check_ends_are_not(column.name)
+
+    def _need_for(self, column: Column) -> str | None:
+        """How to give a column that is absent; `None` if it can be done without."""
+        name, add = column.name, "Add it."
+        if column.kind == "interval":
+            add = f"Add {name}_low and {name}_high, or {name}."
+        if column.of and column.of[1] == "use":
+            return f"The resources table names {name!r}. {add}"
+        if column.blank is None:
+            return add
+        matters = name != "unit" and not column.sparse and not column.of
+        return "Rename it." if matters and self.header.misspelling(name, cutoff=0.75) else None
+
+    def _check_ends_are_not(self, kind: str) -> None:
+        """In a basin with zones upper and lower, a column "upper" may be an end or a zone."""
+        words = END_WORDS.intersection(map(fold, self.known.get(kind, ())))
+        if kind == "zone":
+            words -= set(ENDS)  # The standard headings keep their meaning.
+        for heading in (self.header.names[i] for i in sorted(self.places) if words):
+            if shared := words.intersection(re.split(r"[\W_]+", fold(heading))):
+                cause = f"{min(shared)!r} may be the end of an interval, or the {kind} so named."
+                hint = f"For ends, write min and max. For {kind}s, give each a row, under {kind}."
+                self.header.faults.append((heading, cause, hint))
+                return
