@@ -35,21 +35,35 @@ _EXAMPLE = {
         vegetables,TN,80,100
         cattle,TN,55,70""",
     "allowances": """
-        pollutant,sector,zone,scenario,limit_low,limit_high
-        TN,,,dry,80000,90000
-        TN,,,normal,140000,155000
-        TN,,,wet,200000,220000
-        TN,livestock,upper,dry,20000,22000
-        TN,livestock,upper,normal,30000,33000
-        TN,livestock,upper,wet,40000,44000""",
+        pollutant,sector,zone,scenario,limit_low,limit_high,at
+        TN,,,dry,80000,90000,
+        TN,,,normal,140000,155000,
+        TN,,,wet,200000,220000,
+        TN,livestock,upper,dry,20000,22000,
+        TN,livestock,upper,normal,30000,33000,
+        TN,livestock,upper,wet,40000,44000,
+        TN,,,,150000,165000,lower""",
     "resources": """
         resource,zone,supply_low,supply_high
         water,upper,6200000,6600000
         water,lower,8300000,8800000""",
     "demand": """
-        activity,min_low,min_high,max_low,max_high
-        maize,22,25,,
-        vegetables,,,7,7""",
+        activity,min_low,min_high,max_low,max_high,zone
+        maize,22,25,,,
+        vegetables,,,7,7,""",
+    "practices": """
+        practice,activity,zone,group,cost_low,cost_high,max_share,TN_removal_low,TN_removal_high
+        cover crop,maize,,,9000,11000,,0.2,0.3
+        grass buffer,vegetables,,buffer,20000,24000,0.5,0.2,0.25
+        forest buffer,vegetables,,buffer,45000,55000,0.25,0.4,0.5""",
+    "loading": """
+        pollutant,sector,zone,scenario,factor_low,factor_high
+        TN,agriculture,upper,dry,0.9,0.95
+        TN,agriculture,upper,normal,1,1
+        TN,agriculture,upper,wet,1.2,1.3""",
+    "river": """
+        zone,downstream,pollutant,passing_low,passing_high
+        upper,lower,,0.8,0.9""",
 }
 
 _SETTING_NOTES = {
@@ -61,6 +75,8 @@ _SETTING_NOTES = {
     "optimistic]. 0 means no loss. Clear it and epsilon for no risk limit.",
     "epsilon": "The chance of falling below eta that you accept: 0.1 or 10%.",
     "method": "joint finds a plan whenever one exists. two_step is the paper's method.",
+    "reliability": "Optional. The least chance that every allowance is met, with no excess: 0.9.",
+    "measure": "Optional. With cvar, the mean of the poorest epsilon of years must reach eta.",
     "units.TN": "The unit of this pollutant's loads and limits. Add a row for each pollutant.",
     "units.water": "The unit of this resource. Add a row for each resource.",
 }
@@ -70,6 +86,10 @@ _GUIDE = {
     "Intervals": "Give a low and a high end for each quantity. If you know it exactly, give the "
     "same number twice.",
     "Names": "All names are your own, in any language. Spell each the same way on every sheet.",
+    "Blanks": "A blank zone, activity or scenario means all; a row that names one wins. "
+    "In allowances, resources and demand, a blank zone is the whole basin together.",
+    "To clear": "The last three sheets are optional. Delete any of them, or just its rows. With "
+    "river, also delete the last row of allowances, which stands at an outlet.",
     "Units": "Nothing is converted. Use one currency, one unit for each pollutant, and one period, "
     "such as a year, throughout.",
     "case": "The title, the currency, the units and the risk limit.",
@@ -80,21 +100,29 @@ _GUIDE = {
     "allowances": "The pollution allowed in each scenario. This sheet and the scenarios can be "
     "made for you from a gauge record.",
     "resources": "Optional. Limits on water, land or anything else that activities use.",
-    "demand": "Optional. The least and the most of an activity over the whole basin.",
+    "demand": "Optional. The least and the most of an activity, in the basin or in one zone.",
     "soil": "Optional, and empty here. Works out a crop's TN, TP and soil rates from erosion and "
     "runoff, in place of its rows in discharge.",
+    "practices": "Optional. Ways to cut a load at a cost. Those of different groups stack.",
+    "loading": "Optional. How the rates rise and fall with the year.",
+    "river": "Optional. Where each zone drains, for allowances that name an outlet under at.",
     "Next": "Save the file, then run:  rsra check FILE.xlsx  and  rsra run FILE.xlsx --out results",
 }
 
 
+def _example() -> dict[str, pd.DataFrame]:
+    """The tables as they are typed, blanks and all."""
+    tables = {}
+    for name, text in _EXAMPLE.items():
+        names = {column.name: str for column in SCHEMA[name].columns if column.kind == "name"}
+        tables[name] = pd.read_csv(io.StringIO(text), skipinitialspace=True, converters=names)
+    return tables
+
+
 def template_case() -> Case:
     """The template's worked example."""
-    tables = {
-        name: pd.read_csv(io.StringIO(text), skipinitialspace=True)
-        for name, text in _EXAMPLE.items()
-    }
     return make_case(
-        tables,
+        _example(),
         title="Example basin",
         description="Invented numbers, to show the layout.",
         currency="USD",
@@ -111,10 +139,16 @@ def write_template(path: str | Path, *, overwrite: bool = False) -> Path:
     if path.suffix.lower() != ".xlsx":
         raise ValueError(f"{path}: the template is an .xlsx file.")
     check_free(path, overwrite)
-    sheets = sheets_of(case) | {"soil": case.soil}
-    sheets["case"]["note"] = sheets["case"].setting.map(_SETTING_NOTES)
+    typed = _example() | {"soil": case.soil}
+    values = sheets_of(case)["case"].set_index("setting").value
+    rows = [(name, values.get(name, ""), note) for name, note in _SETTING_NOTES.items()]
+    sheets = {"case": pd.DataFrame(rows, columns=["setting", "value", "note"])}
+    sheets |= {name: typed[name] for name in SCHEMA}
     guide = pd.DataFrame(_GUIDE.items(), columns=["topic", "how to use this workbook"])
-    tables = SCHEMA | {"activities": SCHEMA["activities"].with_resources(["water"])}
+    tables = SCHEMA | {
+        "activities": SCHEMA["activities"].with_resources(["water"]),
+        "practices": SCHEMA["practices"].with_removals(["TN"]),
+    }
     notes = {
         name: {
             stored: "The high end of the same." if stored.endswith("_high") else column.note

@@ -152,9 +152,7 @@ def test_the_shipped_template_is_what_the_code_writes(tmp_path):
 
     sheets = cells(write_template(tmp_path / "template.xlsx"))
     assert cells(paths.DATA / "template.xlsx") == sheets
-    assert all(all(sheets[table][0]) for table in schema.SCHEMA if table in sheets), (
-        "a column has no note"
-    )
+    assert all(all(sheets[table][0]) for table in schema.SCHEMA), "a column has no note"
 
 
 def test_the_templates_risk_limit_has_a_plan_and_costs_something():
@@ -162,3 +160,13 @@ def test_the_templates_risk_limit_has_a_plan_and_costs_something():
     limited = solve(case, eta=case.eta, epsilon=case.epsilon, method=case.method)
     assert limited.status == "optimal"
     assert limited.f_plus < solve(case, eta=None, epsilon=None, method=case.method).f_plus
+
+
+@pytest.mark.parametrize("whole_sheets", [True, False])
+def test_the_templates_planning_example_clears_as_its_guide_says(tmp_path, whole_sheets):
+    book = openpyxl.load_workbook(paths.DATA / "template.xlsx")
+    for sheet in book.worksheets[-3:]:
+        book.remove(sheet) if whole_sheets else sheet.delete_rows(3, 10)
+    book["allowances"].delete_rows(book["allowances"].max_row)
+    case = load_case(saved(book, tmp_path))
+    assert (case.format, case.warnings) == (1, ())
