@@ -29,9 +29,9 @@ def one_of(name: str, value: object, known: Sequence[str]) -> str:
     return value
 
 
-def as_eta(value: Any) -> Interval:
+def as_eta(value: Any, either_order: bool = False) -> Interval:
     """A benefit target as an interval of floats."""
-    return _interval("eta", value, "6e6 or [0, 6e6]")
+    return (_pair if either_order else _interval)("eta", value, "6e6 or [0, 6e6]")
 
 
 def as_epsilon(value: Any) -> Interval:
@@ -71,8 +71,7 @@ def risk_limit(
     if eta is None or epsilon is None:
         given, missing = ("epsilon", "eta") if eta is None else ("eta", "epsilon")
         raise ValueError(f"{given} is given without {missing}. A risk limit needs both.")
-    target = as_eta(eta) if reliability is None else _pair("eta", eta, "6e6 or [0, 6e6]")
-    return target, as_epsilon(epsilon)
+    return as_eta(eta, either_order=reliability is not None), as_epsilon(epsilon)
 
 
 def _interval(name: str, value: Any, example: str) -> Interval:

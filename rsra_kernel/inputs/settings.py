@@ -17,12 +17,8 @@ from rsra_kernel.words import suggest
 
 KEYS = ("format", *SETTINGS, "decimal", "encoding")
 """The first and the last two only say how to read the files, and are not kept."""
-LEVELS = {
-    "eta": choices.as_eta,
-    "epsilon": choices.as_epsilon,
-    "reliability": choices.as_reliability,
-}
-"""The settings that are a number or a pair, and what checks each."""
+LEVELS = ("eta", "epsilon", "reliability")
+"""The settings that are a number or a pair."""
 
 
 def from_toml(path: Path, guesses: Guesses) -> dict[str, Any]:
@@ -87,7 +83,7 @@ def check(file: str, given: Mapping[str, Any], findings: Findings) -> dict[str, 
     marks = {given["decimal"]} if given.get("decimal") in (".", ",") else set()
     for key, value in given.items():
         try:
-            settings[key] = _setting(key, value, marks)
+            settings[key] = _setting(key, value, marks, given)
         except NumberError as error:
             findings.refuse(file, f"{key}: {error.cause}", hint=error.hint)
         except ValueError as error:
@@ -114,13 +110,15 @@ def _format(file: str, value: Any) -> int:
     return int(version)
 
 
-def _setting(key: str, value: Any, marks: set[str]) -> Any:
+def _setting(key: str, value: Any, marks: set[str], given: Mapping[str, Any]) -> Any:
     if key not in KEYS:
         raise ValueError(f"unknown setting {key!r}. {suggest(key, KEYS)}")
     if key in LEVELS:
         if isinstance(value, str):
             value = read_interval(value, marks, None if key == "eta" else 100)
-        return LEVELS[key](value)
+        if key == "eta":
+            return choices.as_eta(value, either_order="reliability" in given)
+        return choices.as_epsilon(value) if key == "epsilon" else choices.as_reliability(value)
     if key == "units":
         return _units(value)
     if isinstance(value, bool) or not isinstance(value, str | int | float):

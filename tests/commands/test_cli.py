@@ -92,7 +92,8 @@ def test_what_run_says_before_it_starts(words, told, tmp_path, capsys, monkeypat
 
 def test_check(tmp_path, capsys):
     assert main(["check", "choptank"]) == 0
-    assert capsys.readouterr().out.endswith("32 scenarios.\nNo problems.\n")
+    out = capsys.readouterr().out
+    assert "32 scenarios.\n" in out and out.endswith("No problems.\n")
     rk.save_case(one_field().scaled("allowances", "limit", 1e6), "basin")
     assert main(["check", "basin"]) == 0
     assert "Warning: allowances" in capsys.readouterr().out

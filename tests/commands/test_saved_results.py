@@ -1,4 +1,4 @@
-"""Saving, exporting and reporting. The files in format_1 must open in every later release."""
+"""Saving, exporting and reporting. The format_1 and format_2 files must always open."""
 
 import json
 import re
@@ -116,6 +116,20 @@ def test_format_1_results_and_cases_open():
     assert (failed.status, failed.f_plus, failed.diagnosis.joint) == ("lower_infeasible", 6, True)
     for name in ("basin", "basin.xlsx"):
         assert rk.solve(STORED / name).f_plus == 760
+
+
+@pytest.mark.parametrize("name", ["basin", "basin.xlsx", "watershed.json"])
+def test_format_2_results_and_cases_open(name):
+    # In the wet year the outlet gets 2 × 4 × (0.5 × 10 + 2) = 56 of the 46 allowed. A unit of cover
+    # crop takes off 2, so 5 units are bought, at 1 to 2 each, from a benefit of 1,020.
+    path = STORED.with_name("format_2") / name
+    if name.endswith(".json"):
+        result = rk.load_result(path)
+    else:
+        case = rk.load_case(path)
+        result = rk.solve(case, method=case.method, reliability=case.reliability)
+    assert (result.f_minus, result.f_plus) == pytest.approx((1010, 1015))
+    assert result.practices.amount.tolist() == pytest.approx([5])
 
 
 def test_a_format_1_sweep_is_taken_as_done(tmp_path, capsys):

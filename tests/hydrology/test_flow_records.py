@@ -170,7 +170,8 @@ def test_allowances():
 def test_the_template_and_a_gauge_file_make_a_case(tmp_path, flow):
     flow.rename("flow").rename_axis("date").to_csv(tmp_path / "gauge.csv")
     template = paths.DATA / "template.xlsx"
-    case = case_from_flow(template, tmp_path / "gauge.csv", standards={"TN": 2}, unit="m3/s")
+    with pytest.warns(CaseWarning, match="river|loading"):
+        case = case_from_flow(template, tmp_path / "gauge.csv", standards={"TN": 2}, unit="m3/s")
     assert case.scenarios.scenario.tolist() == ["2001", "2002", "2003"]
     assert case.allowances.limit_low.tolist() == [63_072, 126_144, 189_216]
     assert "gauge.csv: TN at 2 mg/L" in case.description

@@ -38,6 +38,7 @@ def test_another_form_of_the_base_case(name):
         ("two_row_header.xlsx", (3_918_400, 7_180_326)),
         ("two_row_header_merged.xlsx", (3_918_400, 7_180_326)),
         ("subbasin_before_hint", (370_291, 590_415)),
+        ("demand_with_zone", BASE),  # Its cap on maize is for a zone that grows none.
     ],
 )
 def test_bounds(name, expected):

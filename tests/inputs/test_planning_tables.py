@@ -1,5 +1,6 @@
 """Practices, loading, the river, and the format that holds them."""
 
+import re
 import tomllib
 import warnings
 
@@ -207,3 +208,11 @@ def test_reliability():
     assert choices.as_reliability("[0.9, 0.8]") == rk.Interval(0.9, 0.8)
     with pytest.raises(ValueError, match=r"write 0\.9"):
         choices.as_reliability(90)
+
+
+def test_a_demand_holds_in_its_own_zone(tmp_path):
+    # With room for every load, rice fills both ranges: 20 in the north and 15 in the south.
+    loose = {"allowances": "pollutant,limit\nTN,no limit\n", "resources": None}
+    activities = re.sub(",(water|2|0.5)\n", "\n", TEXTS["activities"])
+    write_folder(tmp_path, activities=activities, demand=PLANNING["demand"], **loose)
+    assert rk.solve(tmp_path).plan.target.tolist() == [20, 12, 200]
