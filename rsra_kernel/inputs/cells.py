@@ -124,7 +124,7 @@ class _Reader:
     def _numbers(self, column: Column, cells: Cells, pairs: bool) -> tuple[Any, Any, Any]:
         """The low ends, the high ends, and which cells are blank."""
         blank = np.zeros(len(cells.values), dtype=bool)
-        in_percent = column.percent == 100 and re.search(r"[(\[（]\s*[%％]|[%％]$", cells.heading)
+        in_percent = column.percent == 100 and re.search(r"[(\[（]\s*[%％]|.[%％]$", cells.heading)
         if "," not in self.marks and not in_percent and (plain := _plain(cells.values)) is not None:
             return plain, plain.copy(), blank
         nothing = ("",) if column.blank is None else ("", "-", "–", "—", "/", "n/a", "N/A")

@@ -70,11 +70,16 @@ class Match:
         self.table, self.grid, self.rows, self.known = table, grid, rows, known
         width = max(len(grid.rows[n]) for n in rows)
         self.header = Header([self._texts(n, width) for n in rows])
-        self.claims = {
-            c.name: Claim(c.name, spellings(c), c.kind == "interval") for c in table.columns
-        }
+        # A scenario may be called "cap", which is then no word for a limit.
+        taken = {fold(name) for kind in table.across for name in known.get(kind, ())}
+        self.claims = {}
+        for column in table.columns:
+            others = [word for word in spellings(column) if word not in taken]
+            self.claims[column.name] = Claim(column.name, others, column.kind == "interval")
         self.header.claim(list(self.claims.values()))
         self._release_labels()
+        self.doubts: list[tuple[str, str, str]] = []
+        """Like the header's faults, but only warnings."""
         self.across: dict[Across, Claim] = {}
         value = self.claims[table.columns[-1].name]
         if table.across and not value.found and not self._claim_across(value.name):
@@ -125,7 +130,7 @@ class Match:
         return False
 
     def find_faults(self) -> None:
-        """Record in the header each column that is missing, misspelt or ambiguous."""
+        """Record in the header each column that is missing or misspelt."""
         for claim in self.across.values():
             if not claim.found:
                 self.header.missing(claim.name, "Give a column for each scenario.")
@@ -153,10 +158,10 @@ class Match:
         """In a basin with zones upper and lower, a column "upper" may be an end or a zone."""
         words = END_WORDS.intersection(map(fold, self.known.get(kind, ())))
         if kind == "zone":
-            words -= set(ENDS)  # The standard headings keep their meaning.
+            words -= {*ENDS, *self.claims}  # The standard headings keep their meaning.
         for heading in (self.header.names[i] for i in sorted(self.places) if words):
             if shared := words.intersection(re.split(r"[\W_]+", fold(heading))):
-                cause = f"{min(shared)!r} may be the end of an interval, or the {kind} so named."
-                hint = f"For ends, write min and max. For {kind}s, give each a row, under {kind}."
-                self.header.faults.append((heading, cause, hint))
+                cause = f"is read as an end of an interval, not as the {kind} {min(shared)!r}."
+                hint = f"If so, write min and max. If not, give each {kind} a row, under {kind}."
+                self.doubts.append((heading, cause, hint))
                 return

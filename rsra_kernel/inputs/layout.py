@@ -78,6 +78,8 @@ def locate(table: Table, grid: Grid, findings: Findings, known: Names) -> Layout
         findings.refuse(grid.file, cause, grid.lines[match.rows[0]] or None, column, hint)
     if match.header.faults:
         return None
+    for column, cause, hint in match.doubts:
+        findings.warn(grid.file, cause, None, column, hint)
 
     body, headings = dict(_body(grid, match.rows, findings)), match.header.names
     if len(body) > 1 and _is_units_row(match, body[min(body)]):

@@ -52,15 +52,24 @@ class Survey:
         if table.format > self.draft.settings.get("format", table.format):
             self.findings.warn(grid.file, "is not read in a case of format 1.", hint=_TURN_ON)
             return True
-        trial = Findings()
-        if table.name not in self.draft.tentative or locate(table, grid, trial, self.known):
+        if table.name not in self.draft.tentative or not (why := self._misfit(table, grid)):
             return False
-        fault = trial.problems[0]
-        why = f"{fault.column}: {fault.cause}" if fault.column else f"it {fault.cause}"
-        cause = f"is not read, as its headings are not those of a {table.name} table ({why[:-1]})."
+        cause = f"is not read, as its headings are not those of a {table.name} table ({why})."
         hint = f"If it is one, mend them. {_TURN_ON}" if table.format > 1 else None
         self.findings.warn(grid.file, cause, hint=hint)
         return True
+
+    def _misfit(self, table: Table, grid: Grid) -> str | None:
+        """Why a file's headings are not those of `table`."""
+        if not (layout := locate(table, grid, trial := Findings(), self.known)):
+            fault = trial.problems[0]
+            return (f"{fault.column}: " if fault.column else "it ") + fault.cause.rstrip(".")
+        telling = [
+            layout.columns.get(c.name) for c in table.columns if c.of or c.name == "activity"
+        ]
+        if table.name == "practices" and not any(telling):  # It may be a mere list of prices.
+            return "it has neither an activity nor a removal"
+        return None
 
     def _awaits_names(self, table: Table, grid: Grid, known: Names) -> bool:
         """Whether its headings may be scenarios or pollutants, whose own table is refused."""
@@ -95,7 +104,8 @@ class Survey:
     def _table(self, name: str) -> Table:
         table = SCHEMA[name]
         if name == "activities" and "resources" in self.layouts:
-            return table.with_resources(self._resources())
+            self.known["resource"] = self._resources()
+            return table.with_resources(self.known["resource"])
         if name == "practices":
             return table.with_removals(self.known["pollutant"])
         if name == "loading" and name in self.draft.tentative:
@@ -113,10 +123,18 @@ class Survey:
                 cause = f"{name!r} is too like another resource, or a column of the activities."
                 hint = "Spell each resource one way, with a name of its own."
                 self.findings.refuse(layout.grid.file, cause, None, "resource", hint)
-            elif not says_total(name, "resource"):
+            elif not says_total(name, "resource") or self._heads_a_column(name):
                 resources.append(name)
                 taken.add(fold(name))
         return resources
+
+    def _heads_a_column(self, resource: str) -> bool:
+        table, grid = (
+            SCHEMA["activities"].with_resources([resource]),
+            self.draft.grids["activities"],
+        )
+        match = grid and find_header(table, grid, {})
+        return bool(match and match.claims[resource].found)
 
     def _priced(self) -> list[str]:
         """The pollutants that the penalties name, in a column or as headings."""

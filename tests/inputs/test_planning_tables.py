@@ -178,7 +178,12 @@ def test_format_1_leaves_the_additions_unread_and_says_how_to_turn_them_on(tmp_p
 
 
 @pytest.mark.parametrize(
-    "stranger", [{"river": GAUGE}, {"loading": "year,TN\ndry,5000\nwet,9000\n"}]
+    "stranger",
+    [
+        {"river": GAUGE},
+        {"loading": "year,TN\ndry,5000\nwet,9000\n"},
+        {"practices": "BMP,cost\ncover,ask\n"},
+    ],
 )
 def test_with_no_format_a_file_that_does_not_fit_is_left_alone(tmp_path, stranger):
     with pytest.warns(rk.CaseWarning, match="headings are not those of .* set format = 2"):

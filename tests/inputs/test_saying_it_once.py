@@ -148,11 +148,11 @@ def test_what_has_no_one_meaning_is_refused(tmp_path, changes, words):
     assert words in str(problems_of(write_folder(tmp_path, **changes))[0])
 
 
-def test_zones_named_upper_and_lower_are_not_taken_for_ends(tmp_path):
+def test_zones_named_upper_and_lower_are_not_taken_for_ends_in_silence(tmp_path):
     texts = TEXTS | {"discharge": "activity,pollutant,north,south\nrice,TN,3,2\npigs,TN,2,1\n"}
     texts = {k: t.replace("north", "upper").replace("south", "lower") for k, t in texts.items()}
-    [problem] = problems_of(write_folder(tmp_path, **texts))
-    assert "'upper' may be the end of an interval, or the zone" in problem.cause
+    with pytest.warns(CaseWarning, match="an end of an interval, not as the zone 'upper'"):
+        load_case(write_folder(tmp_path, **texts))
 
 
 def test_a_year_or_a_region_that_is_only_a_label_is_passed_over(tmp_path, clean):
@@ -170,6 +170,14 @@ def test_a_dataframe_with_two_rows_of_headings(clean):
     text = "sector,activity,zone,target,target,benefit,water\n,,,low,high,,\n" + ACTIVITIES
     frame = pd.read_csv(io.StringIO(text), header=[0, 1])
     assert clean.replace(activities=frame).fingerprint == clean.fingerprint
+
+
+@pytest.mark.parametrize(("old", "new"), [("dry", "cap"), ("wet", "low"), ("water", "total")])
+def test_a_name_of_ones_own_is_not_taken_for_another_word(tmp_path, old, new):
+    texts = TEXTS | {"allowances": "pollutant,dry,wet\nTN,50,90\n"}
+    case = load_case(write_folder(tmp_path, **{k: t.replace(old, new) for k, t in texts.items()}))
+    assert case.allowances.limit_high.tolist() == [50, 90]
+    assert case.resources.supply_high.tolist() == [120]
 
 
 def test_names_win_over_the_words_for_all_and_total(tmp_path, clean):
