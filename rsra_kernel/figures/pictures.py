@@ -159,12 +159,12 @@ def two_stages(case: Case | str, solver: str = "highs") -> Chart:
     middle = at.mean()
     now = f"Set {count(len(plan), 'target')}, x.\nGross benefit:\n{money(gross, currency, 3)}"
     box = {"boxstyle": "round,pad=0.6", "fc": LAND, "ec": GREY}
-    tree.text(0.17, middle, now, ha="center", va="center", bbox=box, zorder=3)
+    tree.text(0.19, middle, now, ha="center", va="center", bbox=box, zorder=3)
     for n, row in enumerate(shown.itertuples()):
-        tree.plot([0.17, 0.4, 0.58, 1], [middle, middle, n, n], color=GREY, lw=1)
+        tree.plot([0.19, 0.43, 0.58, 1], [middle, middle, n, n], color=GREY, lw=1)
         label = f"{style.short(row.scenario, 18)} ({percent(row.probability)})"
         tree.text(0.59, n - 0.08, label, size=8.5)
-    tree.plot(0.4, middle, "o", ms=9, mfc="white", mec=INK)
+    tree.plot(0.43, middle, "o", ms=9, mfc="white", mec=INK)
     tree.set(xlim=(0, 1), ylim=(max(at[-1], middle + 1) + 0.6, min(0, middle - 1) - 0.7))
     tree.axis("off")
     tree.set_title("Stage 1: plan now", weight="bold")

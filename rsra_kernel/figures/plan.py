@@ -48,8 +48,8 @@ def targets(result: Result, unlimited: Result | None = None) -> Chart:
     for ax, (zone, rows) in zip(axes, panels, strict=True):
         ax.hlines(rows.row, 0, 1, PALE, lw=5, capstyle="round")
         if compared:
-            ax.hlines(rows.row, rows.before, rows.u, GREY, lw=1.5)
-            ax.plot(rows.before, rows.row, "o", mfc="white", mec=GREY)
+            ax.hlines(rows.row, rows.before, rows.u, GREY, lw=1.5 * roomy)
+            ax.plot(rows.before, rows.row + 0.28 * (not roomy), "o", mfc="white", mec=GREY)
         ax.plot(rows.u, rows.row, "o", color=INK, alpha=1 if roomy else 0.5)
         for target in rows.itertuples() if roomy else ():
             ax.annotate(

@@ -90,7 +90,13 @@ class Chart(Figure):
         """Set a title that says what to see, and alt text that adds what is drawn."""
         lines = len(textwrap.wrap(title, 88))
         width = min(88, len(title) // lines + 12)  # so that no word is left alone on a line
-        self.suptitle(textwrap.fill(title, width), x=0.01, ha="left", size=11, weight="bold")
+        self.suptitle(
+            textwrap.fill(title, width, break_on_hyphens=False),
+            x=0.01,
+            ha="left",
+            size=11,
+            weight="bold",
+        )
         self.alt = f"{title}. {description}"
         return self
 
