@@ -105,12 +105,13 @@ def _practices(result: Result) -> Listing:
     sizes = pd.concat([targets, totals]).drop_duplicates(["activity", "zone", "unit"])
 
     def in_words(rows: pd.DataFrame) -> pd.DataFrame:
-        rows = rows.merge(sizes, how="left")
+        by_target = rows.groupby(["zone", "activity"], sort=False).ngroup()
+        rows = rows.iloc[np.argsort(by_target, kind="stable")].merge(sizes, how="left")
+        place = (" in " + rows.zone).where(rows.zone != "", "")
         table = pd.DataFrame(
             {
-                "group": rows.zone,
+                "group": _with_unit("On " + rows.activity + place, rows.unit),
                 "Practice": rows.practice,
-                "On": _with_unit(rows.activity, rows.unit),
                 "Amount": rows.amount.map(in_full),
                 "Share": (rows.amount / rows.target).round(3).map(percent),
             }

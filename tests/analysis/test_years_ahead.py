@@ -105,6 +105,23 @@ def test_the_bound_covers_optimised_plans_as_often_as_it_claims(spared):
         assert Record(result, None).misses(result).benefit.sum() == seen[n]
 
 
+def test_the_bound_covers_cvar_plans():
+    # The poorest 4 years break even on average where x is 6 times their mean limit.
+    limits = np.sort(np.random.default_rng(0).uniform(0, 10, (20_000, 32)))
+    plans = np.minimum(6 * limits[:, :4].mean(axis=1), limits[:, 26])
+    seen = (6 * limits < plans[:, None]).sum(axis=1)
+    assert (plans / 60 <= upper_95(seen, 32)).mean() > 0.95
+    result = rk.solve(record(dict(enumerate(limits[0], 1980))), 0, 4 / 32, measure="cvar")
+    assert result.plan.target[0] == approx(plans[0])
+
+
+def test_the_bound_is_too_hopeful_where_only_a_lucky_record_has_a_plan():
+    # A reliability of 1 plants up to the lowest limit, and there is no plan below 0.05.
+    lowest = np.random.default_rng(0).uniform(0, 1, (20_000, 32)).min(axis=1)
+    true_chance = lowest[lowest >= 0.05]
+    assert (true_chance <= upper_95(0, 32)).mean() == approx(0.74, abs=0.02)
+
+
 def test_the_river_is_judged_with_the_years_loading_and_the_plans_practices():
     # 10 kg times the factor must stay under 10. A full buffer halves that, so a factor of 2 is the
     # most that can be met. Each plan buffers just enough for the wettest year that it knows.
@@ -125,9 +142,10 @@ def test_the_river_is_judged_with_the_years_loading_and_the_plans_practices():
 
 def test_the_bound_is_too_hopeful_where_each_zone_has_its_own_worst_year():
     # Each of 5 zones is planted up to its own lowest limit, and a new year must clear all 5.
-    limits = np.random.default_rng(0).uniform(0, 1, (5_000, 32, 5))
-    true_chance = 1 - (1 - limits.min(axis=1)).prod(axis=1)
-    assert (true_chance <= upper_95(0, 32)).mean() < 0.25
+    limits = np.random.default_rng(0).uniform(0, 1, (20_000, 32, 5))
+    for zones, covered in ((2, 0.80), (5, 0.18)):
+        true_chance = 1 - (1 - limits.min(axis=1)[:, :zones]).prod(axis=1)
+        assert (true_chance <= upper_95(0, 32)).mean() == approx(covered, abs=0.01)
 
     cells = [(2000 + h, f"z{j}", limit) for (h, j), limit in np.ndenumerate(limits[0])]
     case = record(

@@ -117,7 +117,7 @@ def test_practices_are_listed_with_area_and_cost(tmp_path):
     # The wet year needs 8 kg before its factor, so 4 km² take the buffer.
     result = rk.solve(planned(), reliability=1)
     text = words(result, rk.solve(planned()))
-    assert "buffer rice (km2) 4 40% $120 $80" in text
+    assert "On rice in A (km2) buffer 4 40% $120 $80" in text
     assert "at least 100%. The plan keeps that promise" in text
     assert "no promise to the river, it averages $117 less on pessimistic" in text
     assert "its split is a convention" not in text
