@@ -44,7 +44,7 @@ def compare_plans(
         raise ValueError("plans: give each plan a name, as in {'ours': plan, 'theirs': other}.")
     planner = Planner(case, solver, time_limit=None, tables=False)
     program, tails = planner.program, _tail(tail)
-    target, rows = None if eta is None else as_eta(eta), []
+    target, rows = None if eta is None else as_eta(eta, either_order=True), []
     for name, plan in plans.items():
         if isinstance(plan, Result) and plan.outcome.x is None:
             nothing = [np.nan] * len(MEASURES)

@@ -59,7 +59,7 @@ class Simulation:
         if not (isinstance(confidence, float) and 0 < confidence < 1):
             raise ValueError(f"confidence: {confidence!r} is not between 0 and 1, as 0.95 is.")
         benefit, outside, rows = self.draws.benefit, (1 - confidence) / 2, []
-        for end in dict.fromkeys(as_eta(eta)):
+        for end in dict.fromkeys(as_eta(eta, either_order=True)):
             n, slack = len(benefit), SLACK * (abs(end) + 0.01 * self.program.sizes.money)
             k = int((benefit < end - slack).sum())
             low = betaincinv(k, n - k + 1, outside) if k else 0.0

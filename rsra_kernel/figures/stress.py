@@ -46,7 +46,7 @@ def plans(
     program = as_program(case)
     if not (tables := _evaluated(program, plans, solver)):
         return style.blank("There are no plans to compare")
-    targets = [] if eta is None else list(as_eta(eta))
+    targets = [] if eta is None else list(as_eta(eta, either_order=True))
     values = np.append(finite_benefits(*tables.values()), targets)
     etas, chart = np.unique(np.append(values, style.reach(values))), Chart(4.2)
     axes = chart.subplots(1, 2, sharey=True)
@@ -114,7 +114,11 @@ def hold_out(
     early, late = (_evaluated(case, plans, solver) for case in (seen, unseen))
     if not early:
         return style.blank("There are no plans to test")
-    target, currency, chart = as_eta(eta).low, as_program(seen).currency, Chart(4.2)
+    target, currency, chart = (
+        as_eta(eta, either_order=True).low,
+        as_program(seen).currency,
+        Chart(4.2),
+    )
     ax = chart.subplots()
     key: list[Any] = []
     for n, name in enumerate(early):

@@ -44,7 +44,7 @@ def load_findings(result: Result) -> list[str]:
 
 def how_often(result: Result, chance: float) -> str:
     """A chance as "in 23 of the 32 years (72%)" if scenarios can be counted, or else as it is."""
-    scenarios = result.scenarios
+    scenarios = result.scenarios.query("probability > 0")
     noun = "year" if dates(scenarios.scenario.tolist()) else "scenario"
     if chance == 0 or chance > 1 - 1e-12:
         return f"in {some_of(len(scenarios) * (chance > 0), len(scenarios), noun)}"

@@ -174,3 +174,9 @@ def test_one_target_takes_no_practices():
 def test_a_cvar_limit_is_titled_by_its_mean():
     chart = figures.risk_curves(rk.solve(one_field(), (-400, 100), 0.2, measure="cvar"))
     assert "the poorest 20% of years average −$320" in chart.alt
+
+
+def test_a_result_may_ask_more_of_the_pessimistic_bound():
+    result = rk.solve(down_the_river(), (900, 800), 0, "joint", reliability=1)
+    low, high = figures.plans(result.problem, {"ours": result}, result.eta).axes
+    assert (low.lines[-1].get_xdata()[0], high.lines[-1].get_xdata()[0]) == (900, 800)
