@@ -8,7 +8,13 @@ from typing import Any
 
 import pandas as pd
 
-from rsra_kernel.course import sheet_advice, sheet_by_hand, sheet_risk, sheet_submodels
+from rsra_kernel.course import (
+    sheet_advice,
+    sheet_by_hand,
+    sheet_cleaning_up,
+    sheet_risk,
+    sheet_submodels,
+)
 from rsra_kernel.course.question import Answer, Question, Wrong
 from rsra_kernel.course.variant import Variant
 from rsra_kernel.inputs.case import Case
@@ -36,6 +42,12 @@ EXERCISES: dict[int, Callable[[Variant], Question]] = {
     16: sheet_advice.from_flow_to_allowance,
     17: sheet_advice.the_printed_row,
     18: sheet_advice.advise_on_the_choptank,
+    19: sheet_cleaning_up.stack_two_practices,
+    20: sheet_cleaning_up.keep_a_promise,
+    21: sheet_cleaning_up.find_a_trading_ratio,
+    22: sheet_cleaning_up.pool_the_allowances,
+    23: sheet_cleaning_up.limit_the_depth,
+    24: sheet_cleaning_up.buy_years_on_the_choptank,
 }
 
 

@@ -93,6 +93,28 @@ def test_advice_on_the_choptank_has_many_right_answers_and_some_wrong():
             question.judge(plan)
 
 
+@pytest.mark.parametrize("seed", range(4))
+def test_the_pencil_answers_of_sheet_5_are_the_solvers(seed):
+    def spent(case, reliability):
+        return rk.solve(case, reliability=reliability).practices.cost_optimistic.sum()
+
+    promise, pool, depth = map(pupil(seed).question, (20, 22, 23))
+    given = promise.given
+    assert spent(given["case"], given["reliability"]) == pytest.approx(promise.answer)
+    assert spent(pool.given["case"], 1) == pytest.approx(pool.answer[1])
+    request = [depth.given[name] for name in ("case", "eta", "epsilon")]
+    plans = [rk.solve(*request, measure=measure).plan for measure in ("chance", "cvar")]
+    assert [plan.target[0] for plan in plans] == pytest.approx(depth.answer)
+
+
+def test_no_seed_of_sheet_5_accepts_a_usual_mistake():
+    for seed in range(10, 25):
+        for question in map(course.Student(seed).question, range(19, 24)):
+            for mistake, _ in question.mistakes:
+                with pytest.raises(Wrong):
+                    question.judge(mistake)
+
+
 def test_a_seed_gives_its_own_case_and_always_the_same():
     first, again, other = (course.Student(seed).question(10).given["case"] for seed in (5, "5", 6))
     assert first.fingerprint == again.fingerprint != other.fingerprint
