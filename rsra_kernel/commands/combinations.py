@@ -79,9 +79,10 @@ def read_grid(path: Path, solve_here: bool = True) -> Sweep:
     cases = dict(
         reader.values("case", lambda name: (name, _case(name, path.parent)), "five_sector")
     )
+    promised = "reliability" in reader.nodes or any(case.reliability for case in cases.values())
     axes: list[Any] = [
         cases,
-        reader.values("eta", partial(_level, choices.as_eta)),
+        reader.values("eta", partial(_level, partial(choices.as_eta, either_order=promised))),
         reader.values("epsilon", partial(_level, choices.as_epsilon)),
         reader.values("measure", partial(_name, "measure", choices.MEASURES)),
         reader.values("reliability", partial(_level, choices.as_reliability)),

@@ -27,6 +27,7 @@ from rsra_kernel.inputs.case import Case
 from rsra_kernel.inputs.save import save_case
 from rsra_kernel.interval import Interval
 from rsra_kernel.notebook.kernels import Job, Report
+from rsra_kernel.notebook.parameters import Settings
 from rsra_kernel.results.destinations import ELSEWHERE, holds_a_case, writable_folder
 from rsra_kernel.results.outputs import SUMMARY
 from rsra_kernel.results.records import NewerFormat, as_json, read_record
@@ -68,11 +69,15 @@ class Ledger:
     def enter(self, key: str, report: Report) -> dict[str, Any]:
         """Store a run's files and record, in place of any earlier attempt."""
         point = self.points[key]
-        record = {"kind": KIND, "format": point.format, **_outcome(report)}
+        record = {"kind": KIND, "format": point.format, **_outcome(report, point.run)}
         record |= {"run": self._identity(point), "files": sorted(report.files)}
+        files = report.files | {RECORD: as_json(record)}
+        # The run saw a clean copy of the case, and so none of the doubts about the user's files.
+        if record["status"] != FAILURE and "warnings" in (about := json.loads(files[SUMMARY])):
+            files[SUMMARY] = as_json(about | {"warnings": point.run.case.warnings})
         place = self.folder / RUNS / key
         with staging(place.parent) as scratch:
-            for name, data in (report.files | {RECORD: as_json(record)}).items():
+            for name, data in files.items():
                 (scratch / Path(name).name).write_bytes(data)
             if place.exists():
                 shutil.rmtree(place)
@@ -167,11 +172,15 @@ def _ends(name: str, level: Interval | None) -> dict[str, float | None]:
     return {f"{name}_low": low, f"{name}_high": high}
 
 
-def _outcome(report: Report) -> dict[str, Any]:
+def _outcome(report: Report, run: Settings) -> dict[str, Any]:
     cause = report.cause
     if cause is None:
         try:
-            return _outcome_of(json.loads(report.files[SUMMARY]))
+            outcome = _outcome_of(about := json.loads(report.files[SUMMARY]))
+            as_json(outcome)  # A bound of NaN could not be stored.
+            if not (unheeded := run.unheeded(about)):
+                return outcome
+            cause = f"The notebook left out the {listing(unheeded)}. Use run.solve() in it."
         except (ValueError, KeyError, TypeError):
             cause = f"The notebook left no usable {SUMMARY}. It must call run.save(result)."
     return {"status": FAILURE, "f_minus": None, "f_plus": None, "message": cause}

@@ -159,6 +159,10 @@ def _publish(chosen: "Settings", files: dict[str, bytes], out: Path) -> None:
         workbook = export_result(result, Path(scratch, WORKBOOK)).read_bytes()
     if summary(result)["case_hash"] != chosen.case.fingerprint:
         raise ValueError("the case changed while the notebooks ran. Run the command again.")
+    if unheeded := chosen.unheeded(summary(result)):
+        raise ValueError(
+            f"{NOTEBOOKS[-1]} left out the {listing(unheeded)}. Use run.solve() in it."
+        )
     limited = chosen.eta is not None or chosen.reliability is not None
     page = report_html(result, chosen.unlimited() if limited else None)
     rewritten = {SUMMARY, RESULT, *(f"{name}.csv" for name in result.tables)}

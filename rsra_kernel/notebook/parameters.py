@@ -26,6 +26,8 @@ from rsra_kernel.notebook.display import say, warnings_as_text
 from rsra_kernel.results.outputs import check_folder, write_outputs
 from rsra_kernel.results.result import Result
 from rsra_kernel.results.solve import solve
+from rsra_kernel.results.summary import pair, summary
+from rsra_kernel.solving.methods import Request
 from rsra_kernel.solving.solvers import Solver
 from rsra_kernel.words import listing, span, suggest
 
@@ -80,7 +82,7 @@ class Settings:
             eta, epsilon = _first(eta, case.eta), _first(epsilon, case.epsilon)
         reliability = None if _is_off(reliability) else _first(reliability, case.reliability)
         eta, epsilon = risk_limit(eta, epsilon, reliability)
-        return cls(
+        run = cls(
             case,
             eta,
             epsilon,
@@ -90,6 +92,11 @@ class Settings:
             None if reliability is None else as_reliability(reliability),
             one_of("measure", _first(measure, case.measure, "chance"), MEASURES),
         )
+        if run.method == "as_printed" and (run.additions or case.format > 1):
+            Request.checked(eta, epsilon, run.method, **run.additions).program(
+                case
+            )  # It says why not.
+        return run
 
     @property
     def additions(self) -> dict[str, Any]:
@@ -100,6 +107,11 @@ class Settings:
         if self.measure != "chance":
             asked["measure"] = self.measure
         return asked
+
+    def unheeded(self, about: Mapping[str, Any]) -> list[str]:
+        """Which additions a result was solved without, to judge by its summary."""
+        asked = {"reliability": pair(self.reliability), "measure": self.measure}
+        return [name for name in self.additions if about.get(name) != asked[name]]
 
     def solve(self, **changes: Any) -> Result:
         """Solve with these settings, but for `changes`."""
@@ -113,6 +125,8 @@ class Settings:
     def save(self, result: Result, figures: Mapping[str, Chart] | None = None) -> None:
         """Write the result and the named figures to `output_dir`, if there is one."""
         if self.output_dir is not None:
+            if unheeded := self.unheeded(summary(result)):
+                say(f"Warning: this result was solved without the run's {listing(unheeded)}.")
             files = {f"{name}.png": chart.png() for name, chart in (figures or {}).items()}
             say(f"Written: {listing(write_outputs(result, self.output_dir, files), most=20)}.")
 

@@ -55,6 +55,7 @@ def test_a_failed_notebook_changes_no_result(tmp_path, capsys):
         (["--measure", "var"], "Did you mean 'cvar'"),
         (["--notebooks", "old", "--reliability", "0.7", "90%"], "no parameter reliability"),
         (["--notebooks", "old", "--measure", "cvar"], "no parameter measure"),
+        (["--method", "as_printed", "--reliability", "0.9"], "the paper has no reliability"),
         (["basin", "--eta", "1"], "without epsilon"),
         (["basin", "--out", "basin"], "holds a case"),
         (["--out", "theirs"], "not from an earlier result"),

@@ -136,4 +136,15 @@ def test_a_format_1_sweep_is_taken_as_done(tmp_path, capsys):
     out = shutil.copytree(STORED / "sweep", tmp_path / "sweep")
     assert main(["sweep", str(STORED / "grid.yaml"), "--out", str(out)]) == 0
     assert "1 run, 1 already done" in capsys.readouterr().err
-    assert pd.read_csv(out / "sweep.csv").f_plus.tolist() == [580]
+    for name in ("sweep.csv", "sweep.json"):
+        assert (out / name).read_bytes() == (STORED / "sweep" / name).read_bytes()
+
+
+def test_a_format_2_sweep_is_taken_as_done(tmp_path, capsys):
+    stored = STORED.with_name("format_2")
+    out = shutil.copytree(stored / "sweep", tmp_path / "sweep")
+    assert main(["sweep", str(stored / "grid.yaml"), "--out", str(out)]) == 0
+    assert "2 runs, 2 already done" in capsys.readouterr().err
+    table = pd.read_csv(out / "sweep.csv")
+    assert (table.f_plus.tolist(), table.measure.tolist()) == ([1015, 1020], ["cvar"] * 2)
+    assert rk.load_result(out / table.folder[0]).request.reliability == rk.Interval(1, 1)

@@ -16,6 +16,9 @@ from rsra_kernel.commands.combinations import read_grid
 from rsra_kernel.commands.ledger import Ledger
 from rsra_kernel.commands.pools import Pool
 from rsra_kernel.figures.sweep import comparison
+from rsra_kernel.notebook.kernels import Report
+from rsra_kernel.results.records import as_json
+from rsra_kernel.results.summary import summary
 
 posix = pytest.mark.skipif(sys.platform == "win32", reason="It sends POSIX signals.")
 
@@ -93,6 +96,22 @@ def test_a_notebook_is_not_asked_for_what_it_would_ignore(bench, capsys):
     bench.grid.write_text(bench.grid.read_text() + "reliability: 0.9")
     assert main(command) == 2
     assert "stand_in.ipynb has no parameter reliability" in capsys.readouterr().err
+
+
+def test_a_run_that_leaves_out_the_cases_reliability_has_failed(tmp_path):
+    rk.save_case(one_field().replace(reliability=0.8), tmp_path / "basin")
+    (tmp_path / "basin" / "extra.csv").write_text("a,b\n1,2\n")
+    (grid := tmp_path / "grid.yaml").write_text("case: basin")
+    ledger = Ledger(read_grid(grid), tmp_path / "out")
+    (key,) = ledger.points
+
+    def enter(**asked):
+        about = as_json(summary(rk.solve(one_field(), **asked)))
+        return ledger.enter(key, Report({"summary.json": about}))
+
+    assert "left out the reliability" in enter()["message"]
+    assert enter(reliability=0.8)["status"] == "optimal"
+    assert "extra.csv" in (tmp_path / "out" / "runs" / key / "summary.json").read_text("utf-8")
 
 
 def test_machines_must_run_the_same_software():

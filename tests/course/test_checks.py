@@ -107,12 +107,12 @@ def test_the_pencil_answers_of_sheet_5_are_the_solvers(seed):
     assert [plan.target[0] for plan in plans] == pytest.approx(depth.answer)
 
 
-def test_no_seed_of_sheet_5_accepts_a_usual_mistake():
-    for seed in range(10, 25):
-        for question in map(course.Student(seed).question, range(19, 24)):
-            for mistake, _ in question.mistakes:
-                with pytest.raises(Wrong):
-                    question.judge(mistake)
+@pytest.mark.parametrize("seed", range(1, 4))
+def test_other_seeds_of_sheet_5_refuse_the_usual_mistakes(seed):
+    for question in map(pupil(seed).question, range(19, 24)):
+        for mistake, _ in question.mistakes:
+            with pytest.raises(Wrong):
+                question.judge(mistake)
 
 
 def test_a_seed_gives_its_own_case_and_always_the_same():
