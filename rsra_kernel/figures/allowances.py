@@ -183,5 +183,6 @@ def _edges(table: pd.DataFrame) -> np.ndarray:
 
 def _allowance(ax: Any, table: pd.DataFrame, bound: str) -> Any:
     limit = table.allowance[bound].clip(upper=2 * ax.get_ylim()[1])
-    look = {"color": COLOUR[bound], "lw": 2, "label": f"{bound} allowance"}
+    width = 2.8 if bound == PESSIMISTIC else 1.6  # so that both show where they coincide
+    look = {"color": COLOUR[bound], "lw": width, "label": f"{bound} allowance"}
     return ax.stairs(limit, _edges(table), baseline=None, **look)

@@ -9,7 +9,7 @@ from rsra_kernel.analysis.exceedance import exceedances
 from rsra_kernel.errors import CaseError, Problem
 from rsra_kernel.inputs.workbook import Workbook
 from rsra_kernel.results.destinations import free_file
-from rsra_kernel.results.result import Result
+from rsra_kernel.results.result import TABLE_NAMES, Result
 from rsra_kernel.results.store import require_result
 from rsra_kernel.results.summary import summary
 from rsra_kernel.spreadsheets import write_xlsx
@@ -85,6 +85,7 @@ def _summary_sheet(result: Result) -> pd.DataFrame:
 def _is_export(path: Path) -> bool:
     """A sheet of the user's own makes the workbook theirs."""
     try:
-        return {"summary", "plan", "guide"} <= set(Workbook(path).sheets) <= {*GUIDE, "guide"}
+        sheets = set(Workbook(path).sheets)
     except CaseError:
         return False
+    return {"summary", *TABLE_NAMES, "guide"} <= sheets <= {*GUIDE, "guide"}

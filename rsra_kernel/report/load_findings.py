@@ -76,7 +76,7 @@ def _worst(rows: pd.DataFrame, only: bool) -> str:
     opening = f"For {row.limit}{', which is exceeded most often' * (not only)}, the tightest"
     return (
         f"{opening} scenario is {row.tightest}. On {row.bound} figures the load is then {load} "
-        f"against an allowance of {allowance}: {excess} too much."
+        f"against an allowance of {allowance}, which is {excess} too much."
     )
 
 

@@ -33,7 +33,7 @@ def test_it_opens_with_the_money_and_the_river():
     assert str(date.today().year) in opening
     assert "averages between $440 and $580" in opening
     assert "its load exceeds the allowance with a chance of 20%" in opening
-    assert "8.75 kg against an allowance of 4 kg: 4.75 kg too much" in opening
+    assert "8.75 kg against an allowance of 4 kg, which is 4.75 kg too much" in opening
     assert "$120 less on pessimistic figures and $180 less on optimistic ones" in opening
     assert "pessimistic 20% 0% 4.75 dry 8.75 4 optimistic 20% 0% 3 dry 7 4" in text
     assert "adopt" not in text.lower()
