@@ -9,6 +9,7 @@ from dataclasses import dataclass, replace
 from typing import ClassVar
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from rsra_kernel.choices import MEASURES, Level, as_reliability, one_of, risk_limit
 from rsra_kernel.interval import Interval
@@ -20,19 +21,20 @@ CHANCE = 1e-9
 """Probabilities closer than this are equal, so that 0.1 + 0.2 fits within 0.3."""
 
 
-def leeway(allowed: float) -> float:
-    """The most probability that fits within `allowed`. None at all fits within 0."""
-    return allowed + min(CHANCE, 1e-3 * allowed)
+def leeway(allowed: float, p: ArrayLike = 1.0) -> float:
+    """The most probability that fits within `allowed`. No scenario of `p` slips in as rounding."""
+    p = np.asarray(p)
+    return allowed + min(CHANCE, p[p > 0].min(initial=1) / 2)
 
 
-def fits(risk: float, allowed: float) -> bool:
-    return bool(risk <= leeway(allowed))
+def fits(risk: float, allowed: float, p: ArrayLike = 1.0) -> bool:
+    return bool(risk <= leeway(allowed, p))
 
 
 def quantile(benefit: np.ndarray, p: np.ndarray, epsilon: float) -> float:
     """The highest η whose risk is at most ε."""
     order = np.argsort(benefit, kind="stable")
-    beyond = np.cumsum(p[order]) > leeway(epsilon)
+    beyond = np.cumsum(p[order]) > leeway(epsilon, p)
     return float(benefit[order][beyond][0]) if beyond.any() else np.inf
 
 
@@ -112,7 +114,7 @@ class Counted(Limit):
         return float(plan.program.p @ self.misses(plan, linked))
 
     def met(self, plan: Performance, linked: Iterable[Limit] = ()) -> bool:
-        return fits(self.needed(plan, linked), self.allowed)
+        return fits(self.needed(plan, linked), self.allowed, plan.program.p)
 
 
 @dataclass(frozen=True)

@@ -71,7 +71,7 @@ def nearest_epsilon(planner: Planner, request: Request) -> Interval | None:
     while (outcome := run(planner, request)).status != "optimal":
         assert request.epsilon is not None
         level = _needed(planner, request, outcome, Risk)
-        if level > 1 or fits(level, request.epsilon.low):
+        if level > 1 or fits(level, request.epsilon.low, planner.program.p):
             return None
         level = min(typeable(float(tidy(level, digits=12)), up=True), 1.0)
         request = replace(request, epsilon=Interval(level, max(level, request.epsilon.high)))

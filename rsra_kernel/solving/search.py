@@ -13,6 +13,7 @@ beaten by that plan.
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -74,9 +75,13 @@ class Rules:
             met[self.links[0, carried]] = True
         return met
 
+    @cached_property
+    def _budgets(self) -> np.ndarray:
+        return np.array([*map(leeway, self.allowed, self.weights)])
+
     def spare(self, z: np.ndarray) -> np.ndarray:
         """By budget: what is left of it. Negative if it is overspent."""
-        return np.array([*map(leeway, self.allowed)]) - self.weights @ z
+        return self._budgets - self.weights @ z
 
     def root(self) -> Node:
         nothing = np.zeros(self.weights.shape[1], dtype=bool)
