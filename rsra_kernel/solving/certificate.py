@@ -54,6 +54,22 @@ def proven(
     return bool(gain <= OPTIMAL * (abs(cost) @ abs(values)) + claim.resolution)
 
 
+def ceiling(
+    A: Matrix,
+    cost: np.ndarray,
+    columns: np.ndarray,
+    rows: np.ndarray,
+    duals: np.ndarray,
+) -> float:
+    """What no point can pass, by the same sum as in `proven`. Any duals give such a limit."""
+    row_side = np.where(duals > 0, rows[1], rows[0])
+    duals = np.where(np.isfinite(row_side), duals, 0)
+    charge, behind = A.priced(duals, len(cost))
+    reduced = np.where(abs(cost - charge) > NOISE * (abs(cost) + behind), cost - charge, 0)
+    side = np.where(reduced > 0, columns[1], columns[0])
+    return float(reduced[reduced != 0] @ side[reduced != 0] + duals[duals != 0] @ row_side[duals != 0])
+
+
 def _gain(price: np.ndarray, value: np.ndarray, bounds: np.ndarray, slack: np.ndarray) -> float:
     """What a move to the favoured bounds could win, or a long move toward those that are far."""
     distance = np.where(price > 0, bounds[1] - value, value - bounds[0])

@@ -84,11 +84,11 @@ class Cuts(Fast):
         return penalty
 
     def solve(
-        self, query: Query, held: np.ndarray, let_off: np.ndarray, beat: Sequence[float]
+        self, query: Query, held: np.ndarray, let_off: np.ndarray, beat: Sequence[float], near: Solution | None
     ) -> Solution | None:
         self._mean: np.ndarray | None = None
         self._last_drop = np.inf
-        return super().solve(query, held, let_off, beat)
+        return super().solve(query, held, let_off, beat, None)  # The cuts of the last solve serve better.
 
     def tighten(self, values: np.ndarray, query: Query, stage: int) -> bool:
         aimed = {b for goal in query.goals[: stage + 1] for (name, b), _ in goal if name == "f"}

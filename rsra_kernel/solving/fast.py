@@ -53,7 +53,7 @@ class Fast(ABC):
         return {}
 
     def solve(
-        self, query: Query, held: np.ndarray, let_off: np.ndarray, beat: Sequence[float]
+        self, query: Query, held: np.ndarray, let_off: np.ndarray, beat: Sequence[float], near: Solution | None
     ) -> Solution | None:
         self._on = set()
         for rows, _ in self._switched.values():
@@ -77,11 +77,12 @@ class Fast(ABC):
             return self.tighten(values, query, stage) or self._add_tails(values, query)
 
         self.goals = goals = query.vectors(self._term)
+        self.lp.resume(near and near.bookmark)
         if (values := self.lp.maximise(goals, beat, refine)) is None:
             return None
         scores = [Score.of(goal, values) for goal in goals]
         etas = {bound: float(values[column]) for bound, column in self.eta.items()}
-        return Solution(values[self.x], scores, etas, self.recourse(values))
+        return Solution(values[self.x], scores, etas, self.recourse(values), self.lp.bookmark())
 
     def _term(self, term: Term) -> np.ndarray:
         name, bound = term

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from rsra_kernel.errors import SolverError
-from rsra_kernel.solving.certificate import NOISE, Optimum, proven
+from rsra_kernel.solving.certificate import NOISE, Optimum, ceiling, proven
 from rsra_kernel.solving.matrix import Matrix, fitted
 from rsra_kernel.solving.scaled import Scaled
 from rsra_kernel.solving.solvers import Rows, Solver, Vertex
@@ -93,7 +93,8 @@ class LinearProgram:
             resizes = 0
             while True:
                 cost = np.append(goal, np.zeros(len(self.size) - len(goal)))
-                if (found := self._optimum(cost, must_exist=stage > 0)) is None:
+                floor = beat[0] - 1e-6 * abs(beat[0]) if beat and not stage else -np.inf
+                if (found := self._optimum(cost, floor, must_exist=stage > 0)) is None:
                     return None
                 values, size = found.values, np.minimum(self.size, self._scaled.size)
                 if not stage:
@@ -112,6 +113,13 @@ class LinearProgram:
             beat, self._held = beat if lead == 0 else (), found.held
         return values
 
+    def bookmark(self) -> Any:
+        """Where the last solve ended, so that a later one that is like it can start there."""
+        return self._scaled.bookmark()
+
+    def resume(self, bookmark: Any) -> None:
+        self._scaled.resume(bookmark)
+
     def face(self) -> tuple[np.ndarray, np.ndarray]:
         """The bounds of the columns and of the rows, narrowed to the optima found so far."""
         return _holding(self.columns, self._held[0]), _holding(self.rows, self._held[1])
@@ -128,7 +136,7 @@ class LinearProgram:
             self._scaled.add_columns(size)
             self._scaled.add_rows(self.matrix)
 
-    def _optimum(self, cost: np.ndarray, must_exist: bool) -> Optimum | None:
+    def _optimum(self, cost: np.ndarray, floor: float, must_exist: bool) -> Optimum | None:
         """Solve for the largest costs, hold what they decide, and magnify what is left.
 
         A solver sees ten digits of the objective. Beside a penalty of 10¹² it cannot see a benefit
@@ -139,7 +147,7 @@ class LinearProgram:
         reach = behind * size
         largest = reach.max() or 1.0
         smallest = reach[(reach > 0) & (columns[0] < columns[1])].min(initial=np.inf)
-        while (vertex := self._solve(left / largest, columns, rows, must_exist)) is not None:
+        while vertex := self._solve(left / largest, columns, rows, floor / largest, must_exist):
             values = np.clip(vertex.values, *columns)
             for bound in columns:  # A value within rounding of a bound is on it.
                 values = np.where(abs(values - bound) <= NOISE * size, bound, values)
@@ -155,18 +163,26 @@ class LinearProgram:
             charge, terms = self.matrix.priced(own, len(cost))
             duals, left, behind = duals + own, left - charge, behind + terms
             left[(abs(left) <= NOISE * behind) | (columns[0] == columns[1])] = 0
-            largest, must_exist = min(largest / 10, max(abs(left * size).max(), needed)), True
+            largest = min(largest / 10, max(abs(left * size).max(), needed))
+            floor, must_exist = -np.inf, True
         return None
 
     def _solve(
-        self, cost: np.ndarray, columns: np.ndarray, rows: np.ndarray, must_exist: bool
+        self, cost: np.ndarray, columns: np.ndarray, rows: np.ndarray, floor: float, must_exist: bool
     ) -> Vertex | None:
-        """One solve, with a second opinion on a doubtful verdict that there is no solution."""
-        found = self._scaled.maximise(cost, columns, rows)
+        """One solve, or None if no solution reaches `floor`. A doubtful None gets a second opinion."""
+        found = self._scaled.maximise(cost, columns, rows, floor)
+        if found is not None and not found.finished:
+            duals = found.duals[len(cost) :] / self._scaled.row_size
+            if ceiling(self.matrix, cost, columns, rows, duals) < floor + 1e-7 * abs(floor):
+                return None
+            import os
+            if os.environ.get("V"): print("cutoff unproven",ceiling(self.matrix, cost, columns, rows, duals)/floor)
+            found = self._scaled.maximise(cost, columns, rows, -np.inf)
         doubtful = must_exist or np.isfinite(rows[:, self._scaled.faint]).any()
         if found is None and doubtful and not self._scaled.careful:
             self._use(self._scaled.size, careful=True)
-            found = self._scaled.maximise(cost, columns, rows)
+            found = self._scaled.maximise(cost, columns, rows, -np.inf)
         if found is None and must_exist:
             raise SolverError("The solver lost an optimum that it had found.")
         return found

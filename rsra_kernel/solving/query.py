@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Hashable, Iterable, Sequence
 from dataclasses import dataclass, replace
-from typing import NamedTuple, Protocol
+from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 
@@ -143,6 +143,8 @@ class Solution(NamedTuple):
     etas: dict[str, float]
     y: dict[str, np.ndarray]
     """The engine's own recourse, for the bounds where it has a y for each of the program's."""
+    bookmark: Any = None
+    """Where the solver ended."""
 
 
 class Engine(Protocol):
@@ -151,6 +153,9 @@ class Engine(Protocol):
     name: str
 
     def solve(
-        self, query: Query, held: np.ndarray, let_off: np.ndarray, beat: Sequence[float]
+        self, query: Query, held: np.ndarray, let_off: np.ndarray, beat: Sequence[float], near: Solution | None
     ) -> Solution | None:
-        """The best solution, or None. `held` and `let_off` are by counted limit and scenario."""
+        """The best solution, or None. `held` and `let_off` are by counted limit and scenario.
+
+        `near` is a solution to start from.
+        """

@@ -1,5 +1,7 @@
 """A linear program as a solver sees it: in units in which every number is of like size."""
 
+from typing import Any
+
 import numpy as np
 
 from rsra_kernel.solving.matrix import Matrix
@@ -25,6 +27,7 @@ class Scaled:
     def __init__(self, solver: Solver, careful: bool = False) -> None:
         self.solver, self.careful, self._session = solver, careful, solver.session()
         self.size, self.row_size, self._boost = np.empty(0), np.empty(0), np.empty(0)
+        self._edition = object()
         self.faint = np.empty(0, dtype=bool)
         """By row: whether it has a faint entry."""
 
@@ -48,24 +51,34 @@ class Scaled:
     def keep_rows(self, kept: np.ndarray) -> None:
         self._session.drop_rows(np.flatnonzero(~kept))
         self.row_size, self.faint = self.row_size[kept], self.faint[kept]
-        self._boost = self._boost[kept]
+        self._boost, self._edition = self._boost[kept], object()
 
-    def maximise(self, cost: np.ndarray, columns: np.ndarray, rows: np.ndarray) -> Vertex | None:
+    def bookmark(self) -> Any:
+        """Where the last solve ended, for `resume`."""
+        return self._edition, self._session.basis()
+
+    def resume(self, bookmark: Any) -> None:
+        """Start the next solve from there, if it is a bookmark of these rows in these units."""
+        if bookmark is not None and bookmark[0] is self._edition:
+            self._session.resume(bookmark[1])
+
+    def maximise(
+        self, cost: np.ndarray, columns: np.ndarray, rows: np.ndarray, floor: float
+    ) -> Vertex | None:
         """All in the user's units, where no `cost` times its size may be far above 1.
 
-        Each dual comes back as the change in the objective for a move of one size.
+        Each dual comes back as the change in the objective for a move of one size. The solve may
+        stop once the objective is seen to be below `floor`.
         """
         columns, rows = _near(LEVEL * columns / self.size), _near(LEVEL * rows / self.row_size)
         if self.careful:
             rows = (rows + LEVEL * 1e-11 * np.array([[-1], [1]])) * self._boost
-        seconds = self.solver.seconds_left()
-        if (
-            found := self._session.maximise(LEVEL * cost * self.size, columns, rows, seconds)
-        ) is None:
+        cost, seconds = LEVEL * cost * self.size, self.solver.seconds_left()
+        if (found := self._session.maximise(cost, columns, rows, LEVEL**2 * floor, seconds)) is None:
             return None
         duals = found.duals / LEVEL
         duals[len(cost) :] *= self._boost
-        return Vertex(found.values * self.size / LEVEL, duals)
+        return Vertex(found.values * self.size / LEVEL, duals, found.finished)
 
 
 def _near(bounds: np.ndarray) -> np.ndarray:

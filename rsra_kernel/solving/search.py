@@ -47,6 +47,9 @@ class Node(NamedTuple):
     ceiling: float = np.inf
     """What the first goal cannot pass here."""
     point: Point | None = None
+    """Its best point, if that is known."""
+    near: Point | None = None
+    """A point to start from: its parent's."""
 
 
 @dataclass(frozen=True)
@@ -122,7 +125,7 @@ def search(
             raise
         if point is None:
             continue
-        node = Node(node.held, node.let_off, point.scores[0].value)
+        node = Node(node.held, node.let_off, point.scores[0].value, near=point)
         leads = (score.against(old) for score, old in zip(point.scores, beat, strict=False))
         lead = next(filter(None, leads), 0)
         if lead == 0 and found.best is not None:

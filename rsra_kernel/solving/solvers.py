@@ -107,6 +107,8 @@ class Vertex:
 
     values: np.ndarray
     duals: np.ndarray
+    finished: bool = True
+    """False if the solve stopped at its floor. The duals then only bound the objective."""
 
 
 HIGHS_OPTIONS = {
@@ -127,10 +129,11 @@ def _accepted(status: Any) -> None:
 
 
 class _Highs:
+    """HiGHS stops at a floor only when it minimises, so it is given the negative of each cost."""
+
     def __init__(self) -> None:
         self.highs = highspy.Highs()
         self._set(HIGHS_OPTIONS)
-        _accepted(self.highs.changeObjectiveSense(highspy.ObjSense.kMaximize))
         self.cost = np.empty(0)
         self.columns, self.rows = np.empty((2, 0)), np.empty((2, 0))
 
@@ -149,34 +152,48 @@ class _Highs:
         _accepted(self.highs.addRows(count, *bounds, len(A.data), starts, A.indices, A.data))
         self.rows = np.hstack([self.rows, bounds])
 
+    def basis(self) -> Any:
+        return self.highs.getBasis(), len(self.cost), self.rows.shape[1]
+
+    def resume(self, saved: Any) -> None:
+        """Start from a saved basis. Columns added since are at their lows, and rows are slack."""
+        basis, columns, rows = saved
+        if (columns, rows) != (len(self.cost), self.rows.shape[1]):
+            old, basis, place = basis, self.highs.getBasis(), highspy.HighsBasisStatus
+            basis.col_status = old.col_status + [place.kLower] * (len(self.cost) - columns)
+            basis.row_status = old.row_status + [place.kBasic] * (self.rows.shape[1] - rows)
+        _accepted(self.highs.setBasis(basis))
+
     def drop_rows(self, rows: np.ndarray) -> None:
         _accepted(self.highs.deleteRows(len(rows), rows))
         self.rows = np.delete(self.rows, rows, axis=1)
 
     def maximise(
-        self, cost: np.ndarray, columns: np.ndarray, rows: np.ndarray, seconds: float
+        self, cost: np.ndarray, columns: np.ndarray, rows: np.ndarray, floor: float, seconds: float
     ) -> Vertex | None:
         highs, status = self.highs, highspy.HighsModelStatus
         if len(new := np.flatnonzero(cost != self.cost)):
-            _accepted(highs.changeColsCost(len(new), new, cost[new]))
+            _accepted(highs.changeColsCost(len(new), new, -cost[new]))
         if len(new := np.flatnonzero((columns != self.columns).any(axis=0))):
             _accepted(highs.changeColsBounds(len(new), new, *columns[:, new]))
         if len(new := np.flatnonzero((rows != self.rows).any(axis=0))):
             _accepted(highs.changeRowsBounds(len(new), new, *rows[:, new]))
         self.cost, self.columns, self.rows = cost, columns, rows
-        self._set({"time_limit": highs.getRunTime() + seconds})
+        self._set({"time_limit": highs.getRunTime() + seconds, "objective_bound": -floor})
+        verdicts = status.kOptimal, status.kObjectiveBound, status.kInfeasible, status.kTimeLimit
         highs.run()
         for changes in HIGHS_RETRIES:
-            if highs.getModelStatus() in (status.kOptimal, status.kInfeasible, status.kTimeLimit):
+            if highs.getModelStatus() in verdicts:
                 break
             highs.clearSolver()
             self._set(changes)
             highs.run()
             self._set(HIGHS_OPTIONS)
         match outcome := highs.getModelStatus():
-            case status.kOptimal:
+            case status.kOptimal | status.kObjectiveBound:
                 found = highs.getSolution()
-                return Vertex(np.array(found.col_value), np.array(found.col_dual + found.row_dual))
+                duals = -np.array(found.col_dual + found.row_dual)
+                return Vertex(np.array(found.col_value), duals, outcome == status.kOptimal)
             case status.kInfeasible:
                 return None
             case status.kTimeLimit:
@@ -205,13 +222,21 @@ class _Glpk:
         self.entries += [entries[start:stop] for start, stop in pairwise(A.indptr)]
         self.row_basis += ["b"] * (len(A.indptr) - 1)
 
+    def basis(self) -> Any:
+        return self.column_basis.copy(), self.row_basis.copy()
+
+    def resume(self, saved: Any) -> None:
+        columns, rows = saved
+        self.column_basis = columns + ["l"] * (len(self.column_basis) - len(columns))
+        self.row_basis = rows + ["b"] * (len(self.row_basis) - len(rows))
+
     def drop_rows(self, rows: np.ndarray) -> None:
         for row in rows[::-1]:
             del self.entries[row]
             self.warm &= self.row_basis.pop(row) == "b"
 
     def maximise(
-        self, cost: np.ndarray, columns: np.ndarray, rows: np.ndarray, seconds: float
+        self, cost: np.ndarray, columns: np.ndarray, rows: np.ndarray, floor: float, seconds: float
     ) -> Vertex | None:
         m, n, count = rows.shape[1], columns.shape[1], sum(map(len, self.entries))
         problem, basis = [f"p lp max {m} {n} {count}"], [f"s bas {m} {n} u u 0"]
