@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike
 
 from rsra_kernel.choices import MEASURES, Level, as_reliability, one_of, risk_limit
 from rsra_kernel.interval import Interval
-from rsra_kernel.model.performance import Performance
+from rsra_kernel.model.performance import SLACK, Performance
 from rsra_kernel.model.program import BOUNDS, OPTIMISTIC, Program, own_end
 from rsra_kernel.model.watershed import Watershed
 
@@ -97,6 +97,10 @@ class Counted(Limit):
     def worse(self, program: Program, h: int) -> np.ndarray:
         """The scenarios that miss whenever scenario h does."""
         return program.submodel(self.bound).no_better_than(h)
+
+    def hopeless(self, program: Program) -> np.ndarray:
+        """The scenarios that are plainly missed by every plan."""
+        return np.zeros(len(program.p), dtype=bool)
 
     def follows(self, other: Limit) -> bool:
         """Whether, in step 2, a miss of `other` counts as a miss of this."""
@@ -198,6 +202,11 @@ class Reliability(Counted):
 
     def depth(self, plan: Performance) -> np.ndarray:
         return plan.overload(self.bound).sum(axis=1)
+
+    def hopeless(self, program: Program) -> np.ndarray:
+        assert isinstance(program, Watershed)
+        pollution, (least, _) = program.pollution(self.bound), program.source_range(self.bound)
+        return (pollution.counted(least) * (1 - SLACK) > pollution.allowance).any(axis=1)
 
     def reached(self, plan: Performance) -> float:
         """The chance that `plan` is within every allowance."""

@@ -118,7 +118,9 @@ class Query:
 
         budgets = np.kron(np.eye(len(counted)), program.p)
         pairs = np.hstack([np.empty((2, 0), dtype=int), *links])
-        return Rules(budgets, [limit.allowed for limit in counted], worse, pairs)
+        hopeless = np.ravel([limit.hopeless(program) for limit in counted]).astype(bool)
+        allowed = [limit.allowed for limit in counted]
+        return Rules(budgets, allowed, worse, pairs, hopeless, not self.forces_recourse)
 
 
 def eta_size(ends: Iterable[float], money: float) -> float:

@@ -19,7 +19,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from rsra_kernel.model.limits import leeway
-from rsra_kernel.solving.linear import Score
+from rsra_kernel.solving.linear import TIE, Score
 from rsra_kernel.solving.solvers import OutOfTime, Solver
 from rsra_kernel.words import number
 
@@ -63,6 +63,10 @@ class Rules:
     """The switches that miss whenever the given one does."""
     links: np.ndarray = field(default_factory=lambda: np.empty((2, 0), dtype=int))
     """Pairs (columns) with z[second] ≥ z[first]."""
+    hopeless: np.ndarray | None = None
+    """The switches that no plan can hold."""
+    one_sided: bool = True
+    """Whether a node's rows depend only on what it holds, and not on what it lets off."""
 
     def counted(self, missed: np.ndarray) -> np.ndarray:
         """`missed`, and all that the links then count as missed."""
@@ -88,7 +92,29 @@ class Rules:
 
     def root(self) -> Node:
         nothing = np.zeros(self.weights.shape[1], dtype=bool)
-        return Node(nothing, nothing)
+        return Node(nothing, nothing if self.hopeless is None else self.counted(self.hopeless))
+
+
+class Ceilings:
+    """What each set of held switches is known to be worth at best. Holding more is worth no more."""
+
+    def __init__(self, rules: Rules) -> None:
+        self.rules, self.held, self.worth = rules, np.empty((0, rules.weights.shape[1]), bool), np.empty(0)
+
+    def note(self, node: Node, point: Point | None) -> None:
+        if self.rules.one_sided and node.point is None:
+            score = Score(-np.inf, 0) if point is None else point.scores[0]
+            self.held = np.vstack([self.held, node.held])
+            self.worth = np.append(self.worth, score.value + TIE * score.turnover)
+
+    def narrowed(self, node: Node, beat: Sequence[float]) -> Node | None:
+        """The node with each switch let off that it would be hopeless to hold; None if it all is."""
+        lacking = self.held[self.worth < (beat[0] if beat else -1e300)] & ~node.held
+        count = lacking.sum(axis=1)
+        let_off = self.rules.counted(node.let_off | lacking[count == 1].any(axis=0))
+        if (count == 0).any() or (self.rules.spare(let_off) < 0).any() or (let_off & node.held).any():
+            return None
+        return node._replace(let_off=let_off)
 
 
 Relax = Callable[[Node, Sequence[float]], Point | None]
@@ -111,18 +137,20 @@ def search(
 ) -> Found:
     """The point with the best scores that obeys `rules` and reaches `beat`."""
     stack = [rules.root()] if roots is None else list(reversed(roots))
-    found = Found(None, [])
+    found, known = Found(None, []), Ceilings(rules)
     while stack:
-        ceiling = max(node.ceiling for node in stack)
+        ceiling = max(waiting.ceiling for waiting in stack)
         if found.best is not None:
             solver.news = f"within {number(max(ceiling - beat[0], 0), 2)} of the best"
-        node = stack.pop()
+        if (node := known.narrowed(stack.pop(), beat)) is None:
+            continue
         try:
             solver.seconds_left()
             point = node.point or relax(node, beat)
         except OutOfTime as stop:
             stop.best, stop.ceiling = found.best, ceiling
             raise
+        known.note(node, point)
         if point is None:
             continue
         node = Node(node.held, node.let_off, point.scores[0].value, near=point)
@@ -170,4 +198,5 @@ def _branches(node: Node, point: Point, rules: Rules) -> list[Node] | None:
         choices = [s for s in open_ if point.overshoot[s]]
     if not choices:
         return None
-    return [holding(choices[0]), *filter(None, [letting_off(choices[0])])]
+    # The last budget is a pessimistic one if there is one, and holding that often mends the rest.
+    return [holding(choices[-1]), *filter(None, [letting_off(choices[-1])])]
