@@ -11,7 +11,9 @@ from rsra_kernel.model.watershed import Watershed
 from rsra_kernel.solving.evaluator import Evaluator
 from rsra_kernel.solving.fast import Fast
 from rsra_kernel.solving.greedy import Nest
-from rsra_kernel.solving.query import Query
+
+WIDE = 100
+"""A row over more y than this slows every step of the solver, so it comes in last."""
 
 
 class Stage(NamedTuple):
@@ -20,12 +22,25 @@ class Stage(NamedTuple):
     T: sparse.csr_array
     W: sparse.csr_array
     w: np.ndarray
-    lazy: np.ndarray
-    """By row: whether it may be left out until it is broken."""
+    row_scenario: np.ndarray
+    turn: np.ndarray
+    """By row: 0 if it is needed from the start. Else it waits until it is broken, and no row of an
+    earlier turn is."""
     scenario: np.ndarray
     cost: np.ndarray
     size: np.ndarray
     high: np.ndarray
+
+
+class Block(NamedTuple):
+    """A stage in the linear program."""
+
+    bound: str
+    stage: Stage
+    columns: np.ndarray
+    matrix: sparse.csr_array
+    rows: np.ndarray
+    """By row of the stage: its place, or −1 while it waits."""
 
 
 class Blocks(Fast):
@@ -36,55 +51,75 @@ class Blocks(Fast):
         program = self.program
         self.pooled = isinstance(program, Watershed) and not linked
         self._built = {bound: np.zeros(len(program.p), dtype=bool) for bound in bounds}
-        self._stages: dict[str, list[tuple[np.ndarray, Stage]]] = {bound: [] for bound in bounds}
-        self._waiting: list[tuple[sparse.csr_array, np.ndarray, np.ndarray]] = []
+        self._blocks: list[Block] = []
         if not self.pooled:
             y = [self._add(bound, np.arange(len(program.p))) for bound in bounds]
             if linked:  # (35), (36)
                 pick = sparse.eye_array(len(self.lp.size), format="csr")
-                rise = sparse.diags_array(program.link_signs().ravel()) @ (pick[y[1]] - pick[y[0]])
-                self.lp.add_rows(rise, 0, np.inf)
+                signs = sparse.diags_array(program.link_signs().ravel())
+                self.lp.add_rows(signs @ (pick[y[1]] - pick[y[0]]), 0, np.inf)
+
+    def begin(self) -> None:
+        self._in_use = {b: np.full(len(self.program.p), not self.pooled) for b in self.bounds}
+        self._switch()
 
     def penalty(self, bound: str, weights: np.ndarray) -> np.ndarray:
         if len(new := np.flatnonzero((weights > 0) & ~self._built[bound])):
             self._add(bound, new)
+        if ((weights > 0) & ~self._in_use[bound]).any():
+            self._in_use[bound] |= weights > 0
+            self._switch()
         penalty = np.zeros(len(self.lp.size))
-        for columns, stage in self._stages[bound]:
-            penalty[columns] = weights[stage.scenario] * stage.cost
+        for block in (block for block in self._blocks if block.bound == bound):
+            penalty[block.columns] = weights[block.stage.scenario] * block.stage.cost
         return penalty
 
-    def tighten(self, values: np.ndarray, query: Query, stage: int) -> bool:
-        added = False
-        for rows, side, waiting in self._waiting:
-            used = values[: rows.shape[1]]
-            broken = waiting & (side - rows @ used > 1e-12 * (abs(rows) @ used))
-            if broken.any():
-                self.lp.add_rows(rows[broken], side[broken], np.inf)
-                waiting &= ~broken
-                added = True
-        return added
+    def tighten(self, values: np.ndarray) -> bool:
+        turns = []
+        for block in self._blocks:
+            stage, used = block.stage, values[: block.matrix.shape[1]]
+            waiting = (block.rows < 0) & self._in_use[block.bound][stage.row_scenario]
+            short = stage.w - block.matrix @ used
+            rows = np.flatnonzero(waiting & (short > 0))
+            rows = rows[short[rows] > 1e-12 * (abs(block.matrix[rows]) @ used)]
+            turns += [
+                (turn, block, rows[stage.turn[rows] == turn]) for turn in set(stage.turn[rows])
+            ]
+        first = min((turn for turn, _, _ in turns), default=None)
+        for turn, block, rows in turns:
+            if turn == first:
+                self._bring_in(block, rows)
+        return first is not None
 
     def recourse(self, values: np.ndarray) -> dict[str, np.ndarray]:
-        if self.pooled:
-            return {}
-        shape = len(self.program.p), -1
-        return {bound: values[self._stages[bound][0][0]].reshape(shape) for bound in self.bounds}
+        blocks = [] if self.pooled else self._blocks
+        return {b.bound: values[b.columns].reshape(len(self.program.p), -1) for b in blocks}
 
     def _add(self, bound: str, scenarios: np.ndarray) -> np.ndarray:
-        """Add the blocks of these scenarios; return their columns."""
+        """Add a block for these scenarios; return its columns."""
         self.lp.solver.seconds_left()
         if isinstance(self.program, Watershed) and self.pooled:
             stage = pooled_stage(self.program, self.evaluator.nest(bound), bound, scenarios)
         else:
             stage = whole_stage(self.program, bound, scenarios)
         between = sparse.csr_array((len(stage.w), len(self.lp.size) - len(self.x)))
-        rows = sparse.hstack([stage.T, between, stage.W], format="csr")
+        matrix = sparse.hstack([stage.T, between, stage.W], format="csr")
         columns = self.lp.add_columns(0, stage.high, stage.size)
-        self.lp.add_rows(rows[~stage.lazy], stage.w[~stage.lazy], np.inf)
-        self._waiting.append((rows[stage.lazy], stage.w[stage.lazy], stage.lazy[stage.lazy]))
-        self._stages[bound].append((columns, stage))
+        self._blocks.append(
+            block := Block(bound, stage, columns, matrix, np.full(len(stage.w), -1))
+        )
+        self._bring_in(block, np.flatnonzero(stage.turn == 0))
         self._built[bound][scenarios] = True
         return columns
+
+    def _bring_in(self, block: Block, rows: np.ndarray) -> None:
+        block.rows[rows] = self.lp.add_rows(block.matrix[rows], block.stage.w[rows], np.inf)
+
+    def _switch(self) -> None:
+        """The rows of a scenario that is not in use would only be work for the solver."""
+        for block in self._blocks:
+            on, placed = self._in_use[block.bound][block.stage.row_scenario], block.rows >= 0
+            self.lp.rows[0, block.rows[placed]] = np.where(on, block.stage.w, -np.inf)[placed]
 
 
 def whole_stage(program: Program, bound: str, scenarios: np.ndarray) -> Stage:
@@ -96,7 +131,8 @@ def whole_stage(program: Program, bound: str, scenarios: np.ndarray) -> Stage:
     return Stage(
         *sub.stacked(scenarios),
         w=sub.w[scenarios].ravel(),
-        lazy=np.tile(np.arange(sub.w.shape[1]) >= len(program.rows), count),
+        row_scenario=np.repeat(scenarios, sub.w.shape[1]),
+        turn=np.tile(np.arange(sub.w.shape[1]) >= len(program.rows), count).astype(int),
         scenario=np.repeat(scenarios, len(high)),
         cost=sub.e[scenarios].ravel(),
         size=np.tile(program.sizes.y, count),
@@ -132,12 +168,14 @@ def pooled_stage(shed: Watershed, nest: Nest, bound: str, scenarios: np.ndarray)
     is_cut = (nest.fill(highest)[0] < 1) | nest.crossing
     needed = (pools @ is_cut[scenarios].ravel() > 0) & (most > 0)
     counted, count = counted[reached], needed.sum()
+    cuts, scenario = counted[:, needed], np.repeat(scenarios, len(first))[needed]
     return Stage(
         T=sparse.vstack([-counted @ load, load[needed]], format="csr"),
-        W=sparse.vstack([counted[:, needed], -sparse.eye_array(count)], format="csr"),
+        W=sparse.vstack([cuts, -sparse.eye_array(count)], format="csr"),
         w=np.append(-allowance[reached], np.zeros(count)),
-        lazy=np.arange(reached.sum() + count) >= reached.sum(),
-        scenario=np.repeat(scenarios, len(first))[needed],
+        row_scenario=np.append(np.repeat(scenarios, covers.shape[0])[reached], scenario),
+        turn=np.append(np.where(np.diff(cuts.indptr) > WIDE, 2, 0), np.ones(count, dtype=int)),
+        scenario=scenario,
         cost=np.tile(price[first], len(scenarios))[needed],
         size=np.minimum(most, load @ shed.sizes.x)[needed],
         high=most[needed],

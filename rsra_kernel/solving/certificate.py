@@ -67,7 +67,9 @@ def ceiling(
     charge, behind = A.priced(duals, len(cost))
     reduced = np.where(abs(cost - charge) > NOISE * (abs(cost) + behind), cost - charge, 0)
     side = np.where(reduced > 0, columns[1], columns[0])
-    return float(reduced[reduced != 0] @ side[reduced != 0] + duals[duals != 0] @ row_side[duals != 0])
+    return float(
+        reduced[reduced != 0] @ side[reduced != 0] + duals[duals != 0] @ row_side[duals != 0]
+    )
 
 
 def _gain(price: np.ndarray, value: np.ndarray, bounds: np.ndarray, slack: np.ndarray) -> float:

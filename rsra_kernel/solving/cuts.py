@@ -5,7 +5,7 @@ bounded below by the linear pieces met so far: the cuts. A solve stops when no c
 its answer is an exact vertex and not an approximation.
 """
 
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable
 from typing import NamedTuple
 
 import numpy as np
@@ -15,7 +15,7 @@ from rsra_kernel.solving.evaluator import Evaluator
 from rsra_kernel.solving.fast import Fast, weights_key
 from rsra_kernel.solving.layers import Layers
 from rsra_kernel.solving.linear import Score
-from rsra_kernel.solving.query import Query, Solution
+from rsra_kernel.solving.query import Solution
 from rsra_kernel.solving.solvers import Rows
 
 STALE = 5
@@ -64,10 +64,14 @@ class Cuts(Fast):
         shed = self.program
         assert isinstance(shed, Watershed)
         self._layers = {b: Layers(evaluator.nest(b), shed.source_range(b)[1]) for b in bounds}
-        self._expected = {bound: weights_key(bound, shed.p) for bound in bounds}
         self._estimates: dict[Hashable, Estimate] = {}
         self._cuts: dict[bytes, int] = {}
         """The row of each cut, by its numbers."""
+
+    def begin(self) -> None:
+        self._in_use: dict[Hashable, Estimate] = {}
+        self._mean: np.ndarray | None = None
+        self._last_drop = np.inf
 
     def penalty(self, bound: str, weights: np.ndarray) -> np.ndarray:
         key = weights_key(bound, weights)
@@ -79,35 +83,29 @@ class Cuts(Fast):
             size = np.full(layers.count, self.program.sizes.money / len(self.x))
             columns = self.lp.add_columns(0, np.inf, size)
             self._estimates[key] = Estimate(layers, used, weights[used], columns)
+        self._in_use[key] = self._estimates[key]
         penalty = np.zeros(len(self.lp.size))
         penalty[self._estimates[key].columns] = 1
         return penalty
 
-    def solve(
-        self, query: Query, held: np.ndarray, let_off: np.ndarray, beat: Sequence[float], near: Solution | None
-    ) -> Solution | None:
-        self._mean: np.ndarray | None = None
-        self._last_drop = np.inf
-        return super().solve(query, held, let_off, beat, None)  # The cuts of the last solve serve better.
-
-    def tighten(self, values: np.ndarray, query: Query, stage: int) -> bool:
-        aimed = {b for goal in query.goals[: stage + 1] for (name, b), _ in goal if name == "f"}
-        expected = [self._estimates[self._expected[bound]] for bound in sorted(aimed)]
-        limited = [estimate for key, estimate in self._estimates.items() if key in self._on]
-        x = values[self.x]
-        if not (cuts := self._missing(limited + expected, x, values)):
+    def tighten(self, values: np.ndarray) -> bool:
+        x, estimates = values[self.x], list(self._in_use.values())
+        if not (cuts := self._missing(estimates, x, values)):
             return False
         if self._mean is None:
             self._mean = x
         else:
             self._mean = PULL * self._mean + (1 - PULL) * x
-            cuts |= self._missing(expected, self._mean, values)
-        # Dropping only after the bound has fallen rules out going round in circles.
+            cuts |= self._missing([e for e in estimates if len(e.weights) > 1], self._mean, values)
+        # Dropping only after the first goal has fallen rules out going round in circles.
         score = Score.of(self.goals[0], values)
-        if not stage and score.against(self._last_drop) < 0 and self._drop_stale():
+        if score.against(self._last_drop) < 0 and self._drop_stale():
             self._last_drop = score.value
         self._add(cuts)
         return True
+
+    def resume(self, near: Solution | None) -> None:
+        """The last solve's basis serves better, since it has the latest cuts."""
 
     def _missing(
         self, estimates: list[Estimate], x: np.ndarray, values: np.ndarray

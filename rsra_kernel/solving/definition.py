@@ -32,7 +32,12 @@ class Definition:
         self._model = lru_cache(maxsize=2)(self._build)
 
     def solve(
-        self, query: Query, held: np.ndarray, let_off: np.ndarray, beat: Sequence[float], near: Solution | None
+        self,
+        query: Query,
+        held: np.ndarray,
+        let_off: np.ndarray,
+        beat: Sequence[float],
+        near: Solution | None,
     ) -> Solution | None:
         m, compiled = self._model(tuple(map(_any_level, query.limits)))
         x, etas = compiled.positions(plan_variables(m)), {}

@@ -6,14 +6,12 @@ problem: by `cuts` where years are many and targets few, and otherwise by `block
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Hashable, Sequence
-from dataclasses import replace
 from functools import partial
 
 import numpy as np
 from scipy import sparse
 
-from rsra_kernel.model.limits import Chance, Cvar, Reliability, Risk, tail
-from rsra_kernel.model.watershed import Watershed
+from rsra_kernel.model.limits import Chance, Counted, Cvar, Limit, Reliability, Risk, tail
 from rsra_kernel.solving.evaluator import Evaluator
 from rsra_kernel.solving.linear import LinearProgram, Score
 from rsra_kernel.solving.query import Query, Solution, Term, eta_size, plan_term
@@ -37,52 +35,73 @@ class Fast(ABC):
             self.lp.add_rows(sub.A, -np.inf, sub.b)
         self._switched: dict[Hashable, tuple[np.ndarray, np.ndarray]] = {}
         """The rows that a limit may switch on, and their sides."""
-        self._on: set[Hashable] = set()
-        self._tails: dict[tuple[str, float], list[np.ndarray]] = {}
+        self._tails: dict[tuple[str, float], dict[Hashable, np.ndarray]] = {}
+        """By bound and ε: the sets of poorest years that CVaR has been seen to turn on."""
+
+    @abstractmethod
+    def begin(self) -> None:
+        """Start a node, with no penalty in use."""
 
     @abstractmethod
     def penalty(self, bound: str, weights: np.ndarray) -> np.ndarray:
-        """Over the columns: the penalty, weighted by scenario. It may add columns and rows."""
+        """Put in use the penalty, weighted by scenario, and return it over the columns."""
 
     @abstractmethod
-    def tighten(self, values: np.ndarray, query: Query, stage: int) -> bool:
+    def tighten(self, values: np.ndarray) -> bool:
         """If `values` understate a penalty that is in use, add the rows that show it."""
+
+    def resume(self, near: Solution | None) -> None:
+        """Start from where an earlier solve ended."""
+        self.lp.resume(near and near.bookmark)
 
     def recourse(self, values: np.ndarray) -> dict[str, np.ndarray]:
         """See `Solution.y`."""
         return {}
 
     def solve(
-        self, query: Query, held: np.ndarray, let_off: np.ndarray, beat: Sequence[float], near: Solution | None
+        self,
+        query: Query,
+        held: np.ndarray,
+        let_off: np.ndarray,
+        beat: Sequence[float],
+        near: Solution | None,
     ) -> Solution | None:
-        self._on = set()
+        self.begin()
         for rows, _ in self._switched.values():
             self.lp.rows[0, rows] = -np.inf
         for limit in query.limits:
-            if isinstance(limit, Risk):
-                eta = self.eta[limit.bound]
-                self.lp.columns[:, eta] = ends = query.eta_range(limit)
-                self.lp.size[eta] = eta_size(ends, self.program.sizes.money)
-            if isinstance(limit, Cvar):
-                for weights in self._tails.setdefault((limit.bound, limit.epsilon), []):
-                    self._reach(limit.bound, weights)
-        for limit, own in zip(query.counted, held, strict=True):
-            for h in np.flatnonzero(own).tolist():
-                if isinstance(limit, Chance):
-                    self._reach(limit.bound, 1.0 * (np.arange(len(own)) == h))
-                elif isinstance(limit, Reliability):
-                    self._switch_on((limit.bound, h), partial(self._within, limit.bound, h))
+            own = held[query.counted.index(limit)] if isinstance(limit, Counted) else []
+            self._state(limit, np.flatnonzero(own).tolist(), query)
+        self.goals = query.vectors(self._term)
 
-        def refine(values: np.ndarray, stage: int) -> bool:
-            return self.tighten(values, query, stage) or self._add_tails(values, query)
+        def refine(values: np.ndarray) -> bool:
+            return self.tighten(values) or self._add_tails(values, query)
 
-        self.goals = goals = query.vectors(self._term)
-        self.lp.resume(near and near.bookmark)
-        if (values := self.lp.maximise(goals, beat, refine)) is None:
+        self.resume(near)
+        if (values := self.lp.maximise(self.goals, beat, refine)) is None:
             return None
-        scores = [Score.of(goal, values) for goal in goals]
+        scores = [Score.of(goal, values) for goal in self.goals]
         etas = {bound: float(values[column]) for bound, column in self.eta.items()}
         return Solution(values[self.x], scores, etas, self.recourse(values), self.lp.bookmark())
+
+    def _state(self, limit: Limit, held: list[int], query: Query) -> None:
+        """Switch on the rows of one limit, given the scenarios that it holds."""
+        bound = limit.bound
+        if isinstance(limit, Risk):
+            self.lp.columns[:, self.eta[bound]] = ends = query.eta_range(limit)
+            self.lp.size[self.eta[bound]] = eta_size(ends, self.program.sizes.money)
+        match limit:
+            case Chance():
+                for h in held:
+                    self._reach(bound, 1.0 * (np.arange(len(self.program.p)) == h))
+            case Cvar():
+                for weights in self._tails.setdefault((bound, limit.epsilon), {}).values():
+                    self._reach(bound, weights)
+            case Reliability():
+                for h in held:
+                    self._switch_on((bound, h), partial(self._within, bound, h))
+            case _:
+                raise NotImplementedError(limit)
 
     def _term(self, term: Term) -> np.ndarray:
         name, bound = term
@@ -103,21 +122,17 @@ class Fast(ABC):
             self._switched[key] = self.lp.add_rows(matrix, side, np.inf), side
         rows, side = self._switched[key]
         self.lp.rows[0, rows] = side
-        self._on.add(key)
 
     def _reach(self, bound: str, weights: np.ndarray) -> None:
         """Require that the benefit, weighted by scenario, reaches η."""
-
-        def row() -> Sides:
-            benefit = self._benefit(bound, weights)
-            benefit[self.eta[bound]] = -1
-            return sparse.csr_array(benefit[None]), np.zeros(1)
-
-        self._switch_on(weights_key(bound, weights), row)
+        row = self._benefit(bound, weights)
+        row[self.eta[bound]] = -1
+        self._switch_on(
+            weights_key(bound, weights), lambda: (sparse.csr_array(row[None]), np.zeros(1))
+        )
 
     def _within(self, bound: str, h: int) -> Sides:
         """Scenario h's whole load is within every allowance."""
-        assert isinstance(self.program, Watershed)
         sub, count = self.program.submodel(bound), len(self.program.rows)
         return sub.matrices(h)[0][:count], sub.w[h, :count]
 
@@ -125,17 +140,14 @@ class Fast(ABC):
         """CVaR asks that every ε share of years reaches η on average. Add the poorest, if short."""
         added = False
         for limit in (limit for limit in query.limits if isinstance(limit, Cvar)):
-            bound = limit.bound
+            bound, known = limit.bound, self._tails[limit.bound, limit.epsilon]
             plan = self.evaluator.measure(values[self.x], [bound], query.linked, break_ties=False)
             weights = tail(plan.benefits(bound), self.program.p, limit.epsilon)
-            # With less slack than the recheck will allow.
-            eta = values[self.eta[bound]] + 0.9 * weights @ plan.slack(bound)
-            if weights_key(bound, weights) not in self._on and not replace(limit, eta=eta).met(
-                plan
-            ):
-                self._tails[bound, limit.epsilon].append(weights)
+            slack = 0.1 * weights @ plan.slack(bound)  # less than the recheck will allow
+            if limit.highest(plan) < values[self.eta[bound]] - slack:
+                added |= weights_key(bound, weights) not in known
+                known[weights_key(bound, weights)] = weights
                 self._reach(bound, weights)
-                added = True
         return added
 
     def keep_rows(self, kept: np.ndarray) -> None:

@@ -76,7 +76,7 @@ class LinearProgram:
         self,
         goals: Sequence[np.ndarray],
         beat: Sequence[float] = (),
-        refine: Callable[[np.ndarray, int], bool] = lambda values, stage: False,
+        refine: Callable[[np.ndarray], bool] = lambda values: False,
     ) -> np.ndarray | None:
         """Maximise each goal in turn, among the optima of those before it.
 
@@ -100,7 +100,7 @@ class LinearProgram:
                 if not stage:
                     self.idle = (self.idle + 1) * (found.duals == 0)
                 lead = Score.of(goal, values).against(beat[stage]) if stage < len(beat) else 1
-                if lead >= 0 and refine(values, stage):
+                if lead >= 0 and refine(values):
                     self._use(self._fitted(self._scaled.size), self._scaled.careful)
                 elif proven(self.matrix, cost, *self.face(), size, found):
                     break
@@ -168,7 +168,12 @@ class LinearProgram:
         return None
 
     def _solve(
-        self, cost: np.ndarray, columns: np.ndarray, rows: np.ndarray, floor: float, must_exist: bool
+        self,
+        cost: np.ndarray,
+        columns: np.ndarray,
+        rows: np.ndarray,
+        floor: float,
+        must_exist: bool,
     ) -> Vertex | None:
         """One solve, or None if no solution reaches `floor`. A doubtful None gets a second opinion."""
         found = self._scaled.maximise(cost, columns, rows, floor)
@@ -176,8 +181,6 @@ class LinearProgram:
             duals = found.duals[len(cost) :] / self._scaled.row_size
             if ceiling(self.matrix, cost, columns, rows, duals) < floor + 1e-7 * abs(floor):
                 return None
-            import os
-            if os.environ.get("V"): print("cutoff unproven",ceiling(self.matrix, cost, columns, rows, duals)/floor)
             found = self._scaled.maximise(cost, columns, rows, -np.inf)
         doubtful = must_exist or np.isfinite(rows[:, self._scaled.faint]).any()
         if found is None and doubtful and not self._scaled.careful:

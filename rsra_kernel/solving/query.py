@@ -155,7 +155,12 @@ class Engine(Protocol):
     name: str
 
     def solve(
-        self, query: Query, held: np.ndarray, let_off: np.ndarray, beat: Sequence[float], near: Solution | None
+        self,
+        query: Query,
+        held: np.ndarray,
+        let_off: np.ndarray,
+        beat: Sequence[float],
+        near: Solution | None,
     ) -> Solution | None:
         """The best solution, or None. `held` and `let_off` are by counted limit and scenario.
 

@@ -74,7 +74,9 @@ class Scaled:
         if self.careful:
             rows = (rows + LEVEL * 1e-11 * np.array([[-1], [1]])) * self._boost
         cost, seconds = LEVEL * cost * self.size, self.solver.seconds_left()
-        if (found := self._session.maximise(cost, columns, rows, LEVEL**2 * floor, seconds)) is None:
+        if (
+            found := self._session.maximise(cost, columns, rows, LEVEL**2 * floor, seconds)
+        ) is None:
             return None
         duals = found.duals / LEVEL
         duals[len(cost) :] *= self._boost

@@ -99,7 +99,11 @@ class Ceilings:
     """What each set of held switches is known to be worth at best. Holding more is worth no more."""
 
     def __init__(self, rules: Rules) -> None:
-        self.rules, self.held, self.worth = rules, np.empty((0, rules.weights.shape[1]), bool), np.empty(0)
+        self.rules, self.held, self.worth = (
+            rules,
+            np.empty((0, rules.weights.shape[1]), bool),
+            np.empty(0),
+        )
 
     def note(self, node: Node, point: Point | None) -> None:
         if self.rules.one_sided and node.point is None:
@@ -112,7 +116,11 @@ class Ceilings:
         lacking = self.held[self.worth < (beat[0] if beat else -1e300)] & ~node.held
         count = lacking.sum(axis=1)
         let_off = self.rules.counted(node.let_off | lacking[count == 1].any(axis=0))
-        if (count == 0).any() or (self.rules.spare(let_off) < 0).any() or (let_off & node.held).any():
+        if (
+            (count == 0).any()
+            or (self.rules.spare(let_off) < 0).any()
+            or (let_off & node.held).any()
+        ):
             return None
         return node._replace(let_off=let_off)
 

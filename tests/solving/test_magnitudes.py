@@ -28,12 +28,16 @@ def mixed_case(seed, dearest=12):
         frame = pd.MultiIndex.from_product(names.values(), names=list(names)).to_frame(False)
         for name, (low, high) in quantities.items():
             frame[f"{name}_low"] = rng.uniform(low, high, len(frame)).round(2)
-            frame[f"{name}_high"] = (frame[f"{name}_low"] * rng.uniform(1, 1.3, len(frame))).round(2)
+            frame[f"{name}_high"] = (frame[f"{name}_low"] * rng.uniform(1, 1.3, len(frame))).round(
+                2
+            )
         return frame
 
     def vast(frame, name, chance, powers):
         rows = rng.random(len(frame)) < chance
-        frame.loc[rows, [f"{name}_low", f"{name}_high"]] = np.tile(10.0 ** rng.choice(powers, (rows.sum(), 1)), 2)
+        frame.loc[rows, [f"{name}_low", f"{name}_high"]] = np.tile(
+            10.0 ** rng.choice(powers, (rows.sum(), 1)), 2
+        )
 
     kinds, zones, years = ["a", "b"], ["A", "B"], ["s1", "s2", "s3"]
     p = rng.permutation([[0.2, 0.3, 0.5], [0.25, 0.25, 0.5], [1e-12, 0.3, 0.7 - 1e-12]][seed % 3])
@@ -152,14 +156,18 @@ def test_any_number_for_no_limit(none, engine, solver):
         return result.status, result.f_minus, result.f_plus
 
     # No loss in a dry year on pessimistic figures: 90 x − 200 (1.25 x − 4) ≥ 0 gives x = 5.
-    wet = one_field(allowances=f"pollutant sector zone scenario limit\n TN - - dry 4\n TN - - wet {none}")
+    wet = one_field(
+        allowances=f"pollutant sector zone scenario limit\n TN - - dry 4\n TN - - wet {none}"
+    )
     assert solved(wet, 0, 0.1, "joint") == approx(("optimal", 360, 460))
     # Past 20 km² even a wet year is fined.
     wide = one_field().scaled("activities", "target_high", none / 10)
     assert solved(wide) == approx(("optimal", 160, 1360))
     assert solved(one_field(), -none, 0) == ("optimal", 560, 760)
     assert solved(one_field(), none, 0.5)[0] == "infeasible"
-    needy = rk.solve(one_field(demand=f"activity min max\n rice {none} -"), solver=solver, engine=engine)
+    needy = rk.solve(
+        one_field(demand=f"activity min max\n rice {none} -"), solver=solver, engine=engine
+    )
     assert needy.diagnosis.broken.limit.tolist() == ["minimum demand for rice"]
 
 
