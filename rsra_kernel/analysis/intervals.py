@@ -9,6 +9,7 @@ import pandas as pd
 from rsra_kernel.inputs.case import Case
 from rsra_kernel.interval import Interval
 from rsra_kernel.model.general import IntervalProgram
+from rsra_kernel.model.pollution import SCOPE
 from rsra_kernel.model.program import Program
 from rsra_kernel.model.watershed import Watershed
 
@@ -77,8 +78,10 @@ def with_mean_loading(program: Program) -> Program:
         return program
     layout = program.layout
     means = {f"factor_{end}": program.p @ layout.loadings(end) for end in ("low", "high")}
-    table = layout.loading_scopes.assign(**means).merge(
-        program.case.scenarios[["scenario"]], "cross"
+    table = (
+        pd.DataFrame(layout.loading.scopes, columns=SCOPE)
+        .assign(**means)
+        .merge(program.case.scenarios[["scenario"]], "cross")
     )
     return Watershed(replace(program.case, loading=table))
 

@@ -147,15 +147,11 @@ def draw_watershed(shed: Watershed, h: np.ndarray, dice: Dice) -> tuple[np.ndarr
     by_pollutant = from_soil.to_numpy(float).reshape(3, len(h), len(case.soil))
     rate = np.hstack([draw(case.discharge, "rate"), *by_pollutant])
 
-    key = ["activity", "pollutant"]  # one penalty serves an activity in every zone
-    row = pd.MultiIndex.from_frame(case.penalties[key]).get_indexer(
-        pd.MultiIndex.from_frame(shed.sources[key])
-    )
     benefit = draw(case.activities, "benefit")[:, shed.target_of]
     tightest, widest = (shed.pollution(b).allowance for b in (PESSIMISTIC, OPTIMISTIC))
     pollution = layout.pollution(
         rate=rate,
-        price=draw(case.penalties, "penalty")[:, row],
+        price=draw(case.penalties, "penalty")[:, layout.penalty],
         allowance=dice(tightest[h], widest[h], by_draw=True),
         loading=dice(layout.loadings("high")[h], layout.loadings("low")[h], by_draw=True),
         removals={k: draw(case.practices, "removal", f"{k}_removal") for k in shed.removable},

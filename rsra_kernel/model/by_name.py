@@ -7,7 +7,7 @@ import pandas as pd
 from scipy import sparse
 
 from rsra_kernel.model import planning_rows, watershed_rows
-from rsra_kernel.model.pollution import SCOPE, incidence, keys
+from rsra_kernel.model.lookups import incidence, keys
 from rsra_kernel.model.watershed import Watershed
 
 
@@ -20,8 +20,11 @@ def figures(shed: Watershed, bound: str) -> watershed_rows.Figures:
     """What the paper's rows read."""
     case, layout, pollution = shed.case, shed.layout, shed.pollution(bound)
     sources = keys(shed.sources, ["activity", "zone", "pollutant"])
-    scopes, supplies = keys(layout.scopes, SCOPE), keys(case.resources, ["resource", "zone"])
-    demands = pd.concat([shed.least, shed.most], ignore_index=True)
+    scopes, supplies = (
+        [scope[:3] for scope in layout.scopes],
+        keys(case.resources, ["resource", "zone"]),
+    )
+    demands = pd.concat([shed.least, shed.most])
     places = shed.covered(demands, ["activity", "zone"])
     return watershed_rows.Figures(
         B=named(shed.target_keys, shed.pick(case.activities, "benefit", bound)),
@@ -52,7 +55,7 @@ def options(shed: Watershed) -> planning_rows.Options:
 def planning_figures(shed: Watershed, m: Any, bound: str) -> planning_rows.Figures:
     """What the rows of our additions read."""
     layout, pollution, sources = shed.layout, shed.pollution(bound), shed.recourse_keys
-    scopes, amounts = keys(layout.scopes, [*SCOPE, "at"]), plan_variables(m)
+    scopes, amounts = layout.scopes, plan_variables(m)
     costs = shed.packages.uses @ shed.pick(shed.case.practices, "cost", bound)
     return planning_rows.Figures(
         B=named(shed.target_keys, shed.pick(shed.case.activities, "benefit", bound)),

@@ -3,10 +3,10 @@
 from itertools import product
 
 import numpy as np
-import pandas as pd
 from scipy import sparse
 
 from rsra_kernel.inputs.case import Case
+from rsra_kernel.model.lookups import keys, positions
 
 JOINER = " + "
 
@@ -19,10 +19,8 @@ class Packages:
 
     def __init__(self, case: Case) -> None:
         self.practices = practices = case.practices.reset_index(drop=True)
-        places = pd.MultiIndex.from_frame(case.activities[["activity", "zone"]])
-        self.applies_to = places.get_indexer(
-            list(zip(practices.activity, practices.zone, strict=True))
-        )
+        places = keys(case.activities, ["activity", "zone"])
+        self.applies_to = positions(keys(practices, ["activity", "zone"]), places)
         """By row of the practices table: its target."""
         names = practices.practice.tolist()
         groups: list[dict[object, list[int]]] = [{} for _ in places]

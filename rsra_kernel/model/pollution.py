@@ -10,10 +10,10 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
-import pandas as pd
 from scipy import sparse
 
 from rsra_kernel.inputs.case import Case
+from rsra_kernel.model.lookups import ByYear, incidence, keys, matches, positions
 from rsra_kernel.model.packages import Packages
 from rsra_kernel.model.river import River
 
@@ -74,59 +74,53 @@ class Layout:
 
     def __init__(self, case: Case) -> None:
         self.case, self.packages = case, Packages(case)
-        self._years = pd.Index(case.scenarios.scenario)
-        targets = case.activities[["sector", "activity", "zone", "unit"]]
-        self.sources = case.rates.merge(
-            targets.assign(target=np.arange(len(targets))), how="left", on=["activity", "zone"]
-        ).merge(case.penalties, how="left", on=["activity", "pollutant"])
+        places = keys(case.activities, ["activity", "zone"])
+        rates = case.rates
+        self.target = positions(keys(rates, ["activity", "zone"]), places)
+        """By source: its target."""
+        priced = ["activity", "pollutant"]
+        self.penalty = positions(keys(rates, priced), keys(case.penalties, priced))
+        """By source: its row of the penalties table."""
+        labels = {name: case.activities[name].array[self.target] for name in ("sector", "unit")}
+        self.sources = rates.assign(**labels)
 
-        options = pd.DataFrame({"target": self.packages.target}).reset_index(names="package")
-        parts = self.sources[["target"]].reset_index(names="source").merge(options)
-        parts = parts.sort_values(["source", "package"])
-        self.source, self.package = parts.source.to_numpy(int), parts.package.to_numpy(int)
+        parts = incidence(self.packages.target, len(places))[self.target].tocoo()
+        self.source, self.package = parts.row, parts.col
         """By part: its source, and its entry of x."""
-        self.parts_of = incidence(self.source, len(self.sources))
+        self.parts_of = incidence(self.source, len(rates))
 
-        self._allowances = case.allowances.assign(at=case.allowances.get("at", ""))
-        scopes = self._allowances[[*SCOPE, "at"]].drop_duplicates(ignore_index=True)
-        self.river = River(case.river, scopes[scopes["at"] != ""])
-        entries = self._entries(scopes)
-        used, allowance = np.unique(entries.scope, return_inverse=True)
-        self.scopes = scopes.iloc[used].reset_index(drop=True)
-        """A row for each allowance that covers some source."""
-        self.covers = sparse.csr_array(
-            (np.ones(len(entries)), (allowance, entries.member)), (len(used), len(self.sources))
-        )
+        self._allowances = ByYear(case.allowances, [*SCOPE, "at"], case.scenarios)
+        scopes = self._allowances.scopes
+        self.river = River(case.river, [(k, at) for k, _, _, at in scopes if at])
+        scope, member, self._route = self._entries(scopes)
+        self._used, allowance = np.unique(scope, return_inverse=True)
+        self.scopes = [scopes[n] for n in self._used]
+        """Pollutant, sector, zone and outlet of each allowance that covers some source."""
+        shape = len(self.scopes), len(rates)
+        self.covers = sparse.csr_array((np.ones(len(member)), (allowance, member)), shape)
         """By allowance and source: 1 where the one covers the other."""
-        self._route = entries.route.to_numpy(int)
-        self.loading_scopes = case.loading[SCOPE].drop_duplicates(ignore_index=True)
+        self.loading = ByYear(case.loading, SCOPE, case.scenarios)
 
-    def _entries(self, scopes: pd.DataFrame) -> pd.DataFrame:
-        """Each allowance (scope) and source (member) under it, with its route; −1 for none."""
-        local = matches(scopes[scopes["at"] == ""], self.sources, SCOPE).assign(route=-1)
-        routes = self.river.routes[["pollutant", "at", "zone"]].reset_index(names="route")
-        reaches = scopes.drop(columns="zone").reset_index(names="scope").merge(routes)
-        upstream = matches(reaches, self.sources, SCOPE)
-        chosen = reaches.iloc[upstream.scope]
-        upstream = upstream.assign(scope=chosen.scope.to_numpy(), route=chosen.route.to_numpy())
-        return pd.concat([local, upstream]).astype(int).sort_values(["scope", "member"])
+    def _entries(self, scopes: list[Any]) -> np.ndarray:
+        """Three rows: each allowance, each source under it, and that one's route or else −1."""
+        reaches = [
+            (n, route, (k, sector, place))
+            for n, (k, sector, zone, at) in enumerate(scopes)
+            for place, route in (self.river.upstream[k, at] if at else [(zone, -1)])
+        ]
+        found = matches([scope for _, _, scope in reaches], keys(self.sources, SCOPE))
+        entries = sorted(
+            (reaches[r][0], member, reaches[r][1]) for r, member in zip(*found, strict=True)
+        )
+        return np.array(entries, dtype=int).reshape(-1, 3).T
 
     def allowances(self, end: str) -> np.ndarray:
         """One end of the limits, by scenario and allowance."""
-        return self._by_year(self._allowances, self.scopes, f"limit_{end}", np.inf)
+        return self._allowances.values(f"limit_{end}", np.inf)[:, self._used]
 
     def loadings(self, end: str) -> np.ndarray:
         """One end of the factors, by scenario and scope of the loading table."""
-        return self._by_year(self.case.loading, self.loading_scopes, f"factor_{end}", 1.0)
-
-    def _by_year(
-        self, table: pd.DataFrame, scopes: pd.DataFrame, column: str, absent: float
-    ) -> np.ndarray:
-        values = np.full((len(self._years), len(scopes)), absent)
-        if len(scopes):
-            rows = table.merge(scopes.reset_index(names="scope"))
-            values[self._years.get_indexer(rows.scenario), rows.scope] = rows[column]
-        return values
+        return self.loading.values(f"factor_{end}", 1.0)
 
     def pollution(
         self,
@@ -145,39 +139,10 @@ class Layout:
 
         factor = np.ones((len(loading) if loading.size else 1, len(self.sources)))
         if loading.size:
-            pairs = matches(self.loading_scopes, self.sources, SCOPE)
-            np.multiply.at(factor.T, pairs.member.to_numpy(), loading.T[pairs.scope])
+            scope, source = matches(self.loading.scopes, keys(self.sources, SCOPE))
+            np.multiply.at(factor.T, source, loading.T[scope])
 
-        delivered = self.river.delivered(passing if len(self.river.routes) else passing[:1])
+        delivered = self.river.delivered(passing)
         whole = np.ones((len(delivered), 1))  # for route −1
         weight = np.hstack([delivered, whole])[:, self._route]
         return Pollution(self, rate, factor, price, weight, allowance)
-
-
-def incidence(group: np.ndarray, groups: int) -> sparse.csr_array:
-    """By group and member: 1 where the member belongs to it."""
-    count = len(group)
-    return sparse.csr_array((np.ones(count), (group, np.arange(count))), (groups, count))
-
-
-def keys(table: pd.DataFrame, columns: list[str]) -> list[Any]:
-    """A tuple for each row."""
-    return list(zip(*(table[column].tolist() for column in columns), strict=True))
-
-
-def matches(scopes: pd.DataFrame, members: pd.DataFrame, columns: list[str]) -> pd.DataFrame:
-    """Each scope's label beside the position of each member that agrees with it in `columns`.
-
-    A blank in a scope matches all.
-    """
-    by_pattern: dict[tuple[bool, ...], dict[tuple[str, ...], list[int]]] = {}
-    pairs = []
-    for label, *wanted in scopes[columns].itertuples():
-        named = tuple(map(bool, wanted))
-        if named not in by_pattern:
-            by_pattern[named] = {}
-            for position, key in enumerate(keys(members, columns)):
-                seen = tuple(name if kept else "" for name, kept in zip(key, named, strict=True))
-                by_pattern[named].setdefault(seen, []).append(position)
-        pairs += [(label, position) for position in by_pattern[named].get(tuple(wanted), [])]
-    return pd.DataFrame(np.array(pairs, dtype=int).reshape(-1, 2), columns=["scope", "member"])

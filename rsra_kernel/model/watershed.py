@@ -9,7 +9,8 @@ from scipy import sparse
 
 from rsra_kernel.errors import Problem
 from rsra_kernel.inputs.case import Case
-from rsra_kernel.model.pollution import SCOPE, Layout, Pollution, incidence, keys, matches
+from rsra_kernel.model.lookups import incidence, keys, matches
+from rsra_kernel.model.pollution import SCOPE, Layout, Pollution
 from rsra_kernel.model.program import OPTIMISTIC, Program, name_weights
 from rsra_kernel.model.submodel import Submodel, varying
 
@@ -66,22 +67,23 @@ class Watershed(Program):
 
         self.sources = layout.sources[["sector", "activity", "zone", "pollutant", "unit"]]
         self.recourse = self.sources.iloc[layout.source].reset_index(drop=True)
-        scopes = layout.scopes
-        self.rows = scopes.drop(columns=[] if "at" in case.allowances else ["at"]).assign(
-            limit=[_scope_name(*key) for key in keys(scopes, [*SCOPE, "at"])],
-            unit=[case.units.get(k, "") for k in scopes.pollutant],
-        )
+        columns = [*SCOPE, "at"][: 3 + ("at" in case.allowances)]
+        rows = [
+            (*scope[: len(columns)], _scope_name(*scope), case.units.get(scope[0], ""))
+            for scope in layout.scopes
+        ]
+        self.rows = pd.DataFrame(rows, columns=[*columns, "limit", "unit"], dtype=str)
 
-        demand = case.demand.assign(zone=case.demand.get("zone", ""))
-        self.least = demand[demand.min_high > 0].reset_index(drop=True)
-        self.most = demand[np.isfinite(demand.max_high.to_numpy(float))].reset_index(drop=True)
+        demand = case.demand
+        self.least = demand[demand.min_high.to_numpy(float) > 0]
+        self.most = demand[np.isfinite(demand.max_high.to_numpy(float))]
         unit = dict(keys(activities, ["activity", "unit"]))
         labels = [
             (f"{r} supply in {zone or 'the basin'}", case.units.get(r, ""), 1)
             for r, zone in keys(case.resources, ["resource", "zone"])
         ]
-        for word, rows, sign in (("minimum", self.least, -1), ("maximum", self.most, 1)):
-            for i, zone in keys(rows, ["activity", "zone"]):
+        for word, table, sign in (("minimum", self.least, -1), ("maximum", self.most, 1)):
+            for i, zone in keys(table, ["activity", "zone"]):
                 labels.append((f"{word} demand for {i}{zone and f' in {zone}'}", unit[i], sign))
         self.limits = pd.DataFrame(labels, columns=["limit", "unit", "sign"])
 
@@ -91,7 +93,7 @@ class Watershed(Program):
         used = {
             "practices": len(self.case.practices),
             "loading": len(self.case.loading),
-            "river": len(self.case.river) or len(self.layout.river.routes),
+            "river": len(self.case.river) or len(self.layout.river.upstream),
         }
         return [name for name, count in used.items() if count]
 
@@ -114,7 +116,7 @@ class Watershed(Program):
             case, layout = self.case, self.layout
             self._pollution[bound] = layout.pollution(
                 rate=self.pick(layout.sources, "rate", bound)[None],
-                price=self.pick(layout.sources, "penalty", bound)[None],
+                price=self.pick(case.penalties, "penalty", bound)[None, layout.penalty],
                 removals={
                     k: self.pick(case.practices, "removal", bound, f"{k}_removal")[None]
                     for k in self.removable
@@ -140,14 +142,14 @@ class Watershed(Program):
         """By scenario and source: the least and the greatest load of any plan."""
         pollution, layout = self.pollution(bound), self.layout
         rates = pd.Series(pollution.rate[0]).groupby(layout.source)
-        target = layout.sources.target.to_numpy(int)
+        target = layout.target
         factor = np.broadcast_to(pollution.factor, (len(self.p), len(target)))
         least = rates.min().to_numpy() * self.target_low[target]
         return factor * least, factor * rates.max().to_numpy() * self.target_high[target]
 
     def resource_use(self, bound: str) -> sparse.csr_array:
         """By supply and target: how much of the one a unit of the other takes."""
-        resources = self.case.resources.reset_index(drop=True)
+        resources = self.case.resources
         use = self.covered(resources, ["zone"])
         resource = resources.resource.to_numpy()[use.tocoo().row]
         for name in set(resource):
@@ -157,9 +159,9 @@ class Watershed(Program):
 
     def covered(self, scopes: pd.DataFrame, columns: list[str]) -> sparse.csr_array:
         """By row of `scopes` and target: 1 where they agree in `columns`, or the row is blank."""
-        pairs = matches(scopes, self.targets, columns)
+        row, target = matches(keys(scopes, columns), keys(self.targets, columns))
         shape = len(scopes), len(self.targets)
-        return sparse.csr_array((np.ones(len(pairs)), (pairs.scope, pairs.member)), shape)
+        return sparse.csr_array((np.ones(len(row)), (row, target)), shape)
 
     def _submodel(self, bound: str) -> Submodel:
         pollution, layout, H = self.pollution(bound), self.layout, len(self.p)

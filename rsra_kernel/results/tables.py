@@ -5,8 +5,8 @@ import pandas as pd
 
 from rsra_kernel.interval import Interval
 from rsra_kernel.model.limits import Reliability
+from rsra_kernel.model.lookups import incidence
 from rsra_kernel.model.performance import SLACK, Performance
-from rsra_kernel.model.pollution import incidence
 from rsra_kernel.model.program import OPTIMISTIC, PESSIMISTIC, Program, own_end
 from rsra_kernel.model.watershed import Watershed
 from rsra_kernel.results.rounding import tidy

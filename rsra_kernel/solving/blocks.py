@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
-from rsra_kernel.model.pollution import incidence
+from rsra_kernel.model.lookups import incidence
 from rsra_kernel.model.program import Program
 from rsra_kernel.model.watershed import Watershed
 from rsra_kernel.solving.evaluator import Evaluator

@@ -30,8 +30,6 @@ def suits_cuts(evaluator: Evaluator, bounds: tuple[str, ...]) -> bool:
     Rounds of cuts grow with the number of targets, and blocks with the number of years. A cut adds
     up all years and prices, so it also needs those to be of like size.
     """
-    import os
-
     shed = evaluator.program
     if not isinstance(shed, Watershed):
         return False
@@ -42,9 +40,7 @@ def suits_cuts(evaluator: Evaluator, bounds: tuple[str, ...]) -> bool:
     stake = (shed.submodel(bounds[-1]).e.max(axis=0) * sizes.y).sum()
     alike = stake < 1e3 * sizes.money and (shed.x_high <= sizes.x).all()
     alike &= shed.p[shed.p > 0].min() > 1e-6
-    if os.environ.get("FORM"):
-        return alike and os.environ["FORM"] == "cuts"
-    return bool(alike) and len(shed.p) >= len(shed.x_low) / 2
+    return bool(alike) and len(shed.p) >= 0.6 * len(shed.x_low)
 
 
 class Estimate(NamedTuple):

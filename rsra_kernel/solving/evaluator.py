@@ -20,7 +20,7 @@ class Evaluator:
         self.program, self.solver, self.closed_form = program, solver, closed_form
         self._nests: dict[str, Nest] = {}
         self._recourse: dict[tuple[str, ...], Recourse] = {}
-        self._last: dict[tuple[str, ...], tuple[np.ndarray, bool, np.ndarray]] = {}
+        self._recent: list[tuple[tuple[str, ...], bool, np.ndarray, np.ndarray]] = []
 
     def measure(
         self,
@@ -36,11 +36,7 @@ class Evaluator:
         """
         y: dict[str, np.ndarray] = {}
         for group in [BOUNDS] if linked and bounds else [(bound,) for bound in bounds]:
-            old_x, tidy, found = self._last.get(group, (x * np.nan, False, x))
-            if break_ties > tidy or not np.array_equal(x, old_x):
-                found = self._best(x, group, break_ties)
-                self._last[group] = x, break_ties, found
-            y.update(zip(group, found, strict=True))
+            y.update(zip(group, self._remembered(x, group, break_ties), strict=True))
         return Performance(self.program, x, y)
 
     def forced(self, x: np.ndarray, paying: np.ndarray) -> Performance:
@@ -54,6 +50,21 @@ class Evaluator:
             assert isinstance(self.program, Watershed)
             self._nests[bound] = Nest(self.program.pollution(bound))
         return self._nests[bound]
+
+    def _remembered(self, x: np.ndarray, group: tuple[str, ...], tidy: bool) -> np.ndarray:
+        """`_best`. A search comes back to the same few plans, each time with other rounding."""
+        for n, (old_group, old_tidy, old_x, y) in enumerate(self._recent):
+            if old_group == group and old_tidy >= tidy and (abs(x - old_x) <= 1e-13 * x).all():
+                self._recent.insert(0, self._recent.pop(n))
+                return y
+        y = self._best(x, group, tidy)
+        self._recent = [(group, tidy or self._always_even(group), x, y), *self._recent[:5]]
+        return y
+
+    def _always_even(self, group: tuple[str, ...]) -> bool:
+        """The greedy fill breaks ties whether or not it is asked to."""
+        simple = self.closed_form and len(group) == 1 and isinstance(self.program, Watershed)
+        return simple and not self.nest(group[0]).crossing.any()
 
     def _best(
         self, x: np.ndarray, group: tuple[str, ...], tidy: bool, paying: np.ndarray | None = None

@@ -28,7 +28,7 @@ class Tier(NamedTuple):
 
     allowances: np.ndarray
     entries: np.ndarray
-    """By allowance: its places in `Pollution.weight`."""
+    """A column for each allowance: its places in `Pollution.weight`."""
 
 
 class Nest:
@@ -70,7 +70,7 @@ class Nest:
         self.tiers = []
         for level, count in sorted(set(zip(height[nested], size[nested], strict=True))):
             members = np.flatnonzero(nested & (height == level) & (size == count))
-            self.tiers.append(Tier(members, covers.indptr[members, None] + np.arange(count)))
+            self.tiers.append(Tier(members, covers.indptr[members] + np.arange(count)[:, None]))
 
     def fill(
         self, load: np.ndarray, kept: np.ndarray | float = 1.0
@@ -80,51 +80,47 @@ class Nest:
         Also the most that it could keep for the same penalty, if tied sources gave way to it.
         """
         pollution = self.pollution
-        kept = np.broadcast_to(kept, load.shape).copy()
-        most = kept.copy()
+        # Years go last, so that every step works on long runs of numbers.
+        kept = np.broadcast_to(kept, load.shape).T.copy()
+        most, load = kept.copy(), np.ascontiguousarray(load.T)
         for tier in self.tiers:
             sources = pollution.layout.covers.indices[tier.entries]
-            weight = pollution.weight[:, tier.entries]
-            arriving, before = load[:, sources] * weight, kept[:, sources]
+            weight = pollution.weight.T[tier.entries]
             with np.errstate(divide="ignore", invalid="ignore"):
-                price = np.where(weight > 0, pollution.price[:, sources] / weight, np.inf)
-            room = pollution.allowance[:, tier.allowances, None]
-            after, alone = _share_out(arriving, before, price, room)
-            kept[:, sources] = after
-            most[:, sources] = np.where(alone, after, most[:, sources])
-        return kept, most
+                price = np.where(weight > 0, pollution.price.T[sources] / weight, np.inf)
+            room = pollution.allowance.T[tier.allowances]
+            after, alone = _share_out(load[sources] * weight, kept[sources], price, room)
+            kept[sources], most[sources] = after, np.where(alone, after, most[sources])
+        return kept.T, most.T
 
 
 def _share_out(
     load: np.ndarray, kept: np.ndarray, price: np.ndarray, room: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray]:
-    """Give the room to the dearest first. Arrays are by year, allowance and source.
+    """Give the room to the dearest first. Arrays are by source, allowance and year.
 
     Returns the share that each keeps, and whether it was cut with no equal to share the cut.
     """
-    sent, order = load * kept, np.argsort(-price, axis=-1)
-    running = np.cumsum(np.take_along_axis(sent, order, axis=-1), axis=-1)
-    fitting = (running <= room * (1 + TIE)).sum(axis=-1, keepdims=True)
+    sent, order = load * kept, np.argsort(-price, axis=0)
+    too_much = np.cumsum(_ranked(sent, order), axis=0) > room * (1 + TIE)
     # The price at which the room runs out; −1 if it never does.
-    ranked = np.concatenate(
-        [np.take_along_axis(price, order, axis=-1), -np.ones_like(price[..., :1])], -1
-    )
-    margin = np.take_along_axis(ranked, fitting, axis=-1)
+    margin = np.where(too_much, _ranked(price, order), -1).max(axis=0)
     dearer = (price > margin * (1 + SAME)) | (load == 0)
     tied = ~dearer & (price >= margin * (1 - SAME))
 
     # Tied sources each keep one share of their load, but for those already cut below it.
-    left = np.maximum(room - _total(sent * dearer), 0)
-    below = np.zeros(tied.shape, dtype=bool)
+    left = np.maximum(room - (sent * dearer).sum(axis=0), 0)
+    alone = ~dearer & (~tied | (tied.sum(axis=0) == 1) | (left == 0))
+    untouched = dearer
     while True:
-        sharing = _total(load * (tied & ~below))
-        level = (left - _total(sent * below)) / np.where(sharing > 0, sharing, np.inf)
-        if not (newly := tied & ~below & (kept < level)).any():
-            break
-        below |= newly
-    after = np.where(dearer | below, kept, tied * np.clip(level, 0, kept))
-    return after, ~dearer & (~tied | (_total(tied) == 1) | (left == 0))
+        sharing = (load * tied).sum(axis=0)
+        level = np.maximum(left, 0) / np.where(sharing > 0, sharing, np.inf)
+        if not (below := tied & (kept < level)).any():
+            return np.where(untouched, kept, tied * level), alone
+        left, tied, untouched = left - (sent * below).sum(axis=0), tied & ~below, untouched | below
 
 
-def _total(terms: np.ndarray) -> np.ndarray:
-    return terms.sum(axis=-1, keepdims=True)
+def _ranked(values: np.ndarray, order: np.ndarray) -> np.ndarray:
+    if order.shape[-1] == 1:  # One order for all years is far quicker to apply.
+        return values[order[..., 0], np.arange(order.shape[1])]
+    return np.take_along_axis(values, order, axis=0)

@@ -18,6 +18,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
+from rsra_kernel.model.lookups import incidence
 from rsra_kernel.solving.greedy import Nest
 
 
@@ -43,30 +44,35 @@ class Layers:
         layer, allowance, self._tiers = _in_tiers(can_exceed, nest.parent)
 
         step = np.array(steps)[layer, None]
-        self._sources = step * member[layer] * covers[allowance].toarray()
-        """By cell and source: the step if the one includes the other."""
         self._allowance = np.ascontiguousarray(step * pollution.allowance.T[allowance])
-        self._of_layer = 1.0 * (np.arange(self.count)[:, None] == layer)
-        self._per_unit, self._factor = pollution.per_unit().toarray(), pollution.factor
+        self._layer, self._factor = layer, pollution.factor
+        # An entry for each part of each source in each cell.
+        parts = covers[allowance].multiply(step * member[layer]) @ pollution.layout.parts_of
+        entries = sparse.coo_array(parts)
+        entries.eliminate_zeros()
+        self._cell, self._load = entries.row, entries.data * pollution.rate[0, entries.col]
+        self._source = pollution.layout.source[entries.col]
+        self._x = pollution.layout.package[entries.col]
+        self._in_cell = incidence(self._cell, len(layer))
 
     def pieces(
         self, x: np.ndarray, scenarios: np.ndarray | slice, weights: np.ndarray
     ) -> tuple[np.ndarray, np.ndarray]:
         """By layer, the piece `slope @ x − offset` of its weighted penalty that holds at x."""
-        yearly = len(self._factor) > 1
-        factor, allowance = (
-            self._factor[scenarios if yearly else [0]],
-            self._allowance[:, scenarios],
+        yearly, allowance = len(self._factor) > 1, self._allowance[:, scenarios]
+        factor = self._factor[scenarios if yearly else slice(None)].T[self._source]
+        load = self._load[:, None] * factor
+        counted = self._deciding(self._in_cell @ (load * x[self._x, None]) - allowance).astype(
+            float
         )
-        load = self._sources @ (factor * (self._per_unit @ x)).T
-        counted = self._deciding(load - allowance).astype(float)
-        # By cell and source: the weight of the years in which a unit more of load is paid for.
-        paid = (
-            counted @ (weights[:, None] * factor) if yearly else counted @ weights[:, None] * factor
-        )
-        slope = self._of_layer @ (self._sources * paid) @ self._per_unit
+        # By entry: what a unit more of x is fined, over the years in which its cell decides.
+        if yearly:
+            fined = (counted[self._cell] * load) @ weights
+        else:
+            fined = (counted @ weights)[self._cell] * load[:, 0]
+        slope = np.bincount(self._layer[self._cell] * len(x) + self._x, fined, self.count * len(x))
         counted *= allowance
-        return slope, self._of_layer @ (counted @ weights)
+        return slope.reshape(-1, len(x)), np.bincount(self._layer, counted @ weights, self.count)
 
     def _deciding(self, over: np.ndarray) -> np.ndarray:
         """By cell and scenario: whether the cell's own allowance is what sets its cut."""

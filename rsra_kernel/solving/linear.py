@@ -182,8 +182,10 @@ class LinearProgram:
             if ceiling(self.matrix, cost, columns, rows, duals) < floor + 1e-7 * abs(floor):
                 return None
             found = self._scaled.maximise(cost, columns, rows, -np.inf)
+        if found is not None:
+            return found
         doubtful = must_exist or np.isfinite(rows[:, self._scaled.faint]).any()
-        if found is None and doubtful and not self._scaled.careful:
+        if doubtful and not self._scaled.careful:
             self._use(self._scaled.size, careful=True)
             found = self._scaled.maximise(cost, columns, rows, -np.inf)
         if found is None and must_exist:

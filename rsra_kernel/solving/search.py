@@ -192,13 +192,17 @@ def _branches(node: Node, point: Point, rules: Rules) -> list[Node] | None:
     missed = rules.counted(node.let_off | ((point.depth > 0) & ~node.held))
     deepest_first = np.argsort(-point.depth, kind="stable")
     open_ = deepest_first[(missed & ~node.let_off)[deepest_first]]
-    spare, forced, choices = rules.spare(node.let_off), [], []
+    forced: list[int] = []
+    spare, choices = rules.spare(node.let_off), []
     for budget in np.flatnonzero(rules.spare(missed) < 0):
         own = open_[rules.weights[budget, open_] > 0]
         # When the scenarios are ordered, the one at which the budget runs out cannot be let off,
         # for all that are worse would go with it. Its one row then does the whole job.
         last = int(np.argmax(np.cumsum(rules.weights[budget, own]) > spare[budget]))
-        forced += [s for s in own[last : last + AT_ONCE] if letting_off(s) is None]
+        for switch in own[last : last + AT_ONCE]:
+            # Holding a scenario holds all that are better.
+            if letting_off(switch) is None and not rules.worse(switch)[forced].any():
+                forced.append(switch)
         choices.append(own[0])
     if forced:
         return [holding(forced)]
