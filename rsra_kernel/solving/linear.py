@@ -175,7 +175,7 @@ class LinearProgram:
         floor: float,
         must_exist: bool,
     ) -> Vertex | None:
-        """One solve, or None if no solution reaches `floor`. A doubtful None gets a second opinion."""
+        """One solve; None if nothing reaches `floor`. A doubtful None gets a second opinion."""
         found = self._scaled.maximise(cost, columns, rows, floor)
         if found is not None and not found.finished:
             duals = found.duals[len(cost) :] / self._scaled.row_size

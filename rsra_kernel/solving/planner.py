@@ -121,7 +121,7 @@ class Planner:
         engine = self._engine(query.bounds, query.linked, self._wants_definition(query))
         key = query.at_node(held, let_off)
         if (solution := self._nodes.get(key)) is None:
-            near = node.near and node.near.answer.solution
+            near = None if node.near is None else node.near.answer.solution
             if (solution := engine.solve(query, held, let_off, beat, near)) is None:
                 return None
             self._nodes = dict([*self._nodes.items(), (key, solution)][-REMEMBERED:])

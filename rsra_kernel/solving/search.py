@@ -96,7 +96,7 @@ class Rules:
 
 
 class Ceilings:
-    """What each set of held switches is known to be worth at best. Holding more is worth no more."""
+    """The most that each set of held switches can be worth. Holding more is worth no more."""
 
     def __init__(self, rules: Rules) -> None:
         self.rules, self.held, self.worth = (
@@ -112,7 +112,7 @@ class Ceilings:
             self.worth = np.append(self.worth, score.value + TIE * score.turnover)
 
     def narrowed(self, node: Node, beat: Sequence[float]) -> Node | None:
-        """The node with each switch let off that it would be hopeless to hold; None if it all is."""
+        """The node with each switch let off that is not worth holding; None if it is beaten."""
         lacking = self.held[self.worth < (beat[0] if beat else -1e300)] & ~node.held
         count = lacking.sum(axis=1)
         let_off = self.rules.counted(node.let_off | lacking[count == 1].any(axis=0))
