@@ -14,9 +14,12 @@ from rsra_kernel.inputs.case import Case
 from rsra_kernel.interval import Interval
 from rsra_kernel.model.general import IntervalProgram
 from rsra_kernel.progress import tracked
-from rsra_kernel.results.evaluate import assess
+from rsra_kernel.results.described import Assessment
+from rsra_kernel.results.evaluate import evaluated
+from rsra_kernel.results.plans import read_plan
 from rsra_kernel.results.result import Result
 from rsra_kernel.results.solve import solve
+from rsra_kernel.solving.planner import Planner
 from rsra_kernel.words import count, listing, percent, some_of
 
 COLUMNS = [
@@ -106,6 +109,7 @@ class Record:
                 f"{found if len(p) > 1 else 'there is only one'}. Give each year a scenario."
             )
         self.result, self.time_limit = result, time_limit
+        self.planner = Planner(result.problem, result.solver, time_limit=None)
         names = table.scenario.tolist()
         self.years = [names[n] for n in np.argsort(dates(names) or range(len(names)))]
         self.promises: dict[str, float] = {}
@@ -124,7 +128,7 @@ class Record:
 
     def misses(self, plan: Result) -> pd.DataFrame:
         """The misses of `plan`, with its practices and at least penalty, in the whole record."""
-        tried = assess(self.result.problem, plan, self.result.solver)
+        tried = Assessment(evaluated(self.planner, read_plan(self.planner.program, plan)))
         table = pd.DataFrame(index=self.years)
         if (eta := self.result.eta) is not None:
             benefit = tried.scenarios.set_index("scenario").benefit_pessimistic
