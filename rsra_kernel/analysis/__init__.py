@@ -1,10 +1,12 @@
 """Choosing a plan, and testing it. `frontier` and `highest_eta` are in the top-level package."""
 
+from rsra_kernel.analysis.abatement import removal_costs, uptake
 from rsra_kernel.analysis.choosing import method_map, plan_shifts, price_of_safety
 from rsra_kernel.analysis.compare import compare_plans
 from rsra_kernel.analysis.exceedance import exceedances
 from rsra_kernel.analysis.holdout import choptank_halves, hold_out
 from rsra_kernel.analysis.information import mean_value_plan, value_of_information
+from rsra_kernel.analysis.outlets import outlet_loads
 from rsra_kernel.analysis.prices import shadow_prices
 from rsra_kernel.analysis.sampling import monte_carlo
 from rsra_kernel.analysis.tornado import narrowing
@@ -20,8 +22,11 @@ __all__ = [
     "method_map",
     "monte_carlo",
     "narrowing",
+    "outlet_loads",
     "plan_shifts",
     "price_of_safety",
+    "removal_costs",
     "shadow_prices",
+    "uptake",
     "value_of_information",
 ]

@@ -41,12 +41,17 @@ def method_map(
     base = Request.checked(None, None, "two_step", 1, reliability, measure)
     planner = base.planner(case, solver, time_limit, tables=False)
     program, unlimited = planner.program, unlimited_outcome(planner, base)
+    # Step 1 is blind to the pessimistic promise, so its plan may earn more than any that keeps it.
+    kept = unlimited
+    if base.reliability is not None:
+        kept = unlimited_outcome(planner, replace(base, method="joint"))
     requests = []
     for epsilon in map(
         as_epsilon, listed("epsilons", epsilons) or useful_epsilons(program, unlimited)[:3]
     ):
         asked = replace(base, eta=Interval(0, 0), epsilon=epsilon)
-        ranges = zip(free_eta(program, asked, unlimited), ceiling(planner, asked), strict=True)
+        frees = map(min, free_eta(program, asked, unlimited), free_eta(program, asked, kept))
+        ranges = zip(frees, ceiling(planner, asked), strict=True)
         lows, highs = (_side(free, top, program.sizes.money) for free, top in ranges)
         requests += [replace(asked, eta=Interval(a, b)) for a in lows for b in highs if a <= b]
     together = [replace(request, method="joint") for request in requests]

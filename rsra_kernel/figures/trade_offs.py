@@ -1,7 +1,10 @@
 """The choice of η and ε, laid out: what safety costs, who has a plan, and how the plan moves."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
+from matplotlib.axes import Axes
 
 from rsra_kernel.figures import style
 from rsra_kernel.figures.style import COLOUR, GREY, GROUPS, INK, SIGN, Chart, styled
@@ -10,6 +13,8 @@ from rsra_kernel.results.result import Result
 from rsra_kernel.words import listing, money, percent, span
 
 EPSILON = ["epsilon_low", "epsilon_high"]
+RELIABILITY = ["reliability_low", "reliability_high"]
+AS_ASKED: dict[str, Any] = {"ms": 11, "mfc": "none", "mec": INK, "mew": 1.5, "label": "as asked"}
 PLAN_FROM = {
     "both": ("two_step and joint", GROUPS[0], "o"),
     "joint": ("joint alone", GROUPS[2], "s"),
@@ -21,29 +26,38 @@ MOST_MAPS = 3
 
 @styled
 def frontier(grid: pd.DataFrame, currency: str = "", chosen: Result | None = None) -> Chart:
-    """Expected benefit against the benefit target, a line for each ε of an `rk.frontier`."""
+    """Expected benefit against the benefit target, a line for each ε of an `rk.frontier`.
+
+    With several reliabilities each has its own lines. With no η, it is `benefit_and_reliability`.
+    """
+    if len(grid) and grid.eta_low.isna().all():
+        return benefit_and_reliability(grid, currency, chosen)
     solved = grid[grid.status == "optimal"]
     if not len(solved):
         return style.blank("No point of the grid has a plan that holds on both bounds")
     chart, (eta, sign) = Chart(4.2), _steering(solved)
+    several = len(grid.reindex(columns=RELIABILITY).drop_duplicates()) > 1
+    lines = EPSILON + RELIABILITY * several
     for ax, (bound, f) in zip(chart.subplots(1, 2), style.F.items(), strict=True):
         key = []
-        for n, (epsilon, rows) in enumerate(solved.sort_values(eta).groupby(EPSILON)):
-            label = f"ε = {span(Interval(*epsilon))}"
+        for n, (asked, rows) in enumerate(solved.sort_values(eta).groupby(lines)):
+            label = f"ε = {span(Interval(*asked[:2]))}"
+            label += f", reliability {span(Interval(*asked[2:]))}" if asked[2:] else ""
             key += ax.plot(rows[eta], rows[f], ms=4, label=label, **style.group(n))
         if chosen is not None and chosen.status == "optimal" and chosen.eta is not None:
             at = chosen.eta.low if eta == "eta_low" else chosen.eta.high
-            ring = {"ms": 11, "mfc": "none", "mec": INK, "mew": 1.5, "label": "as asked"}
-            key += ax.plot(at, getattr(chosen, f), "o", **ring)
+            key += ax.plot(at, getattr(chosen, f), "o", **AS_ASKED)
         ax.set_title(f"{bound} figures", color=COLOUR[bound])
         ax.grid()
         ax.locator_params(axis="x", nbins=5)
         style.amount_axis(ax.xaxis, f"Benefit target η{sign}", solved[eta], currency)
         style.amount_axis(ax.yaxis, f"Expected benefit f{SIGN[bound]}", solved[f], currency)
-    chart.key(key, columns=min(len(key), 6))
-    cost = money(np.ptp(solved.f_plus), currency, 3)
+    chart.key(key, columns=min(len(key), 3 if several else 6))
+    cost = np.ptp(solved.f_plus)
     return chart.headline(
-        f"From the boldest plan to the most careful, f⁺ falls by {cost}",
+        f"From the boldest plan to the most careful, f⁺ falls by {money(cost, currency, 3)}"
+        if cost
+        else "Every one of these plans has the same f⁺",
         "Lines give expected benefit against the benefit target, one for each allowed risk.",
     )
 
@@ -56,33 +70,82 @@ def _steering(rows: pd.DataFrame) -> tuple[str, str]:
 @styled
 def benefit_and_risk(grid: pd.DataFrame, currency: str = "") -> Chart:
     """Expected benefit against the allowed risk, from an `rk.frontier` with a single η."""
-    if len(grid[["eta_low", "eta_high"]].drop_duplicates()) != 1:
+    if not _only(grid, EPSILON) or grid.eta_low.isna().any():
         raise ValueError("grid: give a frontier with one η and several ε.")
     grid, eta = grid.sort_values(EPSILON), Interval(grid.eta_low.iloc[0], grid.eta_high.iloc[0])
-    has_plan = grid.status == "optimal"
-    if not has_plan.any():
+    solved = grid[grid.status == "optimal"]
+    if not len(solved):
         return style.blank("At none of these risks is there a plan for this benefit target")
-    f, at = grid[["f_minus", "f_plus"]].where(has_plan), grid.epsilon_low
-    chart, key = Chart(3.9), []
+    chart, cvar = Chart(3.9), "measure" in grid  # Only a frontier under CVaR has that column.
     ax = chart.subplots()
-    ax.fill_between(at, f.f_minus, f.f_plus, step="post", color=style.BAND, alpha=0.3, lw=0)
+    chart.key(_both_bounds(ax, grid, grid.epsilon_low, None if cvar else "post", currency))
+    label = (
+        "Poorest share ε of years that must average" if cvar else "Allowed risk ε of falling below"
+    )
+    style.chance_axis(ax.xaxis, f"{label} {span(eta, currency)}")
+    least, cost = percent(solved.epsilon_low.iloc[0]), solved.f_plus.max() - solved.f_plus.iloc[0]
+    return chart.headline(
+        f"{'Of these, the least ε' if cvar else 'The least risk'} with a plan is {least}, "
+        f"which costs f⁺ {money(cost, currency, 3) if cost else 'nothing'}",
+        f"{'Lines' if cvar else 'Steps'} give both bounds of the expected benefit as more risk "
+        "is allowed.",
+    )
+
+
+@styled
+def benefit_and_reliability(
+    grid: pd.DataFrame, currency: str = "", chosen: Result | None = None
+) -> Chart:
+    """Expected benefit against the promise to the river, from `rk.frontier(reliabilities=…)`."""
+    if "reliability" not in grid or not _only(grid, RELIABILITY):
+        raise ValueError(
+            "grid: give a frontier with several reliabilities, and one η and ε or none."
+        )
+    grid = grid.sort_values(RELIABILITY)
+    solved = grid[grid.status == "optimal"]
+    if not len(solved):
+        return style.blank("At none of these reliabilities is there a plan")
+    end = "reliability_low" if grid.reliability_low.nunique() > 1 else "reliability_high"
+    chart = Chart(4.1)
+    ax = chart.subplots()
+    key = _both_bounds(ax, grid, grid[end], None, currency)
+    if chosen is not None and chosen.status == "optimal" and chosen.request.reliability:
+        at = getattr(chosen.request.reliability, end.removeprefix("reliability_"))
+        key += ax.plot([at, at], np.array([chosen.f_minus, chosen.f_plus]), "o", **AS_ASKED)
+    style.chance_axis(ax.xaxis, "Reliability asked: the chance of meeting every allowance")
+    chart.key(key)
+    cost = solved.f_plus.max() - solved.f_plus.iloc[-1]
+    return chart.headline(
+        f"Of these, the highest reliability with a plan is {percent(solved[end].iloc[-1])}, "
+        f"which costs f⁺ {money(cost, currency, 3) if cost else 'nothing'}",
+        "Lines give both bounds of the expected benefit as more is promised to the river.",
+    )
+
+
+def _only(grid: pd.DataFrame, varied: list[str]) -> bool:
+    """Whether the points of a frontier differ in nothing that was asked but `varied`."""
+    asked = [c for c in ("eta_low", "eta_high", *EPSILON, *RELIABILITY) if c not in varied]
+    return len(grid.reindex(columns=asked).drop_duplicates()) == 1
+
+
+def _both_bounds(
+    ax: Axes, grid: pd.DataFrame, at: pd.Series, step: Any, currency: str
+) -> list[Any]:
+    """Draw f⁻ and f⁺ at each point, or a cross where it has no plan, and give the legend."""
+    has_plan, key = grid.status == "optimal", []
+    f = grid[["f_minus", "f_plus"]].where(has_plan)
+    ax.fill_between(at, f.f_minus, f.f_plus, step=step, color=style.BAND, alpha=0.3, lw=0)
     for bound, column in style.F.items():
-        label = f"f{SIGN[bound]}, {bound}"
-        key += ax.plot(at, f[column], "o-", ds="steps-post", color=COLOUR[bound], label=label)
+        look: dict[str, Any] = {"color": COLOUR[bound], "ms": 6 if len(grid) < 16 else 4}
+        look |= {"ds": f"steps-{step}" if step else "default", "label": f"f{SIGN[bound]}, {bound}"}
+        key += ax.plot(at, f[column], "o-", **look)
     if not has_plan.all():
         floor, none = ax.get_xaxis_transform(), at[~has_plan]
         key += ax.plot(none, 0 * none + 0.04, "x", color=INK, transform=floor, label="no plan")
     ax.margins(y=0.12)
     ax.grid()
-    style.chance_axis(ax.xaxis, f"Allowed risk ε of falling below {span(eta, currency)}")
     style.amount_axis(ax.yaxis, "Expected benefit", f, currency)
-    chart.key(key)
-    least, cost = percent(at[has_plan].iloc[0]), f.f_plus.max() - f.f_plus[has_plan].iloc[0]
-    return chart.headline(
-        f"The least risk with a plan is {least}, which costs f⁺ "
-        f"{money(cost, currency, 3) if cost else 'nothing'}",
-        "Steps give both bounds of the expected benefit as more risk is allowed.",
-    )
+    return key
 
 
 @styled

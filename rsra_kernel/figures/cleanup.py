@@ -1,0 +1,164 @@
+"""Cleaning up: what practices cost, which of them a promise calls on, and what the river gets."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.lines import Line2D
+from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
+
+from rsra_kernel.analysis.exceedance import standings, widest
+from rsra_kernel.analysis.years_ahead import dates
+from rsra_kernel.choices import one_of
+from rsra_kernel.figures import style
+from rsra_kernel.figures.style import COLOUR, GREY, GROUPS, INK, Chart, styled
+from rsra_kernel.model.program import PESSIMISTIC
+from rsra_kernel.results.result import Result
+from rsra_kernel.results.tables import LOW_TO_HIGH
+from rsra_kernel.words import SYMBOLS, listing, money, number, percent, some_of
+
+MOST_ROWS = 24
+
+
+@styled
+def removal_costs(table: pd.DataFrame, currency: str = "", pollutant: str | None = None) -> Chart:
+    """Each practice's cost for a unit of load, beside the penalty, from `analysis.removal_costs`.
+
+    A mark stands for one zone. Left out, `pollutant` is the first that a practice removes.
+    """
+    table = table[(table["count"] == 1) & table.cost_per_removed.notna()]
+    if not len(table):
+        return style.blank("No practice removes any load")
+    known = list(table.pollutant.unique())
+    pollutant = one_of("pollutant", pollutant or known[0], known)
+    table = table[table.pollutant == pollutant]
+    table = table.assign(name=table.practices + " on " + table.activity)
+    ranked = table.groupby("name").cost_per_removed.min().sort_values(kind="stable").index
+    names, unit = ranked[:MOST_ROWS], table.unit.iloc[0] or "unit"
+    table = table[table.name.isin(names)]
+    chart = Chart(1.8 + 0.22 * len(names))
+    ax = chart.subplots()
+    key: list[Any] = []
+    for n, bound in enumerate(LOW_TO_HIGH):
+        rows, colour = table[table.bound == bound], COLOUR[bound]
+        at = names.get_indexer(rows.name)
+        look: dict[str, Any] = {"color": colour, "ms": 5, "alpha": 0.8, "label": f"cost, {bound}"}
+        key += ax.plot(rows.cost_per_removed, at + 0.24 * n - 0.12, "o", **look)
+        key.append(ax.vlines(rows.penalty, at - 0.5, at + 0.5, colour, label=f"penalty, {bound}"))
+    prices = table[["cost_per_removed", "penalty"]].to_numpy()
+    if prices.min() > 0 and prices.max() > 20 * prices.min():
+        ax.set_xscale("log")
+        ax.xaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
+        ax.xaxis.set_minor_formatter(NullFormatter())
+    ax.xaxis.set_major_formatter(FuncFormatter(lambda value, _: number(value)))
+    ax.set_yticks(range(len(names)), [style.short(name, 46) for name in names], size=8.5)
+    symbol = SYMBOLS.get(currency.upper(), currency)
+    ax.set_xlabel(f"Cost per {unit} of {pollutant} removed" + f" ({symbol})" * bool(symbol))
+    ax.set_ylim(len(names) - 0.5, -0.5)
+    ax.grid()
+    chart.key(key)
+    least, most = (money(v, currency, 2) for v in table.cost_per_removed.agg(["min", "max"]))
+    among = f" with the {len(names)} cheapest choices" * (len(ranked) > len(names))
+    return chart.headline(
+        f"Removing one {unit} of {pollutant} costs "
+        f"{least if least == most else f'from {least} to {most}'}{among}",
+        "Dots give each practice's cost in the mean year, and upright lines the penalty.",
+    )
+
+
+@styled
+def uptake(table: pd.DataFrame) -> Chart:
+    """How the activities and practices move as the reliability rises, from `analysis.uptake`."""
+    if not len(table):
+        return style.blank("There are no plans to follow")
+    if table.reliability.isna().any() or table.point.nunique() > table.reliability.nunique():
+        raise ValueError(
+            "table: give the uptake of a frontier with one point for each reliability."
+        )
+    chart, whole = Chart(4.9), table.practice == ""
+    left, right = chart.subplots(1, 2, sharex=True)
+    _amounts(left, table[whole], "activity", "Activities")
+    used = _amounts(right, table[~whole], "practice", "Practices")
+    title = "None of these plans takes a practice"
+    if len(used):
+        title = f"Up to a reliability of {percent(table.reliability.max())}, the plan calls on "
+        title += listing(used, most=4)
+    return chart.headline(title, "Lines give the amount of each activity and of each practice.")
+
+
+def _amounts(ax: Axes, table: pd.DataFrame, kind: str, title: str) -> list[str]:
+    """Draw the activities that move or the practices in use, and name them, the earliest first."""
+    units = table.unit.unique()
+    names = table[kind] if len(units) == 1 else table[kind] + " (" + table.unit + ")"
+    wide = table.groupby(["reliability", names]).amount.sum().unstack()
+    start = wide.iloc[0] if kind == "activity" else 0
+    moved = (wide - start).abs() > 1e-7 * wide.max()
+    movers = list(moved.loc[:, moved.any()].idxmax().sort_values(kind="stable").index)
+    if len(units) > 1:  # Unlike units share an axis only as shares.
+        wide = wide / wide.max()
+        style.chance_axis(ax.yaxis, "Share of its own largest amount")
+    else:
+        style.amount_axis(ax.yaxis, "Amount", wide[movers], "".join(units))
+    drawn = movers[: len(GROUPS)]
+    lines = [
+        ax.plot(wide.index, wide[name], ms=3.5, **style.group(n))[0] for n, name in enumerate(drawn)
+    ]
+    if lines:
+        labels = [" " + style.short(name, 22) for name in drawn]
+        ax.legend(
+            lines, labels, loc="upper center", bbox_to_anchor=(0.5, -0.16), ncols=2, fontsize=8
+        )
+    more = f": the first {len(drawn)} of {len(movers)}" * (len(movers) > len(drawn))
+    ax.set_title(title + more)
+    ax.set_ylim(bottom=0)
+    ax.grid()
+    style.chance_axis(ax.xaxis, "Reliability asked")
+    return movers
+
+
+@styled
+def load_by_year(result: Result, unlimited: Result | None = None) -> Chart:
+    """The pessimistic load under the widest allowance, with the scenarios in the case's order.
+
+    `unlimited` is the same case solved with no promise, drawn behind for comparison.
+    """
+    table = standings(result)
+    if "pollutant" not in table:
+        raise ValueError("Only a watershed has loads and allowances to draw.")
+    if not len(table):
+        return style.blank("There is no plan or no allowance, so there are no loads to show")
+    wanted = f"row == {widest(table)[0]} and bound == '{PESSIMISTIC}'"
+    own, chart = table.query(wanted), Chart(4.3)
+    ax, at, key = chart.subplots(), np.arange(len(own)), []
+    promised = result.request.reliability
+    label = f"with a reliability of {percent(promised.low)}" if promised else "this plan"
+    noun = "year" if dates(own.scenario.tolist()) else "scenario"
+    title = f"The load is within the limit in {some_of((~own.over).sum(), len(own), noun)}"
+    if unlimited is not None and len(unlimited.plan):
+        other = standings(unlimited).query(wanted)
+        key.append(ax.bar(at, other.load, 0.85, color="#CCCCCC", label="with no promise"))
+        title += f", against {(~other.over).sum() or 'none'} with no promise"
+        title += _cost(result, unlimited)
+    key.append(ax.bar(at, own.load, 0.55, color=GROUPS[0], label=label))
+    top = 1.5 * ax.get_ylim()[1]
+    ax.stairs(own.allowance.clip(upper=top), np.arange(len(own) + 1) - 0.5, baseline=None)
+    ax.patches[-1].set(edgecolor=INK, linewidth=1.8)
+    ax.set_ylim(0, min(ax.get_ylim()[1], 0.98 * top))
+    about = f"{style.short(result.problem.title, 40)}: {style.short(own.limit.iloc[0], 34)}"
+    ax.set_title(f"{about.removeprefix(': ')}, on pessimistic figures", color=GREY)
+    ax.grid(axis="y")
+    style.name_ticks(ax, own.scenario)
+    style.amount_axis(ax.yaxis, "Load", ax.get_ylim(), own.unit.iloc[0])
+    chart.key([*key, Line2D([], [], color=INK, lw=1.8, label="limit")])
+    return chart.headline(title, "Bars give the load in each scenario, and a line the limit.")
+
+
+def _cost(result: Result, unlimited: Result) -> str:
+    """The end of a title: what the promise costs, if it costs something on both bounds."""
+    f = np.array([[r.f_minus, r.f_plus] for r in (unlimited, result)], dtype=float)
+    costs = np.sort(f[0] - f[1])
+    if not (costs > 0).all():
+        return ""
+    amounts = dict.fromkeys(money(cost, result.problem.currency, 2) for cost in costs)
+    return f". That costs {' to '.join(amounts)} a year"
