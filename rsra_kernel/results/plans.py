@@ -7,9 +7,11 @@ import numpy as np
 import pandas as pd
 
 from rsra_kernel.errors import CaseError, Problem
+from rsra_kernel.inputs.cell_grid import HEADER_SEARCH, fold
 from rsra_kernel.inputs.findings import Findings
 from rsra_kernel.inputs.schema import Column, Table
-from rsra_kernel.inputs.single_table import read_lone_table
+from rsra_kernel.inputs.single_table import read_grid, read_lone_table
+from rsra_kernel.inputs.workbook import WORKBOOKS, Workbook
 from rsra_kernel.model.packages import JOINER
 from rsra_kernel.model.program import Program
 from rsra_kernel.model.watershed import Watershed
@@ -27,10 +29,27 @@ def read_plan(program: Program, plan: Any) -> np.ndarray:
     if isinstance(plan, Result):
         if plan.outcome.x is None:
             raise CaseError(Problem("plan", f"this result has no plan: it is {plan.status}."))
-        unused = plan.plan[plan.plan.target == 0].assign(practices="")
-        plan = pd.concat([plan.packages, unused]) if len(plan.practices) else plan.plan
+        plan = plan.packages if len(plan.practices) else plan.plan
+    sheets = _sheets(plan) if len(program.x_low) > len(program.targets) else set()
+    if "packages" not in sheets:
+        return _read(program, plan, "plan")
+    x = _read(program, plan, "packages")  # An exported result, whose `plan` sheet has only sums.
+    sums = program.totals(_read(program, plan, "plan") if "plan" in sheets else x)
+    if not np.allclose(program.totals(x), sums, rtol=1e-9, atol=0):
+        cause = "its sheets plan and packages give different targets."
+        raise CaseError(Problem(Path(plan).name, cause, hint="Delete the one that is out of date."))
+    return x
+
+
+def _sheets(plan: Any) -> set[str]:
+    if isinstance(plan, str | Path) and Path(plan).suffix.lower() in WORKBOOKS:
+        return set(map(fold, Workbook(Path(plan).expanduser()).sheets))
+    return set()
+
+
+def _read(program: Program, plan: Any, sheet: str) -> np.ndarray:
     columns = (ACTIVITY, ZONE, PRACTICES) if isinstance(program, Watershed) else (ACTIVITY,)
-    table = Table("plan", tuple(c.name for c in columns), (*columns, TARGET))
+    table = Table(sheet, tuple(c.name for c in columns), (*columns, TARGET))
     options = program.targets[["activity", "zone"]].iloc[program.target_of]
     options = options.assign(
         practices=program.packages.names if isinstance(program, Watershed) else ""
@@ -66,7 +85,7 @@ def read_plan(program: Program, plan: Any) -> np.ndarray:
         else:
             x[n], seen[n] = target, line
     absent = ~np.isin(np.arange(len(program.targets)), program.target_of[list(seen)])
-    if _lists_packages(plan, rows):  # Such a table leaves out what is not in use.
+    if _lists_packages(plan, table):  # Such a table leaves out what is not in use.
         absent &= program.target_low > 0
     if absent.any():
         missing = [_name(i, j, "") for i, j in program.targets[["activity", "zone"]].values[absent]]
@@ -75,10 +94,12 @@ def read_plan(program: Program, plan: Any) -> np.ndarray:
     return x
 
 
-def _lists_packages(plan: Any, rows: pd.DataFrame) -> bool:
+def _lists_packages(plan: Any, table: Table) -> bool:
+    """Whether it has a column of practices, even a blank one."""
     if isinstance(plan, pd.DataFrame):
         return "practices" in plan
-    return bool((rows.practices != "").any()) or Path(plan).stem == "packages"
+    top = read_grid(Path(plan).expanduser(), table).rows[:HEADER_SEARCH]
+    return any(fold(str(cell)) == "practices" for row in top for cell in row)
 
 
 def _key(activity: str, zone: str, practices: str) -> tuple[str, str, frozenset[str]]:
