@@ -82,15 +82,11 @@ def plan_shifts(case: AnyProblem, grid: pd.DataFrame) -> pd.DataFrame:
     """
     program, solved = as_program(case), grid[grid.status == "optimal"]
     targets = program.targets.assign(low=program.target_low, high=program.target_high)
-    table = (
-        solved[["method", "eta_low", "eta_high"]]
-        .rename_axis("point")
-        .reset_index()
-        .merge(targets, how="cross")
-    )
+    asked = solved.filter(["method", "eta_low", "eta_high", "reliability_low", "reliability_high"])
+    table = asked.rename_axis("point").reset_index().merge(targets, how="cross")
     table["total"] = np.ravel([program.totals(np.array(x)) for x in solved.targets])
-    keys = ["point", "method", "eta_low", "eta_high", "activity", "unit"]
-    table = table.groupby(keys, sort=False)[["total", "low", "high"]].sum().reset_index()
+    groups = table.groupby(["point", *asked, "activity", "unit"], sort=False, dropna=False)
+    table = groups[["total", "low", "high"]].sum().reset_index()
     low, high = table.pop("low"), table.pop("high")
     return table.assign(u=tidy(((table.total - low) / (high - low)).fillna(0), 1, digits=9))
 

@@ -183,7 +183,9 @@ def plan_shifts(table: pd.DataFrame, currency: str = "") -> Chart:
     if not len(table):
         return style.blank("There are no plans to follow")
     eta, sign = _steering(table)
-    points = table.drop_duplicates("point").sort_values(eta)
+    by_reliability = "reliability_low" in table and table[eta].nunique() <= 1
+    along = eta.replace("eta", "reliability") if by_reliability else eta
+    points = table.drop_duplicates("point").sort_values(along)
     u = table.pivot(index="point", columns="activity", values="u").loc[points.point]
     swing = (u.max() - u.min()).round(4).sort_values(ascending=False, kind="stable")
     movers = swing.index[swing > 0]
@@ -192,14 +194,18 @@ def plan_shifts(table: pd.DataFrame, currency: str = "") -> Chart:
     chart, key = Chart(4.3), []
     ax = chart.subplots()
     for n, activity in enumerate(movers[: len(GROUPS)]):
-        key += ax.plot(points[eta], u[activity], ms=4, label=activity, **style.group(n))
+        key += ax.plot(points[along], u[activity], ms=4, label=activity, **style.group(n))
     if len(rest := swing.index[len(key) :]):
-        key += ax.plot(points[eta], u[rest], color=GREY, lw=0.7, zorder=1, label="others")[:1]
+        key += ax.plot(points[along], u[rest], color=GREY, lw=0.7, zorder=1, label="others")[:1]
     ax.set(ylim=(-0.04, 1.04), ylabel="Total over the zones, as u")
     ax.grid()
-    style.amount_axis(ax.xaxis, f"Benefit target η{sign}", points[eta], currency)
+    if by_reliability:
+        style.chance_axis(ax.xaxis, "Reliability asked")
+    else:
+        style.amount_axis(ax.xaxis, f"Benefit target η{sign}", points[eta], currency)
     chart.key(key, columns=min(len(key), 5 if max(map(len, movers)) < 16 else 3))
     return chart.headline(
-        f"As the benefit target rises, the plan changes most in {listing(movers[:3])}",
+        f"As the {'reliability' if by_reliability else 'benefit target'} rises, "
+        f"the plan changes most in {listing(movers[:3])}",
         "Lines place each activity's total in its range, from the bottom (0) to the top (1).",
     )
