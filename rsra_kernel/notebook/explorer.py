@@ -1,4 +1,4 @@
-"""Sliders for η and ε that redraw the plan and its risk curves."""
+"""Sliders for η, ε and the reliability that redraw the plan and its risk curves."""
 
 import html
 import math
@@ -11,7 +11,9 @@ from IPython.display import display
 
 from rsra_kernel import figures
 from rsra_kernel.analysis.levels import highest_eta
+from rsra_kernel.choices import MEASURES
 from rsra_kernel.figures.risk import finite_benefits
+from rsra_kernel.interval import Interval
 from rsra_kernel.notebook.display import markup, table_forms
 from rsra_kernel.notebook.parameters import Settings
 from rsra_kernel.progress import in_live_notebook
@@ -20,6 +22,7 @@ from rsra_kernel.words import SYMBOLS, magnitude, percent, span
 
 SECONDS = 20
 """The time limit of each redraw."""
+RELIABILITIES = [Interval(n / 100, n / 100) for n in (*range(10, 50, 10), *range(50, 101, 5))]
 
 
 class Explorer:
@@ -44,7 +47,7 @@ class Explorer:
         """The controls and the pictures, ready to display."""
         run, look = self.run, {"continuous_update": False, "layout": {"width": "95%"}}
         look["style"] = {"description_width": "11em"}
-        start = list(run.eta or ())
+        start = sorted(run.eta or ())
         low, high = self._range(start)
         self._size, word = magnitude(max(abs(low), abs(high)) / 2)
         step = 10 ** math.floor(math.log10((high - low) / self._size / 100))
@@ -68,6 +71,14 @@ class Explorer:
             description="ε",
             **look,
         )
+        shares = sorted({*RELIABILITIES, run.reliability or RELIABILITIES[0]}, key=tuple)
+        self.reliability = widgets.SelectionSlider(
+            options=[("none", ()), *((span(share), tuple(share)) for share in shares)],
+            value=tuple(run.reliability or ()),
+            description="reliability",
+            **look,
+        )
+        self.measure = widgets.Dropdown(options=MEASURES, value=run.measure, description="measure")
         methods = list(dict.fromkeys(["two_step", "joint", run.method]))
         self.method = widgets.Dropdown(
             options=methods, value=run.method, description="method", style=look["style"]
@@ -75,19 +86,20 @@ class Explorer:
         self.keep = widgets.Button(description="Keep this plan")
         self.message, self.shelf = widgets.HTML(), widgets.HTML()
         self.pictures = [widgets.Image(layout={"max_width": "100%"}) for _ in range(2)]
-        for control in (self.eta, self.epsilon, self.method):
+        for control in (self.eta, self.epsilon, self.reliability, self.measure, self.method):
             control.observe(self._solve, "value")
         self.keep.on_click(self._keep)
         self._solve()
-        controls = [self.eta, self.epsilon, widgets.HBox([self.method, self.keep])]
+        choices = widgets.HBox([self.method, self.measure, self.keep])
+        controls = [self.eta, self.epsilon, self.reliability, choices]
         parts = [*controls, self.shelf, self.message, *self.pictures]
         return widgets.VBox(parts, layout={"max_width": "850px"})
 
     def _range(self, start: list[float]) -> tuple[float, float]:
-        """From the poorest benefit of the unlimited plan to past any that can be promised."""
+        """From the poorest benefit of either plan to past any that can be promised."""
         top = highest_eta(self.run.case, 0.5, self.run.solver)
-        values = np.array([*finite_benefits(self.unlimited.scenarios), *top, *start])
-        return figures.style.reach(values)
+        benefits = finite_benefits(self.unlimited.scenarios, self.result.scenarios)
+        return figures.style.reach(np.array([*benefits, *top, *start]))
 
     def _solve(self, _: Any = None) -> None:
         self.keep.disabled, self.message.value = True, "Solving…"
@@ -96,6 +108,8 @@ class Explorer:
                 eta=[float(f"{end * self._size:.12g}") for end in self.eta.value],
                 epsilon=self.epsilon.value,
                 method=self.method.value,
+                reliability=self.reliability.value or None,
+                measure=self.measure.value,
                 time_limit=SECONDS,
             )
             draws = figures.risk_curves, figures.targets
@@ -111,6 +125,9 @@ class Explorer:
         result, currency = self.result, self.run.case.currency
         assert result.eta is not None and result.epsilon is not None
         name = f"η {span(result.eta, currency)}, ε {span(result.epsilon)}, {result.method}"
+        name += ", CVaR" * (result.measure == "cvar")
+        if result.request.reliability is not None:
+            name += f", reliability {span(result.request.reliability)}"
         self.kept[name] = result
         rows = [
             (name, r.f_minus, r.f_plus, r.scenarios.benefit_pessimistic.min())

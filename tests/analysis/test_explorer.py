@@ -1,6 +1,7 @@
 """An error in a widget's callback fails no notebook, so the controls are worked here."""
 
 import pytest
+from planning_cases import covered_field
 from small import one_field
 
 from rsra_kernel import notebook as nb
@@ -39,3 +40,19 @@ def test_an_error_is_shown(explorer, monkeypatch):
     explorer.epsilon.value = 0.2
     assert "division by zero" in explorer.message.value
     assert explorer.keep.disabled
+
+
+def test_the_reliability_starts_as_asked_and_follows_its_slider():
+    explorer = nb.Explorer(nb.settings(covered_field(), reliability=(0.6, 0.9)))
+    explorer.widget()
+    for label in (explorer.reliability.label, "80%", "none"):
+        explorer.reliability.label = label
+        explorer.keep.click()
+    assert [result.f_plus for result in explorer.kept.values()] == [920, 960, 1000]
+
+
+def test_the_measure_can_be_changed(explorer):
+    explorer.epsilon.value = 0.2
+    assert explorer.result.f_plus == 760
+    explorer.measure.value = "cvar"  # The poorest fifth is the dry year, which must earn 100.
+    assert explorer.result.f_plus == 580
