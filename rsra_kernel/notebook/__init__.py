@@ -4,6 +4,7 @@ from rsra_kernel.choices import interval
 from rsra_kernel.notebook.display import say, source, table, warnings_as_text
 from rsra_kernel.notebook.explorer import Explorer
 from rsra_kernel.notebook.parameters import Settings, check_names, settings
+from rsra_kernel.notebook.plain_solver import cross_check, too_large
 from rsra_kernel.words import (
     by_bound,
     count,
@@ -22,6 +23,7 @@ __all__ = [
     "by_bound",
     "check_names",
     "count",
+    "cross_check",
     "interval",
     "listing",
     "money",
@@ -34,5 +36,6 @@ __all__ = [
     "source",
     "span",
     "table",
+    "too_large",
     "warnings_as_text",
 ]
