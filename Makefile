@@ -31,7 +31,7 @@ book: $(VENV)/.book
 notebooks: $(VENV)/.test
 	$(BIN)/python tools/refresh.py $(ONLY)
 
-bench: $(VENV)/.base
+bench: $(VENV)/.test
 	$(BIN)/python benchmarks/run.py
 
 $(BIN)/pip:

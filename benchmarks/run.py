@@ -1,87 +1,38 @@
 """Time the kernel beside the textbook model, check that they agree, and print the ratios.
 
-    python benchmarks/run.py [--seed N] [--patience SECONDS] [--quick]
+    python benchmarks/run.py [PART ...] [--seed N] [--patience SECONDS]
 
-Every measurement has a process of its own, so that its peak memory is its own too. The exit code
-is 1 if any answers disagree. A missed target is printed, but is no error. Needs Linux or macOS.
+The parts are textbook, zones, years and shipped. The exit code is 1 if any answers disagree.
 """
 
 import argparse
-import multiprocessing
 import os
 import platform
-import resource
 import shutil
-import signal
 import sys
-import time
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Iterator
 from functools import partial
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 import textbook
+from additions import with_crossing, with_every_table
 from basins import basin
+from products import products
+from timing import measure
 
 import rsra_kernel as rk
 
-EPSILON, REPEATS = 0.1, 5
+EPSILON = 0.1
 METHODS = ("two_step", "joint")
 SOLVERS = ("highs", "glpk") if shutil.which("glpsol") else ("highs",)
+PARTS = ("textbook", "zones", "years", "shipped")
 
 
-@dataclass(frozen=True)
-class Timing:
-    """`answer` is None if patience ran out, and `seconds` is then a lower limit."""
-
-    seconds: float
-    megabytes: float = float("nan")
-    answer: Any = None
-
-    def __str__(self) -> str:
-        if self.answer is None:
-            return f"over {self.seconds:.0f} s"
-        return f"{self.seconds:.3g} s, {self.megabytes:.0f} MB"
-
-
-def _child(work: Callable[[], Any], repeats: int, pipe: Any) -> None:
-    os.setsid()  # so that a glpsol can be stopped along with us
-    pipe.send("ready")
-    times = []
-    for _ in range(repeats):
-        start = time.perf_counter()
-        answer = work()
-        times.append(time.perf_counter() - start)
-    pipe.send(Timing(min(times), _peak_megabytes(), answer))
-
-
-def _peak_megabytes() -> float:
-    if sys.platform == "darwin":
-        return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e6
-    # On Linux, getrusage would count the parent's peak too.
-    return int(Path("/proc/self/status").read_text().split("VmHWM:")[1].split()[0]) / 1e3
-
-
-def measure(
-    work: Callable[[], Any], repeats: int = REPEATS, patience: float | None = None
-) -> Timing:
-    context = multiprocessing.get_context("spawn")
-    ours, theirs = context.Pipe()
-    (process := context.Process(target=_child, args=(work, repeats, theirs))).start()
-    theirs.close()
-    ours.recv()
-    try:
-        return ours.recv() if ours.poll(patience) else Timing(patience or 0)
-    finally:
-        if process.is_alive():
-            os.killpg(process.pid, signal.SIGKILL)
-        process.join()
-
-
-def kernel(case: rk.Case, *request: Any) -> tuple[Any, Any]:
-    result = rk.solve(case, *request)
+def kernel(case: Any, **request: Any) -> tuple[Any, Any]:
+    result = rk.solve(case, **request)
+    if result.status != "optimal":
+        raise RuntimeError(result.message)
     return result.f_minus, result.f_plus
 
 
@@ -89,96 +40,126 @@ def points(case: rk.Case, *request: Any) -> int:
     return len(rk.frontier(case, *request, progress=False))
 
 
-def binding_eta(case: rk.Case, method: str) -> rk.Interval:
-    """The steering end halfway from free to highest; the other just under what is then met."""
-    grid = rk.frontier(case, None, [EPSILON], method, progress=False)
-    low, high = grid.eta[len(grid) // 2]
-    if method == "joint":
-        return rk.Interval(low, max(low, high - 0.01 * abs(high)))
-    return rk.Interval(low - 0.01 * abs(low), high)
+def binding_etas(case: Any, lift: float = 0.02) -> dict[str, dict[str, Any]]:
+    """A request for each method, whose η is `lift` times f⁺ above what the free plan meets.
+
+    That is η⁺ for `two_step` and η⁻ for `joint`: the end that steers it. The other end is easy.
+    """
+    free = rk.solve(case, method="joint")
+    poorest = int(EPSILON * len(free.scenarios) + 1e-9)
+    low, high = np.sort(free.scenarios.filter(like="benefit"), axis=0)[poorest]
+    step = lift * free.f_plus
+    etas = (
+        rk.Interval(low - 10 * step, high + step / 2),
+        rk.Interval(low + step, max(high, low + step)),
+    )
+    return {
+        method: {"eta": eta, "epsilon": EPSILON, "method": method}
+        for method, eta in zip(METHODS, etas, strict=True)
+    }
 
 
-def agree(ours: tuple[float, float], theirs: tuple[float, float]) -> bool:
-    slack = 1e-5 * abs(ours[1])
-    return abs(ours[1] - theirs[1]) <= slack and ours[0] >= theirs[0] - slack
+def binding_reliabilities(case: rk.Case) -> dict[str, dict[str, Any]]:
+    """A request for each method, halfway from what the free plan reaches to the highest."""
+    reached = rk.solve(case, method="joint").reliability.reached.to_numpy()
+    low, high = (reached + list(rk.highest_reliability(case))) / 2
+    return {
+        "two_step": {"reliability": rk.Interval(0, high), "method": "two_step"},
+        "joint": {"reliability": rk.Interval(low, low), "method": "joint"},
+    }
 
 
-def verdict(met: bool) -> str:
-    return "met" if met else "MISSED"
+def contests(seed: int) -> Iterator[tuple[str, Any, dict[str, dict[str, Any]]]]:
+    planning = with_every_table(basin(seed, 12, 30, ordered=False), seed)
+    for name, case in {
+        "4 zones × 200 ordered years": basin(seed, 4, 200),
+        "4 × 50": basin(seed, 4, 50, ordered=False),
+        "50 × 20": basin(seed, 50, 20, ordered=False),
+        "200 × 10": basin(seed, 200, 10, ordered=False),
+        "4 × 200 ordered, allowances that cross": with_crossing(basin(seed, 4, 200)),
+        "12 × 30, every table": planning,
+    }.items():
+        yield name, case, binding_etas(case)
+    roomy = planning.scaled("allowances", "limit", 1.4)
+    yield "12 × 30, every table, a reliability", roomy, binding_reliabilities(roomy)
+    general = products(seed, 6, 200)
+    yield "general form, 6 × 200", general, binding_etas(general, lift=0.06)
 
 
-def against_textbook(name: str, case: rk.Case, target: int, patience: float) -> bool:
+def against_textbook(seed: int, patience: float) -> bool:
+    """The ratio is that of the textbook model in HiGHS to the kernel with HiGHS."""
     agreed = True
-    for method in METHODS:
-        request = binding_eta(case, method), EPSILON, method
-        ours = {s: measure(partial(kernel, case, *request, s)) for s in SOLVERS}
-        theirs = {
-            s: measure(partial(textbook.solve, case, *request, s), 1, patience) for s in SOLVERS
-        }
-        print(f"\n{name}, {method}")
-        for label, timings in (("kernel", ours), ("textbook", theirs)):
-            for solver, timing in timings.items():
-                same = timing.answer is None or agree(ours["highs"].answer, timing.answer)
-                f = "" if timing.answer is None else "f = [{:,.0f}, {:,.0f}]".format(*timing.answer)
-                print(f"  {label:9}{solver:6}{timing!s:20}{f}{'' if same else '  DISAGREES'}")
-                agreed &= same
-        fastest = min(theirs.values(), key=lambda timing: timing.seconds)
-        ratio = fastest.seconds / ours["highs"].seconds
-        over = "over " * (fastest.answer is None)
-        print(f"  {over}{ratio:.0f}× faster; target {target}×: {verdict(ratio >= target)}")
+    for name, case, requests in contests(seed):
+        for method, request in requests.items():
+            ours = measure(partial(kernel, case, **request), repeats=3)
+            theirs = measure(partial(textbook.solve, case, **request), patience=patience)
+            (f_minus, f_plus), verdict = ours.answer, "not finished"
+            if theirs.answer is not None:
+                slack = 1e-5 * abs(f_plus)
+                same = (
+                    abs(f_plus - theirs.answer[1]) <= slack and f_minus >= theirs.answer[0] - slack
+                )
+                agreed, verdict = agreed and same, "agrees" if same else "DISAGREES"
+            ratio = theirs.seconds / ours.seconds
+            print(
+                f"{name}, {method}: {ours}; textbook {theirs}, {verdict}; {ratio:.0f}×", flush=True
+            )
     return agreed
 
 
-def growth(seed: int) -> None:
-    usual, long, wide = basin(seed, 4, 200), basin(seed, 4, 2000), basin(seed, 10, 200)
-    for method in METHODS:
-        one, many, broad = (
-            measure(partial(kernel, case, binding_eta(case, method), EPSILON, method))
-            for case in (usual, long, wide)
-        )
-        print(f"\nGrowth, {method}\n  4 × 200: {one}\n  10 × 200: {broad}")
-        ratio = many.seconds / one.seconds
-        met = verdict(ratio <= 15 and many.megabytes < 1000)
-        print(f"  4 × 2,000: {many}; {ratio:.1f}×; target 15× and 1 GB: {met}")
-        etas = rk.frontier(usual, None, [EPSILON], method, progress=False).eta.tolist()
-        for name, grid in (
-            ("10 η × 5 ε", (etas, np.linspace(0.05, 0.15, 5).tolist())),
-            ("default grid", (None, None)),
+def many_zones(seed: int) -> None:
+    first: dict[str, float] = {}
+    for zones in (50, 500):
+        case = with_every_table(basin(seed, zones, 30, ordered=False), seed)
+        for name, request in (
+            ("no limit", {"method": "joint"}),
+            ("η", binding_etas(case)["joint"]),
         ):
-            timing = measure(partial(points, usual, *grid, method), 3)
-            ratio = timing.seconds / one.seconds
-            print(
-                f"  frontier, {name}, {timing.answer} points: {timing}; {ratio:.1f} solves; "
-                f"target 10: {verdict(ratio <= 10)}"
-            )
+            timing = measure(partial(kernel, case, **request))
+            ratio = timing.seconds / first.setdefault(name, timing.seconds)
+            print(f"{zones} × 30, every table, joint, {name}: {timing}; {ratio:.1f}×", flush=True)
+
+
+def many_years(seed: int) -> None:
+    for zones, years in ((4, 200), (10, 200), (4, 2000)):
+        case = basin(seed, zones, years)
+        for method, request in binding_etas(case).items():
+            for solver in SOLVERS if years * zones == 800 else ["highs"]:
+                timing = measure(partial(kernel, case, **request, solver=solver), repeats=3)
+                print(f"{zones} × {years} ordered, {method}, {solver}: {timing}", flush=True)
+    for method in METHODS:
+        timing = measure(partial(points, basin(seed, 4, 200), None, None, method), repeats=3)
+        print(f"4 × 200 ordered, {method}, a frontier of {timing.answer} points: {timing}")
 
 
 def shipped() -> None:
-    print("\nThe shipped cases")
-    for name in ("five_sector", "choptank"):
+    for name in ("five_sector", "choptank", "choptank_practices"):
         case = rk.load_case(name)
+        request = {key: getattr(case, key) for key in ("eta", "epsilon", "method", "reliability")}
         for solver in SOLVERS:
-            timing = measure(partial(kernel, case, case.eta, case.epsilon, case.method, solver))
-            print(f"  {name}, {solver}: {timing}; target 1 s: {verdict(timing.seconds < 1)}")
+            print(
+                f"{name}, {solver}: {measure(partial(kernel, case, **request, solver=solver), 5)}"
+            )
 
 
 def main() -> int:
     parser = argparse.ArgumentParser(description="Time the kernel beside the textbook model.")
-    parser.add_argument("--seed", type=int, default=1, help="of the invented basins")
+    parser.add_argument("parts", nargs="*", metavar="PART", help=f"of {PARTS}; by default, all")
+    parser.add_argument("--seed", type=int, default=1, help="of the invented problems")
     parser.add_argument("--patience", type=float, default=120, help="seconds for a textbook solve")
     parser.add_argument("--quick", action="store_true", help="leave the textbook model out")
     args = parser.parse_args()
+    if unknown := set(args.parts) - set(PARTS):
+        parser.error(f"{unknown.pop()!r} is not one of {PARTS}.")
+    parts = set(args.parts or PARTS) - ({"textbook"} if args.quick else set())
     print(f"{platform.machine()}, {os.cpu_count()} cores, Python {platform.python_version()}")
-    agreed = True
-    for name, scenarios, ordered, target in (
-        ("4 zones × 200 ordered scenarios", 200, True, 20),
-        ("4 zones × 50 unordered scenarios", 50, False, 3),
-    ) * (not args.quick):
-        agreed &= against_textbook(
-            name, basin(args.seed, 4, scenarios, ordered), target, args.patience
-        )
-    growth(args.seed)
-    shipped()
+    agreed = "textbook" not in parts or against_textbook(args.seed, args.patience)
+    if "zones" in parts:
+        many_zones(args.seed)
+    if "years" in parts:
+        many_years(args.seed)
+    if "shipped" in parts:
+        shipped()
     return 0 if agreed else 1
 
 

@@ -1,84 +1,96 @@
-"""The model as one would type it into Pyomo: a binary and a big-M for each scenario.
+"""The model as one would type it into Pyomo: a binary and a big-M for each scenario and limit.
 
-It shares no code with the kernel but the reading of the tables. Money is in millions and each
-target in units of its upper end, since GLPK can give a wrong optimum on the raw numbers.
+It is typed from the kernel's arrays, and shares none of the solving. Money is in millions and each
+variable in units of its range, since GLPK can give a wrong optimum on the raw numbers.
 """
 
 from typing import Any
 
+import numpy as np
 import pyomo.environ as pyo
+from scipy import sparse
 
 import rsra_kernel as rk
+from rsra_kernel.model.build import as_program
+from rsra_kernel.model.program import Program, own_end
 
-MILLION, GAP = 1e6, 1e-6
+GAP = 1e-6
 
 
-def add_submodel(m: Any, case: rk.Case, hopeful: bool, eta: float, epsilon: float) -> Any:
-    good, bad = ("high", "low") if hopeful else ("low", "high")
-    m.add_component("up" if hopeful else "down", b := pyo.Block())
-    p = dict(case.scenarios.values)
-    acts = case.activities.set_index(["activity", "zone"])
-    size = acts.target_high
-    sources = case.rates.merge(case.penalties).merge(
-        case.activities[["sector", "activity", "zone"]]
-    )
-    sources["place"] = list(zip(sources.activity, sources.zone, strict=True))
-    sources["load"] = sources[f"rate_{bad}"] * size[sources.place].to_numpy()
-    fine = (sources.load * sources[f"penalty_{bad}"] / MILLION).to_dict()
-    earn, place = (acts[f"benefit_{good}"] * size / MILLION).to_dict(), sources.place.to_dict()
-
-    b.y = pyo.Var(list(place), list(p), bounds=(0, 1))
-    b.z = pyo.Var(list(p), within=pyo.Binary)
+def add_submodel(
+    m: Any,
+    program: Program,
+    bound: str,
+    eta: rk.Interval | None,
+    epsilon: float | None,
+    reliability: rk.Interval | None,
+) -> Any:
+    sub, p, (_, x_size, y_size, money) = program.submodel(bound), program.p, program.sizes
+    m.add_component(bound, b := pyo.Block())
+    b.y = pyo.Var(range(len(p)), range(len(y_size)), within=pyo.NonNegativeReals)
+    b.z, b.over = (pyo.Var(range(len(p)), within=pyo.Binary) for _ in range(2))
     b.rows = pyo.ConstraintList()
-    for s, h in b.y:
-        b.rows.add(b.y[s, h] <= m.x[place[s]])
-    for (k, sector, zone), limits in case.allowances.groupby(["pollutant", "sector", "zone"]):
-        inside = (sources.sector == sector) | (not sector), (sources.zone == zone) | (not zone)
-        load = sources.load[(sources.pollutant == k) & inside[0] & inside[1]]
-        share = (load / load.sum()).to_dict()
-        for h, limit in zip(limits.scenario, limits[f"limit_{good}"] / load.sum(), strict=True):
-            b.rows.add(sum(w * (m.x[place[s]] - b.y[s, h]) for s, w in share.items()) <= limit)
-    for row in case.resources.to_dict("records"):
-        use = acts[f"{row['resource']}_{bad}"] * size / row[f"supply_{good}"]
-        b.rows.add(sum(w * m.x[i, j] for (i, j), w in use.items() if row["zone"] in (j, "")) <= 1)
-    for row in case.demand.to_dict("records"):
-        own = size[row["activity"]]
-        total = sum(w / own.sum() * m.x[row["activity"], j] for j, w in own.items())
-        b.rows.add((row[f"min_{bad}"] / own.sum(), total, row[f"max_{good}"] / own.sum()))
+    x, size, unit = list(m.x.values()), np.append(x_size, y_size), money / 1000
 
-    gross = sum(w * m.x[key] for key, w in earn.items())
-    benefit = {h: gross - sum(w * b.y[s, h] for s, w in fine.items()) for h in p}
-    big_m = eta / MILLION + sum(fine.values())
-    for h in p:
-        b.rows.add(benefit[h] >= eta / MILLION - big_m * b.z[h])
-    b.rows.add(sum(p[h] * b.z[h] for h in p) <= epsilon + 1e-9)
-    b.f = pyo.Expression(expr=sum(p[h] * benefit[h] for h in p))
+    def add(A: Any, variables: list[Any], sides: np.ndarray, let_off: Any = None) -> None:
+        """A v ≥ side, each row divided by its largest term."""
+        A = sparse.csr_array(A * size[: A.shape[1]])
+        for start, stop, side in zip(A.indptr, A.indptr[1:], sides, strict=False):
+            values, columns = A.data[start:stop], A.indices[start:stop]
+            if scale := abs(values).max(initial=0):
+                row = sum(a / scale * variables[n] for a, n in zip(values, columns, strict=True))
+                big_m = max(side - np.minimum(values, 0).sum(), 0) / scale
+                b.rows.add(row + (0 if let_off is None else big_m * let_off) >= side / scale)
+
+    add(-sub.A, x, -sub.b)
+    gross, benefits = sum(c * v for c, v in zip(sub.c * x_size / unit, x, strict=True)), []
+    for h in range(len(p)):
+        (T, W), y = sub.matrices(h), [b.y[h, s] for s in range(len(y_size))]
+        add(sparse.hstack([T, W]), x + y, sub.w[h])
+        fines = sub.e[h] * y_size / unit
+        benefits.append(gross - sum(e * v for e, v in zip(fines, y, strict=True)))
+        if eta is not None:
+            target = own_end(eta, bound) / unit
+            b.rows.add(benefits[h] >= target - (max(target, 0) + fines.sum()) * b.z[h])
+        if reliability is not None:
+            count = len(program.rows)
+            add(T[:count], x, sub.w[h, :count], b.over[h])
+    if eta is not None:
+        b.rows.add(sum(p[h] * b.z[h] for h in b.z) <= epsilon + 1e-9)
+    if reliability is not None:
+        b.rows.add(sum(p[h] * b.over[h] for h in b.over) <= 1 - own_end(reliability, bound) + 1e-9)
+    b.f = pyo.Expression(expr=sum(p_h * benefit for p_h, benefit in zip(p, benefits, strict=True)))
     return b
 
 
 def solve(
-    case: rk.Case, eta: rk.Interval, epsilon: float, method: str, solver: str
+    case: Any,
+    eta: rk.Interval | None = None,
+    epsilon: float | None = None,
+    method: str = "two_step",
+    solver: str = "highs",
+    reliability: rk.Interval | None = None,
 ) -> tuple[float, float]:
     """f⁻ and f⁺. Ties are left to the solver, so f⁻ may be below the kernel's."""
-    m = pyo.ConcreteModel()
-    acts = case.activities.set_index(["activity", "zone"])
-    lowest = (acts.target_low / acts.target_high).to_dict()
-    m.x = pyo.Var(list(lowest), bounds={key: (low, 1) for key, low in lowest.items()})
-    up = add_submodel(m, case, True, eta.high, epsilon)
+    program, m, limits = as_program(case), pyo.ConcreteModel(), (eta, epsilon, reliability)
+    ranges = np.array([program.x_low, program.x_high]) / program.sizes.x
+    m.x = pyo.Var(range(ranges.shape[1]), bounds=dict(enumerate(map(tuple, ranges.T))))
+    up = add_submodel(m, program, "optimistic", *limits)
     if method == "joint":
-        add_submodel(m, case, False, eta.low, epsilon)
+        add_submodel(m, program, "pessimistic", *limits)
     f_plus = _maximise(m, up.f, solver)
 
     # Keep the plan, and find its best pessimistic recourse.
     m.x.fix()
     up.deactivate()
     if method == "two_step":
-        down = add_submodel(m, case, False, eta.low, epsilon)
+        down = add_submodel(m, program, "pessimistic", *limits)
         for key, y in up.y.items():
             down.y[key].setlb(max(y.value - 1e-9, 0))
         for h, z in up.z.items():
-            down.z[h].setlb(round(z.value))
-    return _maximise(m, m.down.f, solver), f_plus
+            down.z[h].setlb(round(z.value or 0))
+    unit = program.sizes.money / 1000
+    return _maximise(m, m.pessimistic.f, solver) * unit, f_plus * unit
 
 
 def _maximise(m: Any, f: Any, solver: str) -> float:
@@ -86,4 +98,4 @@ def _maximise(m: Any, f: Any, solver: str) -> float:
     m.objective = pyo.Objective(expr=f, sense=pyo.maximize)
     name, gap = ("appsi_highs", "mip_rel_gap") if solver == "highs" else ("glpk", "mipgap")
     pyo.assert_optimal_termination(pyo.SolverFactory(name).solve(m, options={gap: GAP}))
-    return pyo.value(f) * MILLION
+    return pyo.value(f)

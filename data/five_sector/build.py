@@ -162,6 +162,7 @@ def build_case() -> rk.Case:
     ]
     allowances = pd.concat(scopes).fillna("").merge(scenarios, how="cross")
     allowances["limit"] *= allowances.multiple
+    allowances = allowances.drop(columns=["probability", "multiple"])
     return rk.make_case(tables | {"allowances": widen(allowances, limit=0.02)}, **SETTINGS)
 
 

@@ -41,16 +41,14 @@ def proven(
     columns and rows, of each one's price times its distance from the bound that the price favours.
     """
     values = claim.values
-    scale = abs(values) + 0.03 * size
+    behind_value = abs(values) + 0.03 * size
     activity = A.sums(A.value * values[A.column])
-    slack = FEASIBLE * A.sums(abs(A.value) * scale[A.column])
+    behind_row = A.sums(abs(A.value) * behind_value[A.column])
+    slack = FEASIBLE * behind_row
     if (activity < rows[0] - slack).any() or (activity > rows[1] + slack).any():
         return False
-
-    charge, behind = A.priced(claim.duals, len(values))
-    reduced = np.where(abs(cost - charge) > NOISE * (abs(cost) + behind), cost - charge, 0)
-    gain = _gain(reduced, values, columns, FEASIBLE * scale)
-    gain += _gain(claim.duals, activity, rows, slack)
+    gain = _gain(_reduced(A, cost, claim.duals), values, columns, behind_value)
+    gain += _gain(claim.duals, activity, rows, behind_row)
     return bool(gain <= OPTIMAL * (abs(cost) @ abs(values)) + claim.resolution)
 
 
@@ -64,15 +62,19 @@ def ceiling(
     """What no point can pass, by the same sum as in `proven`. Any duals give such a limit."""
     row_side = np.where(duals > 0, rows[1], rows[0])
     duals = np.where(np.isfinite(row_side), duals, 0)
-    charge, behind = A.priced(duals, len(cost))
-    reduced = np.where(abs(cost - charge) > NOISE * (abs(cost) + behind), cost - charge, 0)
+    reduced = _reduced(A, cost, duals)
     side = np.where(reduced > 0, columns[1], columns[0])
-    return float(
-        reduced[reduced != 0] @ side[reduced != 0] + duals[duals != 0] @ row_side[duals != 0]
-    )
+    prices, sides = np.append(reduced, duals), np.append(side, row_side)
+    return float(prices[prices != 0] @ sides[prices != 0])
 
 
-def _gain(price: np.ndarray, value: np.ndarray, bounds: np.ndarray, slack: np.ndarray) -> float:
+def _reduced(A: Matrix, cost: np.ndarray, duals: np.ndarray) -> np.ndarray:
+    """By column: what a unit more is worth, once the rows are paid for."""
+    charge, behind = A.priced(duals, len(cost))
+    return np.where(abs(cost - charge) > NOISE * (abs(cost) + behind), cost - charge, 0)
+
+
+def _gain(price: np.ndarray, value: np.ndarray, bounds: np.ndarray, behind: np.ndarray) -> float:
     """What a move to the favoured bounds could win, or a long move toward those that are far."""
     distance = np.where(price > 0, bounds[1] - value, value - bounds[0])
-    return float(abs(price) @ np.clip(distance - slack, 0, 100 * slack / FEASIBLE))
+    return float(abs(price) @ np.clip(distance - FEASIBLE * behind, 0, 10 * behind))

@@ -175,22 +175,23 @@ class LinearProgram:
         floor: float,
         must_exist: bool,
     ) -> Vertex | None:
-        """One solve; None if nothing reaches `floor`. A doubtful None gets a second opinion."""
-        found = self._scaled.maximise(cost, columns, rows, floor)
-        if found is not None and not found.finished:
-            duals = found.duals[len(cost) :] / self._scaled.row_size
-            if ceiling(self.matrix, cost, columns, rows, duals) < floor + 1e-7 * abs(floor):
-                return None
-            found = self._scaled.maximise(cost, columns, rows, -np.inf)
-        if found is not None:
-            return found
-        doubtful = must_exist or np.isfinite(rows[:, self._scaled.faint]).any()
-        if doubtful and not self._scaled.careful:
-            self._use(self._scaled.size, careful=True)
-            found = self._scaled.maximise(cost, columns, rows, -np.inf)
-        if found is None and must_exist:
-            raise SolverError("The solver lost an optimum that it had found.")
-        return found
+        """One solve; None if nothing reaches `floor`. A doubtful verdict gets a second opinion."""
+        try:
+            found = self._scaled.maximise(cost, columns, rows, floor)
+            if found is not None and not found.finished:
+                duals = found.duals[len(cost) :] / self._scaled.row_size
+                if ceiling(self.matrix, cost, columns, rows, duals) < floor + 1e-7 * abs(floor):
+                    return None
+                found = self._scaled.maximise(cost, columns, rows, -np.inf)
+            if found is None and must_exist:
+                raise SolverError("The solver lost an optimum that it had found.")
+            if found or self._scaled.careful or np.isinf(rows[:, self._scaled.faint]).all():
+                return found
+        except SolverError:
+            if self._scaled.careful:
+                raise
+        self._use(self._scaled.size, careful=True)
+        return self._solve(cost, columns, rows, floor, must_exist)
 
 
 def _pair(low: Any, high: Any, count: int) -> np.ndarray:

@@ -77,9 +77,9 @@ class Planner:
 
     def _best(self, query: Query) -> Point | None:
         """Later goals matter only if several plans tie on the first, which is rare."""
-        first = query.first_step if query.linked else query
-        if query.goals[1:] in ((), (LAST_TIES,)) or self._wants_definition(query):
+        if query.goals[1:] in ((), (LAST_TIES,)) or query.forces_recourse:
             return self._found(query).best
+        first = query.first_step if query.linked else query
         lowest, highest = (
             self._found(replace(first, goals=(first.goals[0], goal("ties", weight=sign)))).best
             for sign in (1, -1)
@@ -89,8 +89,9 @@ class Planner:
         # The tie-break weighs any two plans differently, so its best and worst agree only if there
         # is just one.
         x, other = lowest.answer.solution.x, highest.answer.solution.x
-        if (abs(x - other) > SAME_PLAN * (x + 1e-3 * self.program.sizes.x)).any():
-            return self._found(query).best
+        several = (abs(x - other) > SAME_PLAN * (x + 1e-3 * self.program.sizes.x)).any()
+        if (several or self._by_definition) and (best := self._found(query).best):
+            return best
         if query.linked and faults(query.eased(), self.measure(lowest.answer, query)):
             return None
         return lowest
@@ -106,13 +107,14 @@ class Planner:
             return lead
         best = lead.best.scores[0].value
         try:
-            found = search(relax, rules, self.solver, [best], lead.nodes)
+            # If rounding has put that value just out of reach, take the best that is within it.
+            for floor in ([best], []):
+                if (found := search(relax, rules, self.solver, floor, lead.nodes)).best:
+                    return found
         except OutOfTime as stop:
             stop.best, stop.ceiling = stop.best or lead.best, best
             raise
-        if found.best is None:
-            raise SolverError("The solver lost an optimum while breaking a tie.")
-        return found
+        raise SolverError("The solver lost an optimum while breaking a tie.")
 
     def _relax(self, query: Query, node: Node, beat: Sequence[float]) -> Point | None:
         """Solve one node, and measure its plan against the limits."""

@@ -119,7 +119,12 @@ HIGHS_OPTIONS = {
     "simplex_scale_strategy": 0,  # The problem comes scaled.
     "simplex_dual_edge_weight_strategy": 1,  # Steepest-edge weights are dear to renew.
 }
-HIGHS_RETRIES: list[dict[str, Any]] = [{}, {"simplex_strategy": 4}, {"simplex_scale_strategy": 2}]
+HIGHS_RETRIES: list[dict[str, Any]] = [
+    {},
+    {"simplex_strategy": 4},  # primal
+    {"simplex_scale_strategy": 2},
+    {"simplex_scale_strategy": 2, "presolve": "on"},
+]
 """What to change, each time from a fresh start, when a solve ends with no verdict."""
 
 
