@@ -1,4 +1,4 @@
-"""The kernel against the benchmark's plain mixed-integer model, which shares none of its solving."""
+"""The kernel against the benchmark's mixed-integer model, which shares none of its solving."""
 
 import pytest
 import textbook
