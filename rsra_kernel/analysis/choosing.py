@@ -104,6 +104,8 @@ def price_of_safety(result: Result, unlimited: Result) -> str:
     planner = Planner(result.problem, result.solver, None, tables=False)
     program = planner.program
     if np.allclose(x, free, rtol=1e-7, atol=1e-7 * program.sizes.x):
+        if result.request.printed:  # whose limit can be passed by a plan that does not meet it
+            return "The printed rows leave the plan as it was, so no safety is bought."
         return "This much safety is free: the plan with no risk limit already meets the limit."
 
     def amount(value: float) -> str:
