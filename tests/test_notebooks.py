@@ -58,6 +58,16 @@ def test_choptank_shows_why_it_needs_joint(run, tmp_path):
     assert (summary["status"], summary["f_minus"]) == ("lower_infeasible", None)
 
 
+def test_choosing_risk_keeps_to_the_reliability_and_the_measure(run, tmp_path):
+    """Only 3.2 km² keep the dry year within 4 kg, and they earn 90 each on pessimistic figures."""
+    rk.save_case(one_field(), tmp_path / "basin")
+    text = run("05", case="basin", reliability=1, measure="cvar", output_dir="results")
+    assert "On pessimistic figures it earns $288." in text
+    assert re.search(r"20% +\$288 +\$400", text)  # the highest η, with 4 km² on optimistic figures
+    summary = json.loads((tmp_path / "results" / "summary.json").read_text(encoding="utf-8"))
+    assert (summary["reliability"], summary["measure"]) == ([1, 1], "cvar")
+
+
 def test_a_mistyped_parameter_fails_the_run(run):
     with pytest.raises(papermill.PapermillExecutionError, match="Did you mean 'epsilon'"):
         run("01", epsilom=0.1)
