@@ -34,8 +34,8 @@ def solve_model(model: Any, solver: str = "highs", time_limit: float | None = No
         low, high = bounds_of(switches)
         root = Node(rules.held(high < 1), rules.counted(low > 0))
         columns = compiled.lp.columns
-        impossible = (root.held & root.let_off).any() or (low > 1).any() or (high < 0).any()
-        if impossible or (rules.spare(root.let_off) < 0).any() or (columns[0] > columns[1]).any():
+        crossed = (low > 1).any() or (high < 0).any() or (columns[0] > columns[1]).any()
+        if crossed or not rules.allow(root.held, root.let_off):
             return "infeasible"
         point = _best(compiled, objective, rules, root)
     except OutOfTime:

@@ -8,11 +8,14 @@ import numpy as np
 from rsra_kernel.errors import SolverError
 from rsra_kernel.solving.certificate import NOISE, Optimum, ceiling, proven
 from rsra_kernel.solving.matrix import Matrix, fitted
+from rsra_kernel.solving.objective import Objective
 from rsra_kernel.solving.scaled import Scaled
 from rsra_kernel.solving.solvers import Rows, Solver, Vertex
 
 TIE = 1e-9
 """Two values closer than this, relative to the sums behind them, are the same value."""
+DECISIVE = 1e-3
+"""A dual value above this share of the largest cost outweighs all that are too small to see."""
 RESIZES = 24
 
 
@@ -84,33 +87,17 @@ class LinearProgram:
         of `beat`. After each solve `refine` may add rows, and says whether it did.
 
         An optimum is kept exactly, with no tolerance to trade away: whatever has a dual value is
-        held at its bound, which leaves just the optimal solutions. Each optimum is proven. If the
-        proof fails, every column is measured by the value that it took, and the solve is repeated.
+        held at its bound, which leaves just the optimal solutions.
         """
         self._held = np.empty(0), np.empty(0)
         self._use(self._fitted(np.maximum(self.size, abs(np.clip(0, *self.columns)))), False)
         for stage, goal in enumerate(goals):
-            resizes = 0
-            while True:
-                cost = np.append(goal, np.zeros(len(self.size) - len(goal)))
-                floor = beat[0] - 1e-6 * abs(beat[0]) if beat and not stage else -np.inf
-                if (found := self._optimum(cost, floor, must_exist=stage > 0)) is None:
-                    return None
-                values, size = found.values, np.minimum(self.size, self._scaled.size)
-                if not stage:
-                    self.idle = (self.idle + 1) * (found.duals == 0)
-                lead = Score.of(goal, values).against(beat[stage]) if stage < len(beat) else 1
-                if lead >= 0 and refine(values):
-                    self._use(self._fitted(self._scaled.size), self._scaled.careful)
-                elif proven(self.matrix, cost, *self.face(), size, found):
-                    break
-                elif (resizes := resizes + 1) <= RESIZES:
-                    self._use(np.maximum(abs(values), 1e-3 * size), self._scaled.careful)
-                else:
-                    raise SolverError("The solver's answer could not be proven to be the best.")
-            if lead < 0:
+            target = beat[stage] if stage < len(beat) else -np.inf
+            if (found := self._pursue(goal, target, refine, first=not stage)) is None:
                 return None
-            beat, self._held = beat if lead == 0 else (), found.held
+            if Score.of(goal, found.values).against(target) > 0:
+                beat = ()  # It is ahead, whatever the later goals come to.
+            values, self._held = found.values, found.held
         return values
 
     def bookmark(self) -> Any:
@@ -136,36 +123,51 @@ class LinearProgram:
             self._scaled.add_columns(size)
             self._scaled.add_rows(self.matrix)
 
-    def _optimum(self, cost: np.ndarray, floor: float, must_exist: bool) -> Optimum | None:
-        """Solve for the largest costs, hold what they decide, and magnify what is left.
+    def _pursue(
+        self, goal: np.ndarray, target: float, refine: Callable[[np.ndarray], bool], first: bool
+    ) -> Optimum | None:
+        """The proven optimum of one goal; None if there is none, or it is below `target`.
 
-        A solver sees ten digits of the objective. Beside a penalty of 10¹² it cannot see a benefit
-        of 1, nor beside that a scenario of probability 10⁻¹². Most programs need just one round.
+        If the proof fails, each column is measured by the value that it took, and solved again.
         """
-        (columns, rows), size = self.face(), self._scaled.size
-        duals, left, behind = np.zeros(self.matrix.count), cost, abs(cost)
-        reach = behind * size
-        largest = reach.max() or 1.0
-        smallest = reach[(reach > 0) & (columns[0] < columns[1])].min(initial=np.inf)
-        while vertex := self._solve(left / largest, columns, rows, floor / largest, must_exist):
-            values = np.clip(vertex.values, *columns)
-            for bound in columns:  # A value within rounding of a bound is on it.
-                values = np.where(abs(values - bound) <= NOISE * size, bound, values)
-            own = vertex.duals[len(cost) :] * largest / self._scaled.row_size
-            needed = min(abs(cost) @ abs(values) or np.inf, 1e4 * smallest)
-            if largest <= 10 * needed or not left.any():
-                held = _tight(vertex, columns, rows, TIE)
-                return Optimum(values, duals + own, held, TIE * largest)
+        floor, resizes = target - 1e-6 * abs(target) if first else -np.inf, 0
+        while resizes <= RESIZES:
+            cost = np.append(goal, np.zeros(len(self.size) - len(goal)))
+            if (found := self._optimum(cost, floor, must_exist=not first)) is None:
+                return None
+            if first:
+                self.idle = (self.idle + 1) * (found.duals == 0)
+            beaten = Score.of(goal, found.values).against(target) < 0
+            size = np.minimum(self.size, self._scaled.size)
+            if not beaten and refine(found.values):
+                self._use(self._fitted(self._scaled.size), self._scaled.careful)
+            elif proven(self.matrix, cost, *self.face(), size, found):
+                return None if beaten else found
+            else:
+                self._use(np.maximum(abs(found.values), 1e-3 * size), self._scaled.careful)
+                resizes += 1
+        raise SolverError("The solver's answer could not be proven to be the best.")
 
-            held_columns, held_rows = _tight(vertex, columns, rows, 1e-3)
+    def _optimum(self, cost: np.ndarray, floor: float, must_exist: bool) -> Optimum | None:
+        """Solve for the largest costs, hold what they decide, and go on to those that are left."""
+        (columns, rows), size = self.face(), self._scaled.size
+        objective = Objective(cost, size, columns[0] < columns[1], self.matrix)
+        while True:
+            unit = objective.unit
+            vertex = self._solve(objective.left / unit, columns, rows, floor / unit, must_exist)
+            if vertex is None:
+                return None
+            values = _on_bounds(vertex.values, columns, size)
+            duals = unit * vertex.duals[len(cost) :] / self._scaled.row_size
+            if objective.seen_whole(values):
+                held = _tight(vertex, columns, rows, TIE)
+                return Optimum(values, objective.duals + duals, held, resolution=TIE * unit)
+            held_columns, held_rows = _tight(vertex, columns, rows, DECISIVE)
             columns, rows = _holding(columns, held_columns), _holding(rows, held_rows)
-            own[np.isnan(held_rows)] = 0
-            charge, terms = self.matrix.priced(own, len(cost))
-            duals, left, behind = duals + own, left - charge, behind + terms
-            left[(abs(left) <= NOISE * behind) | (columns[0] == columns[1])] = 0
-            largest = min(largest / 10, max(abs(left * size).max(), needed))
+            objective.magnify(
+                values, np.where(np.isnan(held_rows), 0, duals), columns[0] < columns[1]
+            )
             floor, must_exist = -np.inf, True
-        return None
 
     def _solve(
         self,
@@ -198,6 +200,14 @@ def _pair(low: Any, high: Any, count: int) -> np.ndarray:
     bounds = np.empty((2, count))
     bounds[0], bounds[1] = low, high
     return bounds
+
+
+def _on_bounds(values: np.ndarray, columns: np.ndarray, size: np.ndarray) -> np.ndarray:
+    """A value that is outside a bound, or within rounding of it, is put on it."""
+    values = np.clip(values, *columns)
+    for bound in columns:
+        values = np.where(abs(values - bound) <= NOISE * size, bound, values)
+    return values
 
 
 def _holding(bounds: np.ndarray, held: np.ndarray) -> np.ndarray:

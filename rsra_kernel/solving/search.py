@@ -90,6 +90,9 @@ class Rules:
         """By budget: what is left of it. Negative if it is overspent."""
         return self._budgets - self.weights @ z
 
+    def allow(self, held: np.ndarray, let_off: np.ndarray) -> bool:
+        return not (held & let_off).any() and bool((self.spare(let_off) >= 0).all())
+
     def root(self) -> Node:
         nothing = np.zeros(self.weights.shape[1], dtype=bool)
         return Node(nothing, nothing if self.hopeless is None else self.counted(self.hopeless))
@@ -99,11 +102,8 @@ class Ceilings:
     """The most that each set of held switches can be worth. Holding more is worth no more."""
 
     def __init__(self, rules: Rules) -> None:
-        self.rules, self.held, self.worth = (
-            rules,
-            np.empty((0, rules.weights.shape[1]), bool),
-            np.empty(0),
-        )
+        self.rules, self.worth = rules, np.empty(0)
+        self.held = np.empty((0, rules.weights.shape[1]), dtype=bool)
 
     def note(self, node: Node, point: Point | None) -> None:
         if self.rules.one_sided and node.point is None:
@@ -116,11 +116,7 @@ class Ceilings:
         lacking = self.held[self.worth < (beat[0] if beat else -1e300)] & ~node.held
         count = lacking.sum(axis=1)
         let_off = self.rules.counted(node.let_off | lacking[count == 1].any(axis=0))
-        if (
-            (count == 0).any()
-            or (self.rules.spare(let_off) < 0).any()
-            or (let_off & node.held).any()
-        ):
+        if (count == 0).any() or not self.rules.allow(node.held, let_off):
             return None
         return node._replace(let_off=let_off)
 
@@ -184,7 +180,7 @@ def _branches(node: Node, point: Point, rules: Rules) -> list[Node] | None:
 
     def letting_off(switch: int) -> Node | None:
         z = rules.counted(node.let_off | rules.worse(switch))
-        if (rules.spare(z) < 0).any() or (z & node.held).any():
+        if not rules.allow(node.held, z):
             return None
         # Letting a scenario off adds no row as a rule, so the point stands.
         return node._replace(let_off=z, point=point if point.overshoot is None else None)
