@@ -104,14 +104,13 @@ def random_basin(seed):
 
 
 def random_request(case, seed):
-    """Limits near what the unlimited plan does, so that they often bind and sometimes fail."""
+    """Limits just short of the most that can be promised, so that they bind and sometimes fail."""
     rng = np.random.default_rng(seed)
-    table = rk.solve(case, method="joint").scenarios
-    worst = table[["benefit_pessimistic", "benefit_optimistic"]].min().to_numpy()
-    eta = np.sort(worst + rng.uniform([-12, -6], [6, 6])).round(2)
-    return {
-        "eta": tuple(eta.tolist()),
-        "epsilon": (float(rng.choice([0, 0.3, 0.45])),) * 2,
-        "reliability": [(0, 0), (0, 0.5), (0.2, 0.6), (0.5, 0.5), (0.2, 1)][seed % 5],
+    epsilon = (float(rng.choice([0, 0.3, 0.45])),) * 2
+    asked = {
+        "reliability": [(0, 0), (0.2, 0.6), (0, 0.5), (0.2, 0.2), (0, 1)][seed % 5],
         "measure": ["chance", "cvar"][seed // 2 % 2],
     }
+    top = np.maximum(tuple(rk.highest_eta(case, epsilon, **asked)), 0)
+    eta = np.sort(top - rng.uniform(0, [40, 4])).round(2)
+    return asked | {"eta": tuple(eta.tolist()), "epsilon": epsilon}

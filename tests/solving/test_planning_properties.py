@@ -37,8 +37,8 @@ def test_every_table_and_limit_at_once_agrees_with_enumeration(seed, method):
 
 
 def test_each_solver_agrees_with_enumeration(solver):
-    request, expected = enumerated(3, "joint")
-    found = rk.solve(random_basin(3), method="joint", solver=solver, **request)
+    request, expected = enumerated(2, "joint")
+    found = rk.solve(random_basin(2), method="joint", solver=solver, **request)
     assert bounds(found) == pytest.approx(expected, abs=1e-4)
 
 
@@ -98,7 +98,9 @@ def test_practices_equal_the_same_case_written_out_as_activities(seed, method):
     frames["demand"] = frames["demand"][:0]
     short, long = rk.make_case(frames), rk.make_case(written_out(frames))
     request = random_request(short, seed) | {"method": method}
-    assert bounds(rk.solve(short, **request)) == pytest.approx(bounds(rk.solve(long, **request)))
+    result = rk.solve(short, **request)
+    assert len(result.practices)
+    assert bounds(result) == pytest.approx(bounds(rk.solve(long, **request)))
 
 
 @pytest.mark.parametrize("method", METHODS)
