@@ -11,6 +11,7 @@ import nbformat
 import pandas as pd
 import papermill
 import pytest
+from planning_cases import covered_field
 from small import REFERENCE, one_field
 
 import rsra_kernel as rk
@@ -66,6 +67,13 @@ def test_choosing_risk_keeps_to_the_reliability_and_the_measure(run, tmp_path):
     assert re.search(r"20% +\$288 +\$400", text)  # the highest η, with 4 km² on optimistic figures
     summary = json.loads((tmp_path / "results" / "summary.json").read_text(encoding="utf-8"))
     assert (summary["reliability"], summary["measure"]) == ([1, 1], "cvar")
+
+
+def test_the_readers_own_steps_honour_practices_a_reliability_and_cvar(run, tmp_path):
+    rk.save_case(covered_field(), tmp_path / "basin")
+    text = run("03", case="basin", eta=900, epsilon=0.2, reliability=0.8, measure="cvar")
+    assert "Step 2 ends with the status 'optimal', and gives f⁻ = $960." in text
+    assert "agree on f⁺, and on f⁻" in text
 
 
 def test_a_mistyped_parameter_fails_the_run(run):

@@ -136,8 +136,9 @@ def price_of_safety(result: Result, unlimited: Result) -> str:
         before, after = (p @ table.benefits(bound)[likely] for table in tables)
         return f"{'costs' if before >= after else 'gains'} {amount(abs(before - after))}"
 
+    hoped, feared = change("optimistic"), change(PESSIMISTIC)
+    figures = f"optimistic figures, and {feared} on pessimistic ones"
     return (
-        f"On pessimistic figures {', and '.join(gains)}. This much safety "
-        f"{change('optimistic')} a year of expected benefit on optimistic figures, and "
-        f"{change(PESSIMISTIC)} on pessimistic ones."
+        f"On pessimistic figures {', and '.join(gains)}. This much safety {hoped} a year of "
+        f"expected benefit on {'both sets of figures' if hoped == feared else figures}."
     )
