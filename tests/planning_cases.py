@@ -9,6 +9,7 @@ from small import one_field, tables
 import rsra_kernel as rk
 
 
+@cache
 def covered_field(**changes):
     """Exactly 10 km² of rice that earn 100 and lose 1 kg each, with no intervals and no penalty.
 
@@ -29,6 +30,7 @@ def covered_field(**changes):
     return one_field(**texts | changes)
 
 
+@cache
 def two_reaches(**changes):
     """Up to 10 km² in each of two zones. Half of the upper load reaches the mouth, capped at 8."""
     texts = {

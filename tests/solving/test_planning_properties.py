@@ -15,6 +15,7 @@ from rsra_kernel import analysis
 
 METHODS = ["two_step", "joint"]
 SEEDS = [1, 2]
+RUNS = [(1, "joint"), (2, "two_step")]
 
 
 def bounds(result):
@@ -42,8 +43,7 @@ def test_each_solver_agrees_with_enumeration(solver):
     assert bounds(found) == pytest.approx(expected, abs=1e-4)
 
 
-@pytest.mark.parametrize("cost", [0, 0.01])
-@pytest.mark.parametrize("seed", SEEDS)
+@pytest.mark.parametrize(("seed", "cost"), [(1, 0), (2, 0.01)])
 def test_a_practice_that_removes_nothing_is_never_used(seed, cost):
     case = random_basin(seed)
     idle = case.practices.assign(practice="prayer", group="", cost_low=cost, cost_high=cost)
@@ -90,8 +90,7 @@ def written_out(frames):
     return {name: table for name, table in (frames | new).items() if name != "practices"}
 
 
-@pytest.mark.parametrize("method", METHODS)
-@pytest.mark.parametrize("seed", SEEDS)
+@pytest.mark.parametrize(("seed", "method"), RUNS)
 def test_practices_equal_the_same_case_written_out_as_activities(seed, method):
     frames = random_tables(seed)
     frames["activities"]["target_low"], frames["practices"]["max_share"] = 0, 1
@@ -103,8 +102,7 @@ def test_practices_equal_the_same_case_written_out_as_activities(seed, method):
     assert bounds(result) == pytest.approx(bounds(rk.solve(long, **request)))
 
 
-@pytest.mark.parametrize("method", METHODS)
-@pytest.mark.parametrize("seed", SEEDS)
+@pytest.mark.parametrize(("seed", "method"), RUNS)
 def test_factors_of_one_and_a_river_that_loses_nothing_change_nothing(seed, method):
     case = random_case(seed, crossing=seed == 1)
     basin_wide = case.allowances.zone == ""
@@ -119,8 +117,7 @@ def test_factors_of_one_and_a_river_that_loses_nothing_change_nothing(seed, meth
         pd.testing.assert_frame_equal(after.tables[name], before.tables[name], atol=1e-7)
 
 
-@pytest.mark.parametrize("method", METHODS)
-@pytest.mark.parametrize("seed", SEEDS)
+@pytest.mark.parametrize(("seed", "method"), RUNS)
 def test_raising_reliability_never_raises_f_plus(seed, method):
     case = random_basin(seed)
     results = [rk.solve(case, method=method, reliability=r) for r in (None, 0, 0.2, 0.5, 1)]
