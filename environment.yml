@@ -25,7 +25,7 @@ dependencies:
   - pandas>=2.2.2
   - papermill>=2.6
   - psutil
-  - pyomo>=6.9
+  - pyomo>=6.9.2
   - pytest
   - pytest-xdist
   - pyyaml>=6.0

@@ -63,7 +63,7 @@ class Review:
         soil = self.tables["soil"][["activity", "zone"]]
         parts = [self.tables["discharge"][[*soil, "pollutant"]].assign(table="discharge")]
         parts += [soil.assign(pollutant=name, table="soil") for name in SOIL_POLLUTANTS]
-        return pd.concat(parts)
+        return pd.concat([part for part in parts if len(part)] or parts[:1])
 
 
 def among(rows: pd.DataFrame, known: pd.DataFrame, columns: list[str]) -> pd.Series:
