@@ -148,6 +148,7 @@ def _figure(value: float, unit: str, digits: int) -> str:
 def _priced(figure: str, currency: str) -> str:
     symbol = SYMBOLS.get(currency.upper(), currency)
     if len(symbol) == 1 and not symbol.isalpha():
+        figure = re.sub(r"(\.\d)$", r"\g<1>0", figure)  # $4.90, not $4.9
         return f"{'−' * figure.startswith('−')}{symbol}{figure.removeprefix('−')}"
     return f"{figure} {currency}".rstrip()
 

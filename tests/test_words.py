@@ -26,7 +26,7 @@ def test_other_units_take_one(unit):
         ([825.3e6, 1.001e9], ["$825 million", "$1,001 million"]),
         ([2e6, -3.5e6, 0], ["$2.0 million", "−$3.5 million", "$0"]),
         ([1_240_000, 314], ["$1,240,000", "$314"]),
-        ([12.5, -0.0, 1e30, -math.inf], ["$12.5", "$0", "$1e30", "−$∞"]),
+        ([12.5, -0.0, 1e30, -math.inf], ["$12.50", "$0", "$1e30", "−$∞"]),
     ],
 )
 def test_a_column_has_one_magnitude(values, texts):
