@@ -169,12 +169,14 @@ def pooled_stage(shed: Watershed, nest: Nest, bound: str, scenarios: np.ndarray)
     needed = (pools @ is_cut[scenarios].ravel() > 0) & (most > 0)
     counted, count = counted[reached], needed.sum()
     cuts, scenario = counted[:, needed], np.repeat(scenarios, len(first))[needed]
+    # The rows of a single year are too few to be worth a second solve.
+    wide = (np.diff(cuts.indptr) > WIDE) & (len(scenarios) > 1)
     return Stage(
         T=sparse.vstack([-counted @ load, load[needed]], format="csr"),
         W=sparse.vstack([cuts, -sparse.eye_array(count)], format="csr"),
         w=np.append(-allowance[reached], np.zeros(count)),
         row_scenario=np.append(np.repeat(scenarios, covers.shape[0])[reached], scenario),
-        turn=np.append(np.where(np.diff(cuts.indptr) > WIDE, 2, 0), np.ones(count, dtype=int)),
+        turn=np.append(2 * wide, np.ones(count, dtype=int)),
         scenario=scenario,
         cost=np.tile(price[first], len(scenarios))[needed],
         size=np.minimum(most, load @ shed.sizes.x)[needed],

@@ -45,23 +45,22 @@ class Layers:
 
         step = np.array(steps)[layer, None]
         self._allowance = np.ascontiguousarray(step * pollution.allowance.T[allowance])
-        self._layer, self._factor = layer, pollution.factor
         # An entry for each part of each source in each cell.
         parts = covers[allowance].multiply(step * member[layer]) @ pollution.layout.parts_of
         entries = sparse.coo_array(parts)
         entries.eliminate_zeros()
-        self._cell, self._load = entries.row, entries.data * pollution.rate[0, entries.col]
-        self._source = pollution.layout.source[entries.col]
-        self._x = pollution.layout.package[entries.col]
+        self._layer, self._cell, self._x = layer, entries.row, pollution.layout.package[entries.col]
+        self._load = np.ascontiguousarray((entries.data * pollution.yearly_rate[:, entries.col]).T)
+        """By entry: the load of a unit of its x, in each year or in all."""
         self._in_cell = incidence(self._cell, len(layer))
+        self._slope = layer[self._cell] * len(pollution.layout.packages) + self._x
 
     def pieces(
         self, x: np.ndarray, scenarios: np.ndarray | slice, weights: np.ndarray
     ) -> tuple[np.ndarray, np.ndarray]:
         """By layer, the piece `slope @ x − offset` of its weighted penalty that holds at x."""
-        yearly, allowance = len(self._factor) > 1, self._allowance[:, scenarios]
-        factor = self._factor[scenarios if yearly else slice(None)].T[self._source]
-        load = self._load[:, None] * factor
+        yearly, allowance = self._load.shape[1] > 1, self._allowance[:, scenarios]
+        load = self._load[:, scenarios] if yearly else self._load
         counted = self._deciding(self._in_cell @ (load * x[self._x, None]) - allowance).astype(
             float
         )
@@ -70,7 +69,7 @@ class Layers:
             fined = (counted[self._cell] * load) @ weights
         else:
             fined = (counted @ weights)[self._cell] * load[:, 0]
-        slope = np.bincount(self._layer[self._cell] * len(x) + self._x, fined, self.count * len(x))
+        slope = np.bincount(self._slope, fined, self.count * len(x))
         counted *= allowance
         return slope.reshape(-1, len(x)), np.bincount(self._layer, counted @ weights, self.count)
 
