@@ -2,7 +2,7 @@
 
 from rsra_kernel.figures.allowances import binding_limits, loads, room_in_the_river
 from rsra_kernel.figures.cleanup import load_by_year, removal_costs, uptake
-from rsra_kernel.figures.measures import two_measures
+from rsra_kernel.figures.cvar import two_measures
 from rsra_kernel.figures.network import river
 from rsra_kernel.figures.payers import who_pays
 from rsra_kernel.figures.pictures import two_stages, watershed

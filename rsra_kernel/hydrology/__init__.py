@@ -1,6 +1,6 @@
 """From a gauge record to scenarios and allowances.
 
-`flow.read_flow` reads a record in five steps, with the words in `vocabulary`:
+`flow.read_flow` reads a record in five steps, with the words in `gauge_words`:
 
     formats      the file, as rows of cells
     calendars    each value's date, in one cell

@@ -17,7 +17,7 @@ from rsra_kernel.hydrology.allowances import (
     loading_from_years,
 )
 from rsra_kernel.hydrology.flow import read_flow
-from rsra_kernel.hydrology.vocabulary import is_figure
+from rsra_kernel.hydrology.gauge_words import is_figure
 from rsra_kernel.hydrology.years import Classes, scenarios_from_years, water_year_volumes
 from rsra_kernel.inputs.case import Case
 from rsra_kernel.inputs.draft import add_frames

@@ -8,9 +8,10 @@ from statistics import mode
 from typing import Any
 
 from rsra_kernel.errors import Problem
-from rsra_kernel.hydrology import vocabulary as words
+from rsra_kernel.hydrology import gauge_words as words
 from rsra_kernel.hydrology.dates import readings
 from rsra_kernel.hydrology.formats import LOST_PLACE, SPACES
+from rsra_kernel.hydrology.gauge_words import heads, is_figure, plain
 from rsra_kernel.hydrology.rows import (
     Row,
     as_note,
@@ -25,7 +26,6 @@ from rsra_kernel.hydrology.rows import (
     width,
     wording,
 )
-from rsra_kernel.hydrology.vocabulary import heads, is_figure, plain
 from rsra_kernel.inputs.cell_grid import Grid, as_name
 
 LONG_ENOUGH = 11

@@ -12,11 +12,11 @@ from itertools import pairwise
 from typing import Any
 
 from rsra_kernel.errors import CaseError, Problem
-from rsra_kernel.hydrology import vocabulary as words
+from rsra_kernel.hydrology import gauge_words as words
 from rsra_kernel.hydrology.dates import readings
 from rsra_kernel.hydrology.formats import LOST_PLACE, SPACES
+from rsra_kernel.hydrology.gauge_words import as_code, heads, is_figure, plain
 from rsra_kernel.hydrology.rows import Row, as_note, is_summary
-from rsra_kernel.hydrology.vocabulary import as_code, heads, is_figure, plain
 from rsra_kernel.inputs.cell_grid import Grid, as_name
 
 _PARTS = {"year": words.YEAR, "month": words.MONTH, "day": words.DAY}

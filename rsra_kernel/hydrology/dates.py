@@ -9,7 +9,7 @@ from itertools import pairwise
 from typing import Any
 
 from rsra_kernel.errors import Problem
-from rsra_kernel.hydrology.vocabulary import MONTH_NUMBERS
+from rsra_kernel.hydrology.gauge_words import MONTH_NUMBERS
 from rsra_kernel.inputs.cell_grid import Unreadable, as_name
 from rsra_kernel.inputs.findings import Findings
 

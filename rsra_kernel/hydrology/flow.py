@@ -15,9 +15,9 @@ from rsra_kernel.choices import one_of
 from rsra_kernel.errors import Problem
 from rsra_kernel.hydrology.dates import are_months, read_dates
 from rsra_kernel.hydrology.gauge import Record, open_record
+from rsra_kernel.hydrology.gauge_words import DRY, SUMMARY, plain
 from rsra_kernel.hydrology.meaning import Unclear
 from rsra_kernel.hydrology.units import SECONDS, FlowUnit, flow_unit
-from rsra_kernel.hydrology.vocabulary import DRY, SUMMARY, plain
 from rsra_kernel.inputs.cell_grid import Unreadable
 from rsra_kernel.inputs.findings import Findings
 from rsra_kernel.inputs.numerals import NumberError, decimal_marks, marks_shown, read_number

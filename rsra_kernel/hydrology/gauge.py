@@ -7,11 +7,12 @@ from pathlib import Path
 from typing import Any
 
 from rsra_kernel.errors import CaseError, Problem
-from rsra_kernel.hydrology import vocabulary as words
+from rsra_kernel.hydrology import gauge_words as words
 from rsra_kernel.hydrology.block import Block, find_block
 from rsra_kernel.hydrology.calendars import with_whole_dates
 from rsra_kernel.hydrology.dates import readings, with_months_spelled_out
 from rsra_kernel.hydrology.formats import open_grids
+from rsra_kernel.hydrology.gauge_words import as_code, heads, is_figure, plain
 from rsra_kernel.hydrology.meaning import (
     Statements,
     gives_a_figure,
@@ -21,7 +22,6 @@ from rsra_kernel.hydrology.meaning import (
 )
 from rsra_kernel.hydrology.rows import as_note, cell_at
 from rsra_kernel.hydrology.units import flow_units_in
-from rsra_kernel.hydrology.vocabulary import as_code, heads, is_figure, plain
 from rsra_kernel.inputs.cell_grid import as_name, fold
 from rsra_kernel.inputs.findings import Findings
 from rsra_kernel.words import listing, suggest

@@ -9,7 +9,8 @@ import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 
-from rsra_kernel.hydrology import vocabulary as words
+from rsra_kernel.hydrology import gauge_words as words
+from rsra_kernel.hydrology.gauge_words import heads, plain
 from rsra_kernel.hydrology.units import (
     FlowUnit,
     flow_unit,
@@ -17,7 +18,6 @@ from rsra_kernel.hydrology.units import (
     has_a_measure,
     in_brackets,
 )
-from rsra_kernel.hydrology.vocabulary import heads, plain
 from rsra_kernel.words import listing
 
 _FIGURE = re.compile(

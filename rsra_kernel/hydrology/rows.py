@@ -4,10 +4,10 @@ import re
 from collections.abc import Sequence
 from typing import Any
 
-from rsra_kernel.hydrology import vocabulary as words
+from rsra_kernel.hydrology import gauge_words as words
 from rsra_kernel.hydrology.dates import readings
 from rsra_kernel.hydrology.formats import SPACES
-from rsra_kernel.hydrology.vocabulary import heads, is_figure, plain
+from rsra_kernel.hydrology.gauge_words import heads, is_figure, plain
 from rsra_kernel.inputs.cell_grid import Grid, as_name
 
 _WIDTH_AND_TYPE = r"\d+[sdnSDN]"  # Under an RDB heading: 5s 15s 20d 14n.
