@@ -16,8 +16,8 @@ from rsra_kernel.solving.linear import Score
 from rsra_kernel.solving.query import Query, Solution, Term, plan_term
 from rsra_kernel.solving.solvers import OutOfTime, Solver
 
-BUILDS_A_SECOND = 50_000
-"""Pyomo builds and reads no more recourse variables than this. It cannot be stopped part way."""
+BUILDS_A_SECOND = 15_000
+"""About how many y Pyomo builds. That cannot be stopped, so it is not begun without the time."""
 
 
 class Definition:
