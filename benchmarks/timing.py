@@ -34,7 +34,11 @@ def measure(work: Callable[[], Any], repeats: int = 1, patience: float | None = 
     theirs.close()
     ours.recv()
     try:
-        return ours.recv() if ours.poll(patience) else Timing(patience or 0)
+        if not ours.poll(patience):
+            return Timing(patience or 0)
+        timing = ours.recv()
+        process.join()
+        return timing
     finally:
         with suppress(psutil.NoSuchProcess):
             for solver in psutil.Process(process.pid).children(recursive=True):

@@ -6,6 +6,7 @@ import numpy as np
 from scipy import sparse
 
 from rsra_kernel.errors import SolverError
+from rsra_kernel.model.lookups import incidence
 from rsra_kernel.model.pollution import Pollution
 from rsra_kernel.solving.greedy import Nest
 from rsra_kernel.solving.linear import TIE, LinearProgram
@@ -34,7 +35,7 @@ def least_excess(
     """
     layout = nests[0].pollution.layout
     amount = x[layout.package]
-    cut, doubt = _greedy(nests, x)
+    cut, doubt = _greedy(nests, x, even)
     doubt |= not closed_form or paying is not None
     shares = cut[:, :, layout.source]
     doubt = doubt[:, layout.source] & (amount > 0)
@@ -60,27 +61,41 @@ def is_shared(pollution: Pollution, x: np.ndarray, y: np.ndarray) -> bool:
     return several or bool((most > kept + TIE).any())
 
 
-def _greedy(nests: Sequence[Nest], x: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+def _greedy(nests: Sequence[Nest], x: np.ndarray, even: bool) -> tuple[np.ndarray, np.ndarray]:
     """The share cut, by nest, year and source; and by year and source, whether it may be wrong."""
     first, last = nests[0], nests[-1]
-    layout = first.pollution.layout
-    kept, most = first.fill(first.pollution.discharged(x))
+    layout, load = first.pollution.layout, first.pollution.discharged(x)
+    kept, most = first.fill(load)
     doubt = np.tile(first.crossing | last.crossing, (len(kept), 1))
     if len(nests) == 1:
         return 1 - kept[None], doubt
 
-    # Tied sources may share their cut in many ways, and the links pass the choice on. If the even
-    # share costs step 2 no more than the unavoidable cuts do, it is the best.
+    # Tied sources may share their cut in many ways, and the links pass the choice on. Step 2 can do
+    # no better than if it inherited only the unavoidable cuts.
     mixed = layout.parts_of @ (x[layout.package] > 0) > 1  # Its packages are tied with each other.
     most[mixed & (most > 0)] = 1
-    load = last.pollution.discharged(x)
-    then, ideal = last.fill(load, kept)[0], last.fill(load, most)[0]
-    stake = last.pollution.price * load
-    pollutant = layout.sources.pollutant
-    for sources in pollutant.groupby(pollutant).indices.values():
-        paid, least = (((1 - k) * stake)[:, sources].sum(axis=1) for k in (then, ideal))
-        doubt[np.ix_(paid > least * (1 + 1e-12), sources)] = True
-    return 1 - np.array([kept, then]), doubt
+    later_load = last.pollution.discharged(x)
+    ideal, _ = last.fill(later_load, most)
+    if even:  # The even share is the best if it costs step 2 no more than that.
+        shares = kept, last.fill(later_load, kept)[0]
+        regret = _dearer(last.pollution, later_load, shares[1], ideal)
+    else:  # So is cutting only what step 2 would cut anyway, if that costs step 1 no more.
+        taken = first.pollution.counted(load * ideal)
+        spared, _ = first.fill(load * (1 - ideal), taken=taken)
+        shares = ideal + (1 - ideal) * spared, ideal
+        crowded = taken > first.pollution.allowance * (1 + TIE)
+        regret = _dearer(first.pollution, load, shares[0], kept) | crowded.any(axis=1)[:, None]
+    return 1 - np.array(shares), doubt | regret
+
+
+def _dearer(
+    pollution: Pollution, load: np.ndarray, kept: np.ndarray, best: np.ndarray
+) -> np.ndarray:
+    """By year and source: whether its pollutant is fined more with `kept` than with `best`."""
+    pollutant = pollution.layout.sources.pollutant.factorize()[0]
+    same = incidence(pollutant, pollutant.max(initial=0) + 1).T
+    paid, least = (((1 - shares) * pollution.price * load) @ same for shares in (kept, best))
+    return (paid > least * (1 + 1e-12))[:, pollutant]
 
 
 def _by_lp(

@@ -73,13 +73,15 @@ class Nest:
             self.tiers.append(Tier(members, covers.indptr[members] + np.arange(count)[:, None]))
 
     def fill(
-        self, load: np.ndarray, kept: np.ndarray | float = 1.0
+        self, load: np.ndarray, kept: np.ndarray | float = 1.0, taken: np.ndarray | float = 0.0
     ) -> tuple[np.ndarray, np.ndarray]:
         """By year and source: the share of `load` that is kept, which is at most `kept`.
 
         Also the most that it could keep for the same penalty, if tied sources gave way to it.
+        `taken` is the part of each allowance that other loads have used.
         """
         pollution = self.pollution
+        rooms = np.maximum(pollution.allowance - taken, 0).T
         # Years go last, so that every step works on long runs of numbers.
         kept = np.broadcast_to(kept, load.shape).T.copy()
         most, load = kept.copy(), np.ascontiguousarray(load.T)
@@ -88,7 +90,7 @@ class Nest:
             weight = pollution.weight.T[tier.entries]
             with np.errstate(divide="ignore", invalid="ignore"):
                 price = np.where(weight > 0, pollution.price.T[sources] / weight, np.inf)
-            room = pollution.allowance.T[tier.allowances]
+            room = rooms[tier.allowances]
             after, alone = _share_out(load[sources] * weight, kept[sources], price, room)
             kept[sources], most[sources] = after, np.where(alone, after, most[sources])
         return kept.T, most.T

@@ -6,10 +6,15 @@ from additions import with_crossing, with_every_table
 from basins import basin
 from products import products
 from pytest import approx
+from small import random_case
 
 import rsra_kernel as rk
 from rsra_kernel import analysis
+from rsra_kernel.model.build import as_program
 from rsra_kernel.solving import blocks, planner
+from rsra_kernel.solving.evaluator import Evaluator
+from rsra_kernel.solving.recheck import recourse_faults
+from rsra_kernel.solving.solvers import Solver
 
 
 def shaped(seed, shape):
@@ -78,3 +83,15 @@ def test_two_identical_zones_are_told_apart_by_step_two():
     for method in ("two_step", "joint"):
         result = rk.solve(program, method=method)
         assert (result.plan.target.tolist(), result.f_minus, result.f_plus) == ([0, 1], 7, 8)
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_the_closed_forms_of_the_linked_excess_cost_what_the_lp_costs(seed):
+    program = as_program(random_case(seed) if seed % 2 else shaped(seed, "river"))
+    x = program.x_high * np.random.default_rng(seed).choice([0.3, 0.6, 1], len(program.x_high))
+    by_lp = Evaluator(program, Solver(), closed_form=False).measure(x, linked=True)
+    for even in (False, True):
+        found = Evaluator(program, Solver()).measure(x, linked=True, break_ties=even)
+        assert not recourse_faults(found, linked=True)
+        for bound in found.y:
+            assert found.penalties(bound) == approx(by_lp.penalties(bound), rel=1e-8)
