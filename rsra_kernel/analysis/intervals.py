@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import replace
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import pandas as pd
 
@@ -55,11 +55,10 @@ def uncertain_groups(program: Program) -> list[str]:
 def narrowed(program: Program, groups: Iterable[str]) -> Program:
     """The problem with every interval of `groups` replaced by its midpoint."""
     if isinstance(program, IntervalProgram):
-        arrays: dict[str, Any] = dict(program.arrays, probabilities=program.p)
+        given = program.arguments
         for array in (ARRAYS[group] for group in groups):
-            arrays[array] = Interval(*[sum(program.arrays[array]) / 2] * 2)
-        names = {f"{axis}_names": labels for axis, labels in program.names.items()}
-        return IntervalProgram(**arrays, **names, title=program.title, currency=program.currency)
+            given[array] = Interval(*[sum(program.arrays[array]) / 2] * 2)
+        return IntervalProgram(**given)
     assert isinstance(program, Watershed)
     tables, known = program.case.tables, _groups(program.case)
     for cells in (known[group] for group in groups):

@@ -217,7 +217,7 @@ def _case_in(case: Case, years: list[str]) -> Case:
 
 def _program_in(program: IntervalProgram, years: list[str]) -> IntervalProgram:
     kept = [program.scenarios.index(year) for year in years]
-    given: dict[str, Any] = program.arrays | {f"{a}_names": n for a, n in program.names.items()}
+    given = program.arguments
     for name, axes in BY_YEAR.items():
         low, high = program.arrays[name]
         if low.ndim == axes:

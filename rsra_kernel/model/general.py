@@ -74,6 +74,13 @@ class IntervalProgram(Program):
             f"{len(self.recourse)} recourse variables, {len(self.p)} scenarios>"
         )
 
+    @property
+    def arguments(self) -> dict[str, Any]:
+        """The keywords that make this program again, to change before making another."""
+        names = {f"{axis}_names": own for axis, own in self.names.items()}
+        labels = {"title": self.title, "currency": self.currency}
+        return {**self.arrays, "probabilities": self.p, **names, **labels}
+
     def ends(self, bound: str) -> dict[str, np.ndarray]:
         """As x and y are not negative, these ends loosen every row for f⁺ and tighten it for f⁻."""
         a, hopeful = self.arrays, bound == OPTIMISTIC

@@ -48,9 +48,7 @@ class PrintedProgram(IntervalProgram):
 
     def __init__(self, program: IntervalProgram) -> None:
         program.need_signs("ATWe", "as_printed chooses its ends by sign")
-        arrays: dict[str, Any] = program.arrays | {"probabilities": program.p}
-        names: dict[str, Any] = {f"{axis}_names": own for axis, own in program.names.items()}
-        super().__init__(**arrays, **names, title=program.title, currency=program.currency)
+        super().__init__(**program.arguments)
         self.problem = program
 
     def ends(self, bound: str) -> dict[str, np.ndarray]:
