@@ -50,7 +50,9 @@ def quantity(value: float, unit: str, digits: int = 4) -> str:
 
 
 def money(value: float, currency: str = "", digits: int = 4) -> str:
-    """A sum of money: "$6.5 million", "−¥120,000", "3.2 million CHF"."""
+    """A sum of money: "$6.5 million", "−¥120,000", "$3.20", "3.2 million CHF"."""
+    if digits == 4 and _in_cents(value, currency):
+        return _priced(_cents(value), currency)
     return _priced(_figure(value, currency, digits), currency)
 
 
@@ -65,7 +67,10 @@ def column(values: Iterable[float], currency: str = "") -> list[str]:
     least, most = min(sizes), max(sizes)
     size, word = magnitude(max(least, min(most, 1e6)), currency)
     if not word or least < size / 100:
-        return [_priced(in_full(value), currency) for value in values]
+        return [
+            _priced(_cents(value) if _in_cents(value, currency) else in_full(value), currency)
+            for value in values
+        ]
     decimals = max(_decimals(most / size, 4), _decimals(least / size, 2))
     while decimals and all(f"{n / size:.{decimals}f}".endswith("0") for n in sizes):
         decimals -= 1
@@ -77,8 +82,16 @@ def column(values: Iterable[float], currency: str = "") -> list[str]:
 
 
 def percent(probability: float) -> str:
-    """A probability: "5%", "3.125%"."""
-    return f"{number(round(100 * probability, 7))}%"
+    """A share as a percentage, to one decimal: "5%", "9.4%".
+
+    Within 1% of 0 or of 1 it takes more, so that "0.03%" is not "0%" and "99.97%" is not "100%".
+    """
+    value = round(100 * probability, 7)
+    if not abs(value) < HUGE:
+        return f"{in_full(value)}%"
+    margin = min(abs(value), abs(100 - value))
+    decimals = _decimals(margin, 2) if 0 < margin < 1 else 1
+    return f"{in_full(round(value, decimals), 12)}%"
 
 
 def span(interval: Interval, currency: str | None = None) -> str:
@@ -143,6 +156,15 @@ def _figure(value: float, unit: str, digits: int) -> str:
     value = _undusted(value)
     size, word = magnitude(value, unit)
     return f"{in_full(value / size, digits)} {word}".rstrip()
+
+
+def _in_cents(value: float, currency: str) -> bool:
+    """Whether this is a small sum in a plain currency, which people write to the cent."""
+    return bool(currency) and 0.1 <= abs(value) < 1000 and not MULTIPLIED.search(currency)
+
+
+def _cents(value: float) -> str:
+    return f"{_undusted(value):,.2f}".removesuffix(".00").replace("-", "−")
 
 
 def _priced(figure: str, currency: str) -> str:

@@ -60,3 +60,27 @@ def test_parts_of_a_whole():
 def test_bounds_that_agree_are_said_once():
     assert words.by_bound("5%", "5%") == "5% on both pessimistic and optimistic figures"
     assert words.by_bound("9%", "5%") == "9% on pessimistic figures and 5% on optimistic ones"
+
+
+@pytest.mark.parametrize(
+    ("share", "text"),
+    [
+        (3 / 32, "9.4%"),
+        (29 / 32, "90.6%"),
+        (0.05, "5%"),
+        (0.1 + 0.2, "30%"),
+        (0.000312, "0.031%"),
+        (0.99971, "99.971%"),
+        (1, "100%"),
+        (-0.0, "0%"),
+        (-0.125, "−12.5%"),
+    ],
+)
+def test_a_percentage_has_one_decimal_unless_that_hides_a_rare_event(share, text):
+    assert words.percent(share) == text
+
+
+def test_small_sums_are_written_to_the_cent():
+    sums = [3.203, 123.456, 7, 0.0312, 1234.56]
+    assert [words.money(s, "USD") for s in sums] == ["$3.20", "$123.46", "$7", "$0.0312", "$1,235"]
+    assert words.money(3.203, "万元") == "3.203 万元"
