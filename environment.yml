@@ -25,6 +25,7 @@ dependencies:
   - pandas>=2.2.2
   - papermill>=2.6
   - psutil
+  - pyogrio
   - pyomo>=6.9.2
   - pytest
   - pytest-xdist

@@ -1,23 +1,33 @@
-"""Watershed planning under uncertainty: interval two-stage programs with a risk limit."""
+"""Watershed planning under uncertainty: interval two-stage programs with a chance constraint.
 
-from rsra_kernel.analysis.frontier import frontier
-from rsra_kernel.analysis.levels import highest_eta, highest_reliability
-from rsra_kernel.errors import CaseError, CaseWarning, SolverError
-from rsra_kernel.hydrology.basin import case_from_flow
-from rsra_kernel.hydrology.flow import read_flow
-from rsra_kernel.inputs.case import Case, warnings_for
-from rsra_kernel.inputs.load import load_case, make_case
-from rsra_kernel.inputs.save import save_case
-from rsra_kernel.interval import Interval
-from rsra_kernel.model.build import build_model
-from rsra_kernel.model.general import IntervalProgram
-from rsra_kernel.report.export import export_result
-from rsra_kernel.report.page import write_report
-from rsra_kernel.results.evaluate import assess, evaluate
-from rsra_kernel.results.result import Result
-from rsra_kernel.results.solve import solve, solve_lower, solve_upper
-from rsra_kernel.results.store import load_result, save_result
-from rsra_kernel.solving.edited import solve_model
+Start with `rsra_kernel.core`, which is the whole method in a few pages of Pyomo.
+"""
+
+from typing import TYPE_CHECKING
+
+from rsra_kernel._lazy import lazy_names
+
+if TYPE_CHECKING:
+    from rsra_kernel.analysis.frontier import frontier
+    from rsra_kernel.analysis.levels import highest_eta, highest_reliability
+    from rsra_kernel.errors import CaseError, CaseWarning, SolverError
+    from rsra_kernel.hydrology.basin import case_from_flow
+    from rsra_kernel.hydrology.flow import read_flow
+    from rsra_kernel.inputs.case import Case, warnings_for
+    from rsra_kernel.inputs.load import load_case, make_case
+    from rsra_kernel.inputs.save import save_case
+    from rsra_kernel.interval import Interval
+    from rsra_kernel.model.build import build_model
+    from rsra_kernel.model.general import IntervalProgram
+    from rsra_kernel.report.export import export_result
+    from rsra_kernel.report.page import write_report
+    from rsra_kernel.results.evaluate import assess, evaluate
+    from rsra_kernel.results.result import Result
+    from rsra_kernel.results.solve import solve, solve_lower, solve_upper
+    from rsra_kernel.results.store import load_result, save_result
+    from rsra_kernel.solving.edited import solve_model
+
+__version__ = "0.3.0"
 
 __all__ = [
     "Case",
@@ -48,3 +58,5 @@ __all__ = [
     "warnings_for",
     "write_report",
 ]
+
+__getattr__, __dir__ = lazy_names(__name__, __file__)

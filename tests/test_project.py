@@ -56,7 +56,7 @@ def test_every_dependency_is_pinned_to_a_version_that_it_allows():
     pins = {canonicalize_name(name): version for name, version in pins.items()}
     for name, allowed in wanted(*PROJECT["optional-dependencies"]).items():
         assert pins[name] in allowed
-    assert yaml.safe_load(text("CITATION.cff"))["version"] == PROJECT["version"]
+    assert yaml.safe_load(text("CITATION.cff"))["version"] == rk.__version__
 
 
 @pytest.mark.parametrize("module", [rk, analysis, figures, notebook], ids=lambda m: m.__name__)
