@@ -1,7 +1,7 @@
 """Figures. Each returns a Matplotlib figure that shows itself in a notebook, with alt text."""
 
 from rsra_kernel.figures.allowances import binding_limits, loads, room_in_the_river
-from rsra_kernel.figures.cleanup import load_by_year, removal_costs, uptake
+from rsra_kernel.figures.cleanup import cost_curve, load_by_year, removal_costs, uptake
 from rsra_kernel.figures.cvar import two_measures
 from rsra_kernel.figures.network import river
 from rsra_kernel.figures.payers import who_pays
@@ -30,6 +30,7 @@ __all__ = [
     "benefit_and_risk",
     "benefits",
     "binding_limits",
+    "cost_curve",
     "frontier",
     "hold_out",
     "load_against_flow",

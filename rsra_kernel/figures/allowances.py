@@ -9,7 +9,7 @@ from matplotlib.patches import Patch
 from rsra_kernel.analysis.exceedance import exceedances, standings, widest
 from rsra_kernel.figures import style
 from rsra_kernel.figures.risk import known_bounds
-from rsra_kernel.figures.style import COLOUR, GREY, INK, PALE, Chart, styled
+from rsra_kernel.figures.style import COLOUR, GREY, INK, PALE, Chart, Drawing, Target, styled
 from rsra_kernel.figures.trials import tried
 from rsra_kernel.inputs.case import Case
 from rsra_kernel.model.build import AnyProblem, as_program
@@ -25,7 +25,7 @@ OUT_OF_SIGHT = 20
 
 
 @styled
-def room_in_the_river(case: AnyProblem) -> Chart:
+def room_in_the_river(case: AnyProblem, *, ax: Target = None) -> Drawing:
     """Each pollutant's widest allowance by scenario, against the loads that the targets span.
 
     The plans take no practices.
@@ -36,14 +36,14 @@ def room_in_the_river(case: AnyProblem) -> Chart:
         for targets in (program.target_low, program.target_high)
     )
     if not len(largest):
-        return style.blank("This case has no allowances")
+        return style.blank("This case has no allowances", ax)
     drawn = widest(largest)
-    chart, axes = _panels(len(drawn))
-    for ax, row in zip(axes, drawn, strict=True):
-        table = _lay_out(ax, largest[largest.row == row], PESSIMISTIC)
-        key = [_allowance(ax, table, bound) for bound in LOW_TO_HIGH]
+    chart, axes = _panels(ax, len(drawn))
+    for panel, row in zip(axes, drawn, strict=True):
+        table = _lay_out(panel, largest[largest.row == row], PESSIMISTIC)
+        key = [_allowance(panel, table, bound) for bound in LOW_TO_HIGH]
         least = smallest[(smallest.row == row) & (smallest.bound == OPTIMISTIC)]
-        band = ax.stairs(
+        band = panel.stairs(
             table.load[PESSIMISTIC],
             _edges(table),
             baseline=least.set_index("scenario").load[table.index],
@@ -60,25 +60,25 @@ def room_in_the_river(case: AnyProblem) -> Chart:
 
 
 @styled
-def loads(result: Result, across: int = 2) -> Chart:
+def loads(result: Result, across: int = 2, *, ax: Target = None) -> Drawing:
     """The plan's load against each pollutant's widest allowance. The shaded part is over it.
 
     `across` is the most panels in a row.
     """
     whole, bounds = _watershed_loads(result), known_bounds(result.scenarios)
     if not len(whole):
-        return style.blank("There is no plan or no allowance, so there are no loads to show")
+        return style.blank("There is no plan or no allowance, so there are no loads to show", ax)
     drawn = widest(whole)
-    chart, axes = _panels(len(drawn), across)
-    for ax, row in zip(axes, drawn, strict=True):
-        table, key = _lay_out(ax, whole[whole.row == row], bounds[0]), []
+    chart, axes = _panels(ax, len(drawn), across)
+    for panel, row in zip(axes, drawn, strict=True):
+        table, key = _lay_out(panel, whole[whole.row == row], bounds[0]), []
         for bound in bounds:
             load, colour = table.load[bound].to_numpy(), COLOUR[bound]
             within = np.minimum(table.allowance[bound], load)
-            ax.stairs(within, _edges(table), baseline=load, fill=True, color=colour, alpha=0.2)
-            key.append(_allowance(ax, table, bound))
+            panel.stairs(within, _edges(table), baseline=load, fill=True, color=colour, alpha=0.2)
+            key.append(_allowance(panel, table, bound))
             look = {"color": colour, "lw": 1.2, "ls": "--", "label": f"{bound} load"}
-            key += ax.step(_edges(table), np.append(load, load[-1]), where="post", **look)
+            key += panel.step(_edges(table), np.append(load, load[-1]), where="post", **look)
     chart.key(key)
     return chart.headline(
         f"On {bounds[0]} figures the load {_exceeds(whole, drawn, bounds[0])}",
@@ -87,11 +87,11 @@ def loads(result: Result, across: int = 2) -> Chart:
 
 
 @styled
-def binding_limits(result: Result) -> Chart:
+def binding_limits(result: Result, *, ax: Target = None) -> Drawing:
     """The allowances that press hardest: the chance that the load is over each, and how far."""
     bounds, table = known_bounds(result.scenarios), exceedances(result)
     if not len(table):
-        return style.blank("There is no plan or no allowance, so nothing binds")
+        return style.blank("There is no plan or no allowance, so nothing binds", ax)
     is_case = isinstance(result.problem, Case)
     noun, total = "allowance" if is_case else "requirement", len(table) // 2
     table = table[table.bound.isin(bounds)]
@@ -99,10 +99,10 @@ def binding_limits(result: Result) -> Chart:
     exceeded = table.row[table.times_over > 0].nunique()
     reached = table.row[(table.times_over > 0) | (table.at_limit > 0)].unique()
     if not len(reached):
-        return style.blank(f"Every {noun} has room in every scenario")
+        return style.blank(f"Every {noun} has room in every scenario", ax)
     table = table[table.row.isin(reached[:MOST_ROWS])]
 
-    chart, key = Chart(1.9 + 0.36 * table.row.nunique()), []
+    chart, key = style.canvas(ax, 1.9 + 0.36 * table.row.nunique()), []
     often, far = chart.subplots(1, 2, sharey=True)
     for n, bound in enumerate(bounds):
         rows, colour = table[table.bound == bound], COLOUR[bound]
@@ -156,7 +156,10 @@ def _exceeds(table: pd.DataFrame, drawn: list[int], bound: str) -> str:
     return f"exceeds {some}{these} in {some_of(over.sum(), len(over), 'scenario')}"
 
 
-def _panels(number: int, across: int = 2) -> tuple[Chart, list[Any]]:
+def _panels(ax: Target, number: int, across: int = 2) -> tuple[Any, list[Any]]:
+    if ax is not None:
+        given = style.UserAxes(ax)
+        return given, given.subplots(1, number, squeeze=False)[0]
     across = min(across, number)
     down = -(-number // across)
     chart = Chart(3.9 if down == 1 else 1 + 2.4 * down)
@@ -172,7 +175,7 @@ def _lay_out(ax: Any, rows: pd.DataFrame, bound: str) -> pd.DataFrame:
     top = top or rows.allowance[rows.allowance < HUGE].max()
     ax.set(title=style.short(rows.limit.iloc[0], 44), ylim=(0, 1.06 * top if top > 0 else 1))
     ax.grid(axis="y")
-    style.name_ticks(ax, table.index, most=34 if ax.get_gridspec().ncols == 1 else 22)
+    style.name_ticks(ax, table.index, most=34 if ax.get_position().width > 0.5 else 22)
     style.amount_axis(ax.yaxis, "Load", top, rows.unit.iloc[0])
     return table
 

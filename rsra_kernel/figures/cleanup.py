@@ -12,7 +12,7 @@ from rsra_kernel.analysis.exceedance import standings, widest
 from rsra_kernel.analysis.years_ahead import dates
 from rsra_kernel.choices import one_of
 from rsra_kernel.figures import style
-from rsra_kernel.figures.style import COLOUR, GREY, GROUPS, INK, Chart, styled
+from rsra_kernel.figures.style import COLOUR, GREY, GROUPS, INK, Drawing, Target, styled
 from rsra_kernel.model.program import PESSIMISTIC
 from rsra_kernel.results.result import Result
 from rsra_kernel.results.tables import LOW_TO_HIGH
@@ -22,14 +22,16 @@ MOST_ROWS = 24
 
 
 @styled
-def removal_costs(table: pd.DataFrame, currency: str = "", pollutant: str | None = None) -> Chart:
+def removal_costs(
+    table: pd.DataFrame, currency: str = "", pollutant: str | None = None, *, ax: Target = None
+) -> Drawing:
     """Each practice's cost for a unit of load, beside the penalty, from `analysis.removal_costs`.
 
     A mark stands for one zone. Left out, `pollutant` is the first that a practice removes.
     """
     table = table[(table["count"] == 1) & table.cost_per_removed.notna()]
     if not len(table):
-        return style.blank("No practice removes any load")
+        return style.blank("No practice removes any load", ax)
     known = list(table.pollutant.unique())
     pollutant = one_of("pollutant", pollutant or known[0], known)
     table = table[table.pollutant == pollutant]
@@ -37,26 +39,28 @@ def removal_costs(table: pd.DataFrame, currency: str = "", pollutant: str | None
     ranked = table.groupby("name").cost_per_removed.min().sort_values(kind="stable").index
     names, unit = ranked[:MOST_ROWS], table.unit.iloc[0] or "unit"
     table = table[table.name.isin(names)]
-    chart = Chart(1.8 + 0.22 * len(names))
-    ax = chart.subplots()
+    chart = style.canvas(ax, 1.8 + 0.22 * len(names))
+    panel = chart.subplots()
     key: list[Any] = []
     for n, bound in enumerate(LOW_TO_HIGH):
         rows, colour = table[table.bound == bound], COLOUR[bound]
         at = names.get_indexer(rows.name)
         look: dict[str, Any] = {"color": colour, "ms": 5, "alpha": 0.8, "label": f"cost, {bound}"}
-        key += ax.plot(rows.cost_per_removed, at + 0.24 * n - 0.12, "o", **look)
-        key.append(ax.vlines(rows.penalty, at - 0.5, at + 0.5, colour, label=f"penalty, {bound}"))
+        key += panel.plot(rows.cost_per_removed, at + 0.24 * n - 0.12, "o", **look)
+        key.append(
+            panel.vlines(rows.penalty, at - 0.5, at + 0.5, colour, label=f"penalty, {bound}")
+        )
     prices = table[["cost_per_removed", "penalty"]].to_numpy()
     if prices.min() > 0 and prices.max() > 20 * prices.min():
-        ax.set_xscale("log")
-        ax.xaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
-        ax.xaxis.set_minor_formatter(NullFormatter())
-    ax.xaxis.set_major_formatter(FuncFormatter(lambda value, _: number(value)))
-    ax.set_yticks(range(len(names)), [style.short(name, 46) for name in names], size=8.5)
+        panel.set_xscale("log")
+        panel.xaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
+        panel.xaxis.set_minor_formatter(NullFormatter())
+    panel.xaxis.set_major_formatter(FuncFormatter(lambda value, _: number(value)))
+    panel.set_yticks(range(len(names)), [style.short(name, 46) for name in names], size=8.5)
     symbol = SYMBOLS.get(currency.upper(), currency)
-    ax.set_xlabel(f"Cost per {unit} of {pollutant} removed" + f" ({symbol})" * bool(symbol))
-    ax.set_ylim(len(names) - 0.5, -0.5)
-    ax.grid()
+    panel.set_xlabel(f"Cost per {unit} of {pollutant} removed" + f" ({symbol})" * bool(symbol))
+    panel.set_ylim(len(names) - 0.5, -0.5)
+    panel.grid()
     chart.key(key)
     least, most = (money(v, currency, 2) for v in table.cost_per_removed.agg(["min", "max"]))
     among = f" with the {len(names)} cheapest choices" * (len(ranked) > len(names))
@@ -68,15 +72,15 @@ def removal_costs(table: pd.DataFrame, currency: str = "", pollutant: str | None
 
 
 @styled
-def uptake(table: pd.DataFrame) -> Chart:
+def uptake(table: pd.DataFrame, *, ax: Target = None) -> Drawing:
     """How the activities and practices move as the reliability rises, from `analysis.uptake`."""
     if not len(table):
-        return style.blank("There are no plans to follow")
+        return style.blank("There are no plans to follow", ax)
     if table.reliability.isna().any() or table.point.nunique() > table.reliability.nunique():
         raise ValueError(
             "table: give the uptake of a frontier with one point for each reliability."
         )
-    chart, whole = Chart(4.9), table.practice == ""
+    chart, whole = style.canvas(ax, 4.9), table.practice == ""
     left, right = chart.subplots(1, 2, sharex=True)
     _amounts(left, table[whole], "activity", "Activities")
     used = _amounts(right, table[~whole], "practice", "Practices")
@@ -85,6 +89,49 @@ def uptake(table: pd.DataFrame) -> Chart:
         title = f"Up to a reliability of {percent(table.reliability.max())}, the plan calls on "
         title += listing(used, most=4)
     return chart.headline(title, "Lines give the amount of each activity and of each practice.")
+
+
+@styled
+def cost_curve(
+    table: pd.DataFrame, currency: str = "", budget: float | None = None, *, ax: Target = None
+) -> Drawing:
+    """Draw the least cost of each cut in today's load: the abatement cost curve.
+
+    Parameters
+    ----------
+    table : DataFrame
+        From `analysis.cost_curve`. A cut with no plan is marked with a cross.
+    currency : str, optional
+        The case's currency.
+    budget : float, optional
+        A sum to mark with a line. The title then names the deepest of these cuts that it pays for.
+    ax : Axes, optional
+        Where to draw.
+
+    Returns
+    -------
+    Figure
+    """
+    table = table.sort_values("cut")
+    costs = table[[f"cost_{bound}" for bound in LOW_TO_HIGH]].astype(float)
+    costs = costs.where(table.status == "optimal").set_axis(LOW_TO_HIGH, axis=1)
+    dearest = costs[PESSIMISTIC].dropna()
+    if not len(dearest):
+        return style.blank("None of these cuts has a plan", ax)
+    chart = style.canvas(ax, 4.1)
+    panel = chart.subplots()
+    key = style.both_bounds(panel, table.cut, costs, table.status)
+    deepest, most = table.cut[dearest.index[-1]], money(dearest.iloc[-1], currency)
+    title = f"A cut of {percent(deepest)} in today's load costs up to {most} more than today"
+    if budget is not None:
+        key.append(panel.axhline(budget, color=INK, lw=1, ls="--", label="budget"))
+        bought = table.cut[dearest.index[dearest <= budget * (1 + 1e-9)]]
+        cut = f"a cut of {percent(bought.max())}" if len(bought) else "none"
+        title = f"Of these cuts in today's load, {money(budget, currency)} is sure to pay for {cut}"
+    style.chance_axis(panel.xaxis, "Cut in today's load")
+    style.amount_axis(panel.yaxis, "Cost, over today's", costs, currency)
+    chart.key(key, columns=5)
+    return chart.headline(title, "Lines give the least cost of each cut.")
 
 
 def _amounts(ax: Axes, table: pd.DataFrame, kind: str, title: str) -> list[str]:
@@ -118,7 +165,7 @@ def _amounts(ax: Axes, table: pd.DataFrame, kind: str, title: str) -> list[str]:
 
 
 @styled
-def load_by_year(result: Result, unlimited: Result | None = None) -> Chart:
+def load_by_year(result: Result, unlimited: Result | None = None, *, ax: Target = None) -> Drawing:
     """The pessimistic load under the widest allowance, with the scenarios in the case's order.
 
     `unlimited` is the same case solved with no promise, drawn behind for comparison.
@@ -127,29 +174,29 @@ def load_by_year(result: Result, unlimited: Result | None = None) -> Chart:
     if "pollutant" not in table:
         raise ValueError("Only a watershed has loads and allowances to draw.")
     if not len(table):
-        return style.blank("There is no plan or no allowance, so there are no loads to show")
+        return style.blank("There is no plan or no allowance, so there are no loads to show", ax)
     wanted = f"row == {widest(table)[0]} and bound == '{PESSIMISTIC}'"
-    own, chart = table.query(wanted), Chart(4.3)
-    ax, at, key = chart.subplots(), np.arange(len(own)), []
+    own, chart = table.query(wanted), style.canvas(ax, 4.3)
+    panel, at, key = chart.subplots(), np.arange(len(own)), []
     promised = result.request.reliability
     label = f"with a reliability of {percent(promised.low)}" if promised else "this plan"
     noun = "year" if dates(own.scenario.tolist()) else "scenario"
     title = f"The load is within the limit in {some_of((~own.over).sum(), len(own), noun)}"
     if unlimited is not None and len(unlimited.plan):
         other = standings(unlimited).query(wanted)
-        key.append(ax.bar(at, other.load, 0.85, color="#CCCCCC", label="with no promise"))
+        key.append(panel.bar(at, other.load, 0.85, color="#CCCCCC", label="with no promise"))
         title += f", against {(~other.over).sum() or 'none'} with no promise"
         title += _cost(result, unlimited)
-    key.append(ax.bar(at, own.load, 0.55, color=GROUPS[0], label=label))
-    top = 1.5 * ax.get_ylim()[1]
-    ax.stairs(own.allowance.clip(upper=top), np.arange(len(own) + 1) - 0.5, baseline=None)
-    ax.patches[-1].set(edgecolor=INK, linewidth=1.8)
-    ax.set_ylim(0, min(ax.get_ylim()[1], 0.98 * top))
+    key.append(panel.bar(at, own.load, 0.55, color=GROUPS[0], label=label))
+    top = 1.5 * panel.get_ylim()[1]
+    panel.stairs(own.allowance.clip(upper=top), np.arange(len(own) + 1) - 0.5, baseline=None)
+    panel.patches[-1].set(edgecolor=INK, linewidth=1.8)
+    panel.set_ylim(0, min(panel.get_ylim()[1], 0.98 * top))
     about = f"{style.short(result.problem.title, 40)}: {style.short(own.limit.iloc[0], 34)}"
-    ax.set_title(f"{about.removeprefix(': ')}, on pessimistic figures", color=GREY)
-    ax.grid(axis="y")
-    style.name_ticks(ax, own.scenario)
-    style.amount_axis(ax.yaxis, "Load", ax.get_ylim(), own.unit.iloc[0])
+    panel.set_title(f"{about.removeprefix(': ')}, on pessimistic figures", color=GREY)
+    panel.grid(axis="y")
+    style.name_ticks(panel, own.scenario)
+    style.amount_axis(panel.yaxis, "Load", panel.get_ylim(), own.unit.iloc[0])
     chart.key([*key, Line2D([], [], color=INK, lw=1.8, label="limit")])
     return chart.headline(title, "Bars give the load in each scenario, and a line the limit.")
 

@@ -11,7 +11,7 @@ from matplotlib.patches import Patch
 from rsra_kernel.analysis.exceedance import ROUNDING
 from rsra_kernel.analysis.outlets import outlet_loads
 from rsra_kernel.figures import style
-from rsra_kernel.figures.style import GREY, GROUPS, INK, Chart, styled
+from rsra_kernel.figures.style import GREY, GROUPS, INK, Drawing, Target, styled
 from rsra_kernel.inputs.case import Case
 from rsra_kernel.model.program import PESSIMISTIC
 from rsra_kernel.results.result import Result
@@ -29,21 +29,23 @@ def river(
     pollutant: str | None = None,
     scenario: str | None = None,
     bound: str = PESSIMISTIC,
-) -> Chart:
+    *,
+    ax: Target = None,
+) -> Drawing:
     """The river, with each reach as wide as its load. The arguments are `outlet_loads`'s.
 
     Of a very large river it draws the outlets that matter most: those over a limit, and then those
     that send most to the mouth.
     """
     if isinstance(source, Result) and not len(source.plan):
-        return style.blank("There is no plan, so there are no loads to show")
+        return style.blank("There is no plan, so there are no loads to show", ax)
     whole = outlet_loads(source, pollutant, scenario, bound).set_index("zone")
     if (whole.downstream == "").all():
-        return style.blank("This case has no river table, or none for this pollutant")
+        return style.blank("This case has no river table, or none for this pollutant", ax)
     whole["over"] = whole.load > whole.allowance * (1 + ROUNDING)
     table = _placed(_main_stems(whole))
     boxed = table.steps.max() < MOST_ACROSS and table.lane.max() < MOST_DOWN
-    chart, key = _as_boxes(table) if boxed else _as_lines(table)
+    chart, key = (_as_boxes if boxed else _as_lines)(table, ax)
     for label, colour, zones in (
         ("within its limit", WITHIN, table.allowance.notna() & ~table.over),
         ("over its limit", OVER, table.over),
@@ -108,10 +110,10 @@ def _placed(table: pd.DataFrame) -> pd.DataFrame:
     return pd.DataFrame.from_dict(places, orient="index", columns=columns).join(table)
 
 
-def _as_boxes(table: pd.DataFrame) -> tuple[Chart, list[Any]]:
+def _as_boxes(table: pd.DataFrame, target: Target) -> tuple[Any, list[Any]]:
     """From left to right, with the figures of each zone in a box."""
     across, down = table.steps.max() + 1, table.lane.max() + 1
-    chart = Chart(1.4 + 1.15 * down)
+    chart = style.canvas(target, 1.4 + 1.15 * down)
     ax, size = chart.subplots(), 9.5 if across < 4 else 7.5
     ax.set(xlim=(across - 0.6, -0.4), ylim=(down - 0.5, -0.5))
     ax.axis("off")
@@ -138,10 +140,10 @@ def _as_boxes(table: pd.DataFrame) -> tuple[Chart, list[Any]]:
     return chart, [_water("reach, with the share that passes")]
 
 
-def _as_lines(table: pd.DataFrame) -> tuple[Chart, list[Any]]:
+def _as_lines(table: pd.DataFrame, target: Target) -> tuple[Any, list[Any]]:
     """From top to bottom, with a line for each zone and its load as a bar."""
     table = table.assign(line=np.arange(len(table)))
-    chart = Chart(1.9 + 0.19 * len(table))
+    chart = style.canvas(target, 1.9 + 0.19 * len(table))
     tree, bars = chart.subplots(1, 2, sharey=True, width_ratios=[1, 2.2])
     for _, row in table[table.downstream != ""].iterrows():
         below = table.loc[row.downstream]

@@ -7,7 +7,16 @@ import pandas as pd
 from matplotlib.patches import FancyBboxPatch, Patch
 
 from rsra_kernel.figures import style
-from rsra_kernel.figures.style import COLOUR, GREY, GROUPS, INK, PALE, Chart, styled
+from rsra_kernel.figures.style import (
+    COLOUR,
+    GREY,
+    GROUPS,
+    INK,
+    PALE,
+    Drawing,
+    Target,
+    styled,
+)
 from rsra_kernel.figures.trials import tried
 from rsra_kernel.inputs.case import Case
 from rsra_kernel.inputs.load import load_case
@@ -20,7 +29,7 @@ LIMIT = "▲"
 
 
 @styled
-def watershed(case: Case | str) -> Chart:
+def watershed(case: Case | str, *, ax: Target = None) -> Drawing:
     """A sketch of a case: its zones, the activities in each, and where the allowances apply."""
     case = case if isinstance(case, Case) else load_case(case)
     pollutant, share = _shares(case)
@@ -30,35 +39,39 @@ def watershed(case: Case | str) -> Chart:
     sectors = min(case.activities.groupby("zone").sector.nunique()[zones].max(), MOST_SECTORS + 1)
     top, columns = 2.35 + 0.52 * sectors, len(zones) + bool(len(rest))
 
-    chart = Chart(top + 0.9)
-    ax = chart.subplots()
-    ax.set(xlim=(0, 8), ylim=(-0.35, top + 0.05))
-    ax.axis("off")
+    chart = style.canvas(ax, top + 0.9)
+    panel = chart.subplots()
+    panel.set(xlim=(0, 8), ylim=(-0.35, top + 0.05))
+    panel.axis("off")
     width = min(8 / columns, 3)
     centres = 4 + width * (np.arange(columns) - (columns - 1) / 2)
     for centre, zone in zip(centres, zones, strict=False):
-        _card(ax, centre, width, 1.7, top)
-        _zone(ax, case, zone, centre - width / 2 + 0.14, top, width)
+        _card(panel, centre, width, 1.7, top)
+        _zone(panel, case, zone, centre - width / 2 + 0.14, top, width)
     if len(rest):
-        _card(ax, centres[-1], width, 1.7, top)
-        ax.text(centres[-1], (top + 1.7) / 2, f"and {count(len(rest), 'other zone')}", ha="center")
+        _card(panel, centres[-1], width, 1.7, top)
+        panel.text(
+            centres[-1], (top + 1.7) / 2, f"and {count(len(rest), 'other zone')}", ha="center"
+        )
     for centre, part in zip(centres, [*share[zones], rest.sum()], strict=False):
         along = np.linspace(0, 1, 40)
         x = centre + (4 - centre) * (3 - 2 * along) * along**2
-        ax.plot(x, 1.72 - 1.2 * along, color=WATER, lw=1.5 + 20 * part, zorder=0)
+        panel.plot(x, 1.72 - 1.2 * along, color=WATER, lw=1.5 + 20 * part, zorder=0)
         label = f"{_rounded(part)} of the {style.short(pollutant, 12)}" if pollutant else ""
-        ax.text(centre, 1.78, label, ha="center", size=8, color=GREY)
-    ax.annotate("", (4, -0.35), (4, 0.6), arrowprops={"color": WATER, "width": 21, "headwidth": 38})
-    ax.text(3.6, 0.15, "to the river", ha="right", va="center", style="italic", color=GREY)
+        panel.text(centre, 1.78, label, ha="center", size=8, color=GREY)
+    panel.annotate(
+        "", (4, -0.35), (4, 0.6), arrowprops={"color": WATER, "width": 21, "headwidth": 38}
+    )
+    panel.text(3.6, 0.15, "to the river", ha="right", va="center", style="italic", color=GREY)
     outlets, lines = case.allowances.get("at", pd.Series("", case.allowances.index)), []
     if len(wide := case.allowances[(case.allowances.zone == "") & (outlets == "")]):
         lines.append(f"{_limits(wide)} in the whole basin")
     if len(gauged := case.allowances[outlets != ""]):
         places = listing(map(style.short, gauged["at"].unique()), most=3)
         lines.append(f"{_limits(gauged)} at {places}")
-    ax.text(4.4, 0.15, "\n".join(lines), va="center")
+    panel.text(4.4, 0.15, "\n".join(lines), va="center")
     routed = " The routes from zone to zone are not drawn." * (len(case.river) > 0)
-    chart.supxlabel(f"{LIMIT} marks the pollutants that have an allowance there.{routed}", size=8.5)
+    chart.key([], note=f"{LIMIT} marks the pollutants that have an allowance there.{routed}")
 
     title = f"{count(len(case.activities), 'target')} in {count(len(share), 'zone')}"
     if pollutant and len(share) > 1:
@@ -139,7 +152,7 @@ def _rounded(share: float) -> str:
 
 
 @styled
-def two_stages(case: Case | str, solver: str = "highs") -> Chart:
+def two_stages(case: Case | str, solver: str = "highs", *, ax: Target = None) -> Drawing:
     """The decision as a tree: one plan now, and then a penalty that depends on the scenario.
 
     It shows the plan with every target at mid-range and no practices, on pessimistic figures.
@@ -154,7 +167,7 @@ def two_stages(case: Case | str, solver: str = "highs") -> Chart:
     benefit, at = shown.benefit_pessimistic, np.arange(len(shown))
     penalty = (gross - benefit).where(gross - benefit > 1e-9 * abs(gross), 0)
 
-    chart = Chart(2.3 + 0.36 * max(len(shown), 3))
+    chart = style.canvas(ax, 2.3 + 0.36 * max(len(shown), 3))
     tree, bars = chart.subplots(1, 2, sharey=True, width_ratios=(1.15, 1))
     middle = at.mean()
     now = f"Set {count(len(plan), 'target')}, x.\nGross benefit:\n{money(gross, currency, 3)}"

@@ -8,7 +8,7 @@ from matplotlib.lines import Line2D
 
 from rsra_kernel.analysis.promises import contrast
 from rsra_kernel.figures import style
-from rsra_kernel.figures.style import COLOUR, GREY, INK, PALE, Chart, styled
+from rsra_kernel.figures.style import COLOUR, GREY, INK, PALE, Drawing, Target, styled
 from rsra_kernel.figures.trials import tried
 from rsra_kernel.model.build import AnyProblem, as_program
 from rsra_kernel.model.program import BOUNDS, OPTIMISTIC
@@ -21,11 +21,11 @@ MOVED = 1e-4
 
 
 @styled
-def targets(result: Result, unlimited: Result | None = None) -> Chart:
+def targets(result: Result, unlimited: Result | None = None, *, ax: Target = None) -> Drawing:
     """Each target inside its range, a panel for each zone; hollow marks are `unlimited`'s."""
     table = result.targets
     if not len(table):
-        return style.blank("There is no plan, so there are no targets to show")
+        return style.blank("There is no plan, so there are no targets to show", ax)
     compared = contrast(result, unlimited)
     table["before"] = unlimited.targets.u if unlimited and compared else table.u
     moved = (abs(table.u - table.before) > MOVED).sum()
@@ -43,16 +43,16 @@ def targets(result: Result, unlimited: Result | None = None) -> Chart:
     roomy = table.zone.nunique() <= MOST_PANELS
     panels = list(table.groupby("zone", sort=False)) if roomy else [("a dot for each zone", table)]
 
-    chart = Chart(1.7 + 0.36 * len(row))
+    chart = style.canvas(ax, 1.7 + 0.36 * len(row))
     axes = chart.subplots(1, len(panels), sharey=True, squeeze=False)[0]
-    for ax, (zone, rows) in zip(axes, panels, strict=True):
-        ax.hlines(rows.row, 0, 1, PALE, lw=5, capstyle="round")
+    for panel, (zone, rows) in zip(axes, panels, strict=True):
+        panel.hlines(rows.row, 0, 1, PALE, lw=5, capstyle="round")
         if compared:
-            ax.hlines(rows.row, rows.before, rows.u, GREY, lw=1.5 * roomy)
-            ax.plot(rows.before, rows.row + 0.28 * (not roomy), "o", mfc="white", mec=GREY)
-        ax.plot(rows.u, rows.row, "o", color=INK, alpha=1 if roomy else 0.5)
+            panel.hlines(rows.row, rows.before, rows.u, GREY, lw=1.5 * roomy)
+            panel.plot(rows.before, rows.row + 0.28 * (not roomy), "o", mfc="white", mec=GREY)
+        panel.plot(rows.u, rows.row, "o", color=INK, alpha=1 if roomy else 0.5)
         for target in rows.itertuples() if roomy else ():
-            ax.annotate(
+            panel.annotate(
                 number(target.target, 3),
                 (target.u, target.row),
                 (0, 5),
@@ -60,10 +60,10 @@ def targets(result: Result, unlimited: Result | None = None) -> Chart:
                 ha="left" if target.u < 0.2 else "right" if target.u > 0.8 else "center",
                 size=7.5,
             )
-        ax.set(xlim=(-0.08, 1.08), ylim=(len(row) - 0.5, -0.8), title=style.short(zone, 20))
-        ax.set_xticks([0, 0.5, 1], ["0", "0.5", "1"])
-        ax.spines["left"].set_visible(False)
-        ax.tick_params(left=False)
+        panel.set(xlim=(-0.08, 1.08), ylim=(len(row) - 0.5, -0.8), title=style.short(zone, 20))
+        panel.set_xticks([0, 0.5, 1], ["0", "0.5", "1"])
+        panel.spines["left"].set_visible(False)
+        panel.tick_params(left=False)
     names = [style.short(t.activity) + f" ({t.unit})" * bool(t.unit) for t in kinds.itertuples()]
     axes[0].set_yticks(range(len(row)), names)
     place = "u: from the low end of the target's range (0) to the high end (1)"
@@ -83,7 +83,7 @@ def targets(result: Result, unlimited: Result | None = None) -> Chart:
             ]
         )
     else:
-        chart.supxlabel(place, size=9.5)
+        chart.key([], note=place)
     return chart.headline(title, f"A dot on a bar marks each target's {place}.")
 
 
@@ -100,7 +100,7 @@ def _places(table: pd.DataFrame) -> str:
 
 
 @styled
-def one_target(problem: AnyProblem, solver: str = "highs") -> Chart:
+def one_target(problem: AnyProblem, solver: str = "highs", *, ax: Target = None) -> Drawing:
     """Benefit as one target crosses its range with the rest at mid-range, on optimistic figures.
 
     It picks the target whose expected benefit peaks most clearly inside its range, or else the
@@ -126,27 +126,27 @@ def one_target(problem: AnyProblem, solver: str = "highs") -> Chart:
     stakes = width * pd.Series(per_package).groupby(program.target_of).max().to_numpy()
     n = max(np.argsort(-stakes, kind="stable")[:12], key=peak)
     if not width[n]:
-        return style.blank("Every target is fixed, so there is no size to choose")
+        return style.blank("Every target is fixed, so there is no size to choose", ax)
     shares = np.linspace(0, 1, 25)
     x, gain = low[n] + shares * width[n], benefit(n, shares)
     gain -= gain[0]
     expected, (_, activity, zone, unit) = gain @ program.p, program.targets.iloc[n]
     name, best = f"{activity}{f' in {zone}' if zone else ''}", int(np.argmax(expected.round(6)))
 
-    chart = Chart(4)
-    ax = chart.subplots()
-    lines = ax.plot(x, gain, color=GREY, lw=0.8, alpha=0.7, label="one scenario")
-    mean = ax.plot(x, expected, color=COLOUR[OPTIMISTIC], lw=2.6, label="expected benefit")
-    ax.plot(x[best], expected[best], "o", color=COLOUR[OPTIMISTIC], ms=9)
+    chart = style.canvas(ax, 4)
+    panel = chart.subplots()
+    lines = panel.plot(x, gain, color=GREY, lw=0.8, alpha=0.7, label="one scenario")
+    mean = panel.plot(x, expected, color=COLOUR[OPTIMISTIC], lw=2.6, label="expected benefit")
+    panel.plot(x[best], expected[best], "o", color=COLOUR[OPTIMISTIC], ms=9)
     if len(program.p) <= 8:
         for end in np.unique(gain[-1].round(6)):
             there = [
                 h for h, g in zip(program.scenarios, gain[-1].round(6), strict=True) if g == end
             ]
-            ax.annotate(f" {style.short(', '.join(there))}", (x[-1], end), va="center", size=8)
-    ax.grid()
-    style.amount_axis(ax.xaxis, f"Target for {style.short(name, 50)}", x, unit)
-    style.amount_axis(ax.yaxis, "Change in benefit", gain, program.currency)
+            panel.annotate(f" {style.short(', '.join(there))}", (x[-1], end), va="center", size=8)
+    panel.grid()
+    style.amount_axis(panel.xaxis, f"Target for {style.short(name, 50)}", x, unit)
+    style.amount_axis(panel.yaxis, "Change in benefit", gain, program.currency)
     chart.key([lines[0], *mean])
     if 0 < best < len(x) - 1:
         title = f"More {name} pays on average up to about {quantity(x[best], unit, 3)}"

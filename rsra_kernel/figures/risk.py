@@ -9,7 +9,7 @@ from matplotlib.patheffects import withStroke
 
 from rsra_kernel.analysis.promises import contrast
 from rsra_kernel.figures import style
-from rsra_kernel.figures.style import COLOUR, GREY, INK, SIGN, Chart, styled
+from rsra_kernel.figures.style import COLOUR, GREY, INK, SIGN, Drawing, Target, styled
 from rsra_kernel.model.build import own_end
 from rsra_kernel.results.result import Result
 from rsra_kernel.results.tables import LOW_TO_HIGH
@@ -48,7 +48,7 @@ def draw_band(ax: Axes, scenarios: pd.DataFrame, reach: tuple[float, float], mai
 
 
 @styled
-def risk_curves(result: Result, unlimited: Result | None = None) -> Chart:
+def risk_curves(result: Result, unlimited: Result | None = None, *, ax: Target = None) -> Drawing:
     """The plan's risk curves as a band of steps, with (η, ε) marked.
 
     `unlimited` is the same problem solved with no risk limit, drawn dashed for comparison.
@@ -58,11 +58,11 @@ def risk_curves(result: Result, unlimited: Result | None = None) -> Chart:
     other = unlimited.scenarios if unlimited and compared else own.iloc[:0]
     values = np.append(finite_benefits(own, other), list(result.eta or ()))
     if not len(own) and not len(other):
-        return style.blank("There is no plan, so there is no risk curve")
-    chart, reach = Chart(4.9), style.reach(values)
-    ax = chart.subplots()
-    draw_band(ax, other, reach, main=False)
-    draw_band(ax, own, reach, main=True)
+        return style.blank("There is no plan, so there is no risk curve", ax)
+    chart, reach = style.canvas(ax, 4.9), style.reach(values)
+    panel = chart.subplots()
+    draw_band(panel, other, reach, main=False)
+    draw_band(panel, own, reach, main=True)
     key: list[Line2D | Patch] = [
         Line2D([], [], color=COLOUR[b], lw=2.2, label=f"{b} figures (f{SIGN[b]})")
         for b in known_bounds(own if len(own) else other)
@@ -79,15 +79,15 @@ def risk_curves(result: Result, unlimited: Result | None = None) -> Chart:
             marks.setdefault((own_end(result.eta, b), own_end(result.epsilon, b)), []).append(b)
         for point, (bound, *also) in marks.items():
             colour, sign = (INK, "") if also else (COLOUR[bound], SIGN[bound])
-            ax.plot(*point, "o", ms=8, mfc="white", mec=colour, mew=2, zorder=5)
-            label = ax.annotate(f"η{sign}, ε{sign}", point, (-5, 6), textcoords="offset points")
+            panel.plot(*point, "o", ms=8, mfc="white", mec=colour, mew=2, zorder=5)
+            label = panel.annotate(f"η{sign}, ε{sign}", point, (-5, 6), textcoords="offset points")
             label.set(
                 color=colour, ha="right", path_effects=[withStroke(linewidth=3, foreground="w")]
             )
-    ax.set(xlim=reach, ylim=(-0.04, 1.04))
-    ax.grid()
-    style.amount_axis(ax.xaxis, "Benefit target η", values, currency)
-    style.chance_axis(ax.yaxis, "Chance of falling below η")
+    panel.set(xlim=reach, ylim=(-0.04, 1.04))
+    panel.grid()
+    style.amount_axis(panel.xaxis, "Benefit target η", values, currency)
+    style.chance_axis(panel.yaxis, "Chance of falling below η")
     chart.key(key)
     dashed = f" Dashed curves belong to the plan with {compared.without}." if compared else ""
     return chart.headline(
@@ -129,34 +129,36 @@ def _risk_title(result: Result, other: pd.DataFrame) -> str:
 
 
 @styled
-def benefits(result: Result, unlimited: Result | None = None) -> Chart:
+def benefits(result: Result, unlimited: Result | None = None, *, ax: Target = None) -> Drawing:
     """The benefit in each scenario, poorest first, with η; hollow marks are `unlimited`'s."""
     table, currency = result.scenarios, result.problem.currency
     if not len(table):
-        return style.blank("There is no plan, so there are no benefits to show")
+        return style.blank("There is no plan, so there are no benefits to show", ax)
     bounds, at = known_bounds(table), np.arange(len(table))
     table = table.sort_values([f"benefit_{bounds[0]}", "scenario"])
     compared = contrast(result, unlimited)
-    chart = Chart(4.1)
-    ax, key, size = chart.subplots(), [], 7 if len(table) < 40 else 3
-    ax.vlines(at, table[f"benefit_{bounds[0]}"], table[f"benefit_{bounds[-1]}"], style.PALE, lw=3)
+    chart = style.canvas(ax, 4.1)
+    panel, key, size = chart.subplots(), [], 7 if len(table) < 40 else 3
+    panel.vlines(
+        at, table[f"benefit_{bounds[0]}"], table[f"benefit_{bounds[-1]}"], style.PALE, lw=3
+    )
     for bound in bounds:
         column, colour = f"benefit_{bound}", COLOUR[bound]
-        key += ax.plot(at, table[column], "o", ms=size, color=colour, label=bound)
+        key += panel.plot(at, table[column], "o", ms=size, color=colour, label=bound)
         if unlimited and compared:
             before = unlimited.scenarios[column][table.index]
-            ax.plot(at, before, "o", ms=size, mfc="none", mec=colour)
+            panel.plot(at, before, "o", ms=size, mfc="none", mec=colour)
         if result.eta is not None:
             eta = own_end(result.eta, bound)
-            key.append(ax.axhline(eta, color=colour, lw=1, ls=":", label=f"η{SIGN[bound]}"))
+            key.append(panel.axhline(eta, color=colour, lw=1, ls=":", label=f"η{SIGN[bound]}"))
     if compared:
         key.append(
             Line2D([], [], color=GREY, marker="o", mfc="none", ls="", label=compared.without)
         )
-    ax.grid(axis="y")
-    style.name_ticks(ax, table.scenario)
-    style.amount_axis(ax.yaxis, "Benefit", finite_benefits(table), currency)
-    ax.set_xlabel("Scenario, poorest first")
+    panel.grid(axis="y")
+    style.name_ticks(panel, table.scenario)
+    style.amount_axis(panel.yaxis, "Benefit", finite_benefits(table), currency)
+    panel.set_xlabel("Scenario, poorest first")
     chart.key(key, columns=5)
     column = table[f"benefit_{bounds[0]}"]
     poorest = table.scenario[column == column.min()]

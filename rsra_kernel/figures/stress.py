@@ -12,7 +12,7 @@ from rsra_kernel.analysis.sampling import Simulation
 from rsra_kernel.choices import Level, as_eta
 from rsra_kernel.figures import style
 from rsra_kernel.figures.risk import draw_band, finite_benefits, risk_at
-from rsra_kernel.figures.style import COLOUR, GREY, INK, PALE, SIGN, Chart, styled
+from rsra_kernel.figures.style import COLOUR, GREY, INK, PALE, SIGN, Drawing, Target, styled
 from rsra_kernel.figures.trials import tried
 from rsra_kernel.model.build import AnyProblem, as_program
 from rsra_kernel.results.result import Result
@@ -40,28 +40,35 @@ def _evaluated(case: AnyProblem, plans: Mapping[str, Any], solver: str) -> dict[
 
 @styled
 def plans(
-    case: AnyProblem, plans: Mapping[str, Any], eta: Level = None, solver: str = "highs"
-) -> Chart:
+    case: AnyProblem,
+    plans: Mapping[str, Any],
+    eta: Level = None,
+    solver: str = "highs",
+    *,
+    ax: Target = None,
+) -> Drawing:
     """The risk curves of several named plans, a panel for each bound."""
     program = as_program(case)
     if not (tables := _evaluated(program, plans, solver)):
-        return style.blank("There are no plans to compare")
+        return style.blank("There are no plans to compare", ax)
     targets = [] if eta is None else list(as_eta(eta, either_order=True))
     values = np.append(finite_benefits(*tables.values()), targets)
-    etas, chart = np.unique(np.append(values, style.reach(values))), Chart(4.2)
+    etas, chart = np.unique(np.append(values, style.reach(values))), style.canvas(ax, 4.2)
     axes = chart.subplots(1, 2, sharey=True)
-    for side, (ax, bound) in enumerate(zip(axes, LOW_TO_HIGH, strict=True)):
+    for side, (panel, bound) in enumerate(zip(axes, LOW_TO_HIGH, strict=True)):
         key = []
         for n, (name, table) in enumerate(tables.items()):
             look = style.group(n) | {"marker": "", "lw": max(3 - 0.6 * n, 1), "label": name}
-            key += ax.plot(etas, risk_at(table, bound, etas), drawstyle="steps-pre", **look)
+            key += panel.plot(etas, risk_at(table, bound, etas), drawstyle="steps-pre", **look)
         own = [table[f"benefit_{bound}"] for table in tables.values()]
         if targets:
-            key.append(ax.axvline(targets[side], color=INK, ls=":", lw=1, label="benefit target"))
-        ax.set_xlim(style.reach(np.append(own, targets[side : side + 1])))
-        ax.set_title(f"{bound} figures", color=COLOUR[bound])
-        ax.grid()
-        style.amount_axis(ax.xaxis, "Benefit target η", values, program.currency)
+            key.append(
+                panel.axvline(targets[side], color=INK, ls=":", lw=1, label="benefit target")
+            )
+        panel.set_xlim(style.reach(np.append(own, targets[side : side + 1])))
+        panel.set_title(f"{bound} figures", color=COLOUR[bound])
+        panel.grid()
+        style.amount_axis(panel.xaxis, "Benefit target η", values, program.currency)
     style.chance_axis(axes[0].yaxis, "Chance of falling below η")
     chart.key(key, columns=min(len(key), 5))
     worst = {name: table.benefit_pessimistic.min() for name, table in tables.items()}
@@ -74,30 +81,30 @@ def plans(
 
 
 @styled
-def monte_carlo(simulation: Simulation, eta: Level = None) -> Chart:
+def monte_carlo(simulation: Simulation, eta: Level = None, *, ax: Target = None) -> Drawing:
     """The risk curve of the draws inside the plan's band, with the confidence interval at η."""
     draws, band = np.sort(simulation.draws.benefit), simulation.scenarios
     risks = None if eta is None else simulation.risk(eta)
     values = np.append(finite_benefits(band), draws[np.isfinite(draws)])
     reach = style.reach(np.append(values, [] if risks is None else risks.eta))
-    etas, chart = np.linspace(*reach, 600), Chart(4.6)
-    ax, currency = chart.subplots(), simulation.program.currency
-    draw_band(ax, band, reach, main=True)
+    etas, chart = np.linspace(*reach, 600), style.canvas(ax, 4.6)
+    panel, currency = chart.subplots(), simulation.program.currency
+    draw_band(panel, band, reach, main=True)
     key = [Line2D([], [], color=COLOUR[b], lw=2, label=f"{b} figures") for b in LOW_TO_HIGH]
     share = np.searchsorted(draws, etas) / len(draws)
-    key += ax.plot(etas, share, color=INK, lw=1.5, zorder=4, label=f"{len(draws):,} draws")
+    key += panel.plot(etas, share, color=INK, lw=1.5, zorder=4, label=f"{len(draws):,} draws")
     title = f"The draws average {money(simulation.mean, currency, 3)}"
     if risks is not None:
-        ax.vlines(risks.eta, risks.low, risks.high, INK, lw=3, zorder=5)
+        panel.vlines(risks.eta, risks.low, risks.high, INK, lw=3, zorder=5)
         label = "η, with its 95% interval"
-        key += ax.plot(risks.eta, risks.risk, "o", ms=12, mfc="none", mec=INK, label=label)
+        key += panel.plot(risks.eta, risks.risk, "o", ms=12, mfc="none", mec=INK, label=label)
         first = risks.iloc[0]
         low, risk, high = (percent(round(first[c], 4)) for c in ("low", "risk", "high"))
         title = f"{risk} of the draws fall below {money(first.eta, currency)} ({low} to {high})"
-    ax.set(xlim=reach, ylim=(-0.04, 1.04))
-    ax.grid()
-    style.amount_axis(ax.xaxis, "Benefit target η", values, currency)
-    style.chance_axis(ax.yaxis, "Chance of falling below η")
+    panel.set(xlim=reach, ylim=(-0.04, 1.04))
+    panel.grid()
+    style.amount_axis(panel.xaxis, "Benefit target η", values, currency)
+    style.chance_axis(panel.yaxis, "Chance of falling below η")
     chart.key(key)
     return chart.headline(title, "A smooth curve of draws runs through the band of steps.")
 
@@ -109,28 +116,30 @@ def hold_out(
     plans: Mapping[str, Any],
     eta: Level,
     solver: str = "highs",
-) -> Chart:
+    *,
+    ax: Target = None,
+) -> Drawing:
     """Each plan's pessimistic benefit, year by year, in the years it was made for and after."""
     early, late = (_evaluated(case, plans, solver) for case in (seen, unseen))
     if not early:
-        return style.blank("There are no plans to test")
+        return style.blank("There are no plans to test", ax)
     target, currency, chart = (
         as_eta(eta, either_order=True).low,
         as_program(seen).currency,
-        Chart(4.2),
+        style.canvas(ax, 4.2),
     )
-    ax = chart.subplots()
+    panel = chart.subplots()
     key: list[Any] = []
     for n, name in enumerate(early):
         years = pd.concat([early[name], late[name]], ignore_index=True)
-        key += ax.plot(years.benefit_pessimistic, ls="", ms=5, label=name, **style.group(n))
+        key += panel.plot(years.benefit_pessimistic, ls="", ms=5, label=name, **style.group(n))
     first = next(iter(early))
     edges = len(early[first]) - 0.5, len(years)
-    key.append(ax.axvspan(*edges, color=PALE, alpha=0.6, lw=0, zorder=0, label="unseen years"))
-    key.append(ax.axhline(target, color=INK, ls=":", lw=1, label="benefit target η⁻"))
-    ax.grid(axis="y")
-    style.name_ticks(ax, years.scenario)
-    style.amount_axis(ax.yaxis, "Pessimistic benefit", years.benefit_pessimistic, currency)
+    key.append(panel.axvspan(*edges, color=PALE, alpha=0.6, lw=0, zorder=0, label="unseen years"))
+    key.append(panel.axhline(target, color=INK, ls=":", lw=1, label="benefit target η⁻"))
+    panel.grid(axis="y")
+    style.name_ticks(panel, years.scenario)
+    style.amount_axis(panel.yaxis, "Pessimistic benefit", years.benefit_pessimistic, currency)
     chart.key(key, columns=min(len(key), 5))
     missed_below = target - 1e-8 * years.benefit_pessimistic.abs().replace(np.inf, 0).max()
     misses = [
@@ -144,22 +153,26 @@ def hold_out(
 
 
 @styled
-def years_ahead(table: pd.DataFrame) -> Chart:
+def years_ahead(table: pd.DataFrame, *, ax: Target = None) -> Drawing:
     """Each promise's chance of being broken, told four ways, from `analysis.future_risk`."""
     if not len(table):
-        return style.blank("The plan makes no promise, so there is none to break")
-    chart = Chart(3)
+        return style.blank("The plan makes no promise, so there is none to break", ax)
+    chart = style.canvas(ax, 3)
     axes = chart.subplots(1, len(table), sharey=True, squeeze=False)[0]
-    for ax, (_, row) in zip(axes, table.iterrows(), strict=True):
+    for panel, (_, row) in zip(axes, table.iterrows(), strict=True):
         shares = row[list(ESTIMATES)].astype(float)
-        bars = ax.barh(list(ESTIMATES.values()), shares.fillna(0), 0.6, color=COLOUR["pessimistic"])
+        bars = panel.barh(
+            list(ESTIMATES.values()), shares.fillna(0), 0.6, color=COLOUR["pessimistic"]
+        )
         bars[-1].set_alpha(0.35)
         labels = ["no plan" if np.isnan(share) else percent(round(share, 3)) for share in shares]
-        ax.bar_label(bars, labels, padding=4, bbox={"fc": "white", "lw": 0, "pad": 1})
-        key = [ax.axvline(row.allowed, color=INK, ls=":", lw=1.2, label="what the promise allows")]
+        panel.bar_label(bars, labels, padding=4, bbox={"fc": "white", "lw": 0, "pad": 1})
+        key = [
+            panel.axvline(row.allowed, color=INK, ls=":", lw=1.2, label="what the promise allows")
+        ]
         most = max(shares.max(), row.allowed)
-        ax.set(xlim=(-0.02 * most, 1.2 * most), ylim=(3.6, -0.6), title=BROKEN[row.promise])
-        style.chance_axis(ax.xaxis, "Share of years, on pessimistic figures")
+        panel.set(xlim=(-0.02 * most, 1.2 * most), ylim=(3.6, -0.6), title=BROKEN[row.promise])
+        style.chance_axis(panel.xaxis, "Share of years, on pessimistic figures")
     chart.key(key)
     row = table.loc[table.upper_95.idxmax()]
     return chart.headline(
@@ -170,29 +183,31 @@ def years_ahead(table: pd.DataFrame) -> Chart:
 
 
 @styled
-def shadow_prices(table: pd.DataFrame, currency: str = "") -> Chart:
+def shadow_prices(table: pd.DataFrame, currency: str = "", *, ax: Target = None) -> Drawing:
     """The limits most worth easing, from `analysis.shadow_prices`: a panel for each unit."""
     if not len(table):
-        return style.blank("There is no plan or no limit, so there is nothing to price")
+        return style.blank("There is no plan or no limit, so there is nothing to price", ax)
     columns = [f"price_{bound}" for bound in LOW_TO_HIGH]
     table = table.assign(size=table[columns].astype(float).abs().max(axis=1))
     priced = some_of((table["size"] > 0).sum(), len(table), "limit")
     table = table[table["size"] > 0].sort_values(["size", "limit"], ascending=[False, True])
     if not len(table):
-        return style.blank("No limit has a price: one more unit of any would change nothing")
+        return style.blank("No limit has a price: one more unit of any would change nothing", ax)
     units = [(u, rows[:MOST_PRICES]) for u, rows in table.groupby("unit")][:MOST_UNITS]
     heights = [len(rows) + 0.4 for _, rows in units]
-    chart = Chart(1 + 0.55 * len(units) + 0.3 * sum(heights))
+    chart = style.canvas(ax, 1 + 0.55 * len(units) + 0.3 * sum(heights))
     axes = chart.subplots(len(units), squeeze=False, height_ratios=heights)[:, 0]
-    for ax, (unit, rows) in zip(axes, units, strict=True):
+    for panel, (unit, rows) in zip(axes, units, strict=True):
         at = np.arange(len(rows))
         for shift, bound, column in zip((-0.19, 0.19), LOW_TO_HIGH, columns, strict=True):
-            ax.barh(at + shift, rows[column].astype(float), 0.36, color=COLOUR[bound])
-        ax.set_yticks(at, [style.short(name, 40) for name in rows.limit])
-        ax.set_ylim(len(rows) - 0.4, -0.6)
-        ax.axvline(0, color=INK, lw=0.6)
-        ax.grid(axis="x")
-        style.amount_axis(ax.xaxis, f"Value of one more {unit or 'unit'}", rows["size"], currency)
+            panel.barh(at + shift, rows[column].astype(float), 0.36, color=COLOUR[bound])
+        panel.set_yticks(at, [style.short(name, 40) for name in rows.limit])
+        panel.set_ylim(len(rows) - 0.4, -0.6)
+        panel.axvline(0, color=INK, lw=0.6)
+        panel.grid(axis="x")
+        style.amount_axis(
+            panel.xaxis, f"Value of one more {unit or 'unit'}", rows["size"], currency
+        )
     chart.key([Patch(color=COLOUR[b], label=f"change in f{SIGN[b]}") for b in LOW_TO_HIGH])
     dearest = ". Here are the dearest" * (sum(len(rows) for _, rows in units) < len(table))
     return chart.headline(
@@ -202,24 +217,26 @@ def shadow_prices(table: pd.DataFrame, currency: str = "") -> Chart:
 
 
 @styled
-def tornado(table: pd.DataFrame, currency: str = "") -> Chart:
+def tornado(table: pd.DataFrame, currency: str = "", *, ax: Target = None) -> Drawing:
     """What is left of [f⁻, f⁺] as each group of intervals narrows, from `analysis.narrowing`."""
     whole, rows = table.iloc[0], table[1:].dropna(subset="removed")
     if not len(rows) or not whole.width > 0:
-        return style.blank("There is no gap between f⁻ and f⁺ to narrow")
-    chart, at = Chart(1.7 + 0.28 * len(rows)), np.arange(len(rows))
-    ax, key = chart.subplots(), []
+        return style.blank("There is no gap between f⁻ and f⁺ to narrow", ax)
+    chart, at = style.canvas(ax, 1.7 + 0.28 * len(rows)), np.arange(len(rows))
+    panel, key = chart.subplots(), []
     for bound, column in style.F.items():
         label = f"how far f{SIGN[bound]} moves"
-        key.append(ax.barh(at, rows[column] - whole[column], 0.7, color=COLOUR[bound], label=label))
+        key.append(
+            panel.barh(at, rows[column] - whole[column], 0.7, color=COLOUR[bound], label=label)
+        )
     for n, row in enumerate(rows.itertuples()):
         share = f"{number(round(100 * row.share, 1))}%"
-        ax.text(1.01, n, share, transform=ax.get_yaxis_transform(), va="center", color=GREY)
-    ax.set_yticks(at, [style.short(name) for name in rows.narrowed])
-    ax.set_ylim(len(rows) - 0.4, -0.6)
-    ax.axvline(0, color=INK, lw=0.6)
-    ax.grid(axis="x")
-    style.amount_axis(ax.xaxis, "Change in the bound", rows.removed, currency)
+        panel.text(1.01, n, share, transform=panel.get_yaxis_transform(), va="center", color=GREY)
+    panel.set_yticks(at, [style.short(name) for name in rows.narrowed])
+    panel.set_ylim(len(rows) - 0.4, -0.6)
+    panel.axvline(0, color=INK, lw=0.6)
+    panel.grid(axis="x")
+    style.amount_axis(panel.xaxis, "Change in the bound", rows.removed, currency)
     chart.key(key)
     first = rows.iloc[0]
     return chart.headline(

@@ -1,21 +1,26 @@
 """What all figures share: colours, fonts, titles, alt text, and names that stay plain text."""
 
+import html
 import io
 import textwrap
 import warnings
 from collections.abc import Callable, Iterable, Sequence
+from contextlib import suppress
 from functools import cache, wraps
-from typing import Any, ParamSpec, TypeVar
+from itertools import product
+from typing import Any, ParamSpec, TypeAlias, TypeVar
 
 import matplotlib as mpl
 import numpy as np
+import pandas as pd
 from matplotlib import font_manager
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.text import Text
 from matplotlib.ticker import FuncFormatter
 
 from rsra_kernel.model.program import OPTIMISTIC, PESSIMISTIC
-from rsra_kernel.words import SYMBOLS, magnitude, number, percent
+from rsra_kernel.words import SYMBOLS, count, magnitude, number, percent
 
 COLOUR = {OPTIMISTIC: "#0072B2", PESSIMISTIC: "#D55E00"}
 """Okabe and Ito's blue and vermilion. They mean these two things and nothing else."""
@@ -77,44 +82,45 @@ def _hint_at_fonts() -> None:
 
 
 class Chart(Figure):
-    """A figure that shows itself in a notebook, with `alt` as its description."""
+    """A Matplotlib figure with alt text, which shows itself in a notebook.
+
+    Parameters
+    ----------
+    height : float
+        In inches. All charts have the same width.
+
+    Attributes
+    ----------
+    alt : str
+        The title, followed by a description of what is drawn.
+    """
 
     alt = ""
+    _png = b""
     keyed: Sequence[Any] = ()
-    """What the legend explains."""
+    """The handles of the legend."""
 
     def __init__(self, height: float = 4.2) -> None:
         super().__init__(figsize=(WIDTH, height), layout="constrained")
 
     def headline(self, title: str, description: str) -> "Chart":
         """Set a title that says what to see, and alt text that adds what is drawn."""
-        lines = len(textwrap.wrap(title, 88))
-        width = min(88, len(title) // lines + 12)  # so that no word is left alone on a line
-        self.suptitle(
-            textwrap.fill(title, width, break_on_hyphens=False),
-            x=0.01,
-            ha="left",
-            size=11,
-            weight="bold",
-        )
-        self.alt = f"{title}. {description}"
+        self.suptitle(_wrapped(title, 88), x=0.01, ha="left", size=11, weight="bold")
+        self.alt = f"{title}. {description}".strip()
         return self
 
-    def key(self, handles: Sequence[Any], columns: int = 4) -> None:
-        """A legend below the axes, in place of any that is there."""
+    def key(self, handles: Sequence[Any], columns: int = 4, note: str = "") -> None:
+        """Put a legend below the axes, in place of any that is there, with `note` above it."""
         self.keyed = handles
         self.legends.clear()
-        labels = [short(handle.get_label(), 48) for handle in handles]
-        legend = self.legend(
-            handles, [" "] * len(labels), loc="outside lower center", ncols=columns
-        )
-        for text, label in zip(legend.get_texts(), labels, strict=True):
-            text.set_text(label)  # given directly, a label that starts with "_" would be dropped
+        if handles or note:
+            _legend(self, handles, note, loc="outside lower center", ncols=columns)
 
     def savefig(self, *args: Any, **kwargs: Any) -> None:
         """Save in the house style. Missing glyphs give one hint, not a warning each."""
         with mpl.rc_context(_settings()), warnings.catch_warnings(record=True) as caught:
             warnings.simplefilter("always")
+            self._png = b""
             super().savefig(*args, **kwargs)
         for warning in caught:
             if "missing from" in str(warning.message):
@@ -122,13 +128,85 @@ class Chart(Figure):
             else:
                 warnings.warn(warning.message, stacklevel=2)
 
+    @property
+    def blank(self) -> bool:
+        """Whether there was nothing to draw. The title then says why."""
+        return not self.axes
+
     def png(self) -> bytes:
-        """The figure as a PNG file's contents."""
-        self.savefig(buffer := io.BytesIO(), format="png", metadata={"Software": None})
-        return buffer.getvalue()
+        """The figure as a PNG file's contents. It is rendered again only if it has changed."""
+        if self.stale or not self._png:
+            self.savefig(buffer := io.BytesIO(), format="png", metadata={"Software": None})
+            self._png, self.stale = buffer.getvalue(), False
+        return self._png
 
     def _repr_mimebundle_(self, **_: Any) -> tuple[dict[str, Any], dict[str, Any]]:
+        if self.blank:
+            text = html.escape(self.alt).replace("$", "<span>$</span>")  # not TeX
+            return {"text/html": f"<p>{text}</p>", "text/plain": self.alt}, {}
         return {"image/png": self.png(), "text/plain": self.alt}, {"image/png": {"alt": self.alt}}
+
+
+class UserAxes:
+    """The caller's own Axes, with the methods of a `Chart` that the figures draw through."""
+
+    def __init__(self, ax: Axes | Sequence[Axes]) -> None:
+        self.axes = list(np.ravel(np.array(ax, dtype=object)))
+        if not self.axes or not all(isinstance(each, Axes) for each in self.axes):
+            raise ValueError("ax: give a Matplotlib Axes, or one for each panel.")
+
+    def subplots(self, nrows: int = 1, ncols: int = 1, squeeze: bool = True, **shared: Any) -> Any:
+        """The Axes, shaped and linked as `Figure.subplots` would give them."""
+        if len(self.axes) != (wanted := nrows * ncols):
+            panels = count(wanted, "panel")
+            raise ValueError(f"ax: this figure has {panels} here. Give one Axes for each panel.")
+        for other, name in product(self.axes[1:], ("sharex", "sharey")):
+            if shared.get(name):
+                with suppress(ValueError):  # The user has linked it already.
+                    getattr(other, name)(self.axes[0])
+        grid = np.array(self.axes, dtype=object).reshape(nrows, ncols)
+        return grid.squeeze()[()] if squeeze else grid
+
+    def key(self, handles: Sequence[Any], columns: int = 4, note: str = "") -> None:
+        """Put a legend inside the last Axes."""
+        if handles or note:
+            _legend(self.axes[-1], handles, note, loc="best", fontsize=8, frameon=True)
+
+    def headline(self, title: str, description: str) -> Any:
+        """Put the title above the first Axes, and return the figure that holds it."""
+        first = self.axes[0]
+        letters = int(11 * first.bbox.width / first.figure.dpi)
+        lines = _wrapped(title, max(letters, 20)), first.get_title("left")
+        first.set_title("", loc="left")
+        first.set_title("\n".join(filter(None, lines)), loc="center")
+        for text in (text for ax in self.axes for text in ax.findobj(Text)):
+            text.set(parse_math=False, usetex=False)  # They were made under the user's settings.
+        return first.figure.figure
+
+
+Target: TypeAlias = Axes | Sequence[Axes] | None
+"""What `ax=` takes: an Axes, one for each panel, or None for a new `Chart`."""
+Drawing: TypeAlias = Chart | Any
+"""What a figure returns: a `Chart`, or the figure that holds the `ax` that was given."""
+
+
+def canvas(ax: Target, height: float = 4.2) -> Chart | UserAxes:
+    """What to draw on: a new chart, `height` inches high, unless the caller gave `ax`."""
+    return Chart(height) if ax is None else UserAxes(ax)
+
+
+def _wrapped(title: str, letters: int) -> str:
+    """`title` in lines of like length, so that no word is left alone on the last."""
+    lines = len(textwrap.wrap(title, letters))
+    return textwrap.fill(title, min(letters, len(title) // lines + 12), break_on_hyphens=False)
+
+
+def _legend(owner: Figure | Axes, handles: Sequence[Any], note: str, **place: Any) -> None:
+    font = {"size": 8.5, "style": "italic"}
+    blanks = [" "] * len(handles)  # Given directly, a label that starts with "_" would be dropped.
+    legend = owner.legend(handles, blanks, title=note, title_fontproperties=font, **place)
+    for text, handle in zip(legend.get_texts(), handles, strict=True):
+        text.set_text(short(handle.get_label(), 48))
 
 
 P = ParamSpec("P")
@@ -146,14 +224,45 @@ def styled(draw: Callable[P, Drawn]) -> Callable[P, Drawn]:
     return wrapper
 
 
-def blank(title: str) -> Chart:
-    """What stands in for a figure when there is nothing to draw."""
-    return Chart(0.6).headline(title, "The figure is empty.")
+def blank(title: str, ax: Target = None) -> Drawing:
+    """A title alone, which says why there is nothing to draw. A notebook shows it as text."""
+    chart = canvas(ax, 0.6)
+    for each in chart.axes:
+        each.axis("off")
+    return chart.headline(title, "")
 
 
 def group(n: int) -> dict[str, Any]:
     """The colour and marker of the nth of several lines. Either alone tells them apart."""
     return {"color": GROUPS[n % len(GROUPS)], "marker": "osD^vP*Xh"[n % 9]}
+
+
+def both_bounds(
+    ax: Axes, at: pd.Series, values: pd.DataFrame, status: pd.Series, step: Any = None
+) -> list[Any]:
+    """Draw a line for each bound (a column of `values`), and return the legend's handles.
+
+    Bounds that agree share one line. A point that is not optimal gets a mark on the axis.
+    """
+    look = {"ms": 6 if len(at) < 16 else 4, "ds": f"steps-{step}" if step else "default"}
+    low, high = values[PESSIMISTIC], values[OPTIMISTIC]
+    key = []
+    if low.equals(high):
+        ax.plot(at, low, "o-", color=INK, **look)
+    else:
+        ax.fill_between(at, low, high, step=step, color=BAND, alpha=0.3, lw=0)
+        for bound, line in values.items():
+            key += ax.plot(at, line, "o-", color=COLOUR[bound], label=f"{bound} figures", **look)
+    stopped, floor = status == "time_limit", ax.get_xaxis_transform()
+    for label, mark, points in (
+        ("no plan", "x", at[(status != "optimal") & ~stopped]),
+        ("out of time", "+", at[stopped]),
+    ):
+        if len(points):
+            key += ax.plot(points, 0 * points + 0.04, mark, color=INK, transform=floor, label=label)
+    ax.margins(y=0.12)
+    ax.grid()
+    return key
 
 
 def reach(values: np.ndarray) -> tuple[float, float]:

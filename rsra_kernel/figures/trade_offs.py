@@ -7,7 +7,16 @@ import pandas as pd
 from matplotlib.axes import Axes
 
 from rsra_kernel.figures import style
-from rsra_kernel.figures.style import COLOUR, GREY, GROUPS, INK, SIGN, Chart, styled
+from rsra_kernel.figures.style import (
+    COLOUR,
+    GREY,
+    GROUPS,
+    INK,
+    SIGN,
+    Drawing,
+    Target,
+    styled,
+)
 from rsra_kernel.interval import Interval
 from rsra_kernel.results.result import Result
 from rsra_kernel.words import listing, money, percent, span
@@ -25,33 +34,35 @@ MOST_MAPS = 3
 
 
 @styled
-def frontier(grid: pd.DataFrame, currency: str = "", chosen: Result | None = None) -> Chart:
+def frontier(
+    grid: pd.DataFrame, currency: str = "", chosen: Result | None = None, *, ax: Target = None
+) -> Drawing:
     """Expected benefit against the benefit target, a line for each ε of an `rk.frontier`.
 
     With several reliabilities each has its own lines. With no η, it is `benefit_and_reliability`.
     """
     if len(grid) and grid.eta_low.isna().all():
-        return benefit_and_reliability(grid, currency, chosen)
+        return benefit_and_reliability(grid, currency, chosen, ax=ax)
     solved = grid[grid.status == "optimal"]
     if not len(solved):
-        return style.blank("No point of the grid has a plan that holds on both bounds")
-    chart, (eta, sign) = Chart(4.2), _steering(solved)
+        return style.blank("No point of the grid has a plan that holds on both bounds", ax)
+    chart, (eta, sign) = style.canvas(ax, 4.2), _steering(solved)
     several = len(grid.reindex(columns=RELIABILITY).drop_duplicates()) > 1
     lines = EPSILON + RELIABILITY * several
-    for ax, (bound, f) in zip(chart.subplots(1, 2), style.F.items(), strict=True):
+    for panel, (bound, f) in zip(chart.subplots(1, 2), style.F.items(), strict=True):
         key = []
         for n, (asked, rows) in enumerate(solved.sort_values(eta).groupby(lines)):
             label = f"ε = {span(Interval(*asked[:2]))}"
             label += f", reliability {span(Interval(*asked[2:]))}" if asked[2:] else ""
-            key += ax.plot(rows[eta], rows[f], ms=4, label=label, **style.group(n))
+            key += panel.plot(rows[eta], rows[f], ms=4, label=label, **style.group(n))
         if chosen is not None and chosen.status == "optimal" and chosen.eta is not None:
             at = chosen.eta.low if eta == "eta_low" else chosen.eta.high
-            key += ax.plot(at, getattr(chosen, f), "o", **AS_ASKED)
-        ax.set_title(f"{bound} figures", color=COLOUR[bound])
-        ax.grid()
-        ax.locator_params(axis="x", nbins=5)
-        style.amount_axis(ax.xaxis, f"Benefit target η{sign}", solved[eta], currency)
-        style.amount_axis(ax.yaxis, f"Expected benefit f{SIGN[bound]}", solved[f], currency)
+            key += panel.plot(at, getattr(chosen, f), "o", **AS_ASKED)
+        panel.set_title(f"{bound} figures", color=COLOUR[bound])
+        panel.grid()
+        panel.locator_params(axis="x", nbins=5)
+        style.amount_axis(panel.xaxis, f"Benefit target η{sign}", solved[eta], currency)
+        style.amount_axis(panel.yaxis, f"Expected benefit f{SIGN[bound]}", solved[f], currency)
     chart.key(key, columns=min(len(key), 3 if several else 6))
     cost = np.ptp(solved.f_plus)
     return chart.headline(
@@ -68,21 +79,24 @@ def _steering(rows: pd.DataFrame) -> tuple[str, str]:
 
 
 @styled
-def benefit_and_risk(grid: pd.DataFrame, currency: str = "") -> Chart:
+def benefit_and_risk(grid: pd.DataFrame, currency: str = "", *, ax: Target = None) -> Drawing:
     """Expected benefit against the allowed risk, from an `rk.frontier` with a single η."""
     if not _only(grid, EPSILON) or grid.eta_low.isna().any():
         raise ValueError("grid: give a frontier with one η and several ε.")
     grid, eta = grid.sort_values(EPSILON), Interval(grid.eta_low.iloc[0], grid.eta_high.iloc[0])
     solved = grid[grid.status == "optimal"]
     if not len(solved):
-        return style.blank("At none of these risks is there a plan for this benefit target")
-    chart, cvar = Chart(3.9), "measure" in grid  # Only a frontier under CVaR has that column.
-    ax = chart.subplots()
-    chart.key(_both_bounds(ax, grid, grid.epsilon_low, None if cvar else "post", currency))
+        return style.blank("At none of these risks is there a plan for this benefit target", ax)
+    chart, cvar = (
+        style.canvas(ax, 3.9),
+        "measure" in grid,
+    )
+    panel = chart.subplots()
+    chart.key(_both_bounds(panel, grid, grid.epsilon_low, None if cvar else "post", currency))
     label = (
         "Poorest share ε of years that must average" if cvar else "Allowed risk ε of falling below"
     )
-    style.chance_axis(ax.xaxis, f"{label} {span(eta, currency)}")
+    style.chance_axis(panel.xaxis, f"{label} {span(eta, currency)}")
     least, cost = percent(solved.epsilon_low.iloc[0]), solved.f_plus.max() - solved.f_plus.iloc[0]
     return chart.headline(
         f"{'Of these, the least ε' if cvar else 'The least risk'} with a plan is {least}, "
@@ -94,8 +108,8 @@ def benefit_and_risk(grid: pd.DataFrame, currency: str = "") -> Chart:
 
 @styled
 def benefit_and_reliability(
-    grid: pd.DataFrame, currency: str = "", chosen: Result | None = None
-) -> Chart:
+    grid: pd.DataFrame, currency: str = "", chosen: Result | None = None, *, ax: Target = None
+) -> Drawing:
     """Expected benefit against the promise to the river, from `rk.frontier(reliabilities=…)`."""
     if "reliability" not in grid or not _only(grid, RELIABILITY):
         raise ValueError(
@@ -104,15 +118,15 @@ def benefit_and_reliability(
     grid = grid.sort_values(RELIABILITY)
     solved = grid[grid.status == "optimal"]
     if not len(solved):
-        return style.blank("At none of these reliabilities is there a plan")
+        return style.blank("At none of these reliabilities is there a plan", ax)
     end = "reliability_low" if grid.reliability_low.nunique() > 1 else "reliability_high"
-    chart = Chart(4.1)
-    ax = chart.subplots()
-    key = _both_bounds(ax, grid, grid[end], None, currency)
+    chart = style.canvas(ax, 4.1)
+    panel = chart.subplots()
+    key = _both_bounds(panel, grid, grid[end], None, currency)
     if chosen is not None and chosen.status == "optimal" and chosen.request.reliability:
         at = getattr(chosen.request.reliability, end.removeprefix("reliability_"))
-        key += ax.plot([at, at], np.array([chosen.f_minus, chosen.f_plus]), "o", **AS_ASKED)
-    style.chance_axis(ax.xaxis, "Reliability asked: the chance of meeting every allowance")
+        key += panel.plot([at, at], np.array([chosen.f_minus, chosen.f_plus]), "o", **AS_ASKED)
+    style.chance_axis(panel.xaxis, "Reliability asked: the chance of meeting every allowance")
     chart.key(key)
     cost = solved.f_plus.max() - solved.f_plus.iloc[-1]
     return chart.headline(
@@ -149,23 +163,23 @@ def _both_bounds(
 
 
 @styled
-def method_map(table: pd.DataFrame, currency: str = "") -> Chart:
+def method_map(table: pd.DataFrame, currency: str = "", *, ax: Target = None) -> Drawing:
     """Which method has a plan for each pair (η⁻, η⁺), from `analysis.method_map`."""
     maps = list(table.groupby(EPSILON))[:MOST_MAPS]
     if not maps:
-        return style.blank("There are no benefit targets to map")
-    chart, key = Chart(3.9), {}
+        return style.blank("There are no benefit targets to map", ax)
+    chart, key = style.canvas(ax, 3.9), {}
     axes = chart.subplots(1, len(maps), squeeze=False)[0]
-    for ax, (epsilon, rows) in zip(axes, maps, strict=True):
+    for panel, (epsilon, rows) in zip(axes, maps, strict=True):
         for kind, (label, colour, mark) in PLAN_FROM.items():
             if len(cells := rows[rows.plan_from == kind]):
                 look = {"color": colour, "ms": 5 if mark in "x+" else 10, "label": label}
-                (key[kind],) = ax.plot(cells.eta_high, cells.eta_low, mark, **look)
-        ax.set_title(f"ε = {span(Interval(*epsilon))}")
-        ax.margins(0.09)
-        ax.locator_params(nbins=4)
-        style.amount_axis(ax.xaxis, "η⁺", table.eta_high, currency)
-        style.amount_axis(ax.yaxis, "η⁻", table.eta_low, currency)
+                (key[kind],) = panel.plot(cells.eta_high, cells.eta_low, mark, **look)
+        panel.set_title(f"ε = {span(Interval(*epsilon))}")
+        panel.margins(0.09)
+        panel.locator_params(nbins=4)
+        style.amount_axis(panel.xaxis, "η⁺", table.eta_high, currency)
+        style.amount_axis(panel.yaxis, "η⁻", table.eta_low, currency)
     chart.key([key[kind] for kind in PLAN_FROM if kind in key])
     drawn = pd.concat([rows for _, rows in maps]).plan_from
     missed, possible = (drawn == "joint").sum(), drawn.isin(["both", "joint"]).sum()
@@ -178,10 +192,10 @@ def method_map(table: pd.DataFrame, currency: str = "") -> Chart:
 
 
 @styled
-def plan_shifts(table: pd.DataFrame, currency: str = "") -> Chart:
+def plan_shifts(table: pd.DataFrame, currency: str = "", *, ax: Target = None) -> Drawing:
     """How far each activity's total moves along a frontier, from `analysis.plan_shifts`."""
     if not len(table):
-        return style.blank("There are no plans to follow")
+        return style.blank("There are no plans to follow", ax)
     eta, sign = _steering(table)
     by_reliability = "reliability_low" in table and table[eta].nunique() <= 1
     along = eta.replace("eta", "reliability") if by_reliability else eta
@@ -190,19 +204,19 @@ def plan_shifts(table: pd.DataFrame, currency: str = "") -> Chart:
     swing = (u.max() - u.min()).round(4).sort_values(ascending=False, kind="stable")
     movers = swing.index[swing > 0]
     if not len(movers):
-        return style.blank("The plan is the same at every point")
-    chart, key = Chart(4.3), []
-    ax = chart.subplots()
+        return style.blank("The plan is the same at every point", ax)
+    chart, key = style.canvas(ax, 4.3), []
+    panel = chart.subplots()
     for n, activity in enumerate(movers[: len(GROUPS)]):
-        key += ax.plot(points[along], u[activity], ms=4, label=activity, **style.group(n))
+        key += panel.plot(points[along], u[activity], ms=4, label=activity, **style.group(n))
     if len(rest := swing.index[len(key) :]):
-        key += ax.plot(points[along], u[rest], color=GREY, lw=0.7, zorder=1, label="others")[:1]
-    ax.set(ylim=(-0.04, 1.04), ylabel="Total over the zones, as u")
-    ax.grid()
+        key += panel.plot(points[along], u[rest], color=GREY, lw=0.7, zorder=1, label="others")[:1]
+    panel.set(ylim=(-0.04, 1.04), ylabel="Total over the zones, as u")
+    panel.grid()
     if by_reliability:
-        style.chance_axis(ax.xaxis, "Reliability asked")
+        style.chance_axis(panel.xaxis, "Reliability asked")
     else:
-        style.amount_axis(ax.xaxis, f"Benefit target η{sign}", points[eta], currency)
+        style.amount_axis(panel.xaxis, f"Benefit target η{sign}", points[eta], currency)
     chart.key(key, columns=min(len(key), 5 if max(map(len, movers)) < 16 else 3))
     return chart.headline(
         f"As the {'reliability' if by_reliability else 'benefit target'} rises, "

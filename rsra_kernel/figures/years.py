@@ -5,28 +5,30 @@ import pandas as pd
 from matplotlib.patches import Patch
 
 from rsra_kernel.figures import style
-from rsra_kernel.figures.style import GREY, GROUPS, INK, Chart, styled
+from rsra_kernel.figures.style import GREY, GROUPS, INK, Drawing, Target, styled
 from rsra_kernel.words import number
 
 
 @styled
-def water_years(volumes: pd.Series, scenarios: pd.DataFrame | None = None) -> Chart:
+def water_years(
+    volumes: pd.Series, scenarios: pd.DataFrame | None = None, *, ax: Target = None
+) -> Drawing:
     """Each water year's volume; if `scenarios` are classes, coloured by class."""
-    chart = Chart(3.7)
-    ax = chart.subplots()
+    chart = style.canvas(ax, 3.7)
+    panel = chart.subplots()
     years = np.arange(volumes.index.min(), volumes.index.max() + 1)
-    ax.bar(volumes.index - years[0], volumes, color=GREY)
+    panel.bar(volumes.index - years[0], volumes, color=GREY)
     if scenarios is not None and len(scenarios) < min(len(volumes), len(GROUPS) + 1):
         key, colours = [], [GROUPS[n] for n in (2, 5, 4, 0, 1, 3, 6, 7)]
         for kind, colour in zip(scenarios.itertuples(), colours, strict=False):
             inside = volumes[volumes.between(kind.low, kind.high)]
-            ax.bar(inside.index - years[0], inside, color=colour)
+            panel.bar(inside.index - years[0], inside, color=colour)
             key.append(Patch(color=colour, label=kind.scenario))
         chart.key(key)
-    ax.grid(axis="y")
-    style.name_ticks(ax, years)
-    style.amount_axis(ax.yaxis, "Volume", volumes, "m³")
-    ax.set_xlabel("Water year")
+    panel.grid(axis="y")
+    style.name_ticks(panel, years)
+    style.amount_axis(panel.yaxis, "Volume", volumes, "m³")
+    panel.set_xlabel("Water year")
     return chart.headline(
         f"The river carried {number(volumes.min(), 3)} m³ in {volumes.idxmin()} and "
         f"{number(volumes.max(), 3)} m³ in {volumes.idxmax()}",
@@ -35,23 +37,25 @@ def water_years(volumes: pd.Series, scenarios: pd.DataFrame | None = None) -> Ch
 
 
 @styled
-def load_against_flow(volumes: pd.Series, loads: pd.Series, unit: str = "") -> Chart:
+def load_against_flow(
+    volumes: pd.Series, loads: pd.Series, unit: str = "", *, ax: Target = None
+) -> Drawing:
     """Yearly load against yearly volume in m³, with the line on which they are proportional."""
-    chart = Chart(4)
-    ax = chart.subplots()
+    chart = style.canvas(ax, 4)
+    panel = chart.subplots()
     reach = np.array([0, volumes.max() * 1.05])
-    key = ax.plot(volumes, loads, "o", color=INK, ms=5, label="one year")
+    key = panel.plot(volumes, loads, "o", color=INK, ms=5, label="one year")
     slope = loads.sum() / volumes.sum()
-    key += ax.plot(reach, slope * reach, color=GREY, lw=1, label="load in proportion to flow")
+    key += panel.plot(reach, slope * reach, color=GREY, lw=1, label="load in proportion to flow")
     for year in (volumes.idxmin(), volumes.idxmax()):
         place = volumes[year], loads[year]
         # The name goes on the side away from the line.
         above = loads[year] >= slope * volumes[year]
         offset, side = ((-6, 5), "right") if above else ((5, -12), "left")
-        ax.annotate(str(year), place, offset, textcoords="offset points", ha=side)
-    ax.grid()
-    style.amount_axis(ax.xaxis, "Volume", volumes, "m³")
-    style.amount_axis(ax.yaxis, "Load", loads, unit)
+        panel.annotate(str(year), place, offset, textcoords="offset points", ha=side)
+    panel.grid()
+    style.amount_axis(panel.xaxis, "Volume", volumes, "m³")
+    style.amount_axis(panel.yaxis, "Load", loads, unit)
     chart.key(key)
     ratio = loads[volumes.idxmax()] / loads[volumes.idxmin()]
     return chart.headline(

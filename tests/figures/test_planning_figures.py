@@ -9,7 +9,7 @@ from small import one_field
 
 import rsra_kernel as rk
 from rsra_kernel import analysis, examples, figures
-from rsra_kernel.figures import pencil
+from rsra_kernel.course.figures import pencil
 
 
 @pytest.fixture(scope="module")

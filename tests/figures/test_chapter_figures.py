@@ -6,8 +6,8 @@ from pytest import approx
 
 import rsra_kernel as rk
 from rsra_kernel import Interval
+from rsra_kernel.course.figures import paper, primer
 from rsra_kernel.examples import water_allocation
-from rsra_kernel.figures import paper, primer
 
 
 def lines(chart, label):

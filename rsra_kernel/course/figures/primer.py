@@ -1,0 +1,139 @@
+"""The primer's pictures, one for each idea, drawn for a water allocation."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.lines import Line2D
+
+from rsra_kernel.figures import style
+from rsra_kernel.figures.style import COLOUR, GREY, GROUPS, INK, PALE, SIGN, Chart, styled
+from rsra_kernel.model.program import BOUNDS, OPTIMISTIC, PESSIMISTIC
+from rsra_kernel.results.evaluate import evaluated
+from rsra_kernel.results.result import Result
+from rsra_kernel.solving.planner import Planner
+from rsra_kernel.words import number
+
+
+@styled
+def flaw_of_averages(
+    grid: Sequence[float],
+    benefits: Sequence[float],
+    flows: Sequence[float],
+    probabilities: Sequence[float],
+) -> Chart:
+    """One plan's `benefits` over a `grid` of flows: the mean benefit against that at mean flow."""
+    earned, mean_flow = np.interp(flows, grid, benefits), np.dot(probabilities, flows)
+    hoped, expected = np.interp(mean_flow, grid, benefits), np.dot(probabilities, earned)
+    chart = Chart(3.8)
+    ax = chart.subplots()
+    ax.plot(grid, benefits, color=GREY, lw=2)
+    ax.scatter(flows, earned, 500 * np.array(probabilities), color=GROUPS[1], zorder=3)
+    ax.plot([mean_flow] * 2, [hoped, expected], "D:", color=INK, ms=5, zorder=4)
+    note(ax, f"benefit at the mean flow: {number(hoped)}", mean_flow, hoped, (0, 16), "center")
+    note(ax, f"mean benefit: {number(expected)}", mean_flow, expected, (8, -2))
+    ax.margins(y=0.16)
+    ax.grid()
+    ax.set(xlabel="Flow", ylabel="Benefit")
+    label = "a scenario; the larger the dot, the likelier"
+    chart.key([Line2D([], [], color=GROUPS[1], marker="o", ms=9, ls="", label=label)])
+    return chart.headline(
+        f"The mean flow overstates the mean benefit by {number(hoped - expected)}",
+        "A curve of benefit against flow rises and then goes flat. Dots mark the scenarios.",
+    )
+
+
+@styled
+def deliveries(result: Result) -> Chart:
+    """Each promise split into water delivered and shortage, for a problem with one y for each x."""
+    plan, scenarios = result.plan, result.scenarios
+    short = result.excess.excess_optimistic.to_numpy().reshape(len(scenarios), len(plan))
+    chart = Chart(2.9)
+    axes = chart.subplots(1, len(scenarios), sharex=True, sharey=True, squeeze=False)[0]
+    for ax, year, missing in zip(axes, scenarios.itertuples(), short, strict=True):
+        given = plan.target - missing
+        key = [
+            ax.barh(plan.activity, given, color=GROUPS[1], label="delivered"),
+            ax.barh(plan.activity, missing, left=given, fc=PALE, hatch="///", label="shortage"),
+        ]
+        ax.set(title=f"{year.scenario}: benefit {number(year.benefit_optimistic)}", xlabel="Water")
+    axes[0].invert_yaxis()
+    chart.key(key)
+    return chart.headline(
+        "The promises are the same in every scenario; only the shortages differ",
+        "A panel for each scenario splits each user's promise into delivery and shortage.",
+    )
+
+
+@styled
+def promises(result: Result) -> Chart:
+    """Benefit in each scenario as the promises grow, with the result's plan and any η marked."""
+    assert result.f_plus is not None
+    total, benefit = along_the_targets(result)
+    program, benefits = result.program, benefit[OPTIMISTIC]
+    chart = Chart(4)
+    ax = _promise_axes(chart, result)
+    key = ax.plot(total, benefits, color=GREY, lw=1, label="one scenario")[:1]
+    key += ax.plot(total, benefits @ program.p, color=INK, lw=2.6, label="expected benefit")
+    for end in np.unique(benefits[-1]):
+        names = np.array(program.scenarios)[benefits[-1] == end]
+        note(ax, ", ".join(names), total[-1], end, (5, 0))
+    chosen = result.plan.target.sum()
+    key += ax.plot(chosen, result.f_plus, "o", color=INK, ms=9, label="the best plan")
+    title = f"Expected benefit is highest at a total promise of {number(chosen)}"
+    if result.eta is not None:
+        key.append(ax.axhline(result.eta.high, color=GROUPS[3], ls="--", label="benefit target η"))
+        ax.vlines(chosen, result.scenarios.benefit_optimistic.min(), result.f_plus, INK, ":")
+        title = f"The risk limit stops the promises at {number(chosen)}"
+    chart.key(key)
+    return chart.headline(title, "Lines give each scenario's benefit as more water is promised.")
+
+
+@styled
+def promises_with_intervals(result: Result) -> Chart:
+    """Expected benefit on both bounds as the promises grow, with the result's plan marked."""
+    total, benefit = along_the_targets(result)
+    expected = {bound: benefit[bound] @ result.program.p for bound in BOUNDS}
+    chart, key, chosen = Chart(4), [], result.plan.target.sum()
+    ax = _promise_axes(chart, result)
+    ax.fill_between(total, *expected.values(), color=style.BAND, alpha=0.3, lw=0)
+    for bound, f in ((OPTIMISTIC, result.f_plus), (PESSIMISTIC, result.f_minus)):
+        key += ax.plot(total, expected[bound], color=COLOUR[bound], lw=2.4, label=bound)
+        if f is not None:
+            ax.plot(chosen, f, "o", color=COLOUR[bound], ms=9)
+            note(ax, f"f{SIGN[bound]} = {number(f)}", chosen, f, (9, 0))
+    ax.set_ylabel("Expected benefit")
+    chart.key(key)
+    return chart.headline(
+        "With intervals, every plan has a range of expected benefit",
+        "Two lines, optimistic and pessimistic, draw apart as more water is promised.",
+    )
+
+
+def along_the_targets(result: Result) -> tuple[np.ndarray, dict[str, np.ndarray]]:
+    """Raise each target in turn across its range: the totals, and by bound what each earns."""
+    program = result.program
+    planner, width = Planner(program, result.solver), program.x_high - program.x_low
+    added = np.linspace(0, width.sum(), 21)[:, None] - (width.cumsum() - width)
+    plans = program.x_low + np.clip(added, 0, width)
+    tables = [evaluated(planner, x) for x in plans]
+    return plans.sum(axis=1), {b: np.array([t.benefits(b) for t in tables]) for b in BOUNDS}
+
+
+def note(
+    ax: Axes, text: str, x: float, y: float, offset: tuple[int, int], align: str = "left"
+) -> None:
+    """A label beside a point."""
+    ax.annotate(text, (x, y), offset, textcoords="offset points", ha=align, va="center")
+
+
+def _promise_axes(chart: Chart, result: Result) -> Axes:
+    """Axes with each user's stretch of the total named along the bottom."""
+    ax, table = chart.subplots(), result.targets
+    edges = table.low.sum() + np.append(0, (table.high - table.low).cumsum())
+    for name, left, right in zip(table.activity, edges, edges[1:], strict=False):
+        ax.axvline(right, color=PALE, zorder=0)
+        note(ax, style.short(name), (left + right) / 2, 0, (0, 0), "center")
+    ax.set(xlabel="Total promised, one user after another", ylabel="Benefit")
+    ax.grid(axis="y")
+    return ax
