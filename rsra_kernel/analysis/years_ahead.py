@@ -31,9 +31,15 @@ BY_YEAR = {"w": 2, "e": 2, "T": 3, "W": 3}
 YEAR = re.compile(r"(?<!\d)[12]\d{3}(?!\d)")
 ROUNDING = 2e-8
 """A benefit that is short of η by less than this share of the sums involved is no miss."""
+UNORDERED = (
+    "The years are hard in different ways, and a plan can be fitted to each, so upper_95 is no 95% "
+    "bound. Go by left_out and later_half."
+)
 
 
-def future_risk(result: Result, *, time_limit: float | None = 300) -> pd.DataFrame:
+def future_risk(
+    result: Result, *, time_limit: float | None = 300, leave_out: bool = True
+) -> pd.DataFrame:
     """How often each promise of `result` may be broken in years to come, on pessimistic figures.
 
     The scenarios must be a record of equally likely years. `promise` is "benefit" (η and ε) or
@@ -47,13 +53,13 @@ def future_risk(result: Result, *, time_limit: float | None = 300) -> pd.DataFra
     - `later_half` plans on the first half of the record, and tries that plan on the second.
 
     Where part of the record has no plan the share is NaN, and `note` and a warning say why.
-    `time_limit` is in seconds, for each of the solves.
+    `time_limit` is in seconds, for each of the solves. Without `leave_out` there is only one.
     """
-    record = Record(result, time_limit)
+    record = YearRecord(result, time_limit)
     years, seen = record.years, record.misses(result)
     if not record.promises:
         return pd.DataFrame(columns=COLUMNS)
-    left_out, left_out_note = record.left_out()
+    left_out, left_out_note = record.left_out() if leave_out else (seen * np.nan, "")
     later_half, later_half_note = record.later_half()
     if note := f"{left_out_note} {later_half_note}".strip():
         warnings.warn(note, CaseWarning, stacklevel=2)
@@ -66,7 +72,7 @@ def future_risk(result: Result, *, time_limit: float | None = 300) -> pd.DataFra
             "left_out": left_out.mean(skipna=False),
             "later_half": later_half.mean(skipna=False),
             "ordered": record.ordered,
-            "note": note,
+            "note": note if record.ordered else f"{UNORDERED} {note}".strip(),
         }
     )
     return table.rename_axis("promise").reset_index()
@@ -89,7 +95,7 @@ def dates(names: Sequence[str]) -> list[int] | None:
     return years if len(set(years)) == len(names) else None
 
 
-class Record:
+class YearRecord:
     """A result's scenarios as years, oldest first, on parts of which its plan can be made again.
 
     Each table of misses has a row for each year and a column for each promise: 1 for a miss, 0
@@ -184,6 +190,9 @@ class Record:
                 return _case_in(problem, years)
             assert isinstance(problem, IntervalProgram)
             return _program_in(problem, years)
+
+
+Record = YearRecord  # TRANSITIONAL
 
 
 def _hardship(problem: Any) -> np.ndarray:

@@ -1,6 +1,7 @@
 """Why there is no plan, and what would work."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -16,11 +17,13 @@ from rsra_kernel.solving import attainable, methods, recheck
 from rsra_kernel.solving.methods import Outcome, Request
 from rsra_kernel.solving.planner import Planner
 from rsra_kernel.solving.query import LAST_TIES, Query
-from rsra_kernel.solving.solvers import OutOfTime
+from rsra_kernel.solving.solvers import OutOfTime, Solver
 from rsra_kernel.words import listing, money, number, percent, span
 
 PATIENCE = 20.0
-"""Seconds that the search for suggestions may take, at most."""
+"""Seconds that the search for suggestions may take, once it has found one."""
+PERSISTENCE = 15
+"""With none found, it goes on for this many times as long, if the time limit allows."""
 
 
 @dataclass
@@ -40,29 +43,51 @@ class Diagnosis:
     sentences: list[str] = field(default_factory=list)
     reliability: Interval | None = None
 
+    @property
+    def has_suggestion(self) -> bool:
+        """Whether easing one thing alone was found to work."""
+        return any(getattr(self, name) is not None for name in suggestions.NEAREST)
+
 
 def diagnose(planner: Planner, request: Request, outcome: Outcome) -> Diagnosis:
     """Explain an `infeasible` or `lower_infeasible` outcome, as far as the time limit allows."""
     found = Diagnosis(recheck.breach_table([]))
+    troubles: dict[str, None] = {}
 
     def attempt(step: Callable[..., Any], *more: Any) -> Any:
         """The status is known already, and no failure here may lose it."""
         try:
             return step(planner, request, found, *more)
         except OutOfTime:
-            trouble = "The search for what would work ran out of time."
+            troubles["Part of the search for what would work ran out of time."] = None
         except Exception as error:
-            trouble = f"Part of the search for what would work failed ({error!r})."
-        found.sentences += [trouble] * (trouble not in found.sentences)
+            troubles[f"Part of the search for what would work failed ({error!r})."] = None
 
-    planner.solver.hurry(PATIENCE)
-    if outcome.status == "lower_infeasible":
-        attempt(_why_step_two_fails, outcome.plan(planner.program))
-    beyond_help = outcome.status == "infeasible" and attempt(_why_no_plan)
-    attempt(_try_joint)
-    for name in suggestions.NEAREST if not beyond_help else ():
-        attempt(_suggest, name)
+    with _within(planner.solver, PATIENCE, share=0.5):
+        if outcome.status == "lower_infeasible":
+            attempt(_why_step_two_fails, outcome.plan(planner.program))
+        beyond_help = outcome.status == "infeasible" and attempt(_why_no_plan)
+        for name in suggestions.NEAREST if not beyond_help else ():  # cheapest first
+            attempt(_suggest, name)
+        attempt(_try_joint)
+    # Step 1 of `two_step` leaves no room for a pessimistic reliability, so its suggestion is poor.
+    blind = request.method == "two_step" and request.reliability is not None
+    if not (beyond_help or request.printed or found.joint) and (blind or not found.has_suggestion):
+        with _within(planner.solver, PATIENCE * (1 if found.has_suggestion else PERSISTENCE)):
+            attempt(_suggest_joint)
+    found.sentences += troubles
     return found
+
+
+@contextmanager
+def _within(solver: Solver, seconds: float, share: float = 1) -> Iterator[None]:
+    """Give the block at most `seconds`, and at most this share of the time that is left."""
+    left = 0.0
+    with suppress(OutOfTime):
+        left = solver.seconds_left()
+    with solver.untimed():
+        solver.hurry(min(seconds, share * left))
+        yield
 
 
 def _why_step_two_fails(
@@ -174,6 +199,24 @@ def _suggest(planner: Planner, request: Request, found: Diagnosis, name: str) ->
         f"Easing {symbol} alone, the nearest {symbol} that works is {name}="
         f"{suggestions.typed(value)}{', which is no limit at all' * (void and name != 'eta')}."
     )
+
+
+def _suggest_joint(planner: Planner, request: Request, found: Diagnosis) -> None:
+    """The last resort: change the method, the reliability and η together, as far as each must."""
+    if (eased := suggestions.nearest_joint(planner, request)) is None:
+        return
+    changed = {
+        name: value
+        for name in suggestions.NEAREST
+        if (value := getattr(eased, name)) != getattr(request, name)
+    }
+    arguments = [f"{name}={suggestions.typed(value)}" for name, value in changed.items()]
+    if request.method != "joint":
+        found.joint = not changed
+        arguments.insert(0, "method='joint'")
+    elif len(changed) == 1:
+        vars(found).update(changed)
+    found.sentences.append(f"There is a plan with {listing(arguments)}.")
 
 
 def _breaches(broken: pd.DataFrame) -> str:

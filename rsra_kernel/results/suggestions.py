@@ -1,4 +1,4 @@
-"""The nearest request that has a plan, easing one thing at a time. Each is solved first."""
+"""The nearest easier request that has a plan. Each is tried before it is suggested."""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -12,7 +12,7 @@ from rsra_kernel.results.rounding import tidy, typeable
 from rsra_kernel.solving import attainable, methods
 from rsra_kernel.solving.methods import Outcome, Request
 from rsra_kernel.solving.planner import Planner
-from rsra_kernel.solving.query import F_PLUS, Query
+from rsra_kernel.solving.query import F_PLUS, Query, goal
 from rsra_kernel.solving.solvers import OutOfTime
 
 
@@ -28,6 +28,24 @@ def run(planner: Planner, request: Request) -> Outcome:
     if outcome.status == "time_limit":
         raise OutOfTime
     return outcome
+
+
+def trial(planner: Planner, request: Request) -> Outcome:
+    """The request's status, at least cost: for `joint` any feasible plan will do."""
+    if request.method != "joint":
+        return run(planner, request)
+    return Outcome("optimal" if planner.best(_feasibility(request)) else "infeasible")
+
+
+def _feasibility(request: Request) -> Query:
+    """The method's first query, with an objective that leads straight to a feasible plan.
+
+    The plan with most room under the allowances keeps nearly every year that any plan can, whereas
+    the most profitable one takes a long search.
+    """
+    query = methods.first_query(request)
+    room = goal("room", query.bounds[-1])
+    return replace(query, goals=query.goals[:1] if request.reliability is None else (room,))
 
 
 def highest_eta(planner: Planner, limit: Risk, among: Query) -> float:
@@ -63,12 +81,12 @@ def nearest_eta(planner: Planner, request: Request) -> Interval | None:
     if np.isinf(low := lowered(request, PESSIMISTIC, query)):
         return None
     eta = Interval(low, high)
-    return eta if run(planner, replace(request, eta=eta)).status == "optimal" else None
+    return eta if trial(planner, replace(request, eta=eta)).status == "optimal" else None
 
 
 def nearest_epsilon(planner: Planner, request: Request) -> Interval | None:
     """Raise ε until a plan exists. Raising ε⁺ may change step 1's plan, so this can take turns."""
-    while (outcome := run(planner, request)).status != "optimal":
+    while (outcome := trial(planner, request)).status != "optimal":
         assert request.epsilon is not None
         level = _needed(planner, request, outcome, Risk)
         if level > 1 or fits(level, request.epsilon.low, planner.program.p):
@@ -80,7 +98,7 @@ def nearest_epsilon(planner: Planner, request: Request) -> Interval | None:
 
 def nearest_reliability(planner: Planner, request: Request) -> Interval | None:
     """Lower the reliability until a plan exists. Step 2 alone asks less, if it alone failed."""
-    while (outcome := run(planner, request)).status != "optimal":
+    while (outcome := trial(planner, request)).status != "optimal":
         assert request.reliability is not None
         low, high = request.reliability
         if (level := _needed(planner, request, outcome, Reliability)) > 1 + 1e-9:
@@ -93,10 +111,24 @@ def nearest_reliability(planner: Planner, request: Request) -> Interval | None:
     return request.reliability
 
 
+def nearest_joint(planner: Planner, request: Request) -> Request | None:
+    """A `joint` request that has a plan: the highest reliability, and the highest η beside it."""
+    request = replace(request, method="joint")
+    if request.reliability is not None:
+        reliability = nearest_reliability(planner, replace(request, eta=None, epsilon=None))
+        if reliability is None:
+            return None
+        request = replace(request, reliability=reliability)
+    if request.eta is None:
+        return request if trial(planner, request).status == "optimal" else None
+    eta = nearest_eta(planner, request)
+    return None if eta is None else replace(request, eta=eta)
+
+
 def _needed(planner: Planner, request: Request, outcome: Outcome, kind: type) -> float:
     """The share of years that this kind of limit must let off to mend `outcome`, or else +∞."""
     if outcome.x is None:
-        found = attainable.least_easing(planner, methods.first_query(request), kind)
+        found = attainable.least_easing(planner, _feasibility(request), kind)
         return np.inf if found is None else found[0]
     plan = methods.with_pessimistic_recourse(planner, outcome).plan(planner.program)
     (limit,) = (k for k in request.limits((PESSIMISTIC,)) if isinstance(k, kind))

@@ -89,11 +89,14 @@ class Tables:
         of_x, of_y = (incidence(own, len(names)) for own in np.split(sector, [len(of_x)]))
         table = pd.DataFrame({"sector": names})
         for bound, sub in self.sub.items():
-            gross = of_x @ (sub.c * self.x)
-            penalty = of_y @ (program.p @ (sub.e * self.y[bound]))
-            scale = np.nansum(abs(gross) + abs(penalty))
-            for name, money in (("gross", gross), ("penalty", penalty), ("net", gross - penalty)):
-                table[f"{name}_{bound}"] = tidy(money, scale)
+            # Each figure is rounded against its own terms, so a huge one costs no other its digits.
+            earned = sub.c * self.x
+            paid = program.p @ (sub.e * self.y[bound] * (self._rounded_y(bound) != 0))
+            gross, penalty = of_x @ earned, of_y @ paid
+            sizes = of_x @ abs(earned), of_y @ abs(paid)
+            table[f"gross_{bound}"] = tidy(gross, sizes[0])
+            table[f"penalty_{bound}"] = tidy(penalty, sizes[1], digits=10)
+            table[f"net_{bound}"] = tidy(gross - penalty, sum(sizes))
         return self._finish(table)
 
     def excess(self) -> pd.DataFrame:
@@ -101,7 +104,7 @@ class Tables:
         shed = program if isinstance(program, Watershed) else None
         table = self._by_scenario(shed.sources if shed else program.recourse)
         for bound, sub in self.sub.items():
-            y = tidy(self.y[bound], np.maximum(self.y[bound], program.sizes.y), digits=10)
+            y = self._rounded_y(bound)
             rate = {"load": shed.pollution(bound).yearly_rate} if shed else {}
             for name, per_unit in {"excess": 1, **rate, "penalty": sub.e}.items():
                 by_source = y * per_unit @ shed.layout.parts_of.T if shed else y * per_unit
@@ -140,6 +143,9 @@ class Tables:
             )
             parts.append(part)
         return self._finish(pd.concat(parts, ignore_index=True))
+
+    def _rounded_y(self, bound: str) -> np.ndarray:
+        return tidy(self.y[bound], np.maximum(self.y[bound], self.program.sizes.y), digits=10)
 
     def _by_scenario(self, labels: pd.DataFrame) -> pd.DataFrame:
         return pd.DataFrame({"scenario": self.program.scenarios}).merge(labels, how="cross")

@@ -9,7 +9,7 @@ from small import one_field
 
 import rsra_kernel as rk
 from rsra_kernel import analysis
-from rsra_kernel.analysis.years_ahead import Record, upper_95
+from rsra_kernel.analysis.years_ahead import YearRecord, upper_95
 
 
 def record(limits, **changes):
@@ -102,7 +102,7 @@ def test_the_bound_covers_optimised_plans_as_often_as_it_claims(spared):
     for n in range(3):  # Those are the solver's plans, and the misses that future_risk counts.
         result = rk.solve(record(dict(enumerate(limits[n], 1980))), 0, spared / 32)
         assert result.plan.target[0] == approx(plans[n])
-        assert Record(result, None).misses(result).benefit.sum() == seen[n]
+        assert YearRecord(result, None).misses(result).benefit.sum() == seen[n]
 
 
 def test_the_bound_covers_cvar_plans():
@@ -158,4 +158,8 @@ def test_the_bound_is_too_hopeful_where_each_zone_has_its_own_worst_year():
     )
     result = rk.solve(case, reliability=1)
     assert result.plan.target.tolist() == approx(limits[0].min(axis=0))
-    assert not Record(result, None).ordered
+    (row,) = analysis.future_risk(result, leave_out=False).itertuples()
+    assert not row.ordered
+    assert "upper_95 is no 95% bound" in row.note
+    assert np.isnan(row.left_out)
+    assert row.later_half == (limits[0, 16:] < limits[0, :16].min(axis=0)).any(axis=1).mean()
