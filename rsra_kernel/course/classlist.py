@@ -20,7 +20,7 @@ CLASS = Table(
 )
 _TOTAL = re.compile(r"((grand )?totals?( students)?|合计|总计|合計|總計)[\s:：=(]*\d*\)?", re.I)
 _RULE = re.compile(r"[-`=_~]{3,}")
-"""A line ruled across the list, or the fence that came with it from a chat."""
+"""A horizontal rule or a Markdown code fence, left in a pasted list."""
 _FORBIDDEN = re.compile(r'[<>:"/\\|?*\x00-\x1f]|^\.|\.$')
 _DEVICE = re.compile(r"(con|prn|aux|nul|(com|lpt)[\d¹²³]|con(in|out)\$) *(\..*)?", re.I)
 
@@ -39,7 +39,7 @@ def read_class(path: Path, as_folders: bool = False) -> dict[str, int]:
     seeds: dict[str, int] = {}
     seen: dict[str, int] = {}
     for line, name, seed in rows:
-        first = seen.setdefault(_spelling(name), line)
+        first = seen.setdefault(_normalised(name), line)
         if as_folders and (hint := _unfit_for_a_folder(name)):
             findings.refuse(file, f"{name!r} cannot be a folder's name.", line, "student", hint)
         elif first != line:
@@ -55,7 +55,7 @@ def read_class(path: Path, as_folders: bool = False) -> dict[str, int]:
 
 
 def _unfit_for_a_folder(name: str) -> str | None:
-    """What to do about a name that some system would not take."""
+    """Advice on a name that some operating system refuses for a folder, or None if all take it."""
     if _FORBIDDEN.search(name):
         return 'Leave out < > : " / \\ | ? * and any dot at either end.'
     if device := _DEVICE.fullmatch(name):
@@ -67,8 +67,8 @@ def _seed_of(name: str) -> int:
     return int.from_bytes(hashlib.sha256(name.encode()).digest()) % 10**9
 
 
-def _spelling(name: str) -> str:
-    """A name without what disks and archives change in it: its case, and how accents are stored."""
+def _normalised(name: str) -> str:
+    """A name normalised for letter case and Unicode form, which file systems may change."""
     return unicodedata.normalize("NFD", name.strip()).casefold()
 
 
@@ -77,12 +77,12 @@ def handed_in(folder: Path, sheets: list[str], listed: Iterable[str] = ()) -> di
 
     Those who are `listed` come first, spelt as in the list, even if they handed nothing in.
     """
-    names = {_spelling(name): name for name in listed}
+    names = {_normalised(name): name for name in listed}
     found: dict[str, list[Path]] = {name: [] for name in names.values()}
     for path in sorted(folder.rglob("*.ipynb")):
         first, *rest = parts = path.relative_to(folder).parts
         if not any(part.startswith((".", "__MACOSX")) for part in parts):
             loose = re.sub(rf"[-_ ]*({'|'.join(map(re.escape, sheets))}).*", "", path.stem)
             name = first if rest else loose or folder.resolve().name
-            found.setdefault(names.setdefault(_spelling(name), name), []).append(path)
+            found.setdefault(names.setdefault(_normalised(name), name), []).append(path)
     return found

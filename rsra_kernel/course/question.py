@@ -13,58 +13,57 @@ from rsra_kernel.interval import Interval
 Answer = float | str | tuple[float | str, ...]
 
 
-class Wrong(ValueError):
+class WrongAnswer(ValueError):
     """An answer that is not accepted. The message helps, but does not give the right one away."""
 
 
 @dataclass(frozen=True)
 class Question:
-    """`mistakes` pairs a likely wrong answer with what to say to it."""
+    """An exercise's figures and answer. `mistakes` pairs each likely wrong answer with advice."""
 
     given: Mapping[str, Any]
     answer: Answer
     mistakes: Sequence[tuple[Answer, str]]
-    within: float = 0.005
-    """How far a number may be from the answer, as a share of it."""
+    tolerance: float = 0.005
+    """The relative error that is accepted."""
     read: Callable[[Any], Any] = lambda answer: answer
-    """Turns what was handed in, such as a model, into plain data. May raise `Wrong`."""
+    """Turns what was handed in, such as a model, into plain data. May raise `WrongAnswer`."""
     assess: Callable[[Any], Any] = lambda reading: reading
-    """Turns that into a value to compare, where many answers are right. May raise `Wrong`."""
+    """Turns that into a value to compare, where many answers are right. May raise `WrongAnswer`."""
 
     def judge(self, handed_in: Any) -> None:
-        """Raise `Wrong` unless the answer is right."""
+        """Raise `WrongAnswer` unless the answer is right."""
         self.accept(self.read(handed_in))
 
     def accept(self, reading: Any) -> None:
-        """The half of `judge` that a marker keeps out of the student's reach."""
-        found = _shaped(self.assess(reading), self.answer)
+        """As `judge`, for what `read` returned. Marking runs this outside the student's kernel."""
+        found = _coerce(self.assess(reading), self.answer)
         if self._same(found, self.answer):
             return
         known = (advice for mistake, advice in self.mistakes if self._same(found, mistake))
-        raise Wrong(next(known, "It is not one of the usual mistakes. Open the hint."))
+        raise WrongAnswer(next(known, "It is not one of the usual mistakes. Open the hint."))
 
     def _same(self, found: Answer, expected: Answer) -> bool:
         if isinstance(found, tuple) and isinstance(expected, tuple):
             return all(map(self._same, found, expected))
         if isinstance(found, float) and isinstance(expected, Real):
-            return abs(found - expected) <= self.within * abs(float(expected)) + 1e-6
+            return abs(found - expected) <= self.tolerance * abs(float(expected)) + 1e-6
         return found == expected
 
 
-def _shaped(value: Any, like: Answer) -> Answer:
-    """`value` in the form of the right answer."""
+def _coerce(value: Any, like: Answer) -> Answer:
+    """Convert `value` to the type and length of `like`, or raise `WrongAnswer`."""
     if isinstance(like, tuple):
-        if not isinstance(value, tuple | list | Interval | np.ndarray) or len([*value]) != len(
-            like
-        ):
-            raise Wrong(f"Give {len(like)} items, in brackets with commas between them.")
-        return tuple(map(_shaped, value, like))  # type: ignore[arg-type]
+        items = list(value) if isinstance(value, tuple | list | Interval | np.ndarray) else []
+        if len(items) != len(like):
+            raise WrongAnswer(f"Give {len(like)} items, in brackets with commas between them.")
+        return tuple(map(_coerce, items, like))  # type: ignore[arg-type]
     if isinstance(like, str):
         if not isinstance(value, str):
-            raise Wrong(f"A word in quotes is wanted, and this is a {type(value).__name__}.")
+            raise WrongAnswer(f"A word in quotes is wanted, and this is a {type(value).__name__}.")
         return value.strip().lower()
     if isinstance(value, bool) or not isinstance(value, Real):
-        raise Wrong(f"A plain number is wanted, and this is a {type(value).__name__}.")
+        raise WrongAnswer(f"A plain number is wanted, and this is a {type(value).__name__}.")
     if not math.isfinite(value):
-        raise Wrong(f"It is {value}. Check the status of your solve.")
+        raise WrongAnswer(f"It is {value}. Check the status of your solve.")
     return float(value)

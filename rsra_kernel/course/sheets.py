@@ -1,4 +1,4 @@
-"""A sheet as a notebook: the parts that we wrote, and the code that a student wrote round them."""
+"""Exercise sheets as notebook files: parsing them, and making the copies that are handed out."""
 
 import json
 import re
@@ -10,17 +10,17 @@ import nbformat
 
 from rsra_kernel.errors import CaseError, Problem
 
-SIGNS = {
+PATTERNS = {
     "heading": r"#+ Exercise (\d+)\b.*",
     "given": r"given = me\.given\((\d+)\).*",
     "exercise": r"me\.check\((\d+),[^\n]*",
 }
-"""How a part of an exercise is known by its text. Its check has the nbgrader id `exercise-N`."""
+"""The source text of each part of an exercise. "exercise" is its check, as in nbgrader's ids."""
 
 
 @dataclass(frozen=True)
 class Cell:
-    """All that we heed in a cell. Its tags and its stored outputs count for nothing."""
+    """What marking reads from a notebook cell. Tags and stored outputs are ignored."""
 
     code: str
     """Empty unless it is a code cell."""
@@ -30,7 +30,7 @@ class Cell:
 
 
 def read_cells(path: Path) -> list[Cell]:
-    """The cells of a notebook, even of one that breaks the format's lesser rules."""
+    """The cells of a notebook, even of one that nbformat would not validate."""
     try:
         return [_cell(cell) for cell in json.loads(path.read_bytes())["cells"]]
     except OSError as error:
@@ -42,8 +42,8 @@ def read_cells(path: Path) -> list[Cell]:
 def _cell(cell: dict[str, Any]) -> Cell:
     text = "".join(cell.get("source") or "")
     code = text if cell.get("cell_type") == "code" else ""
-    for part, sign in SIGNS.items():
-        if match := re.fullmatch(sign, text.strip(), re.DOTALL):
+    for part, pattern in PATTERNS.items():
+        if match := re.fullmatch(pattern, text.strip(), re.DOTALL):
             return Cell(code, part, int(match[1]))
     label = r'"grade_id": "(given|answer|exercise)-(\d+)"'
     if match := re.search(label, json.dumps(cell.get("metadata"))):
@@ -53,7 +53,7 @@ def _cell(cell: dict[str, Any]) -> Cell:
 
 @dataclass(frozen=True)
 class Sheet:
-    """The code that is ours: the set-up, and by exercise its figures and its check."""
+    """The code of a sheet as issued: its set-up, and each exercise's `given` and `check` cells."""
 
     name: str
     set_up: str
@@ -74,14 +74,14 @@ class Sheet:
 
 
 @dataclass
-class Work:
+class Submission:
     """A student's cells, sorted by exercise. A cell of their own belongs with the one above it."""
 
     preamble: list[Cell] = field(default_factory=list)
     exercises: dict[int, list[Cell]] = field(default_factory=dict)
 
     @classmethod
-    def on(cls, sheet: Sheet, cells: list[Cell]) -> "Work":
+    def on(cls, sheet: Sheet, cells: list[Cell]) -> "Submission":
         work = cls()
         current = work.preamble
         for cell in cells:
@@ -92,7 +92,7 @@ class Work:
 
 
 def seed_in(cells: list[Cell]) -> int | None:
-    """The seed that a notebook states before it sets up, or failing that anywhere."""
+    """The last seed assigned before `Student(seed)` is called, or else the last one of all."""
     seed = None
     for line in "\n".join(cell.code for cell in cells).splitlines():
         if match := re.fullmatch(r"""seed\s*=\s*["']?([0-9][0-9_]*)["']?\s*(#.*)?""", line):

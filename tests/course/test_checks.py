@@ -10,7 +10,8 @@ import pytest
 import rsra_kernel as rk
 from rsra_kernel import course, paths
 from rsra_kernel.course import student
-from rsra_kernel.course.question import Wrong
+from rsra_kernel.course.exercises import EXERCISES
+from rsra_kernel.course.question import WrongAnswer
 from rsra_kernel.course.sheets import Sheet, student_version
 
 SHEETS = sorted(paths.SOLUTIONS.glob("*.ipynb"))
@@ -34,6 +35,7 @@ def work(sheet, seed, change=("", "")):
     return names
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("sheet", SHEETS, ids=lambda sheet: sheet.stem)
 @pytest.mark.parametrize("seed", [1, 987654321])
 def test_the_worked_solutions_pass_for_other_seeds(sheet, seed, said):
@@ -41,18 +43,18 @@ def test_the_worked_solutions_pass_for_other_seeds(sheet, seed, said):
     assert said == [f"Exercise {n}: ✓ Right." for n in Sheet.read(sheet).checks]
 
 
-@pytest.mark.parametrize("number", sorted(student.EXERCISES.keys() - HANDED_IN_WHOLE))
+@pytest.mark.parametrize("number", sorted(EXERCISES.keys() - HANDED_IN_WHOLE))
 def test_a_check_names_each_usual_mistake_and_refuses_a_near_miss(number):
     question = pupil(0).question(number)
     question.judge(right := question.answer)
     for mistake, advice in question.mistakes:
-        with pytest.raises(Wrong, match=re.escape(advice)):
+        with pytest.raises(WrongAnswer, match=re.escape(advice)):
             question.judge(mistake)
     last = right[-1] if isinstance(right, tuple) else right
     off = "middle" if isinstance(last, str) else last * 1.04
     near = (*right[:-1], off) if isinstance(right, tuple) else off
     for wrong in (near, "a guess", float("nan"), True, [1, 2, 3], object()):
-        with pytest.raises(Wrong) as refusal:
+        with pytest.raises(WrongAnswer) as refusal:
             question.judge(wrong)
         assert isinstance(last, str) or f"{last:.3g}" not in str(refusal.value)
 
@@ -71,10 +73,11 @@ def test_a_wrong_submodel_is_refused(change, advice):
     (code,) = (c.source for c in nbformat.read(SHEETS[1], 4).cells if "m.rows = " in c.source)
     names = {"given": pupil(0).given(6), "pyo": pyo}
     exec(code.replace(*change), names)
-    with pytest.raises(Wrong, match=advice):
+    with pytest.raises(WrongAnswer, match=advice):
         pupil(0).question(6).judge(names["model"])
 
 
+@pytest.mark.slow
 def test_advice_on_the_choptank_has_many_right_answers_and_some_wrong():
     question = pupil(0).question(18)
     case, eta, epsilon = question.given.values()
@@ -89,7 +92,7 @@ def test_advice_on_the_choptank_has_many_right_answers_and_some_wrong():
         ),
         (safe.plan[1:], "cannot be read"),
     ):
-        with pytest.raises(Wrong, match=advice):
+        with pytest.raises(WrongAnswer, match=advice):
             question.judge(plan)
 
 
@@ -111,10 +114,11 @@ def test_the_pencil_answers_of_sheet_5_are_the_solvers(seed):
 def test_other_seeds_of_sheet_5_refuse_the_usual_mistakes(seed):
     for question in map(pupil(seed).question, range(19, 24)):
         for mistake, _ in question.mistakes:
-            with pytest.raises(Wrong):
+            with pytest.raises(WrongAnswer):
                 question.judge(mistake)
 
 
+@pytest.mark.slow
 def test_a_seed_gives_its_own_case_and_always_the_same():
     first, again, other = (course.Student(seed).question(10).given["case"] for seed in (5, "5", 6))
     assert first.fingerprint == again.fingerprint != other.fingerprint
@@ -133,6 +137,7 @@ def test_a_check_raises_only_when_it_is_being_marked(said, monkeypatch):
         pupil(0).check(1, None)
 
 
+@pytest.mark.slow
 def test_the_sheets_are_the_solutions_with_the_answers_taken_out():
     prompts, checks = [], []
     for sheet in SHEETS:
@@ -144,5 +149,5 @@ def test_the_sheets_are_the_solutions_with_the_answers_taken_out():
         assert not re.search("SOLUTION|Discussion|Right|good memo", nbformat.writes(stored))
         prompts += [c.source for c in stored.cells if "exercise" in c.metadata.get("tags", ())]
         checks += Sheet.read(paths.EXERCISES / sheet.name).checks
-    assert checks == list(student.EXERCISES)
+    assert checks == list(EXERCISES)
     assert [int(re.match(r"## Exercise (\d+)", p)[1]) for p in prompts if "Hint" in p] == checks

@@ -1,4 +1,4 @@
-"""Marks. `handed_out/` holds a sheet and a key as version 0.1.0 wrote them: never remake them."""
+"""Marks. `handed_out/` holds a sheet and keys as the releases wrote them: never remake them."""
 
 import json
 import shutil
@@ -133,6 +133,7 @@ def test_one_answer_does_not_stand_in_for_another(marks):
     assert marks(cells) == [0] * 5
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["2_the_submodels.ipynb", "4_advice.ipynb"])
 def test_models_and_plans_reach_the_marker(marks, name):
     cells = filled({}, paths.SOLUTIONS / name)
@@ -140,18 +141,21 @@ def test_models_and_plans_reach_the_marker(marks, name):
     assert sum(marks(kept, name)) == 1
 
 
+@pytest.mark.slow
 def test_assign(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     (tmp_path / "class.csv").write_text("Student;Seed\n=A1;7\n", encoding="utf-8")
     assert main(["assign", "class.csv", "--out", "set"]) == 0
     assert main(["assign", "class.csv", "--out", "set"]) == 2
     key = pd.read_csv("set/key.csv").iloc[0]
-    assert key[KEY.index].tolist() == ["'=A1", *KEY[1:]]
+    for old in (KEY, pd.read_csv(HANDED_OUT / "key_of_five_sheets.csv").iloc[0]):
+        assert key[old.index].tolist() == ["'=A1", *old[1:]]
     cells = filled({}, tmp_path / "set" / "students" / "=A1" / SHEET)
     assert "".join(cells[1]["source"]).startswith("seed = 7 ")
     assert not any(cell.get("outputs") for cell in cells)
 
 
+@pytest.mark.slow
 def test_mark(tmp_path, monkeypatch, capfd):
     monkeypatch.chdir(tmp_path)
     back = tmp_path / "back"

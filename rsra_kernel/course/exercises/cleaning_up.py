@@ -1,15 +1,13 @@
-"""Sheet 5: practices, a promise to the river, trading along it, and a limit on CVaR.
+"""Sheet 5: practices (BMPs), reliability, water-quality trading, and a CVaR constraint.
 
 The invented cases are small enough for a pencil, so their answers are worked here with no solver.
 """
 
 import pandas as pd
 
+import rsra_kernel as rk
+from rsra_kernel.course.exercises.variant import YEARS, SeededRandom, Variant, small_case
 from rsra_kernel.course.question import Question
-from rsra_kernel.course.variant import YEARS, Dice, Variant, small_case
-from rsra_kernel.inputs.case import Case
-from rsra_kernel.inputs.load import load_case
-from rsra_kernel.results.solve import solve
 
 FACTORS = (0.5, 0.6, 0.7, 0.8, 0.9, 1.0, 1.1, 1.3, 1.4, 1.7)
 """Ten years' loads, as multiples of their mean."""
@@ -22,10 +20,10 @@ class Farm:
     The cover crop removes more and costs less, so the buffer only ever goes on top of it.
     """
 
-    def __init__(self, dice: Dice) -> None:
-        self.area, self.rate = 10 * dice.whole(4, 8), 10 * dice.whole(10, 20)
-        self.removal = {COVER: dice.pick([0.3, 0.35, 0.4]), BUFFER: dice.pick([0.2, 0.25])}
-        self.cost = {COVER: 100 * dice.whole(3, 5), BUFFER: 100 * dice.whole(7, 9)}
+    def __init__(self, rng: SeededRandom) -> None:
+        self.area, self.rate = 10 * rng.integer(4, 8), 10 * rng.integer(10, 20)
+        self.removal = {COVER: rng.choice([0.3, 0.35, 0.4]), BUFFER: rng.choice([0.2, 0.25])}
+        self.cost = {COVER: 100 * rng.integer(3, 5), BUFFER: 100 * rng.integer(7, 9)}
         self.given = {"rate": self.rate, "removal": self.removal, "cost": self.cost}
 
     def least_cost(self, cap: float, factor: float, buffer_adds: float) -> float:
@@ -35,7 +33,7 @@ class Farm:
         buffered = max(to_remove - self.removal[COVER], 0) / buffer_adds
         return self.area * (covered * self.cost[COVER] + buffered * self.cost[BUFFER])
 
-    def case(self, cap: float, factors: dict[str, float]) -> Case:
+    def case(self, cap: float, factors: dict[str, float]) -> rk.Case:
         maize = {"target": self.area, "benefit": 5000, "rate": self.rate, "penalty": 0}
         years = dict.fromkeys(factors, 1 / len(factors))
         practices = pd.DataFrame({"cost": self.cost, "TN_removal": self.removal})
@@ -47,7 +45,7 @@ class Farm:
 
 
 def stack_two_practices(variant: Variant) -> Question:
-    farm = Farm(variant.dice("farm"))
+    farm = Farm(variant.rng("farm"))
     cover, buffer = farm.removal.values()
     left = (1 - cover) * (1 - buffer)
     alone = farm.cost[BUFFER] / (farm.rate * buffer)
@@ -69,13 +67,13 @@ def stack_two_practices(variant: Variant) -> Question:
 
 
 def keep_a_promise(variant: Variant) -> Question:
-    farm, dice = Farm(variant.dice("farm")), variant.dice("promise")
+    farm, rng = Farm(variant.rng("farm")), variant.rng("promise")
     cover, buffer = farm.removal.values()
-    kept = dice.whole(8, 9)
+    kept = rng.integer(8, 9)
     drier, design, wetter = FACTORS[kept - 2 : kept + 1]
-    left = (1 - cover) * (1 - buffer * dice.whole(30, 70) / 100)
+    left = (1 - cover) * (1 - buffer * rng.integer(30, 70) / 100)
     cap = round(design * farm.area * farm.rate * left, -1)
-    shuffled = sorted(FACTORS, key=lambda _: dice.whole(0, 999))
+    shuffled = sorted(FACTORS, key=lambda _: rng.integer(0, 999))
     factors = {str(year): factor for year, factor in enumerate(shuffled, 2011)}
     adds = buffer * (1 - cover)
     promise = {"factor": factors, "cap": cap, "reliability": kept / 10}
@@ -94,7 +92,7 @@ def keep_a_promise(variant: Variant) -> Question:
     )
 
 
-class River:
+class TradingBasin:
     """Hills drain through a lake to a town at the mouth, and a plain drains straight to the town.
 
     A kg is cheapest to remove in the hills, but a kg at the mouth is cheapest on the plain.
@@ -103,17 +101,17 @@ class River:
     REMOVAL, RATE = 0.5, 10
     DOWNSTREAM = (("hills", "lake"), ("lake", "town"), ("plain", "town"))
 
-    def __init__(self, dice: Dice) -> None:
-        hills, lake, plain = map(dice.pick, [(0.7, 0.8), (0.4, 0.5), (0.85, 0.9)])
+    def __init__(self, rng: SeededRandom) -> None:
+        hills, lake, plain = map(rng.choice, [(0.7, 0.8), (0.4, 0.5), (0.85, 0.9)])
         self.passing = {"hills": hills, "lake": lake, "plain": plain}
         self.delivery = {"hills": hills * lake, "plain": plain, "town": 1}
         thousands = {
-            "hills": dice.whole(8, 12),
-            "plain": dice.whole(3, 5),
-            "town": dice.whole(3, 4),
+            "hills": rng.integer(8, 12),
+            "plain": rng.integer(3, 5),
+            "town": rng.integer(3, 4),
         }
         self.load = {zone: 1000 * n for zone, n in thousands.items()}
-        self.cost = {"hills": 5, "plain": dice.whole(6, 7), "town": dice.whole(20, 24)}
+        self.cost = {"hills": 5, "plain": rng.integer(6, 7), "town": rng.integer(20, 24)}
         self.at_mouth = sum(self.delivery[zone] * load for zone, load in self.load.items())
 
     def cost_of(self, cut: float, order: list[str], delivery: dict[str, float]) -> float:
@@ -124,7 +122,7 @@ class River:
             cost, left = cost + removed * self.cost[zone], left - removed * delivery[zone]
         return cost
 
-    def case(self, cut: float) -> Case:
+    def case(self, cut: float) -> rk.Case:
         figures = {"benefit": 500, "rate": self.RATE, "penalty": 0}
         sources = {
             f"{zone} farms": {"zone": zone, "target": load // self.RATE, **figures}
@@ -142,7 +140,7 @@ class River:
 
 
 def find_a_trading_ratio(variant: Variant) -> Question:
-    river, extra = River(variant.dice("river")), 100 * variant.dice("trade").whole(3, 9)
+    river, extra = TradingBasin(variant.rng("river")), 100 * variant.rng("trade").integer(3, 9)
     hills, lake, plain = river.passing.values()
     ratio = plain / (hills * lake)
     return Question(
@@ -159,7 +157,7 @@ def find_a_trading_ratio(variant: Variant) -> Question:
 
 
 def pool_the_allowances(variant: Variant) -> Question:
-    river, cut = River(variant.dice("river")), 0.25
+    river, cut = TradingBasin(variant.rng("river")), 0.25
     apart = sum(cut * load * river.cost[zone] for zone, load in river.load.items())
     pooled = river.cost_of(cut, ["plain", "hills", "town"], river.delivery)
     by_source = ["hills", "plain", "town"]
@@ -187,10 +185,10 @@ def pool_the_allowances(variant: Variant) -> Question:
 
 
 def limit_the_depth(variant: Variant) -> Question:
-    """The chance limit lets the dry year off. CVaR counts it, with a part of the other years."""
-    field, dice = variant.field, variant.dice("cvar")
-    epsilon, (dry, free, _) = dice.pick([0.25, 0.4]), field.room
-    target = dry + dice.whole(3, 5)
+    """The chance constraint is relaxed in the dry year. CVaR averages it with part of the next."""
+    field, rng = variant.field, variant.rng("cvar")
+    epsilon, (dry, free, _) = rng.choice([0.25, 0.4]), field.room
+    target = dry + rng.integer(3, 5)
 
     def slope(tail: float) -> float:
         """What the poorest `tail` of years loses with each km² past the dry year's room."""
@@ -212,13 +210,14 @@ def limit_the_depth(variant: Variant) -> Question:
 
 
 def buy_years_on_the_choptank(variant: Variant) -> Question:
-    dice = variant.dice("clean-up")
-    case = load_case("choptank_practices").scaled("allowances", "limit", dice.whole(95, 110) / 100)
+    rng = variant.rng("clean-up")
+    factor = rng.integer(95, 110) / 100
+    case = rk.load_case("choptank_practices").scaled("allowances", "limit", factor)
     # The 21st and 22nd lowest loads on record are equal, so no budget buys just 21 years.
-    record, years = len(case.scenarios), dice.pick([17, 18, 19, 20, 22, 23])
+    record, years = len(case.scenarios), rng.choice([17, 18, 19, 20, 22, 23])
 
     def f_plus(kept: int) -> float:
-        result = solve(case, method="joint", reliability=kept / record)
+        result = rk.solve(case, method="joint", reliability=kept / record)
         assert result.f_plus is not None
         return result.f_plus
 

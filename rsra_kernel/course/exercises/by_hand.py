@@ -1,16 +1,14 @@
 """Sheet 1: questions for a pencil."""
 
+import rsra_kernel as rk
+from rsra_kernel.core.intervals import PESSIMISTIC, end
+from rsra_kernel.course.exercises.variant import YEARS, Variant, small_case
 from rsra_kernel.course.question import Question
-from rsra_kernel.course.variant import YEARS, Variant, small_case
-from rsra_kernel.model.program import PESSIMISTIC
-from rsra_kernel.model.watershed import end
-from rsra_kernel.results.evaluate import evaluate
-from rsra_kernel.results.solve import solve
 
 
 def find_u(variant: Variant) -> Question:
-    dice = variant.dice("u")
-    low, width, u = 5 * dice.whole(4, 16), 20 * dice.whole(1, 6), dice.whole(2, 8) / 20
+    rng = variant.rng("u")
+    low, width, u = 5 * rng.integer(4, 16), 20 * rng.integer(1, 6), rng.integer(2, 8) / 20
     target = low + width * u
     return Question(
         {"low": low, "high": low + width, "target": target},
@@ -27,12 +25,12 @@ def find_u(variant: Variant) -> Question:
 
 def who_is_cut(variant: Variant) -> Question:
     """Pigs have the lower penalty a head, but maize the lower penalty a kg."""
-    dice = variant.dice("cut")
-    target = {"maize": dice.whole(8, 14), "pigs": 10 * dice.whole(4, 7)}
-    benefit = {"maize": 10 * dice.whole(20, 30), "pigs": dice.whole(20, 30)}
+    rng = variant.rng("cut")
+    target = {"maize": rng.integer(8, 14), "pigs": 10 * rng.integer(4, 7)}
+    benefit = {"maize": 10 * rng.integer(20, 30), "pigs": rng.integer(20, 30)}
     rate = {"maize": 10, "pigs": 2}
-    penalty = {"maize": dice.whole(12, 16), "pigs": dice.whole(22, 30)}
-    over = 10 * dice.whole(3, 7)
+    penalty = {"maize": rng.integer(12, 16), "pigs": rng.integer(22, 30)}
+    over = 10 * rng.integer(3, 7)
     allowance = sum(rate[name] * target[name] for name in target) - over
     given = {"target": target, "benefit": benefit, "rate": rate, "penalty": penalty}
     sources = {name: {key: values[name] for key, values in given.items()} for name in target}
@@ -40,14 +38,14 @@ def who_is_cut(variant: Variant) -> Question:
     gross = sum(benefit[name] * target[name] for name in target)
     return Question(
         given | {"allowance": allowance},
-        evaluate(case, list(target.values())).benefit_optimistic[0],
+        rk.evaluate(case, list(target.values())).benefit_optimistic[0],
         [
             (gross - over * penalty["pigs"], "Another source can give up each kg for less."),
             (gross, "That is the gross benefit. The load is over the allowance."),
             (over * penalty["maize"], "That is the penalty. The question asks for the benefit."),
             (gross - over / 10 * penalty["maize"], "The penalty is for each kg, not each km²."),
         ],
-        within=0.001,
+        tolerance=0.001,
     )
 
 
@@ -56,13 +54,16 @@ def best_target(variant: Variant) -> Question:
     mean = sum(p * area for p, area in zip(YEARS.values(), field.room, strict=True))
     return Question(
         field.given,
-        solve(field.case).plan.u[0],
+        rk.solve(field.case).plan.u[0],
         [
             (
                 field.room[0] / field.size,
                 "That never pays a penalty, but one more km² pays on average.",
             ),
-            (mean / field.size, "That is the plan for the mean year. Work scenario by scenario."),
+            (
+                mean / field.size,
+                "That is the plan for the mean year. Work scenario by scenario.",
+            ),
             (field.room[2] / field.size, "The last km² loses on average. Add up its penalties."),
             (1, "The last km² loses money in every scenario."),
             (field.room[1], "That is the target. The question asks for its u."),
@@ -80,9 +81,9 @@ def pick_the_ends(variant: Variant) -> Question:
         "water supply": "supply",
         "maximum demand": "max",
     }
-    dice, pool = variant.dice("ends"), list(names)
-    asked = [pool.pop(dice.whole(0, len(pool) - 1)) for _ in range(4)]
-    asked.insert(place := dice.whole(0, 4), "minimum demand")
+    rng, pool = variant.rng("ends"), list(names)
+    asked = [pool.pop(rng.integer(0, len(pool) - 1)) for _ in range(4)]
+    asked.insert(place := rng.integer(0, 4), "minimum demand")
     right = tuple(end(names.get(name, "min"), PESSIMISTIC) for name in asked)
     flipped = tuple("low" if side == "high" else "high" for side in right)
     return Question(
@@ -101,10 +102,10 @@ def pick_the_ends(variant: Variant) -> Question:
 
 def limit_the_risk(variant: Variant) -> Question:
     field = variant.field
-    eta = field.dry_benefit(field.room[0] + variant.dice("limit").whole(1, 5))
+    eta = field.dry_benefit(field.room[0] + variant.rng("limit").integer(1, 5))
     return Question(
         field.given | {"eta": eta, "epsilon": 0.1},
-        solve(field.case, eta, 0.1).plan.target[0],
+        rk.solve(field.case, eta, 0.1).plan.target[0],
         [
             (field.room[1], "The dry year misses η. Is its whole penalty in your row, with no p?"),
             (field.room[0], "That is safer than was asked, and gives up benefit for nothing."),

@@ -7,31 +7,28 @@ from typing import Any, TypeVar
 
 import pandas as pd
 
-from rsra_kernel.inputs.case import Case
-from rsra_kernel.inputs.load import load_case, make_case
-from rsra_kernel.results.result import Result
-from rsra_kernel.results.solve import solve
+import rsra_kernel as rk
 
 Item = TypeVar("Item")
 YEARS = {"dry": 0.2, "normal": 0.3, "wet": 0.5}
 
 
-class Dice:
-    """Draws that are the same on every machine: Python promises that only of `random()`."""
+class SeededRandom:
+    """Random draws built on `random()` alone, the one method that is stable across Pythons."""
 
     def __init__(self, seed: int, purpose: str) -> None:
         self._next = random.Random(f"{seed} {purpose}").random
 
-    def whole(self, low: int, high: int) -> int:
+    def integer(self, low: int, high: int) -> int:
         return low + int(self._next() * (high - low + 1))
 
-    def pick(self, items: Sequence[Item]) -> Item:
-        return items[self.whole(0, len(items) - 1)]
+    def choice(self, items: Sequence[Item]) -> Item:
+        return items[self.integer(0, len(items) - 1)]
 
 
 def small_case(
     sources: dict[str, dict[str, Any]], allowances: Sequence[Any], years: dict[str, float] = YEARS
-) -> Case:
+) -> rk.Case:
     """One zone and one pollutant. Each source has a target, a benefit, a rate and a penalty."""
 
     def cell(value: Any) -> str:
@@ -51,23 +48,23 @@ def small_case(
         "penalties": rows[["activity", "pollutant", "penalty"]],
         "allowances": scenarios[["scenario"]].assign(**limits),
     }
-    return make_case(tables, title="A small valley (invented)", units={"TN": "kg"})
+    return rk.make_case(tables, title="A small valley (invented)", units={"TN": "kg"})
 
 
-class Field:
+class MaizeField:
     """One field, with figures that keep the arithmetic whole.
 
     The allowances have room for `room[h]` km². A km² in excess loses `fine` times its benefit,
     which is worth risking in the dry year alone, but not in the normal year too.
     """
 
-    def __init__(self, dice: Dice) -> None:
-        dry = dice.whole(6, 12)
-        normal = dry + dice.whole(7, 11)
-        self.room = [dry, normal, normal + dice.whole(10, 15)]
-        self.size = self.room[-1] + dice.whole(2, 6)
-        self.rate, self.fine = dice.whole(2, 5), dice.whole(3, 4)
-        self.benefit = 10 * self.rate * dice.whole(2, 9)
+    def __init__(self, rng: SeededRandom) -> None:
+        dry = rng.integer(6, 12)
+        normal = dry + rng.integer(7, 11)
+        self.room = [dry, normal, normal + rng.integer(10, 15)]
+        self.size = self.room[-1] + rng.integer(2, 6)
+        self.rate, self.fine = rng.integer(2, 5), rng.integer(3, 4)
+        self.benefit = 10 * self.rate * rng.integer(2, 9)
         self.penalty = self.fine * self.benefit // self.rate
         self.allowances = [self.rate * area for area in self.room]
         figures = {"benefit": self.benefit, "rate": self.rate, "penalty": self.penalty}
@@ -80,25 +77,25 @@ class Field:
 
 
 class Variant:
-    """What one student's exercises share."""
+    """One student's random draws, and the cases that several of their exercises share."""
 
     def __init__(self, seed: int) -> None:
         self.seed = seed
 
-    def dice(self, purpose: str) -> Dice:
-        return Dice(self.seed, purpose)
+    def rng(self, purpose: str) -> SeededRandom:
+        return SeededRandom(self.seed, purpose)
 
     @cached_property
-    def field(self) -> Field:
-        return Field(self.dice("field"))
+    def field(self) -> MaizeField:
+        return MaizeField(self.rng("field"))
 
     @cached_property
-    def basin(self) -> Case:
+    def basin(self) -> rk.Case:
         """`five_sector`, with other benefits, penalties and allowances.
 
         The targets, supplies and demand stay as they are, so it always has a plan.
         """
-        case, dice = load_case("five_sector"), self.dice("basin")
+        case, rng = rk.load_case("five_sector"), self.rng("basin")
         tables = case.tables
         for name, key, column, spread in (
             ("activities", "activity", "benefit", 12),
@@ -106,7 +103,7 @@ class Variant:
             ("allowances", "pollutant", "limit", 5),
         ):
             table = tables[name]
-            factor = {k: dice.whole(100 - spread, 100 + spread) / 100 for k in table[key].unique()}
+            factor = {k: rng.integer(100 - spread, 100 + spread) / 100 for k in table[key].unique()}
             scale = table[key].map(factor)
             if "unit" in table:  # where the target is money, its benefit must stay 1
                 scale[table.unit == case.currency] = 1
@@ -116,6 +113,6 @@ class Variant:
         return case.replace(**tables, title=title, eta=None, epsilon=None)
 
     @cached_property
-    def unlimited(self) -> Result:
+    def unlimited(self) -> rk.Result:
         """The basin's plan with no risk limit."""
-        return solve(self.basin)
+        return rk.solve(self.basin)

@@ -1,4 +1,4 @@
-"""Sheet 4: prices, data, the printed row, and advice on a real river."""
+"""Sheet 4: shadow prices, flow data, constraint (22) as printed, and advice on the Choptank."""
 
 import warnings
 from collections.abc import Iterator
@@ -6,22 +6,16 @@ from contextlib import contextmanager
 from functools import partial
 from typing import Any
 
-from rsra_kernel.analysis.compare import compare_plans
-from rsra_kernel.analysis.levels import highest_eta
-from rsra_kernel.analysis.prices import shadow_prices
-from rsra_kernel.course.question import Question, Wrong
-from rsra_kernel.course.variant import YEARS, Variant
-from rsra_kernel.errors import CaseError, CaseWarning
-from rsra_kernel.inputs.case import Case
-from rsra_kernel.inputs.load import load_case
-from rsra_kernel.model.build import as_program, build_model
+import rsra_kernel as rk
+from rsra_kernel import analysis
+from rsra_kernel.course.exercises.variant import YEARS, Variant
+from rsra_kernel.course.question import Question, WrongAnswer
+from rsra_kernel.model.build import as_program
 from rsra_kernel.model.lazy import pyo
 from rsra_kernel.model.limits import fits
 from rsra_kernel.model.performance import SLACK
 from rsra_kernel.results.plans import read_plan
 from rsra_kernel.results.rounding import tidy
-from rsra_kernel.results.solve import solve
-from rsra_kernel.solving.edited import solve_model
 
 CUBIC_FOOT, YEAR = 0.3048**3, 365 * 86_400
 WASTE = 0.01
@@ -30,10 +24,10 @@ WASTE = 0.01
 
 def price_an_allowance(variant: Variant) -> Question:
     free = variant.unlimited
-    prices = shadow_prices(free).merge(free.program.rows)
+    prices = analysis.shadow_prices(free).merge(free.program.rows)
     large = free.loads.groupby("limit").allowance.min() > 5000
     prices = prices[prices.limit.map(large) & (prices.price_optimistic > 1)]
-    row = variant.dice("price").pick(list(prices.itertuples()))
+    row = variant.rng("price").choice(list(prices.itertuples()))
     return Question(
         {"case": variant.basin, "pollutant": row.pollutant, "sector": row.sector, "zone": row.zone},
         row.price_optimistic,
@@ -45,14 +39,14 @@ def price_an_allowance(variant: Variant) -> Question:
             ),
             (row.price_pessimistic, "That is the change in f⁻."),
         ],
-        within=0.02,
+        tolerance=0.02,
     )
 
 
 def from_flow_to_allowance(variant: Variant) -> Question:
-    dice = variant.dice("flow")
-    flow, standard = 10 * dice.whole(8, 30), dice.whole(12, 24) / 10
-    background = 1000 * dice.whole(15, 40)
+    rng = variant.rng("flow")
+    flow, standard = 10 * rng.integer(8, 30), rng.integer(12, 24) / 10
+    background = 1000 * rng.integer(15, 40)
     load = flow * CUBIC_FOOT * YEAR * standard / 1000
     return Question(
         {"flow": flow, "standard": standard, "background": background},
@@ -69,7 +63,7 @@ def from_flow_to_allowance(variant: Variant) -> Question:
 
 def the_printed_row(variant: Variant) -> Question:
     field = variant.field
-    free = solve(field.case)
+    free = rk.solve(field.case)
     gross, dry = free.sectors.gross_optimistic[0], free.scenarios.benefit_optimistic[0]
     counted = gross - YEARS["dry"] * (gross - dry)
     return Question(
@@ -84,12 +78,12 @@ def the_printed_row(variant: Variant) -> Question:
 
 
 def advise_on_the_choptank(variant: Variant) -> Question:
-    dice = variant.dice("choptank")
-    case = load_case("choptank").scaled("allowances", "limit", dice.whole(88, 99) / 100)
-    epsilon = dice.whole(1, 3) / len(case.scenarios)
-    free = compare_plans(case, {"free": solve(case, method="joint")}, tail=epsilon)
-    low, high = free.value_at_risk[0], highest_eta(case, epsilon).low
-    eta = float(tidy(low + dice.whole(30, 70) / 100 * (high - low), 1e6, digits=4))
+    rng = variant.rng("choptank")
+    case = rk.load_case("choptank").scaled("allowances", "limit", rng.integer(88, 99) / 100)
+    epsilon = rng.integer(1, 3) / len(case.scenarios)
+    free = analysis.compare_plans(case, {"free": rk.solve(case, method="joint")}, tail=epsilon)
+    low, high = free.value_at_risk[0], rk.highest_eta(case, epsilon).low
+    eta = float(tidy(low + rng.integer(30, 70) / 100 * (high - low), 1e6, digits=4))
     return Question(
         {"case": case, "eta": eta, "epsilon": epsilon},
         "any safe plan with no waste",
@@ -106,7 +100,7 @@ def advise_on_the_choptank(variant: Variant) -> Question:
     )
 
 
-def _targets(case: Case, plan: Any) -> list[float]:
+def _targets(case: rk.Case, plan: Any) -> list[float]:
     with _reading():
         return read_plan(as_program(case), plan).tolist()
 
@@ -115,26 +109,26 @@ def _targets(case: Case, plan: Any) -> list[float]:
 def _reading() -> Iterator[None]:
     try:
         with warnings.catch_warnings():
-            warnings.simplefilter("ignore", CaseWarning)
+            warnings.simplefilter("ignore", rk.CaseWarning)
             yield
-    except CaseError as error:
-        raise Wrong(f"The plan cannot be read. {error}") from None
+    except rk.CaseError as error:
+        raise WrongAnswer(f"The plan cannot be read. {error}") from None
 
 
-def _verdict(case: Case, eta: float, epsilon: float, targets: list[float]) -> str:
+def _verdict(case: rk.Case, eta: float, epsilon: float, targets: list[float]) -> str:
     with _reading():
-        poor, rich = compare_plans(case, {"plan": targets}, eta).itertuples()
+        poor, rich = analysis.compare_plans(case, {"plan": targets}, eta).itertuples()
     if poor.breaks or rich.breaks:
         return "broken"
     if not fits(poor.risk, epsilon):
         return "risky"
     for kept, raised in ((poor, rich), (rich, poor)):
-        model = build_model(case, "both", eta, epsilon)
+        model = rk.build_model(case, "both", eta, epsilon)
         model.optimistic.epsilon = 1  # Whatever is safe on pessimistic figures is safe on these.
         floor = kept.expected - SLACK * abs(kept.expected)
         model.as_good = pyo.Constraint(expr=model.component(kept.bound).f >= floor)
         model.objective.expr = model.component(raised.bound).f
-        best = pyo.value(model.objective) if solve_model(model) == "optimal" else raised.expected
+        best = pyo.value(model.objective) if rk.solve_model(model) == "optimal" else raised.expected
         if best > raised.expected + WASTE * abs(raised.expected):
             return "wasteful"
     return "any safe plan with no waste"

@@ -1,18 +1,12 @@
-"""Sheet 3: reading risk, and buying safety."""
+"""Sheet 3: risk curves, value at risk and CVaR, and the cost of a chance constraint."""
 
 import numpy as np
 
-from rsra_kernel.analysis.compare import compare_plans
-from rsra_kernel.analysis.levels import highest_eta
+import rsra_kernel as rk
+from rsra_kernel import analysis
+from rsra_kernel.course.exercises.variant import Variant
 from rsra_kernel.course.question import Question
-from rsra_kernel.course.variant import Variant
-from rsra_kernel.interval import Interval
-from rsra_kernel.model.build import build_model
-from rsra_kernel.model.general import IntervalProgram
 from rsra_kernel.model.lazy import pyo
-from rsra_kernel.results.result import Result
-from rsra_kernel.results.solve import solve
-from rsra_kernel.solving.edited import solve_model
 
 CHANCES = (
     (0.1, 0.2, 0.3, 0.2, 0.2),
@@ -23,21 +17,21 @@ CHANCES = (
 )
 
 
-def _fixed_plan(variant: Variant) -> tuple[Result, np.ndarray, np.ndarray]:
+def _fixed_plan(variant: Variant) -> tuple[rk.Result, np.ndarray, np.ndarray]:
     """A plan with round benefits; its probabilities; its pessimistic benefits, poorest first."""
-    dice = variant.dice("curve")
-    p = np.array(dice.pick(CHANCES))
-    poor = np.cumsum([100 * dice.whole(1, 2) for _ in p])
+    rng = variant.rng("curve")
+    p = np.array(rng.choice(CHANCES))
+    poor = np.cumsum([100 * rng.integer(1, 2) for _ in p])
     loss = 1400 - poor[:, None]  # from a fixed income, and 250 less on optimistic figures
-    program = IntervalProgram([1], [1400], [1], p, [[0]], [[1]], Interval(loss - 250, loss))
-    return solve(program), p, poor
+    program = rk.IntervalProgram([1], [1400], [1], p, [[0]], [[1]], rk.Interval(loss - 250, loss))
+    return rk.solve(program), p, poor
 
 
 def read_the_curve(variant: Variant) -> Question:
     result, p, poor = _fixed_plan(variant)
-    step = variant.dice("step").whole(2, 3)
+    step = variant.rng("step").integer(2, 3)
     eta = float(poor[step])
-    high, low = compare_plans(result.program, {"plan": result}, eta).risk
+    high, low = analysis.compare_plans(result.program, {"plan": result}, eta).risk
     return Question(
         {"result": result, "eta": eta},
         (low, high),
@@ -53,7 +47,7 @@ def read_the_curve(variant: Variant) -> Question:
 def the_depth_of_the_tail(variant: Variant) -> Question:
     result, p, poor = _fixed_plan(variant)
     tail = round(p[0] + p[1] + 0.05, 2)
-    row, hopeful = compare_plans(result.program, {"plan": result}, tail=tail).itertuples()
+    row, hopeful = analysis.compare_plans(result.program, {"plan": result}, tail=tail).itertuples()
     at_risk = row.value_at_risk
     return Question(
         {"result": result, "tail": tail},
@@ -75,9 +69,9 @@ def the_depth_of_the_tail(variant: Variant) -> Question:
 
 
 def the_highest_target(variant: Variant) -> Question:
-    case, epsilon = variant.basin, variant.dice("highest").pick([0.05, 0.15])
-    poor, rich = highest_eta(case, epsilon)
-    free = compare_plans(case, {"free": variant.unlimited}, tail=epsilon).value_at_risk[0]
+    case, epsilon = variant.basin, variant.rng("highest").choice([0.05, 0.15])
+    poor, rich = rk.highest_eta(case, epsilon)
+    free = analysis.compare_plans(case, {"free": variant.unlimited}, tail=epsilon).value_at_risk[0]
     return Question(
         {"case": case, "epsilon": epsilon},
         poor,
@@ -85,7 +79,7 @@ def the_highest_target(variant: Variant) -> Question:
             (rich, "That is the ceiling on optimistic figures. The promise must hold on both."),
             (free, "The plan with no risk limit meets that. Other plans go higher; use joint."),
             (
-                highest_eta(case, 0).low,
+                rk.highest_eta(case, 0).low,
                 "That allows no miss at all. Some scenarios may be let off.",
             ),
             (poor / 1e6, "Give the amount in full, not in millions."),
@@ -94,14 +88,14 @@ def the_highest_target(variant: Variant) -> Question:
 
 
 def safety_on_a_budget(variant: Variant) -> Question:
-    case, share = variant.basin, variant.dice("budget").whole(2, 5) / 100
+    case, share = variant.basin, variant.rng("budget").integer(2, 5) / 100
     assert variant.unlimited.f_plus is not None
-    model = build_model(case, "both", 0, 0.05)
-    ceiling, up, down = highest_eta(case, 0.05).low, model.optimistic, model.pessimistic
+    model = rk.build_model(case, "both", 0, 0.05)
+    ceiling, up, down = rk.highest_eta(case, 0.05).low, model.optimistic, model.pessimistic
     model.afford = pyo.Constraint(expr=up.f >= (1 - share) * variant.unlimited.f_plus)
     down.eta.setub(ceiling)
     model.objective.expr = down.eta
-    solve_model(model)
+    rk.solve_model(model)
     return Question(
         {"case": case, "epsilon": 0.05, "share": share},
         down.eta.value,
@@ -110,5 +104,5 @@ def safety_on_a_budget(variant: Variant) -> Question:
             ((1 - share) * variant.unlimited.f_plus, "That is the least f⁺. Find the η it buys."),
             (down.eta.value / 1e6, "Give the amount in full, not in millions."),
         ],
-        within=0.01,
+        tolerance=0.01,
     )
