@@ -35,6 +35,8 @@ class Compiled:
         self.column = pyo.ComponentMap((v, n) for n, v in enumerate(self.variables))
         self.rules: list[tuple[str, dict[int, float], float, float]] = []
         """Each with its name, its coefficients by switch, and its two bounds."""
+        self.constraints: list[Any] = []
+        """By row of the LP: its Pyomo constraint."""
 
         # To be read, every switch must be free and every M finite.
         big_m = [(b, b.M.value) for b in self.blocks if hasattr(b, "M")]
@@ -119,6 +121,7 @@ class Compiled:
             elif zs:
                 self.rules.append((row.name, zs, low, high))
                 continue
+            self.constraints.append(row)
             indices += terms
             data += terms.values()
             starts.append(len(data))

@@ -20,6 +20,8 @@ from rsra_kernel.solving.solvers import Rows
 
 STALE = 5
 """A cut that has not mattered for this many solves is dropped. It returns if needed."""
+WORTH_DROPPING = 0.25
+"""Stale cuts are dropped once they are this share of all rows."""
 PULL = 0.5
 """Cuts are also taken at a running mean of the trial plans, which damps their swings."""
 
@@ -126,10 +128,10 @@ class Cuts(Fast):
         self._cuts.update(zip(cuts, rows.tolist(), strict=True))
 
     def _drop_stale(self) -> bool:
-        """Drop the stale cuts if they are a quarter of all rows, and say whether they were."""
+        """Drop the stale cuts if there are enough, and say whether there were."""
         rows, kept = list(self._cuts.values()), np.ones(len(self.lp.idle), dtype=bool)
         kept[rows] = self.lp.idle[rows] <= STALE
-        if kept.sum() >= 0.75 * len(kept):
+        if (~kept).sum() <= WORTH_DROPPING * len(kept):
             return False
         self.keep_rows(kept)
         place = (np.cumsum(kept) - 1).tolist()

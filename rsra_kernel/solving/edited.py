@@ -1,7 +1,8 @@
 """Solving a model from `build_model` after the user has edited it."""
 
+import warnings
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -27,26 +28,50 @@ def solve_model(model: Any, solver: str = "highs", time_limit: float | None = No
     breaks no ties.
     """
     clock, switches = Solver(solver, time_limit), _switches(model)
-    objective = _objective(model)
+    objective, sense = _objective(model)
     try:
         compiled = Compiled(model, switches, clock)
         rules = _rules(compiled)
         low, high = bounds_of(switches)
         root = Node(rules.held(high < 1), rules.counted(low > 0))
-        columns = compiled.lp.columns
-        crossed = (low > 1).any() or (high < 0).any() or (columns[0] > columns[1]).any()
-        if crossed or not rules.allow(root.held, root.let_off):
+        if (low > 1).any() or (high < 0).any() or not rules.allow(root.held, root.let_off):
             return "infeasible"
-        point = _best(compiled, objective, rules, root)
+        point = _best(compiled, sense * objective, rules, root)
     except OutOfTime:
         return "time_limit"
     if point is None:
         return "infeasible"
     missed = rules.counted(root.let_off | ((point.depth > 0) & ~root.held))
-    values = [*(point.answer + 0.0).tolist(), *map(int, missed)]
+    values = [*(point.answer.values + 0.0).tolist(), *map(int, missed)]
     for variable, value in zip([*compiled.variables, *switches], values, strict=True):
         variable.set_value(value, skip_validation=True)
+    _load_prices(model, compiled, compiled.vector(objective), sense * point.answer.duals)
     return "optimal"
+
+
+class _Optimum(NamedTuple):
+    values: np.ndarray
+    duals: np.ndarray
+
+
+def _load_prices(model: Any, compiled: Compiled, cost: np.ndarray, duals: np.ndarray) -> None:
+    """Fill each Suffix that asks for a solver's output. Integer variables are held as chosen."""
+    prices = {
+        "dual": pyo.ComponentMap(zip(compiled.constraints, duals, strict=True)),
+        "rc": pyo.ComponentMap(zip(compiled.variables, cost - duals @ compiled.A, strict=True)),
+    }
+    for suffix in model.component_objects(pyo.Suffix, active=True):
+        if not suffix.import_enabled():
+            continue
+        if (name := suffix.local_name) not in prices:
+            warnings.warn(
+                f"The Suffix {name} is left empty. Only dual and rc are filled.", stacklevel=3
+            )
+            continue
+        kind = pyo.Constraint if name == "dual" else pyo.Var
+        suffix.clear()
+        for item in suffix.parent_block().component_data_objects(kind, active=True):
+            suffix[item] = float(prices[name].get(item, 0)) + 0.0
 
 
 def _switches(model: Any) -> list[Any]:
@@ -69,12 +94,12 @@ def _switches(model: Any) -> list[Any]:
     return switches
 
 
-def _objective(model: Any) -> Any:
-    """The expression to maximise."""
+def _objective(model: Any) -> tuple[Any, int]:
+    """The objective's expression, and 1 to maximise it or −1 to minimise it."""
     objectives = list(model.component_data_objects(pyo.Objective, active=True))
     if len(objectives) != 1:
         raise ValueError(f"The model has {len(objectives)} active objectives. It needs one.")
-    return objectives[0].expr if objectives[0].sense == pyo.maximize else -objectives[0].expr
+    return objectives[0].expr, 1 if objectives[0].sense == pyo.maximize else -1
 
 
 def _rules(compiled: Compiled) -> Rules:
@@ -113,12 +138,13 @@ def _best(compiled: Compiled, objective: Any, rules: Rules, root: Node) -> Point
 
     def relax(node: Node, beat: Sequence[float]) -> Point | None:
         compiled.switch(node.held, node.let_off)
-        if (values := _with_integers(lp, integers, goals, beat)) is None:
+        if (found := _with_integers(lp, integers, goals, beat)) is None:
             return None
+        values = found.values
         broken = np.maximum(low - A @ values, A @ values - high) - SLACK * (abs(A) @ abs(values))
         depth = np.zeros(len(node.held))
         np.maximum.at(depth, compiled.governor, broken)
-        return Point(values, [Score.of(goals[0], values)], depth)
+        return Point(found, [Score.of(goals[0], values)], depth)
 
     try:
         return search(relax, rules, lp.solver, roots=[root]).best
@@ -127,27 +153,27 @@ def _best(compiled: Compiled, objective: Any, rules: Rules, root: Node) -> Point
         endless = np.isinf(lp.columns)
         lp.columns[endless] = np.array([-box, box])[endless]
         point = search(relax, rules, lp.solver, roots=[root]).best
-        if point is not None and ((point.answer == lp.columns) & endless).any():
+        if point is not None and ((point.answer.values == lp.columns) & endless).any():
             raise
         return point
 
 
 def _with_integers(
     lp: LinearProgram, integers: np.ndarray, goals: list[np.ndarray], beat: Sequence[float]
-) -> np.ndarray | None:
+) -> _Optimum | None:
     """`lp.maximise`, with these columns whole numbers: plain branch and bound."""
     given, best = lp.columns[:, integers], None
     stack = [np.array([np.ceil(given[0]), np.floor(given[1])])]
     try:
         while stack:
             lp.columns[:, integers] = bounds = stack.pop()
-            if (bounds[0] > bounds[1]).any() or (values := lp.maximise(goals, beat)) is None:
+            if (values := lp.maximise(goals, beat)) is None:
                 continue
             score, own = Score.of(goals[0], values), values[integers]
             if best is not None and score.against(beat[0]) <= 0:
                 continue
             if (own == own.round()).all():
-                best, beat = values, [score.value]
+                best, beat = _Optimum(values, lp.duals), [score.value]
                 continue
             n = np.argmax(abs(own - own.round()))
             down, up = bounds.copy(), bounds.copy()

@@ -38,6 +38,10 @@ def least_excess(
     cut, doubt = _greedy(nests, x, even)
     doubt |= not closed_form or paying is not None
     shares = cut[:, :, layout.source]
+    # A part that discharges nothing has no excess, but for what the links carry over to it.
+    clean = [np.broadcast_to(nest.pollution.yearly_rate == 0, shares[0].shape) for nest in nests]
+    shares[0][clean[0]] = 0
+    shares[-1][clean[-1]] = shares[0][clean[-1]]
     doubt = doubt[:, layout.source] & (amount > 0)
     if len(years := np.flatnonzero(doubt.any(axis=1))):
         for batch in np.array_split(years, min(len(years), 1 + len(nests) * doubt.sum() // BATCH)):
@@ -70,6 +74,11 @@ def _greedy(nests: Sequence[Nest], x: np.ndarray, even: bool) -> tuple[np.ndarra
     if len(nests) == 1:
         return 1 - kept[None], doubt
 
+    if even:  # The links bind no part that is clean in step 1, so it may differ from its source.
+        unbound = (first.pollution.yearly_rate == 0) & (last.pollution.yearly_rate > 0)
+        apart = (unbound * x[layout.package]) @ layout.parts_of.T > 0
+        doubt |= _by_pollutant(first.pollution, apart & (kept < 1)) > 0
+
     # Tied sources may share their cut in many ways, and the links pass the choice on. Step 2 can do
     # no better than if it inherited only the unavoidable cuts.
     mixed = layout.parts_of @ (x[layout.package] > 0) > 1  # Its packages are tied with each other.
@@ -92,10 +101,16 @@ def _dearer(
     pollution: Pollution, load: np.ndarray, kept: np.ndarray, best: np.ndarray
 ) -> np.ndarray:
     """By year and source: whether its pollutant is fined more with `kept` than with `best`."""
+    paid, least = (
+        _by_pollutant(pollution, (1 - shares) * pollution.price * load) for shares in (kept, best)
+    )
+    return paid > least * (1 + 1e-12)
+
+
+def _by_pollutant(pollution: Pollution, values: np.ndarray) -> np.ndarray:
+    """By year and source: the sum of `values` over all sources of its pollutant."""
     pollutant = pollution.layout.sources.pollutant.factorize()[0]
-    same = incidence(pollutant, pollutant.max(initial=0) + 1).T
-    paid, least = (((1 - shares) * pollution.price * load) @ same for shares in (kept, best))
-    return (paid > least * (1 + 1e-12))[:, pollutant]
+    return (values @ incidence(pollutant, pollutant.max(initial=0) + 1).T)[:, pollutant]
 
 
 def _by_lp(
@@ -143,10 +158,8 @@ def _by_lp(
         raise SolverError("The solver found no way to cut the loads, although there always is one.")
     if even:
         face = Face(A, lp, shares)
-        # A cut that costs nothing could rise for ever, so there the highest shares are lowered.
-        free_of_charge = (np.concatenate(costs) == 0) & may_cut
         for n in range(len(stages)):
-            face.even_out(stage == n, solver, -1 if free_of_charge.any() else 1)
+            face.even_out(stage == n, solver)
         shares = face.shares
     return shares.reshape(len(stages), count)
 

@@ -49,6 +49,8 @@ class LinearProgram:
         self.matrix, self._uneven = Matrix.empty(), np.empty(0, dtype=bool)
         self.idle = np.empty(0)
         """By row: for how many solves running it has had no dual value."""
+        self.duals = np.empty(0)
+        """By row: the dual values of the first goal in the last solve."""
         self._held = np.empty(0), np.empty(0)
 
     def add_columns(self, low: Any, high: Any, size: np.ndarray) -> np.ndarray:
@@ -73,6 +75,7 @@ class LinearProgram:
         """Remove all other rows. Later rows move up."""
         self.matrix, self.rows = self.matrix.only(kept), self.rows[:, kept]
         self._uneven, self.idle = self._uneven[kept], self.idle[kept]
+        self._held = self._held[0], self._held[1][kept[: len(self._held[1])]]
         self._scaled.keep_rows(kept)
 
     def maximise(
@@ -90,6 +93,8 @@ class LinearProgram:
         held at its bound, which leaves just the optimal solutions.
         """
         self._held = np.empty(0), np.empty(0)
+        if any((low > high).any() for low, high in (self.columns, self.rows)):
+            return None
         self._use(self._fitted(np.maximum(self.size, abs(np.clip(0, *self.columns)))), False)
         for stage, goal in enumerate(goals):
             target = beat[stage] if stage < len(beat) else -np.inf
@@ -98,6 +103,9 @@ class LinearProgram:
             if Score.of(goal, found.values).against(target) > 0:
                 beat = ()  # It is ahead, whatever the later goals come to.
             values, self._held = found.values, found.held
+            self.idle[np.isfinite(found.held[1])] = 0  # Later goals rely on these rows.
+            if not stage:
+                self.duals = found.duals
         return values
 
     def bookmark(self) -> Any:

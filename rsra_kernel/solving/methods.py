@@ -1,5 +1,6 @@
 """The methods: which questions to ask, in which order."""
 
+import numbers
 import time
 from dataclasses import dataclass, field, replace
 from typing import Any
@@ -41,7 +42,7 @@ class Request:
         measure: str | None = "chance",
     ) -> "Request":
         one_of("method", method, METHODS)
-        if not (isinstance(optimism, int | float) and 0 <= optimism <= 1):
+        if not (isinstance(optimism, numbers.Real) and 0 <= optimism <= 1):
             raise ValueError(f"optimism: {optimism!r} is not a number from 0 to 1.")
         if optimism != 1 and method != "joint":
             raise ValueError(f"optimism: only method='joint' weighs the bounds, not {method!r}.")

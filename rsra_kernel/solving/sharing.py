@@ -16,11 +16,11 @@ class Face:
         self.columns, self.rows = lp.face()
         self._pattern = sparse.csr_array(A != 0).astype(float)
 
-    def even_out(self, among: np.ndarray, solver: Solver, sign: int) -> None:
-        """Raise the lowest of these shares as far as it will go, then the next, and so on.
+    def even_out(self, among: np.ndarray, solver: Solver) -> None:
+        """Lower the highest of these shares as far as it will go, then the next, and so on.
 
-        With a `sign` of −1, lower the highest instead. Groups of columns that no row ties
-        together each have a level of their own, so that all move in one solve.
+        Groups of columns that no row ties together each have a level of their own, so that all
+        move in one solve.
         """
         while len(moving := np.flatnonzero(among[free := self._free()])):
             rows = np.flatnonzero(self._pattern[:, free].sum(axis=1))
@@ -37,15 +37,15 @@ class Face:
             room[:, self.rows[0, rows] == self.rows[1, rows]] = 0
             lp.add_rows(A, A @ here + np.minimum(room[0], 0), A @ here + np.maximum(room[1], 0))
             pick = sparse.eye_array(len(lp.size), format="csr")
-            floors = lp.add_rows(sign * pick[moving] - pick[levels[group]], 0, np.inf)
-            values = lp.maximise([pick[levels].sum(axis=0)])
+            caps = lp.add_rows(pick[levels[group]] - pick[moving], 0, np.inf)
+            values = lp.maximise([-pick[levels].sum(axis=0)])
             assert values is not None
 
             self.shares[free] = values[: len(free)]
             columns, bounds = lp.face()
             self.columns[:, free] = columns[:, : len(free)]
             self.rows[:, rows[bounds[0, : len(rows)] == bounds[1, : len(rows)]]] = 0
-            settled = free[moving[bounds[1, floors] == 0]]
+            settled = free[moving[bounds[1, caps] == 0]]
             self.columns[:, settled] = self.shares[settled]
 
     def _free(self) -> np.ndarray:

@@ -5,9 +5,11 @@ numbers that are already scaled.
 """
 
 import math
+import numbers
 import shutil
 import subprocess
 import tempfile
+import threading
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -51,9 +53,11 @@ class Solver:
         self.name = one_of("solver", name, SOLVERS)
         if name == "glpk" and not shutil.which("glpsol"):
             raise SolverError(GLPK_ADVICE)
-        if time_limit is not None and not (isinstance(time_limit, int | float) and time_limit >= 0):
+        if time_limit is not None and not (
+            isinstance(time_limit, numbers.Real) and time_limit >= 0
+        ):
             raise ValueError(f"time_limit: {time_limit!r} is not a number of seconds.")
-        self.time_limit = math.inf if time_limit is None else time_limit
+        self.time_limit = math.inf if time_limit is None else float(time_limit)
         self.news = ""
         """How the search stands, for whoever is watching."""
         self.restart()
@@ -133,6 +137,35 @@ def _accepted(status: Any) -> None:
         raise SolverError("HiGHS refused a number that it was given.")
 
 
+QUICK = 10_000
+"""An LP with fewer nonzeros than this is solved in well under a second."""
+
+
+def _run(highs: Any, integer: bool = False) -> None:
+    """Solve. HiGHS does not see Ctrl-C, so a long solve runs in a thread while this one waits."""
+    if not integer and highs.getNumNz() < QUICK:
+        highs.run()
+        return
+    done = threading.Event()
+
+    def work() -> None:
+        try:
+            highs.run()
+            highs.resetThreadScheduler(False)  # or else the thread's end can hang on Windows
+        finally:
+            done.set()
+
+    try:
+        threading.Thread(target=work, name="HiGHS", daemon=True).start()
+        while not done.wait(0.1):
+            pass
+    except BaseException:
+        highs.HandleUserInterrupt = True  # Only now: it calls into Python at every iteration.
+        highs.cancelSolve()
+        done.wait(0.5)
+        raise
+
+
 class _Highs:
     """HiGHS stops at a floor only when it minimises, so it is given the negative of each cost."""
 
@@ -186,13 +219,13 @@ class _Highs:
         self.cost, self.columns, self.rows = cost, columns, rows
         self._set({"time_limit": highs.getRunTime() + seconds, "objective_bound": -floor})
         verdicts = status.kOptimal, status.kObjectiveBound, status.kInfeasible, status.kTimeLimit
-        highs.run()
+        _run(highs)
         for changes in HIGHS_RETRIES:
             if highs.getModelStatus() in verdicts:
                 break
             highs.clearSolver()
             self._set(changes)
-            highs.run()
+            _run(highs)
             self._set(HIGHS_OPTIONS)
         match outcome := highs.getModelStatus():
             case status.kOptimal | status.kObjectiveBound:

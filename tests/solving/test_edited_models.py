@@ -143,3 +143,30 @@ def test_the_two_steps_by_editing_one_model(solver):
 
 def test_a_long_time_limit(solver):
     assert rk.solve_model(edited("let off"), solver, time_limit=1e7) == "optimal"
+
+
+@pytest.mark.parametrize("sign", [1, -1])
+def test_a_dual_suffix_is_filled(sign, solver):
+    """A kg more in the dry year saves 0.2 × 200, and a km² more of rice earns 100 − 40."""
+    m = rk.build_model(FIELD)
+    m.objective.expr, m.objective.sense = sign * m.optimistic.f, -sign
+    m.cap = pyo.Constraint(expr=m.x[RICE] <= 6)
+    m.dual, m.rc = (pyo.Suffix(direction=pyo.Suffix.IMPORT) for _ in range(2))
+    assert rk.solve_model(m, solver) == "optimal"
+    assert m.dual[m.cap] == pytest.approx(sign * 60)
+    assert [m.dual[row] for row in m.optimistic.allowance.values()] == pytest.approx([sign * 40, 0])
+    assert m.rc[m.optimistic.y[(*RICE, "TN", "wet")]] == pytest.approx(sign * -160)
+
+
+def test_a_suffix_that_cannot_be_filled_is_named():
+    m = rk.build_model(FIELD)
+    m.slack = pyo.Suffix(direction=pyo.Suffix.IMPORT)
+    with pytest.warns(UserWarning, match="Suffix slack is left empty"):
+        rk.solve_model(m)
+
+
+def test_a_row_whose_bounds_cross_is_infeasible(solver):
+    m = rk.build_model(FIELD)
+    m.low = pyo.Param(initialize=6, mutable=True)
+    m.crossed = pyo.Constraint(expr=pyo.inequality(m.low, m.x[RICE], 5))
+    assert rk.solve_model(m, solver) == "infeasible"

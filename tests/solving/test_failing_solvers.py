@@ -1,12 +1,15 @@
 """What comes of a solver that is wrong, breaks down, or runs out of time."""
 
+import _thread
 import io
 import sys
+import threading
 import time
 from dataclasses import replace
 
 import numpy as np
 import pytest
+from scipy import sparse
 from small import one_field
 
 import rsra_kernel as rk
@@ -76,3 +79,23 @@ def test_a_long_solve_shows_itself_on_a_terminal_and_then_leaves_no_trace(termin
     shown = screen.getvalue()
     assert ("Solving for" in shown, "within 5 of the best" in shown) == (terminal, terminal)
     assert shown.rstrip("\r").rpartition("\r")[2].strip() == ""
+
+
+@pytest.mark.parametrize("seconds", [np.int64(10), np.float32(10)])
+def test_a_time_limit_may_be_any_kind_of_number(seconds):
+    assert rk.solve(one_field(), time_limit=seconds).f_plus == 760
+
+
+def test_ctrl_c_stops_highs_in_the_middle_of_a_solve():
+    rng, n = np.random.default_rng(0), 3000
+    session = solvers.Solver().session()
+    session.add_columns(n)
+    session.add_rows(sparse.random_array((n, n), density=0.02, format="csr", rng=rng))
+    bounds = np.outer([0, 1], np.ones(n))
+    threading.Timer(0.1, _thread.interrupt_main).start()
+    with pytest.raises(KeyboardInterrupt):
+        session.maximise(1 + rng.random(n), bounds, bounds, -np.inf, 60)
+    for thread in threading.enumerate():
+        if thread.name == "HiGHS":
+            thread.join()
+    assert session.highs.getModelStatus().name == "kInterrupt"
