@@ -1,5 +1,8 @@
 """Which end of each interval the two submodels take."""
 
+from collections.abc import Iterable
+from typing import Any
+
 OPTIMISTIC, PESSIMISTIC = "optimistic", "pessimistic"
 BOUNDS = (OPTIMISTIC, PESSIMISTIC)
 
@@ -25,3 +28,9 @@ def end(quantity: str, bound: str) -> str:
     if bound == OPTIMISTIC:
         return OPTIMISTIC_END[quantity]
     return "low" if OPTIMISTIC_END[quantity] == "high" else "high"
+
+
+def own_end(level: Any, bound: str) -> float:
+    """This bound's η, ε or reliability, from one number or a pair (pessimistic, optimistic)."""
+    pessimistic, optimistic = level if isinstance(level, Iterable) else (level, level)
+    return float(optimistic if bound == OPTIMISTIC else pessimistic)
