@@ -1,16 +1,20 @@
 """Choosing a plan, and testing it. `frontier` and `highest_eta` are in the top-level package."""
 
-from rsra_kernel.analysis.abatement import removal_costs, uptake
-from rsra_kernel.analysis.choosing import method_map, plan_shifts, price_of_safety
-from rsra_kernel.analysis.compare import compare_plans
-from rsra_kernel.analysis.exceedance import exceedances
-from rsra_kernel.analysis.holdout import choptank_halves, hold_out
-from rsra_kernel.analysis.information import mean_value_plan, value_of_information
-from rsra_kernel.analysis.outlets import outlet_loads
-from rsra_kernel.analysis.prices import shadow_prices
-from rsra_kernel.analysis.sampling import monte_carlo
-from rsra_kernel.analysis.tornado import narrowing
-from rsra_kernel.analysis.years_ahead import future_risk
+from typing import TYPE_CHECKING
+
+from rsra_kernel._lazy import lazy_names
+
+if TYPE_CHECKING:
+    from rsra_kernel.analysis.abatement import removal_costs, uptake
+    from rsra_kernel.analysis.choosing import method_map, plan_shifts, price_of_safety
+    from rsra_kernel.analysis.compare import choptank_halves, compare_plans, hold_out
+    from rsra_kernel.analysis.exceedance import exceedances
+    from rsra_kernel.analysis.information import mean_value_plan, value_of_information
+    from rsra_kernel.analysis.intervals import narrowing
+    from rsra_kernel.analysis.outlets import outlet_loads
+    from rsra_kernel.analysis.prices import shadow_prices
+    from rsra_kernel.analysis.sampling import monte_carlo
+    from rsra_kernel.analysis.years_ahead import future_risk
 
 __all__ = [
     "choptank_halves",
@@ -30,3 +34,5 @@ __all__ = [
     "uptake",
     "value_of_information",
 ]
+
+__getattr__, __dir__ = lazy_names(__name__, __file__)

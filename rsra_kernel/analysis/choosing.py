@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -129,7 +130,7 @@ def price_of_safety(result: Result, unlimited: Result) -> str:
             years = f"at least {percent(1 - epsilon)} of years" if epsilon else "every year"
             gains.append(f"the benefit to count on in {years} {moves(*floors)}")
     if result.request.reliability is not None:
-        shares = [percent(table.reliability().reached[0]) for table in tables]
+        shares = [percent(table.reliability.reached[0]) for table in tables]
         gains.append(f"the share of years within every allowance {moves(*shares)}")
 
     def change(bound: str) -> str:
@@ -142,3 +143,23 @@ def price_of_safety(result: Result, unlimited: Result) -> str:
         f"On pessimistic figures {', and '.join(gains)}. This much safety {hoped} a year of "
         f"expected benefit on {'both sets of figures' if hoped == feared else figures}."
     )
+
+
+class Contrast(NamedTuple):
+    """To open a sentence, and to follow "the plan with"."""
+
+    subject: str
+    without: str
+
+
+def contrast(result: Result, unlimited: Result | None) -> Contrast | None:
+    """How `result` differs from `unlimited`; None if it does not, or if that has no plan."""
+    if unlimited is None or not len(unlimited.plan):
+        return None
+    risk = result.eta is not None
+    river = result.request.reliability is not None and unlimited.request.reliability is None
+    if risk and river:
+        return Contrast("Keeping both promises", "neither promise")
+    if river:
+        return Contrast("The promise to the river", "no promise to the river")
+    return Contrast("The risk limit", "no risk limit") if risk else None

@@ -1,5 +1,6 @@
 """Any plans side by side, through the one evaluator."""
 
+import runpy
 from collections.abc import Mapping
 from typing import Any
 
@@ -7,9 +8,11 @@ import numpy as np
 import pandas as pd
 
 from rsra_kernel.choices import Level, as_epsilon, as_eta
+from rsra_kernel.inputs.case import Case
 from rsra_kernel.interval import Interval
 from rsra_kernel.model.build import AnyProblem, own_end
 from rsra_kernel.model.limits import quantile, tail_mean
+from rsra_kernel.paths import DATA
 from rsra_kernel.results.evaluate import breaches, evaluated
 from rsra_kernel.results.plans import read_plan
 from rsra_kernel.results.result import Result
@@ -78,3 +81,35 @@ def _tail(tail: Level) -> Interval:
         return as_epsilon(tail)
     except ValueError:
         raise ValueError(f"tail: {tail!r} is not a probability. For 10%, write 0.1.") from None
+
+
+def hold_out(
+    seen: AnyProblem,
+    unseen: AnyProblem,
+    plans: Mapping[str, Any],
+    eta: Level = None,
+    tail: Level = 0.1,
+    solver: str = "highs",
+) -> pd.DataFrame:
+    """`compare_plans` on the case the plans were made for, then on one with other scenarios.
+
+    The column `years` is "seen" or "unseen".
+    """
+    tables = {
+        years: compare_plans(case, plans, eta, tail, solver)
+        for years, case in (("seen", seen), ("unseen", unseen))
+    }
+    return pd.concat(tables, names=["years", None]).reset_index("years").reset_index(drop=True)
+
+
+def choptank_halves(last_seen: int = 1995) -> tuple[Case, Case]:
+    """The Choptank up to the water year `last_seen`, and after it.
+
+    Both use the cap and the average year of the early part, so nothing leaks from the later one.
+    """
+    builder = runpy.run_path(str(DATA / "choptank" / "build.py"))
+    years = builder["figures"]("years").index.tolist()
+    if last_seen not in years[:-1]:
+        raise ValueError(f"last_seen: {last_seen!r} is not a year from {years[0]} to {years[-2]}.")
+    early, late = [y for y in years if y <= last_seen], [y for y in years if y > last_seen]
+    return builder["build_case"](early), builder["build_case"](late, baseline=early)

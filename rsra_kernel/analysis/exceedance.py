@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from rsra_kernel.results.described import Described
+from rsra_kernel.results.tables import Assessment
 
 ROUNDING = 1e-7
 """A load within this share of its allowance is at the limit."""
@@ -14,7 +14,7 @@ COLUMNS = [
 ]
 
 
-def exceedances(result: Described) -> pd.DataFrame:
+def exceedances(result: Assessment) -> pd.DataFrame:
     """By allowance and bound: how often the whole load exceeds it, and by how much.
 
     `result` comes from `solve` or `assess`.
@@ -55,7 +55,7 @@ def exceedances(result: Described) -> pd.DataFrame:
     return rows.loc[order.index, COLUMNS].reset_index(drop=True)
 
 
-def standings(result: Described) -> pd.DataFrame:
+def standings(result: Assessment) -> pd.DataFrame:
     """`result.loads` in the scenarios that can happen, with `probability`, `over` and `at_limit`.
 
     `row` numbers the allowances. These compare the whole load with the allowance. `binding` does

@@ -14,9 +14,8 @@ from rsra_kernel.model.build import AnyProblem
 from rsra_kernel.model.limits import Chance, Limit, Reliability, Risk
 from rsra_kernel.model.program import BOUNDS, OPTIMISTIC, Program, own_end
 from rsra_kernel.progress import tracked
-from rsra_kernel.results.result import rounded_f
 from rsra_kernel.results.rounding import tidy
-from rsra_kernel.results.tables import LOW_TO_HIGH
+from rsra_kernel.results.tables import LOW_TO_HIGH, Assessment
 from rsra_kernel.solving import methods
 from rsra_kernel.solving.methods import Outcome, Request
 from rsra_kernel.solving.planner import TIME_LIMIT, Planner
@@ -173,7 +172,8 @@ def _row(
         del row["reliability"]
     for name in list(row):
         row[f"{name}_low"], row[f"{name}_high"] = getattr(request, name) or (np.nan, np.nan)
-    f = np.array([rounded_f(program, outcome, bound) for bound in LOW_TO_HIGH], dtype=float)
+    found = Assessment(program, request, outcome)
+    f = np.array([found.f_minus, found.f_plus], dtype=float)
     row |= {"status": outcome.status, "f_minus": f[0], "f_plus": f[1]}
 
     plan = None if outcome.x is None else outcome.plan(program)

@@ -12,9 +12,10 @@ from rsra_kernel.model.program import BOUNDS, OPTIMISTIC, Program
 from rsra_kernel.progress import tracked
 from rsra_kernel.results.evaluate import evaluated
 from rsra_kernel.results.rounding import tidy
-from rsra_kernel.results.tables import LOW_TO_HIGH, Tables
+from rsra_kernel.results.tables import LOW_TO_HIGH, Assessment
 from rsra_kernel.solving import methods
 from rsra_kernel.solving.linear import LinearProgram
+from rsra_kernel.solving.methods import Outcome, Request
 from rsra_kernel.solving.planner import TIME_LIMIT, Planner
 from rsra_kernel.solving.query import Query, goal
 from rsra_kernel.solving.recheck import named_if_extreme
@@ -36,10 +37,8 @@ def mean_value_plan(
         program, bound = narrowed(program, uncertain_groups(program)), OPTIMISTIC
     average = with_mean_loading(program)
     x, _ = _best_if_certain(average, one_of("bound", bound, BOUNDS), program.p, Solver(solver))
-    tables = Tables(program, x, {})
-    if len(program.x_low) > len(program.targets):
-        return tables.packages()
-    return tables.targets()[["activity", "zone", "target", "u"]]
+    found = Assessment(program, Request(), Outcome("evaluated", x=x))
+    return found.packages if len(program.x_low) > len(program.targets) else found.plan
 
 
 def value_of_information(
@@ -66,7 +65,7 @@ def value_of_information(
         if best.status == "time_limit":
             raise SolverError("The time limit passed before the best plan was found. Raise it.")
         x, promised = _best_if_certain(with_mean_loading(program), bound, p, untimed.solver)
-        earned = np.nan if x is None else p[likely] @ evaluated(untimed, x).benefits(bound)[likely]
+        earned = np.nan if x is None else evaluated(untimed, x).expected(bound)
         foreseen = [
             _best_if_certain(program, bound, 1.0 * (np.arange(len(p)) == h), untimed.solver)[1]
             for h in tracked(likely.tolist(), f"Foresight, {bound}")

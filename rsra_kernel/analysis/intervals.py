@@ -2,17 +2,27 @@
 
 from collections.abc import Iterable
 from dataclasses import replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
+import numpy as np
 import pandas as pd
 
+from rsra_kernel.choices import Level
 from rsra_kernel.inputs.case import Case
 from rsra_kernel.interval import Interval
+from rsra_kernel.model.build import AnyProblem, as_program
 from rsra_kernel.model.general import IntervalProgram
 from rsra_kernel.model.pollution import SCOPE
 from rsra_kernel.model.program import Program
 from rsra_kernel.model.watershed import Watershed
+from rsra_kernel.progress import tracked
+from rsra_kernel.results.evaluate import evaluated
+from rsra_kernel.results.plans import read_plan
+from rsra_kernel.results.rounding import tidy
+from rsra_kernel.results.tables import Assessment
+from rsra_kernel.solving import methods
 
+AS_GIVEN = "nothing"
 SOIL = ("soil_loss", "runoff", "soil_n", "soil_p", "runoff_n", "runoff_p")
 ARRAYS = {
     "benefits c": "c",
@@ -25,7 +35,7 @@ ARRAYS = {
 }
 
 
-class Cells(NamedTuple):
+class Group(NamedTuple):
     """Some interval columns of a case's table, in the rows where `key` is `value` if given."""
 
     table: str
@@ -35,6 +45,54 @@ class Cells(NamedTuple):
 
     def rows(self, frame: pd.DataFrame) -> pd.Index:
         return frame.index[frame[self.key] == self.value] if self.key else frame.index
+
+
+def narrowing(
+    case: AnyProblem,
+    plan: Any = None,
+    eta: Level = None,
+    epsilon: Level = None,
+    method: str = "two_step",
+    solver: str = "highs",
+    *,
+    reliability: Level = None,
+    measure: str | None = "chance",
+) -> pd.DataFrame:
+    """How much of f⁺ − f⁻ goes when each group of intervals is narrowed to its midpoints.
+
+    With a `plan`, that plan is evaluated each time. Without, the problem is solved again with
+    the other arguments, and `status` says if narrowing leaves it with no plan.
+
+    The first row narrows nothing. The rest come largest `removed` first; `share` is `removed` over
+    the first row's `width`. The shares need not sum to 1, since the groups interact.
+    """
+    program = as_program(case)
+    request = methods.Request.checked(eta, epsilon, method, 1, reliability, measure)
+    if plan is not None and request.limits():
+        raise ValueError(
+            "plan: it is held fixed, so give no eta or epsilon or reliability with it."
+        )
+    x = None if plan is None else read_plan(program, plan)
+
+    def bounds(problem: Program) -> tuple[str, float | None, float | None]:
+        planner = request.planner(problem, solver, tables=False)
+        if x is None:
+            found = Assessment(planner.program, request, methods.run(planner, request))
+        else:
+            found = evaluated(planner, x)
+        return found.outcome.status, found.f_minus, found.f_plus
+
+    rows = [(AS_GIVEN, *bounds(program))]
+    for group in tracked(uncertain_groups(program), "Narrowing"):
+        rows.append((group, *bounds(narrowed(program, [group]))))
+    table = pd.DataFrame(rows, columns=["narrowed", "status", "f_minus", "f_plus"])
+    table = table.astype({"f_minus": float, "f_plus": float})
+    scale = program.sizes.money
+    table["width"] = tidy(table.f_plus - table.f_minus, scale, digits=9)
+    table["removed"] = tidy(table.width[0] - table.width, scale, digits=9)
+    table["share"] = table.removed / (table.width[0] or np.nan)
+    rest = table[1:].sort_values(["removed", "narrowed"], ascending=[False, True])
+    return pd.concat([table[:1], rest], ignore_index=True)
 
 
 def uncertain_groups(program: Program) -> list[str]:
@@ -85,22 +143,22 @@ def with_mean_loading(program: Program) -> Program:
     return Watershed(replace(program.case, loading=table))
 
 
-def _groups(case: Case) -> dict[str, Cells]:
+def _groups(case: Case) -> dict[str, Group]:
     removals = tuple(c.removesuffix("_low") for c in case.practices if c.endswith("_removal_low"))
     groups = {
-        "benefits": Cells("activities", ("benefit",)),
-        "penalties": Cells("penalties", ("penalty",)),
-        "discharge rates": Cells("discharge", ("rate",)),
-        "soil and runoff": Cells("soil", SOIL),
-        "demand": Cells("demand", ("min", "max")),
-        "costs of practices": Cells("practices", ("cost",)),
-        "removals": Cells("practices", removals),
-        "loading factors": Cells("loading", ("factor",)),
-        "passing in the river": Cells("river", ("passing",)),
+        "benefits": Group("activities", ("benefit",)),
+        "penalties": Group("penalties", ("penalty",)),
+        "discharge rates": Group("discharge", ("rate",)),
+        "soil and runoff": Group("soil", SOIL),
+        "demand": Group("demand", ("min", "max")),
+        "costs of practices": Group("practices", ("cost",)),
+        "removals": Group("practices", removals),
+        "loading factors": Group("loading", ("factor",)),
+        "passing in the river": Group("river", ("passing",)),
     }
     for pollutant in case.allowances.pollutant.unique():
-        groups[f"{pollutant} allowances"] = Cells("allowances", ("limit",), "pollutant", pollutant)
+        groups[f"{pollutant} allowances"] = Group("allowances", ("limit",), "pollutant", pollutant)
     for resource in case.resources.resource.unique():
-        groups[f"{resource} use"] = Cells("activities", (resource,))
-        groups[f"{resource} supply"] = Cells("resources", ("supply",), "resource", resource)
+        groups[f"{resource} use"] = Group("activities", (resource,))
+        groups[f"{resource} supply"] = Group("resources", ("supply",), "resource", resource)
     return groups

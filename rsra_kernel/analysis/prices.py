@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from rsra_kernel.analysis.tangent import Tangent
+from rsra_kernel.analysis.sensitivity import Sensitivity
 from rsra_kernel.choices import one_of
 from rsra_kernel.model.program import BOUNDS, OPTIMISTIC, PESSIMISTIC, Program
 from rsra_kernel.model.watershed import Watershed
@@ -43,7 +43,7 @@ def shadow_prices(result: Result, scenario: str | None = None) -> pd.DataFrame:
         return pd.DataFrame(columns=COLUMNS)
 
     plan, sub = result.outcome.plan(program), program.submodel(OPTIMISTIC)
-    steps = [Tangent(plan, query, Solver(result.solver)) for query in _queries(result)]
+    steps = [Sensitivity(plan, query, Solver(result.solver)) for query in _queries(result)]
     rows = []
     for *labels, place, sign, size in tracked(list(_limits(program, scenario)), "Shadow prices"):
         tighter = np.zeros(len(sub.b) + sub.w.size)
@@ -71,7 +71,7 @@ def _queries(result: Result) -> list[Query]:
 def _limits(
     program: Program, scenario: str | None
 ) -> Iterator[tuple[str, str, str, np.ndarray, int, float]]:
-    """Each limit's labels, its rows in a `Tangent`, whether more is tighter (±1), and its size."""
+    """Each limit's labels, its rows of the right-hand side, +1 if more is tighter, and its size."""
     sub, sizes = program.submodel(PESSIMISTIC).absolute, program.sizes
     H, width = sub.w.shape
     chosen = np.arange(H) if scenario is None else np.array([program.scenarios.index(scenario)])

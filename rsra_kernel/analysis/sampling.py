@@ -93,17 +93,17 @@ def monte_carlo(
     planner = Planner(case, solver, time_limit=None, tables=False)
     program, rng = planner.program, np.random.default_rng(seed)
     x = read_plan(program, plan)
-    band = evaluated(planner, x).scenarios()
+    band = evaluated(planner, x).scenarios
     scenario, benefit = rng.choice(len(program.p), draws, p=program.p), np.empty(draws)
     batch = int(np.clip(MOST_CELLS // (1 + len(program.recourse)), 1, BATCH))
     for start in tracked(range(0, draws, batch), "Monte Carlo"):
         h = scenario[start : start + batch]
-        dice = Dice(rng, len(h), together)
+        sample = Sampler(rng, len(h), together)
         if isinstance(program, Watershed):
-            found = watershed_benefits(x, *draw_watershed(program, h, dice), planner.solver)
+            found = watershed_benefits(x, *draw_watershed(program, h, sample), planner.solver)
         else:
             assert isinstance(program, IntervalProgram)
-            found = _general_benefits(program, x, h, dice, planner.solver)
+            found = _general_benefits(program, x, h, sample, planner.solver)
         benefit[start : start + batch] = tidy(
             found, np.maximum(abs(found), 0.01 * program.sizes.money)
         )
@@ -116,7 +116,7 @@ def monte_carlo(
     )
 
 
-class Dice:
+class Sampler:
     """Uniform draws between a pessimistic and an optimistic end, a row for each draw."""
 
     def __init__(self, rng: np.random.Generator, count: int, together: bool) -> None:
@@ -131,13 +131,13 @@ class Dice:
         return bad + (good - bad) * self.shared.reshape(-1, *[1] * (len(shape) - 1))
 
 
-def draw_watershed(shed: Watershed, h: np.ndarray, dice: Dice) -> tuple[np.ndarray, Pollution]:
+def draw_watershed(shed: Watershed, h: np.ndarray, sample: Sampler) -> tuple[np.ndarray, Pollution]:
     """For draws whose scenarios are `h`: the net benefit of each x, and the pollution."""
     case, layout = shed.case, shed.layout
 
     def draw(table: pd.DataFrame, quantity: str, column: str = "") -> np.ndarray:
         bad, good = (shed.pick(table, quantity, b, column) for b in (PESSIMISTIC, OPTIMISTIC))
-        return dice(bad, good)
+        return sample(bad, good)
 
     soil = case.soil.iloc[np.tile(np.arange(len(case.soil)), len(h))].copy()
     for name in SOIL:
@@ -152,8 +152,8 @@ def draw_watershed(shed: Watershed, h: np.ndarray, dice: Dice) -> tuple[np.ndarr
     pollution = layout.pollution(
         rate=rate,
         price=draw(case.penalties, "penalty")[:, layout.penalty],
-        allowance=dice(tightest[h], widest[h], by_draw=True),
-        loading=dice(layout.loadings("high")[h], layout.loadings("low")[h], by_draw=True),
+        allowance=sample(tightest[h], widest[h], by_draw=True),
+        loading=sample(layout.loadings("high")[h], layout.loadings("low")[h], by_draw=True),
         removals={k: draw(case.practices, "removal", f"{k}_removal") for k in shed.removable},
         passing=draw(case.river, "passing"),
     )
@@ -170,12 +170,12 @@ def watershed_benefits(
 
 
 def _general_benefits(
-    program: IntervalProgram, x: np.ndarray, h: np.ndarray, dice: Dice, solver: Solver
+    program: IntervalProgram, x: np.ndarray, h: np.ndarray, sample: Sampler, solver: Solver
 ) -> np.ndarray:
     def draw(name: str, axes: int, hopeful: str) -> np.ndarray:
         low, high = program.arrays[name]
         bad, good = (low, high) if hopeful == "high" else (high, low)
-        return dice(bad[h], good[h], by_draw=True) if low.ndim > axes else dice(bad, good)
+        return sample(bad[h], good[h], by_draw=True) if low.ndim > axes else sample(bad, good)
 
     c, e, w = draw("c", 1, "high"), draw("e", 1, "low"), draw("w", 1, "low")
     # With the plan fixed, each draw's T x is one column.

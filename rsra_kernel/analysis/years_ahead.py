@@ -14,7 +14,6 @@ from rsra_kernel.inputs.case import Case
 from rsra_kernel.interval import Interval
 from rsra_kernel.model.general import IntervalProgram
 from rsra_kernel.progress import tracked
-from rsra_kernel.results.described import Assessment
 from rsra_kernel.results.evaluate import evaluated
 from rsra_kernel.results.plans import read_plan
 from rsra_kernel.results.result import Result
@@ -134,7 +133,7 @@ class YearRecord:
 
     def misses(self, plan: Result) -> pd.DataFrame:
         """The misses of `plan`, with its practices and at least penalty, in the whole record."""
-        tried = Assessment(evaluated(self.planner, read_plan(self.planner.program, plan)))
+        tried = evaluated(self.planner, read_plan(self.planner.program, plan))
         table = pd.DataFrame(index=self.years)
         if (eta := self.result.eta) is not None:
             benefit = tried.scenarios.set_index("scenario").benefit_pessimistic

@@ -12,10 +12,10 @@ from rsra_kernel.model.build import AnyProblem
 from rsra_kernel.model.performance import SLACK, Performance
 from rsra_kernel.model.program import BOUNDS, Program
 from rsra_kernel.model.watershed import Watershed
-from rsra_kernel.results.described import Assessment
 from rsra_kernel.results.plans import read_plan
-from rsra_kernel.results.tables import Tables
+from rsra_kernel.results.tables import Assessment
 from rsra_kernel.solving import recheck
+from rsra_kernel.solving.methods import Outcome, Request
 from rsra_kernel.solving.planner import Planner
 from rsra_kernel.words import listing
 
@@ -28,15 +28,15 @@ def evaluate(case: AnyProblem, plan: Any, solver: str = "highs") -> pd.DataFrame
     `practices`, as `Result.packages` has. A plan that breaks a first-stage limit is evaluated all
     the same, with a warning. Where a general program has no feasible recourse the benefit is −∞.
     """
-    return _given(case, plan, solver).scenarios()
+    return _given(case, plan, solver).scenarios
 
 
 def assess(case: AnyProblem, plan: Any, solver: str = "highs") -> Assessment:
     """As `evaluate`, but with all the tables of a plan: `loads`, `reliability` and the rest."""
-    return Assessment(_given(case, plan, solver))
+    return _given(case, plan, solver)
 
 
-def _given(case: AnyProblem, plan: Any, solver: str) -> Tables:
+def _given(case: AnyProblem, plan: Any, solver: str) -> Assessment:
     planner = Planner(case, solver, time_limit=None)
     x = read_plan(planner.program, plan)
     if len(broken := breaches(planner.program, x)):
@@ -45,12 +45,13 @@ def _given(case: AnyProblem, plan: Any, solver: str) -> Tables:
     return evaluated(planner, x)
 
 
-def evaluated(planner: Planner, x: np.ndarray, eta: Interval | None = None) -> Tables:
+def evaluated(planner: Planner, x: np.ndarray, eta: Interval | None = None) -> Assessment:
     """The tables of plan x with its best recourse on each bound."""
     with recheck.named_if_extreme(planner.program):
         plan = planner.evaluator.measure(x, break_ties=planner.tables)
     recheck.refuse(planner.program, recheck.recourse_faults(plan))
-    return Tables(planner.program, x, dict(plan.y), eta)
+    f = {bound: plan.expected(bound) for bound in BOUNDS}
+    return Assessment(plan.program, Request(eta), Outcome("evaluated", x=x, y=dict(plan.y), f=f))
 
 
 def breaches(program: Program, x: np.ndarray) -> pd.DataFrame:

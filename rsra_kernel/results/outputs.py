@@ -15,9 +15,8 @@ from typing import Any
 from rsra_kernel.errors import CaseError, Problem
 from rsra_kernel.files import blaming, exchange, staging
 from rsra_kernel.results.destinations import ELSEWHERE, holds_a_case, writable_folder
-from rsra_kernel.results.records import NewerFormat, as_json, read_record
 from rsra_kernel.results.result import TABLE_NAMES, Result
-from rsra_kernel.results.store import RESULT, result_bytes
+from rsra_kernel.results.store import RESULT, NewerFormat, as_json, read_record, result_bytes
 from rsra_kernel.results.summary import FORMAT, KIND, summary
 from rsra_kernel.spreadsheets import write_csv
 from rsra_kernel.words import listing

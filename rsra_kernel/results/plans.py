@@ -16,6 +16,7 @@ from rsra_kernel.model.packages import JOINER
 from rsra_kernel.model.program import Program
 from rsra_kernel.model.watershed import Watershed
 from rsra_kernel.results.result import Result
+from rsra_kernel.results.tables import package_labels
 from rsra_kernel.words import listing, suggest
 
 ACTIVITY = Column("activity", "name", "An activity of the case.")
@@ -50,10 +51,7 @@ def _sheets(plan: Any) -> set[str]:
 def _read(program: Program, plan: Any, sheet: str) -> np.ndarray:
     columns = (ACTIVITY, ZONE, PRACTICES) if isinstance(program, Watershed) else (ACTIVITY,)
     table = Table(sheet, tuple(c.name for c in columns), (*columns, TARGET))
-    options = program.targets[["activity", "zone"]].iloc[program.target_of]
-    options = options.assign(
-        practices=program.packages.names if isinstance(program, Watershed) else ""
-    )
+    options = package_labels(program)
     if not isinstance(plan, str | Path | pd.DataFrame):
         if isinstance(plan, pd.Series) or np.shape(plan) not in [
             (len(program.targets),),

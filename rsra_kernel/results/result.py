@@ -10,30 +10,25 @@ import pandas as pd
 from rsra_kernel.inputs.case import Case
 from rsra_kernel.interval import Interval
 from rsra_kernel.model.limits import Chance, Risk, fits, tail_mean
-from rsra_kernel.model.program import OPTIMISTIC, PESSIMISTIC, Program
+from rsra_kernel.model.program import OPTIMISTIC, Program
 from rsra_kernel.model.watershed import Watershed
-from rsra_kernel.results.described import Described
 from rsra_kernel.results.diagnosis import Diagnosis
 from rsra_kernel.results.rounding import tidy
-from rsra_kernel.results.tables import LOW_TO_HIGH, Tables
+from rsra_kernel.results.tables import LOW_TO_HIGH, Assessment
 from rsra_kernel.solving.excess import is_shared
-from rsra_kernel.solving.methods import Outcome, Request
 from rsra_kernel.words import money, percent, span
 
 TABLE_NAMES = ("plan", "targets", "scenarios", "risk", "sectors", "excess", "loads", "limits")
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Result(Described):
+class Result(Assessment):
     """The outcome of a solve, with its tables in the user's units.
 
     Where there is no plan the tables have their columns but no rows. After `lower_infeasible`
     they describe step 1's plan, and their pessimistic side shows how it fails.
     """
 
-    program: Program
-    request: Request
-    outcome: Outcome
     solver: str
     diagnosis: Diagnosis | None = None
     """Why there is no plan and what would work; None unless the status is an infeasible one."""
@@ -44,16 +39,6 @@ class Result(Described):
     def status(self) -> str:
         """One of "optimal", "lower_infeasible", "infeasible" and "time_limit"."""
         return self.outcome.status
-
-    @property
-    def f_minus(self) -> float | None:
-        """The expected benefit on pessimistic figures, if there is one."""
-        return self._f(PESSIMISTIC)
-
-    @property
-    def f_plus(self) -> float | None:
-        """The expected benefit on optimistic figures, if there is one."""
-        return self._f(OPTIMISTIC)
 
     @property
     def eta(self) -> Interval | None:
@@ -104,7 +89,7 @@ class Result(Described):
         rows, p, limits = [], self.program.p, self.request.limits(LOW_TO_HIGH)
         for limit in limits:
             if isinstance(limit, Risk) and limit.bound in self.outcome.y:
-                benefit = self._tables.benefits(limit.bound)
+                benefit = self.benefits(limit.bound)
                 reached = counted = self.true_risk.get(limit.bound, p @ (benefit < limit.eta))
                 if isinstance(limit, Chance):
                     linked = () if self.method == "joint" else limits
@@ -202,14 +187,6 @@ class Result(Described):
         }
         return _by_bound(clauses)
 
-    def _f(self, bound: str) -> float | None:
-        return rounded_f(self.program, self.outcome, bound)
-
-    @cached_property
-    def _tables(self) -> Tables:
-        outcome = self.outcome
-        return Tables(self.program, outcome.x, outcome.y, self.eta, self.request.reliability)
-
     def __repr__(self) -> str:
         return f"<Result {self.status} ({self.method}): {self.message}>"
 
@@ -223,11 +200,3 @@ def _by_bound(clauses: dict[str, str]) -> str:
     if len(clauses) == 2 and len(set(clauses.values())) == 1:
         clauses = {"both pessimistic and optimistic": clauses[OPTIMISTIC]}
     return " ".join(f"On {bound} figures {clause}." for bound, clause in clauses.items())
-
-
-def rounded_f(program: Program, outcome: Outcome, bound: str) -> float | None:
-    """One bound of the expected benefit, without the digits in which solvers differ."""
-    if bound not in outcome.f or outcome.x is None:
-        return None
-    turnover = program.p @ outcome.plan(program).turnover(bound)
-    return float(tidy(outcome.f[bound], turnover, digits=12))

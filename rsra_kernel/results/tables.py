@@ -1,154 +1,262 @@
 """A plan as labelled tables, in the user's units and row order."""
 
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property, wraps
+from typing import Any
+
 import numpy as np
 import pandas as pd
 
-from rsra_kernel.interval import Interval
 from rsra_kernel.model.limits import Reliability
 from rsra_kernel.model.lookups import incidence
 from rsra_kernel.model.performance import SLACK, Performance
 from rsra_kernel.model.program import OPTIMISTIC, PESSIMISTIC, Program, own_end
 from rsra_kernel.model.watershed import Watershed
 from rsra_kernel.results.rounding import tidy
+from rsra_kernel.solving.methods import Outcome, Request
 
 LOW_TO_HIGH = (PESSIMISTIC, OPTIMISTIC)
 PRACTICES = ["activity", "zone", "practice", "amount", "share", *(f"cost_{b}" for b in LOW_TO_HIGH)]
 
 
-class Tables:
-    """The tables of one plan. A bound with no recourse shows as NaN; no plan gives no rows."""
+def _table(build: Callable[[Any], pd.DataFrame]) -> Callable[[Any], pd.DataFrame]:
+    """Build a table once, with no rows if there is no plan, and give each caller a copy."""
 
-    def __init__(
-        self,
-        program: Program,
-        x: np.ndarray | None,
-        y: dict[str, np.ndarray],
-        eta: Interval | None = None,
-        reliability: Interval | None = None,
-    ) -> None:
-        self.program, self.eta, self.asked = program, eta, reliability
-        self.empty, self.known = x is None, set(y)
-        self.x = program.x_low if x is None else x
-        unknown = np.broadcast_to(np.nan, (len(program.p), len(program.recourse)))
-        self.y = {bound: y.get(bound, unknown) for bound in LOW_TO_HIGH}
-        self.plan = Performance(program, self.x, self.y)
-        self.sub = {bound: program.submodel(bound) for bound in LOW_TO_HIGH}
+    @wraps(build)
+    def copy(self: "Assessment") -> pd.DataFrame:
+        if (table := vars(self).get(key := f"_{build.__name__}")) is None:
+            table = vars(self)[key] = build(self).reset_index(drop=True)
+        return (table.iloc[:0] if self.outcome.x is None else table).copy()
+
+    return copy
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Assessment:
+    """The tables of one plan, as `assess` returns them and as every `Result` has them.
+
+    With no plan the tables have their columns but no rows. A bound that was not solved is NaN.
+
+    Parameters
+    ----------
+    program : Program
+        The problem, as arrays.
+    request : Request
+        What was asked of the plan.
+    outcome : Outcome
+        The plan, with its recourse and its expected benefit on each bound.
+    """
+
+    program: Program
+    request: Request
+    outcome: Outcome
+
+    @property
+    def f_minus(self) -> float | None:
+        """The expected benefit on pessimistic figures, or None."""
+        return self.expected(PESSIMISTIC)
+
+    @property
+    def f_plus(self) -> float | None:
+        """The expected benefit on optimistic figures, or None."""
+        return self.expected(OPTIMISTIC)
+
+    def expected(self, bound: str) -> float | None:
+        """The expected benefit on one bound, without the digits in which solvers differ.
+
+        Parameters
+        ----------
+        bound : {"pessimistic", "optimistic"}
+
+        Returns
+        -------
+        float or None
+            None where that bound has no value.
+        """
+        if bound not in self.outcome.f:
+            return None
+        turnover = self.program.p @ self._performance.turnover(bound)
+        return float(tidy(self.outcome.f[bound], turnover, digits=12))
 
     def benefits(self, bound: str) -> np.ndarray:
-        """By scenario. One that is within rounding of η is η, so `benefit < eta` is exact."""
-        if bound not in self.known:
+        """The benefit in each scenario, on one bound.
+
+        Parameters
+        ----------
+        bound : {"pessimistic", "optimistic"}
+
+        Returns
+        -------
+        numpy.ndarray
+            A benefit that is within rounding of η is η, so that ``benefit < eta`` is exact.
+        """
+        if bound not in self.outcome.y:
             return np.full(len(self.program.p), np.nan)
-        turnover = self.plan.turnover(bound)
-        benefit = tidy(self.plan.benefits(bound), turnover)
-        if self.eta is None:
+        turnover = self._performance.turnover(bound)
+        benefit = tidy(self._performance.benefits(bound), turnover)
+        if self.request.eta is None:
             return benefit
-        eta = own_end(self.eta, bound)
+        eta = own_end(self.request.eta, bound)
         return np.where(abs(benefit - eta) <= SLACK * turnover, eta, benefit)
 
+    @property
+    def plan(self) -> pd.DataFrame:
+        """By target: activity, zone, target, and u, its place in its range from 0 to 1."""
+        return self.targets[["activity", "zone", "target", "u"]]
+
+    @property
+    @_table
     def targets(self) -> pd.DataFrame:
+        """The plan, with each target's sector, unit and range (low, high)."""
         program = self.program
-        low, high, total = program.target_low, program.target_high, program.totals(self.x)
+        low, high, total = program.target_low, program.target_high, program.totals(self._x)
         u = np.divide(total - low, high - low, out=np.zeros(len(low)), where=high > low)
         target = np.clip(tidy(total, digits=13), low, high)
-        return self._finish(program.targets.assign(low=low, target=target, high=high, u=tidy(u, 1)))
+        return program.targets.assign(low=low, target=target, high=high, u=tidy(u, 1))
 
+    @property
+    @_table
     def packages(self) -> pd.DataFrame:
-        program = self.program
-        names = program.packages.names if isinstance(program, Watershed) else ""
-        table = program.targets[["activity", "zone"]].iloc[program.target_of]
-        table = table.assign(practices=names, target=tidy(self.x, digits=13))
-        return self._finish(table[self.x > 0].reset_index(drop=True))
+        """By package in use: activity, zone, practices and target. `evaluate` takes it."""
+        return package_labels(self.program).assign(target=tidy(self._x, digits=13))[self._x > 0]
 
+    @property
+    @_table
     def practices(self) -> pd.DataFrame:
+        """By target and practice in use: its amount, its share of the target, and its cost."""
         if not isinstance(shed := self.program, Watershed):
             return pd.DataFrame(columns=PRACTICES)
-        rows, amount = shed.packages.practices, self.x @ shed.packages.uses
-        total = shed.totals(self.x)[shed.packages.applies_to]
+        rows, amount = shed.packages.practices, self._x @ shed.packages.uses
+        total = shed.totals(self._x)[shed.packages.applies_to]
         table = rows.assign(amount=tidy(amount), share=tidy(amount / np.where(total, total, 1), 1))
         for bound in LOW_TO_HIGH:
             table[f"cost_{bound}"] = tidy(amount * shed.pick(rows, "cost", bound))
         in_order = table.iloc[np.argsort(shed.packages.applies_to, kind="stable")]
-        return self._finish(in_order.loc[in_order.amount > 0, PRACTICES].reset_index(drop=True))
+        return in_order.loc[in_order.amount > 0, PRACTICES]
 
+    @property
+    @_table
     def reliability(self) -> pd.DataFrame:
-        rows = []
+        """By bound: the chance, asked and reached, that the load is within every allowance."""
+        rows, asked = [], self.request.reliability
         for bound in LOW_TO_HIGH if isinstance(self.program, Watershed) else ():
-            asked = np.nan if self.asked is None else own_end(self.asked, bound)
-            rows.append((bound, asked, tidy(Reliability(bound, 0).reached(self.plan), 1, 13)))
-        return self._finish(pd.DataFrame(rows, columns=["bound", "asked", "reached"]))
+            reached = tidy(Reliability(bound, 0).reached(self._performance), 1, 13)
+            rows.append((bound, np.nan if asked is None else own_end(asked, bound), reached))
+        return pd.DataFrame(rows, columns=["bound", "asked", "reached"])
 
+    @property
+    @_table
     def scenarios(self) -> pd.DataFrame:
-        columns = {f"benefit_{bound}": self.benefits(bound) for bound in LOW_TO_HIGH}
+        """By scenario: probability, benefit_pessimistic and benefit_optimistic."""
         labels = {"scenario": self.program.scenarios, "probability": self.program.p}
-        return self._finish(pd.DataFrame(labels | columns))
+        return pd.DataFrame(labels | {f"benefit_{b}": self.benefits(b) for b in LOW_TO_HIGH})
 
+    @property
+    @_table
     def sectors(self) -> pd.DataFrame:
+        """By sector, on each bound: gross benefit, expected penalty and net benefit."""
         program = self.program
         of_x, of_y = program.targets.sector.to_numpy()[program.target_of], program.recourse.sector
         sector, names = pd.factorize(np.append(of_x, of_y))
         of_x, of_y = (incidence(own, len(names)) for own in np.split(sector, [len(of_x)]))
         table = pd.DataFrame({"sector": names})
-        for bound, sub in self.sub.items():
+        for bound, y in self._performance.y.items():
+            sub = program.submodel(bound)
+            earned, paid = sub.c * self._x, program.p @ (sub.e * y * (self._rounded(y) != 0))
             # Each figure is rounded against its own terms, so a huge one costs no other its digits.
-            earned = sub.c * self.x
-            paid = program.p @ (sub.e * self.y[bound] * (self._rounded_y(bound) != 0))
-            gross, penalty = of_x @ earned, of_y @ paid
-            sizes = of_x @ abs(earned), of_y @ abs(paid)
+            gross, penalty, sizes = (
+                of_x @ earned,
+                of_y @ paid,
+                (of_x @ abs(earned), of_y @ abs(paid)),
+            )
             table[f"gross_{bound}"] = tidy(gross, sizes[0])
             table[f"penalty_{bound}"] = tidy(penalty, sizes[1], digits=10)
             table[f"net_{bound}"] = tidy(gross - penalty, sum(sizes))
-        return self._finish(table)
+        return table
 
+    @property
+    @_table
     def excess(self) -> pd.DataFrame:
+        """By scenario and source, on each bound: the recourse y, its load and its penalty."""
         program = self.program
         shed = program if isinstance(program, Watershed) else None
         table = self._by_scenario(shed.sources if shed else program.recourse)
-        for bound, sub in self.sub.items():
-            y = self._rounded_y(bound)
-            rate = {"load": shed.pollution(bound).yearly_rate} if shed else {}
-            for name, per_unit in {"excess": 1, **rate, "penalty": sub.e}.items():
+        for bound, y in self._performance.y.items():
+            y, rate = self._rounded(y), {"load": shed.pollution(bound).yearly_rate} if shed else {}
+            for name, per_unit in {
+                "excess": 1,
+                **rate,
+                "penalty": program.submodel(bound).e,
+            }.items():
                 by_source = y * per_unit @ shed.layout.parts_of.T if shed else y * per_unit
                 table[f"{name}_{bound}"] = tidy(by_source).ravel()
-        return self._finish(table)
+        return table
 
+    @property
+    @_table
     def loads(self) -> pd.DataFrame:
-        program, count, parts = self.program, len(self.program.rows), []
+        """By scenario, allowance and bound: load, after_cuts, allowance, binding and over.
+
+        `over` says that the whole load exceeds the allowance, and `binding` that no room is left
+        after the cuts. For a general program the three numbers are Tx, Tx_plus_Wy and w.
+        """
+        program, plan, count, parts = self.program, self._performance, len(self.program.rows), []
         shed = isinstance(program, Watershed)
         names = ("load", "after_cuts", "allowance") if shed else ("Tx", "Tx_plus_Wy", "w")
-        for bound, sub in self.sub.items():
-            short, slack = (side[:, :count] for side in self.plan.second_stage(bound))
-            before, scale = (matrices.Tx(self.x)[:, :count] for matrices in (sub, sub.absolute))
-            after, w = before + sub.Wy(self.y[bound])[:, :count], sub.w[:, :count]
+        for bound, y in plan.y.items():
+            sub = program.submodel(bound)
+            short, slack = (side[:, :count] for side in plan.second_stage(bound))
+            before, scale = (matrices.Tx(plan.x)[:, :count] for matrices in (sub, sub.absolute))
+            after, w = before + sub.Wy(y)[:, :count], sub.w[:, :count]
             columns = tidy(before, scale), tidy(after, np.maximum(scale, abs(after)), 10), w
             part = self._by_scenario(program.rows).assign(bound=bound)
             for name, values in zip(names, columns, strict=True):
                 part[name] = (-1 if shed else 1) * values.ravel() + 0.0
             part["binding"] = (short >= -slack).ravel()
             if shed:
-                part["over"] = self.plan.overload(bound).ravel() > 0
+                part["over"] = plan.overload(bound).ravel() > 0
             parts.append(part)
-        return self._finish(pd.concat(parts, ignore_index=True))
+        return pd.concat(parts)
 
+    @property
+    @_table
     def limits(self) -> pd.DataFrame:
+        """By first-stage limit (supply, demand) and bound: planned, allowed, binding, broken."""
         labels, parts = self.program.limits, []
         sign, count = labels.sign.to_numpy(float), len(labels)
-        for bound, sub in self.sub.items():
-            over, slack = (side[:count] for side in self.plan.first_stage(bound))
+        for bound in LOW_TO_HIGH:
+            sub = self.program.submodel(bound)
+            over, slack = (side[:count] for side in self._performance.first_stage(bound))
             part = labels[["limit", "unit"]].assign(
                 bound=bound,
-                planned=sign * tidy(sub.A[:count] @ self.x, slack / SLACK) + 0.0,
+                planned=sign * tidy(sub.A[:count] @ self._x, slack / SLACK) + 0.0,
                 allowed=sign * sub.b[:count] + 0.0,
                 binding=abs(over) <= slack,
                 broken=over > slack,
             )
             parts.append(part)
-        return self._finish(pd.concat(parts, ignore_index=True))
+        return pd.concat(parts)
 
-    def _rounded_y(self, bound: str) -> np.ndarray:
-        return tidy(self.y[bound], np.maximum(self.y[bound], self.program.sizes.y), digits=10)
+    @property
+    def _x(self) -> np.ndarray:
+        """The plan, or a stand-in that gives each table its columns."""
+        return self.program.x_low if self.outcome.x is None else self.outcome.x
+
+    @cached_property
+    def _performance(self) -> Performance:
+        unknown = np.broadcast_to(np.nan, (len(self.program.p), len(self.program.recourse)))
+        y = {bound: self.outcome.y.get(bound, unknown) for bound in LOW_TO_HIGH}
+        return Performance(self.program, self._x, y)
+
+    def _rounded(self, y: np.ndarray) -> np.ndarray:
+        return tidy(y, np.maximum(y, self.program.sizes.y), digits=10)
 
     def _by_scenario(self, labels: pd.DataFrame) -> pd.DataFrame:
         return pd.DataFrame({"scenario": self.program.scenarios}).merge(labels, how="cross")
 
-    def _finish(self, table: pd.DataFrame) -> pd.DataFrame:
-        return table.iloc[:0] if self.empty else table
+
+def package_labels(program: Program) -> pd.DataFrame:
+    """The activity, zone and practices of each entry of x."""
+    names = program.packages.names if isinstance(program, Watershed) else ""
+    return program.targets[["activity", "zone"]].iloc[program.target_of].assign(practices=names)

@@ -17,7 +17,7 @@ def test_the_closed_form_agrees_with_a_linear_program(case):
     shed = as_program(random_case(case, crossing=case == 2) if isinstance(case, int) else case)
     rng, x = np.random.default_rng(0), shed.x_high
     h = rng.integers(len(shed.p), size=15)
-    benefit, drawn = sampling.draw_watershed(shed, h, sampling.Dice(rng, len(h), together=False))
+    benefit, drawn = sampling.draw_watershed(shed, h, sampling.Sampler(rng, len(h), together=False))
     assert (drawn.rate >= shed.pollution("optimistic").rate * (1 - 1e-12)).all()
     assert (drawn.rate <= shed.pollution("pessimistic").rate * (1 + 1e-12)).all()
     for n, found in enumerate(sampling.watershed_benefits(x, benefit, drawn, Solver())):

@@ -25,7 +25,7 @@ REACH = 1e4
 """Changes are boxed in at this many typical sizes, so that every node of the search is bounded."""
 
 
-class Tangent:
+class Sensitivity:
     """The binding rows of `query` at its optimum `plan`, as a linear program in the changes.
 
     A change in the limits is a vector `tighter`, with an entry for each row of A, and then for each
