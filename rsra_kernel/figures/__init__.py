@@ -1,29 +1,27 @@
 """Figures. Each returns a Matplotlib figure that shows itself in a notebook, with alt text."""
 
-from rsra_kernel.figures.allowances import binding_limits, loads, room_in_the_river
-from rsra_kernel.figures.cleanup import cost_curve, load_by_year, removal_costs, uptake
-from rsra_kernel.figures.cvar import two_measures
-from rsra_kernel.figures.network import river
-from rsra_kernel.figures.payers import who_pays
-from rsra_kernel.figures.pictures import two_stages, watershed
-from rsra_kernel.figures.plan import one_target, targets
-from rsra_kernel.figures.risk import benefits, risk_curves
-from rsra_kernel.figures.stress import (
-    hold_out,
-    monte_carlo,
-    plans,
-    shadow_prices,
-    tornado,
-    years_ahead,
-)
-from rsra_kernel.figures.trade_offs import (
-    benefit_and_reliability,
-    benefit_and_risk,
-    frontier,
-    method_map,
-    plan_shifts,
-)
-from rsra_kernel.figures.years import load_against_flow, water_years
+from typing import TYPE_CHECKING
+
+from rsra_kernel._lazy import lazy_names
+
+if TYPE_CHECKING:
+    from rsra_kernel.figures.allowances import binding_limits, loads, room_in_the_river
+    from rsra_kernel.figures.cleanup import cost_curve, load_by_year, removal_costs, uptake
+    from rsra_kernel.figures.network import river
+    from rsra_kernel.figures.payers import who_pays
+    from rsra_kernel.figures.pictures import two_stages, watershed
+    from rsra_kernel.figures.plan import one_target, targets
+    from rsra_kernel.figures.risk import benefits, risk_curves, two_measures
+    from rsra_kernel.figures.sensitivity import shadow_prices, tornado
+    from rsra_kernel.figures.stress import hold_out, monte_carlo, plans, years_ahead
+    from rsra_kernel.figures.trade_offs import (
+        benefit_and_reliability,
+        benefit_and_risk,
+        frontier,
+        method_map,
+        plan_shifts,
+    )
+    from rsra_kernel.figures.years import load_against_flow, water_years
 
 __all__ = [
     "benefit_and_reliability",
@@ -56,3 +54,5 @@ __all__ = [
     "who_pays",
     "years_ahead",
 ]
+
+__getattr__, __dir__ = lazy_names(__name__, __file__)

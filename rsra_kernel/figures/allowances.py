@@ -8,9 +8,8 @@ from matplotlib.patches import Patch
 
 from rsra_kernel.analysis.exceedance import exceedances, standings, widest
 from rsra_kernel.figures import style
-from rsra_kernel.figures.risk import known_bounds
+from rsra_kernel.figures.common import known_bounds, tried
 from rsra_kernel.figures.style import COLOUR, GREY, INK, PALE, Chart, Drawing, Target, styled
-from rsra_kernel.figures.trials import tried
 from rsra_kernel.inputs.case import Case
 from rsra_kernel.model.build import AnyProblem, as_program
 from rsra_kernel.model.program import OPTIMISTIC, PESSIMISTIC
@@ -118,13 +117,12 @@ def binding_limits(result: Result, *, ax: Target = None) -> Drawing:
         far.bar_label(bars, amounts, padding=3, size=7.5, color=INK)
     if table.at_limit.any():
         key.append(Patch(color=GREY, alpha=0.3, label="exactly at the limit"))
-    often.set_yticks(range(len(rows)), [style.short(name, 40) for name in rows.limit])
-    often.set(xlim=(0, 1), ylim=(len(rows) - 0.4, -0.6), title="How often")
+    style.name_rows(often, rows.limit)
+    often.set(xlim=(0, 1), title="How often")
     far.set(xlim=(0, 1.3 * far.dataLim.x1 or 1), title="How far, in the tightest scenario")
     far.tick_params(left=False)
     style.chance_axis(often.xaxis, "Chance")
     style.chance_axis(far.xaxis, f"Share of the {'load' if is_case else 'need'} that is over")
-    often.grid(axis="x")
     chart.key(key)
     verb = "can exceed" if is_case else "can need recourse for"
     title = f"The plan {verb} {some_of(exceeded, total, noun)}"

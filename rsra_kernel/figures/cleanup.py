@@ -5,7 +5,6 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
-from matplotlib.lines import Line2D
 from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 
 from rsra_kernel.analysis.exceedance import standings, widest
@@ -56,11 +55,10 @@ def removal_costs(
         panel.xaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
         panel.xaxis.set_minor_formatter(NullFormatter())
     panel.xaxis.set_major_formatter(FuncFormatter(lambda value, _: number(value)))
-    panel.set_yticks(range(len(names)), [style.short(name, 46) for name in names], size=8.5)
+    style.name_rows(panel, names, 46)
     symbol = SYMBOLS.get(currency.upper(), currency)
     panel.set_xlabel(f"Cost per {unit} of {pollutant} removed" + f" ({symbol})" * bool(symbol))
-    panel.set_ylim(len(names) - 0.5, -0.5)
-    panel.grid()
+    panel.grid(axis="y")
     chart.key(key)
     least, most = (money(v, currency, 2) for v in table.cost_per_removed.agg(["min", "max"]))
     among = f" with the {len(names)} cheapest choices" * (len(ranked) > len(names))
@@ -197,7 +195,7 @@ def load_by_year(result: Result, unlimited: Result | None = None, *, ax: Target 
     panel.grid(axis="y")
     style.name_ticks(panel, own.scenario)
     style.amount_axis(panel.yaxis, "Load", panel.get_ylim(), own.unit.iloc[0])
-    chart.key([*key, Line2D([], [], color=INK, lw=1.8, label="limit")])
+    chart.key([*key, style.swatch("limit", lw=1.8)])
     return chart.headline(title, "Bars give the load in each scenario, and a line the limit.")
 
 

@@ -5,7 +5,6 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
-from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
 from rsra_kernel.analysis.exceedance import ROUNDING
@@ -132,12 +131,12 @@ def _as_boxes(table: pd.DataFrame, target: Target) -> tuple[Any, list[Any]]:
             # Level until just short of the next box, so that the label has a straight stretch.
             xs = [row.steps, below.steps + 0.5, below.steps + 0.2, below.steps]
             width = _reach(ax, xs, [row.lane, row.lane, below.lane, below.lane], row, table, 14)
-            label = f"{_share(row.passing)} →"
+            label = f"{percent(row.passing)} →"
             look: dict[str, Any] = {"textcoords": "offset points", "ha": "center", "size": size}
             side = 1 if row.lane <= below.lane else -1
             at = below.steps + 0.53, row.lane
             ax.annotate(label, at, (0, side * (width / 2 + 7)), va="center", **look)
-    return chart, [_water("reach, with the share that passes")]
+    return chart, [style.swatch("reach, with the share that passes", WATER, lw=4)]
 
 
 def _as_lines(table: pd.DataFrame, target: Target) -> tuple[Any, list[Any]]:
@@ -161,14 +160,14 @@ def _as_lines(table: pd.DataFrame, target: Target) -> tuple[Any, list[Any]]:
     if len(in_sight):
         key += bars.plot(in_sight.allowance, in_sight.line, "|", color=INK, mew=2, label="limit")
     names = [
-        style.short(zone, 22) + (f" ({_share(row.passing)})" if row.downstream else " (mouth)")
+        style.short(zone, 22) + (f" ({percent(row.passing)})" if row.downstream else " (mouth)")
         for zone, row in table.iterrows()
     ]
     bars.set_yticks(table.line, names)
     bars.tick_params(labelleft=True, left=False, labelsize=8)
     bars.grid(axis="x")
     style.amount_axis(bars.xaxis, "Load at the outlet", table.load, table.unit.iloc[0])
-    return chart, [_water("reach (share that passes)"), *key]
+    return chart, [style.swatch("reach (share that passes)", WATER, lw=4), *key]
 
 
 def _reach(
@@ -179,13 +178,5 @@ def _reach(
     return width
 
 
-def _water(label: str) -> Line2D:
-    return Line2D([], [], color=WATER, lw=4, label=label)
-
-
 def _edge(row: pd.Series) -> str:
     return OVER if row.over else WITHIN if np.isfinite(row.allowance) else GREY
-
-
-def _share(passing: float) -> str:
-    return percent(float(f"{passing:.2g}" if passing < 0.99 else f"{passing:.3g}"))

@@ -5,7 +5,7 @@ import pandas as pd
 from matplotlib.patches import Patch
 
 from rsra_kernel.figures import style
-from rsra_kernel.figures.risk import known_bounds
+from rsra_kernel.figures.common import known_bounds
 from rsra_kernel.figures.style import COLOUR, GROUPS, Drawing, Target, styled
 from rsra_kernel.results.result import Result
 from rsra_kernel.words import listing, percent

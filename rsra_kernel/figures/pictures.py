@@ -7,6 +7,7 @@ import pandas as pd
 from matplotlib.patches import FancyBboxPatch, Patch
 
 from rsra_kernel.figures import style
+from rsra_kernel.figures.common import tried
 from rsra_kernel.figures.style import (
     COLOUR,
     GREY,
@@ -17,7 +18,6 @@ from rsra_kernel.figures.style import (
     Target,
     styled,
 )
-from rsra_kernel.figures.trials import tried
 from rsra_kernel.inputs.case import Case
 from rsra_kernel.inputs.load import load_case
 from rsra_kernel.words import column, count, listing, money, percent
@@ -57,7 +57,7 @@ def watershed(case: Case | str, *, ax: Target = None) -> Drawing:
         along = np.linspace(0, 1, 40)
         x = centre + (4 - centre) * (3 - 2 * along) * along**2
         panel.plot(x, 1.72 - 1.2 * along, color=WATER, lw=1.5 + 20 * part, zorder=0)
-        label = f"{_rounded(part)} of the {style.short(pollutant, 12)}" if pollutant else ""
+        label = f"{percent(part)} of the {style.short(pollutant, 12)}" if pollutant else ""
         panel.text(centre, 1.78, label, ha="center", size=8, color=GREY)
     panel.annotate(
         "", (4, -0.35), (4, 0.6), arrowprops={"color": WATER, "width": 21, "headwidth": 38}
@@ -138,17 +138,8 @@ def _limits(allowances: pd.DataFrame, most: int = 4) -> str:
 
 def _card(ax: Any, centre: float, width: float, bottom: float, top: float) -> None:
     corner = (centre - width / 2 + 0.05, bottom)
-    shape: dict[str, Any] = {
-        "boxstyle": "round,pad=0,rounding_size=0.08",
-        "fc": LAND,
-        "ec": GREY,
-        "lw": 0.7,
-    }
+    shape: Any = {"boxstyle": "round,pad=0,rounding_size=0.08", "fc": LAND, "ec": GREY, "lw": 0.7}
     ax.add_patch(FancyBboxPatch(corner, width - 0.1, top - bottom, zorder=0.5, **shape))
-
-
-def _rounded(share: float) -> str:
-    return percent(round(share, 2 if share > 0.1 else 3))
 
 
 @styled

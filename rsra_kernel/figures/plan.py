@@ -4,12 +4,11 @@ from functools import cache
 
 import numpy as np
 import pandas as pd
-from matplotlib.lines import Line2D
 
 from rsra_kernel.analysis.promises import contrast
 from rsra_kernel.figures import style
+from rsra_kernel.figures.common import tried
 from rsra_kernel.figures.style import COLOUR, GREY, INK, PALE, Drawing, Target, styled
-from rsra_kernel.figures.trials import tried
 from rsra_kernel.model.build import AnyProblem, as_program
 from rsra_kernel.model.program import BOUNDS, OPTIMISTIC
 from rsra_kernel.results.result import Result
@@ -68,20 +67,8 @@ def targets(result: Result, unlimited: Result | None = None, *, ax: Target = Non
     axes[0].set_yticks(range(len(row)), names)
     place = "u: from the low end of the target's range (0) to the high end (1)"
     if compared:
-        chart.key(
-            [
-                Line2D([], [], color=INK, marker="o", ls="", label="u as asked"),
-                Line2D(
-                    [],
-                    [],
-                    color=GREY,
-                    marker="o",
-                    mfc="white",
-                    ls="",
-                    label=f"u with {compared.without}",
-                ),
-            ]
-        )
+        hollow = style.swatch(f"u with {compared.without}", GREY, "o", mfc="white")
+        chart.key([style.swatch("u as asked", marker="o"), hollow])
     else:
         chart.key([], note=place)
     return chart.headline(title, f"A dot on a bar marks each target's {place}.")
@@ -140,9 +127,7 @@ def one_target(problem: AnyProblem, solver: str = "highs", *, ax: Target = None)
     panel.plot(x[best], expected[best], "o", color=COLOUR[OPTIMISTIC], ms=9)
     if len(program.p) <= 8:
         for end in np.unique(gain[-1].round(6)):
-            there = [
-                h for h, g in zip(program.scenarios, gain[-1].round(6), strict=True) if g == end
-            ]
+            there = np.array(program.scenarios)[gain[-1].round(6) == end]
             panel.annotate(f" {style.short(', '.join(there))}", (x[-1], end), va="center", size=8)
     panel.grid()
     style.amount_axis(panel.xaxis, f"Target for {style.short(name, 50)}", x, unit)

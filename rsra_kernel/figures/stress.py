@@ -1,25 +1,22 @@
-"""A plan under test: beside other plans, in random years, in unseen years, and at the margin."""
+"""A plan under test: beside other plans, in random years, and in unseen years."""
 
 from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 import pandas as pd
-from matplotlib.lines import Line2D
-from matplotlib.patches import Patch
 
 from rsra_kernel.analysis.sampling import Simulation
 from rsra_kernel.choices import Level, as_eta
 from rsra_kernel.figures import style
-from rsra_kernel.figures.risk import draw_band, finite_benefits, risk_at
-from rsra_kernel.figures.style import COLOUR, GREY, INK, PALE, SIGN, Drawing, Target, styled
-from rsra_kernel.figures.trials import tried
+from rsra_kernel.figures.common import finite_benefits, tried
+from rsra_kernel.figures.risk import draw_band, risk_at, risk_axes
+from rsra_kernel.figures.style import COLOUR, INK, PALE, Drawing, Target, styled
 from rsra_kernel.model.build import AnyProblem, as_program
 from rsra_kernel.results.result import Result
 from rsra_kernel.results.tables import LOW_TO_HIGH
-from rsra_kernel.words import money, number, percent, some_of
+from rsra_kernel.words import money, percent, some_of
 
-MOST_UNITS, MOST_PRICES = 4, 5
 ESTIMATES = {
     "seen": "seen in the record",
     "left_out": "each year left out",
@@ -67,9 +64,7 @@ def plans(
             )
         panel.set_xlim(style.reach(np.append(own, targets[side : side + 1])))
         panel.set_title(f"{bound} figures", color=COLOUR[bound])
-        panel.grid()
-        style.amount_axis(panel.xaxis, "Benefit target η", values, program.currency)
-    style.chance_axis(axes[0].yaxis, "Chance of falling below η")
+    risk_axes(axes, values, program.currency)
     chart.key(key, columns=min(len(key), 5))
     worst = {name: table.benefit_pessimistic.min() for name, table in tables.items()}
     best = max(worst, key=worst.__getitem__)
@@ -90,7 +85,7 @@ def monte_carlo(simulation: Simulation, eta: Level = None, *, ax: Target = None)
     etas, chart = np.linspace(*reach, 600), style.canvas(ax, 4.6)
     panel, currency = chart.subplots(), simulation.program.currency
     draw_band(panel, band, reach, main=True)
-    key = [Line2D([], [], color=COLOUR[b], lw=2, label=f"{b} figures") for b in LOW_TO_HIGH]
+    key = [style.swatch(f"{b} figures", COLOUR[b], lw=2) for b in LOW_TO_HIGH]
     share = np.searchsorted(draws, etas) / len(draws)
     key += panel.plot(etas, share, color=INK, lw=1.5, zorder=4, label=f"{len(draws):,} draws")
     title = f"The draws average {money(simulation.mean, currency, 3)}"
@@ -99,12 +94,10 @@ def monte_carlo(simulation: Simulation, eta: Level = None, *, ax: Target = None)
         label = "η, with its 95% interval"
         key += panel.plot(risks.eta, risks.risk, "o", ms=12, mfc="none", mec=INK, label=label)
         first = risks.iloc[0]
-        low, risk, high = (percent(round(first[c], 4)) for c in ("low", "risk", "high"))
+        low, risk, high = (percent(first[c]) for c in ("low", "risk", "high"))
         title = f"{risk} of the draws fall below {money(first.eta, currency)} ({low} to {high})"
     panel.set(xlim=reach, ylim=(-0.04, 1.04))
-    panel.grid()
-    style.amount_axis(panel.xaxis, "Benefit target η", values, currency)
-    style.chance_axis(panel.yaxis, "Chance of falling below η")
+    risk_axes([panel], values, currency)
     chart.key(key)
     return chart.headline(title, "A smooth curve of draws runs through the band of steps.")
 
@@ -123,11 +116,8 @@ def hold_out(
     early, late = (_evaluated(case, plans, solver) for case in (seen, unseen))
     if not early:
         return style.blank("There are no plans to test", ax)
-    target, currency, chart = (
-        as_eta(eta, either_order=True).low,
-        as_program(seen).currency,
-        style.canvas(ax, 4.2),
-    )
+    target, currency = as_eta(eta, either_order=True).low, as_program(seen).currency
+    chart = style.canvas(ax)
     panel = chart.subplots()
     key: list[Any] = []
     for n, name in enumerate(early):
@@ -165,7 +155,7 @@ def years_ahead(table: pd.DataFrame, *, ax: Target = None) -> Drawing:
             list(ESTIMATES.values()), shares.fillna(0), 0.6, color=COLOUR["pessimistic"]
         )
         bars[-1].set_alpha(0.35)
-        labels = ["no plan" if np.isnan(share) else percent(round(share, 3)) for share in shares]
+        labels = ["no plan" if np.isnan(share) else percent(share) for share in shares]
         panel.bar_label(bars, labels, padding=4, bbox={"fc": "white", "lw": 0, "pad": 1})
         key = [
             panel.axvline(row.allowed, color=INK, ls=":", lw=1.2, label="what the promise allows")
@@ -179,68 +169,4 @@ def years_ahead(table: pd.DataFrame, *, ax: Target = None) -> Drawing:
         f"{BROKEN[row.promise]} in {percent(round(row.seen, 3))} of the years on record, but the "
         f"true chance may be {percent(round(row.upper_95, 3))}",
         "Bars give the share of years in which each promise is broken, by four estimates.",
-    )
-
-
-@styled
-def shadow_prices(table: pd.DataFrame, currency: str = "", *, ax: Target = None) -> Drawing:
-    """The limits most worth easing, from `analysis.shadow_prices`: a panel for each unit."""
-    if not len(table):
-        return style.blank("There is no plan or no limit, so there is nothing to price", ax)
-    columns = [f"price_{bound}" for bound in LOW_TO_HIGH]
-    table = table.assign(size=table[columns].astype(float).abs().max(axis=1))
-    priced = some_of((table["size"] > 0).sum(), len(table), "limit")
-    table = table[table["size"] > 0].sort_values(["size", "limit"], ascending=[False, True])
-    if not len(table):
-        return style.blank("No limit has a price: one more unit of any would change nothing", ax)
-    units = [(u, rows[:MOST_PRICES]) for u, rows in table.groupby("unit")][:MOST_UNITS]
-    heights = [len(rows) + 0.4 for _, rows in units]
-    chart = style.canvas(ax, 1 + 0.55 * len(units) + 0.3 * sum(heights))
-    axes = chart.subplots(len(units), squeeze=False, height_ratios=heights)[:, 0]
-    for panel, (unit, rows) in zip(axes, units, strict=True):
-        at = np.arange(len(rows))
-        for shift, bound, column in zip((-0.19, 0.19), LOW_TO_HIGH, columns, strict=True):
-            panel.barh(at + shift, rows[column].astype(float), 0.36, color=COLOUR[bound])
-        panel.set_yticks(at, [style.short(name, 40) for name in rows.limit])
-        panel.set_ylim(len(rows) - 0.4, -0.6)
-        panel.axvline(0, color=INK, lw=0.6)
-        panel.grid(axis="x")
-        style.amount_axis(
-            panel.xaxis, f"Value of one more {unit or 'unit'}", rows["size"], currency
-        )
-    chart.key([Patch(color=COLOUR[b], label=f"change in f{SIGN[b]}") for b in LOW_TO_HIGH])
-    dearest = ". Here are the dearest" * (sum(len(rows) for _, rows in units) < len(table))
-    return chart.headline(
-        f"The expected benefit would change with more room in {priced}{dearest}",
-        "Pairs of bars give the change in each bound for one more unit of each limit.",
-    )
-
-
-@styled
-def tornado(table: pd.DataFrame, currency: str = "", *, ax: Target = None) -> Drawing:
-    """What is left of [f⁻, f⁺] as each group of intervals narrows, from `analysis.narrowing`."""
-    whole, rows = table.iloc[0], table[1:].dropna(subset="removed")
-    if not len(rows) or not whole.width > 0:
-        return style.blank("There is no gap between f⁻ and f⁺ to narrow", ax)
-    chart, at = style.canvas(ax, 1.7 + 0.28 * len(rows)), np.arange(len(rows))
-    panel, key = chart.subplots(), []
-    for bound, column in style.F.items():
-        label = f"how far f{SIGN[bound]} moves"
-        key.append(
-            panel.barh(at, rows[column] - whole[column], 0.7, color=COLOUR[bound], label=label)
-        )
-    for n, row in enumerate(rows.itertuples()):
-        share = f"{number(round(100 * row.share, 1))}%"
-        panel.text(1.01, n, share, transform=panel.get_yaxis_transform(), va="center", color=GREY)
-    panel.set_yticks(at, [style.short(name) for name in rows.narrowed])
-    panel.set_ylim(len(rows) - 0.4, -0.6)
-    panel.axvline(0, color=INK, lw=0.6)
-    panel.grid(axis="x")
-    style.amount_axis(panel.xaxis, "Change in the bound", rows.removed, currency)
-    chart.key(key)
-    first = rows.iloc[0]
-    return chart.headline(
-        f"Knowing the {first.narrowed} would remove {percent(round(first.share, 2))} of the "
-        f"{money(whole.width, currency, 3)} between f⁻ and f⁺",
-        "Bars, longest first, show each bound moving as one group of intervals is narrowed.",
     )

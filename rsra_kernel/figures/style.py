@@ -4,8 +4,8 @@ import html
 import io
 import textwrap
 import warnings
-from collections.abc import Callable, Iterable, Sequence
-from contextlib import suppress
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager, suppress
 from functools import cache, wraps
 from itertools import product
 from typing import Any, ParamSpec, TypeAlias, TypeVar
@@ -15,7 +15,9 @@ import numpy as np
 import pandas as pd
 from matplotlib import font_manager
 from matplotlib.axes import Axes
+from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
 from matplotlib.text import Text
 from matplotlib.ticker import FuncFormatter
 
@@ -78,7 +80,20 @@ def _settings() -> dict[Any, Any]:
 
 @cache
 def _hint_at_fonts() -> None:
-    warnings.warn(FONT_HINT, stacklevel=4)
+    warnings.warn(FONT_HINT, stacklevel=5)
+
+
+@contextmanager
+def _rendering() -> Iterator[None]:
+    """Use the house style, and turn the warnings about missing glyphs into one hint."""
+    with mpl.rc_context(_settings()), warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always")
+        yield
+    for warning in caught:
+        if "missing from" in str(warning.message):
+            _hint_at_fonts()
+        else:
+            warnings.warn(warning.message, stacklevel=4)
 
 
 class Chart(Figure):
@@ -97,11 +112,9 @@ class Chart(Figure):
 
     alt = ""
     _png = b""
-    keyed: Sequence[Any] = ()
-    """The handles of the legend."""
 
     def __init__(self, height: float = 4.2) -> None:
-        super().__init__(figsize=(WIDTH, height), layout="constrained")
+        super().__init__(figsize=(WIDTH, height), dpi=110, facecolor="white", layout="constrained")
 
     def headline(self, title: str, description: str) -> "Chart":
         """Set a title that says what to see, and alt text that adds what is drawn."""
@@ -110,23 +123,15 @@ class Chart(Figure):
         return self
 
     def key(self, handles: Sequence[Any], columns: int = 4, note: str = "") -> None:
-        """Put a legend below the axes, in place of any that is there, with `note` above it."""
-        self.keyed = handles
-        self.legends.clear()
+        """Put a legend below the axes, with `note` above it."""
         if handles or note:
             _legend(self, handles, note, loc="outside lower center", ncols=columns)
 
     def savefig(self, *args: Any, **kwargs: Any) -> None:
-        """Save in the house style. Missing glyphs give one hint, not a warning each."""
-        with mpl.rc_context(_settings()), warnings.catch_warnings(record=True) as caught:
-            warnings.simplefilter("always")
-            self._png = b""
+        """Save in the house style. The arguments are those of `Figure.savefig`."""
+        self._png = b""
+        with _rendering():
             super().savefig(*args, **kwargs)
-        for warning in caught:
-            if "missing from" in str(warning.message):
-                _hint_at_fonts()
-            else:
-                warnings.warn(warning.message, stacklevel=2)
 
     @property
     def blank(self) -> bool:
@@ -136,7 +141,8 @@ class Chart(Figure):
     def png(self) -> bytes:
         """The figure as a PNG file's contents. It is rendered again only if it has changed."""
         if self.stale or not self._png:
-            self.savefig(buffer := io.BytesIO(), format="png", metadata={"Software": None})
+            with _rendering():  # `savefig` would draw it twice, once only to lay it out.
+                FigureCanvasAgg(self).print_png(buffer := io.BytesIO(), metadata={"Software": None})
             self._png, self.stale = buffer.getvalue(), False
         return self._png
 
@@ -265,6 +271,12 @@ def both_bounds(
     return key
 
 
+def swatch(label: str, colour: str = INK, marker: str = "", **look: Any) -> Line2D:
+    """An entry for a legend: a line, or with `marker` that mark alone."""
+    look = {"ls": "" if marker else "-"} | look
+    return Line2D([], [], color=colour, marker=marker, label=label, **look)
+
+
 def reach(values: np.ndarray) -> tuple[float, float]:
     """The ends of an axis that holds the finite `values` with a margin."""
     values = values[np.isfinite(values)] if np.isfinite(values).any() else np.zeros(1)
@@ -292,6 +304,14 @@ def amount_axis(axis: Any, label: str, values: Any, unit: str = "") -> None:
 def chance_axis(axis: Any, label: str) -> None:
     axis.set_major_formatter(FuncFormatter(lambda v, _: percent(v)))
     axis.set_label_text(label)
+
+
+def name_rows(ax: Axes, names: Iterable[object], letters: int = 40) -> None:
+    """Names down the y axis, the first at the top, with a grid for reading bars against."""
+    labels = [short(name, letters) for name in names]
+    ax.set_yticks(range(len(labels)), labels, size=9)
+    ax.set_ylim(len(labels) - 0.4, -0.6)
+    ax.grid(axis="x")
 
 
 def name_ticks(ax: Axes, names: Iterable[object], most: int = 34) -> None:

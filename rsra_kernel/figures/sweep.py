@@ -7,7 +7,6 @@ import pandas as pd
 from matplotlib.artist import setp
 from matplotlib.axes import Axes
 from matplotlib.colors import LinearSegmentedColormap, to_rgb
-from matplotlib.lines import Line2D
 
 from rsra_kernel.figures import style
 from rsra_kernel.figures.style import COLOUR, GREY, INK, PALE, Chart, styled
@@ -95,12 +94,7 @@ def _lines(table: pd.DataFrame) -> Chart:
         style.amount_axis(ax.xaxis, "Expected benefit", rows[list(style.F.values())], currency)
         if rows.f_plus.isna().all():
             ax.set_xticks([])
-    chart.key(
-        [
-            Line2D([], [], color=COLOUR[b], marker="o", ls="", label=f"{b} (f{style.SIGN[b]})")
-            for b in style.F
-        ]
-    )
+    chart.key([style.swatch(f"{b} (f{style.SIGN[b]})", COLOUR[b], "o") for b in style.F])
     return chart
 
 
@@ -126,8 +120,7 @@ def _maps(groups: list[tuple[Any, pd.DataFrame]], table: pd.DataFrame) -> Chart:
             ax.set(xlabel="Benefit target η", ylabel="Allowed risk ε")
         axes[0].set_title(", ".join(style.short(name) for name in names))
     if shown := [status for status in MARKS if (table.status == status).any()]:
-        look: dict[str, Any] = {"color": INK, "mfc": "none", "ls": ""}
-        chart.key([Line2D([], [], marker=MARKS[s], label=NOTES[s], **look) for s in shown], 5)
+        chart.key([style.swatch(NOTES[s], marker=MARKS[s], mfc="none") for s in shown], 5)
     return chart
 
 

@@ -19,6 +19,7 @@ from rsra_kernel.figures.style import (
 )
 from rsra_kernel.interval import Interval
 from rsra_kernel.results.result import Result
+from rsra_kernel.results.tables import LOW_TO_HIGH
 from rsra_kernel.words import listing, money, percent, span
 
 EPSILON = ["epsilon_low", "epsilon_high"]
@@ -146,18 +147,8 @@ def _both_bounds(
     ax: Axes, grid: pd.DataFrame, at: pd.Series, step: Any, currency: str
 ) -> list[Any]:
     """Draw f⁻ and f⁺ at each point, or a cross where it has no plan, and give the legend."""
-    has_plan, key = grid.status == "optimal", []
-    f = grid[["f_minus", "f_plus"]].where(has_plan)
-    ax.fill_between(at, f.f_minus, f.f_plus, step=step, color=style.BAND, alpha=0.3, lw=0)
-    for bound, column in style.F.items():
-        look: dict[str, Any] = {"color": COLOUR[bound], "ms": 6 if len(grid) < 16 else 4}
-        look |= {"ds": f"steps-{step}" if step else "default", "label": f"f{SIGN[bound]}, {bound}"}
-        key += ax.plot(at, f[column], "o-", **look)
-    if not has_plan.all():
-        floor, none = ax.get_xaxis_transform(), at[~has_plan]
-        key += ax.plot(none, 0 * none + 0.04, "x", color=INK, transform=floor, label="no plan")
-    ax.margins(y=0.12)
-    ax.grid()
+    f = grid[["f_minus", "f_plus"]].where(grid.status == "optimal").set_axis(LOW_TO_HIGH, axis=1)
+    key = style.both_bounds(ax, at, f.astype(float), grid.status, step)
     style.amount_axis(ax.yaxis, "Expected benefit", f, currency)
     return key
 

@@ -3,6 +3,7 @@
 from typing import Any
 
 from rsra_kernel.analysis.promises import contrast
+from rsra_kernel.figures.common import tail
 from rsra_kernel.inputs.case import Case
 from rsra_kernel.results.result import Result
 from rsra_kernel.words import by_bound, listing, money, percent
@@ -69,12 +70,9 @@ def _chance(result: Result, row: Any) -> str:
 
 def _tail(result: Result, row: Any) -> str:
     mean, eta = (money(value, result.problem.currency) for value in (row.cvar, row.eta))
-    if not row.allowed:
-        return f"the worst year earns {mean}, where at least {eta} was asked."
-    return (
-        f"the poorest {percent(row.allowed)} of years average {mean}, where at least {eta} was "
-        f"asked. The chance that a single year falls below that target is {percent(row.reached)}."
-    )
+    single = f" The chance that a single year falls below that target is {percent(row.reached)}."
+    finding = f"{tail(row.allowed)} {mean}, where at least {eta} was asked."
+    return finding + single * (row.allowed > 0)
 
 
 def _poorest(result: Result) -> list[str]:

@@ -9,6 +9,7 @@ import pandas as pd
 
 from rsra_kernel.analysis.exceedance import exceedances, standings, widest
 from rsra_kernel.analysis.promises import contrast
+from rsra_kernel.figures.common import known_bounds
 from rsra_kernel.inputs.case import Case
 from rsra_kernel.results.result import Result
 from rsra_kernel.results.tables import LOW_TO_HIGH
@@ -137,7 +138,7 @@ def _by_zone(
 
 
 def _scenarios(result: Result) -> Listing:
-    bounds = _bounds(result)
+    bounds = known_bounds(result.scenarios)
     rows = result.scenarios.sort_values([*(f"benefit_{bound}" for bound in bounds), "scenario"])
     table = pd.DataFrame({"Scenario": rows.scenario, "Chance": rows.probability.map(percent)})
     table = table.join(_money(result, rows, {b.capitalize(): f"benefit_{b}" for b in bounds}))
@@ -146,7 +147,7 @@ def _scenarios(result: Result) -> Listing:
 
 def _sectors(result: Result) -> Listing:
     rows = result.sectors if isinstance(result.problem, Case) else result.sectors[:0]
-    columns = {bound.capitalize(): f"penalty_{bound}" for bound in _bounds(result)}
+    columns = {bound.capitalize(): f"penalty_{bound}" for bound in known_bounds(result.scenarios)}
     table = pd.DataFrame({"Sector": rows.sector}).join(_money(result, rows, columns))
     return Listing("", table if rows[list(columns.values())].any(axis=None) else table[:0])
 
@@ -175,12 +176,6 @@ def _said_once(table: pd.DataFrame) -> pd.DataFrame:
 
 def _limit(value: float) -> str:
     return in_full(value) if value < HUGE else "no limit"
-
-
-def _bounds(result: Result) -> list[str]:
-    """The bounds for which the benefits are known."""
-    known = result.scenarios.benefit_pessimistic.notna().any()
-    return ["pessimistic", "optimistic"] if known else ["optimistic"]
 
 
 def _extract(title: str, table: pd.DataFrame, most: int) -> Listing:

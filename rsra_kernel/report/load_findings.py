@@ -48,9 +48,9 @@ def how_often(result: Result, chance: float) -> str:
     noun = "year" if dates(scenarios.scenario.tolist()) else "scenario"
     if chance == 0 or chance > 1 - 1e-12:
         return f"in {some_of(len(scenarios) * (chance > 0), len(scenarios), noun)}"
-    share = percent(round(chance, 2 if 0.1 < chance < 0.99 else 3))
     if equally_likely(scenarios):
-        return f"in {some_of(round(chance * len(scenarios)), len(scenarios), noun)} ({share})"
+        times = some_of(round(chance * len(scenarios)), len(scenarios), noun)
+        return f"in {times} ({percent(chance)})"
     return f"with a chance of {percent(chance)}"
 
 

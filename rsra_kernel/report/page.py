@@ -1,11 +1,14 @@
 """A result as one web page that needs no network and no other file."""
 
+import base64
 from datetime import date
 from pathlib import Path
 
 import jinja2
 
+from rsra_kernel import figures
 from rsra_kernel.analysis.promises import contrast
+from rsra_kernel.figures.style import Chart
 from rsra_kernel.files import atomic
 from rsra_kernel.inputs.case import Case
 from rsra_kernel.report.conclusions import both_ends, conclude
@@ -35,9 +38,6 @@ def write_report(result: Result, path: str | Path, unlimited: Result | None = No
 
 def report_html(result: Result, unlimited: Result | None = None) -> str:
     """The text of the page."""
-    # Matplotlib is slow to import, and `import rsra_kernel` comes through here.
-    from rsra_kernel.report.illustrations import illustrations
-
     if unlimited is not None:
         _check_comparable(result, unlimited)
     if unlimited is None or unlimited.status != "optimal" or not contrast(result, unlimited):
@@ -61,9 +61,27 @@ def report_html(result: Result, unlimited: Result | None = None) -> str:
         date=f"{today.day} {today:%B %Y}",
         conclusions=conclude(result, unlimited),
         tables=listings(result, unlimited),
-        pictures=illustrations(result, unlimited),
+        pictures=_pictures(result, unlimited),
         warnings=result.warnings,
     )
+
+
+def _pictures(result: Result, unlimited: Result | None) -> dict[str, dict[str, str]]:
+    charts = {}
+    if len(result.plan) or unlimited is not None:
+        charts["curves"] = figures.risk_curves(result, unlimited)
+    if isinstance(result.problem, Case) and len(result.loads):
+        charts["loads"] = figures.loads(result)
+    return {name: _picture(chart) for name, chart in charts.items()}
+
+
+def _picture(chart: Chart) -> dict[str, str]:
+    """A figure's title, alt text and image. The title becomes a caption, which can wrap."""
+    title = chart.get_suptitle()
+    chart.suptitle("")
+    chart.set(figheight=chart.get_figheight() - 0.5, dpi=150)
+    image = f"data:image/png;base64,{base64.b64encode(chart.png()).decode()}"
+    return {"title": title, "alt": chart.alt, "image": image}
 
 
 def _check_comparable(result: Result, unlimited: Result) -> None:

@@ -37,9 +37,9 @@ def test_the_price_of_reliability(steps):
     expected = [300_000 - 20_800, 290_000 - 14_400, 230_000 - 2400, 192_500]
     chosen = rk.solve(farm(), reliability=0.9)
     for draw in (figures.benefit_and_reliability, figures.frontier):
-        low, high, rings = (chart := draw(steps, "USD", chosen)).axes[0].lines
-        assert low.get_xdata().tolist() == [0, 0.7, 0.9, 1]
-        assert [*low.get_ydata(), *high.get_ydata()] == approx(expected * 2)
+        both, rings = (chart := draw(steps, "USD", chosen)).axes[0].lines
+        assert both.get_xdata().tolist() == [0, 0.7, 0.9, 1]
+        assert both.get_ydata() == approx(expected)
         assert rings.get_xydata().ravel() == approx([0.9, expected[2]] * 2)
         assert "100%, which costs f⁺ $86,700" in chart.alt
     with pytest.raises(ValueError, match="one η and several ε"):

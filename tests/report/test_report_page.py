@@ -18,7 +18,7 @@ from rsra_kernel.report import export, page
 @pytest.fixture(autouse=True)
 def no_pictures(monkeypatch):
     """Drawing takes most of the time, and tests/figures checks what is drawn."""
-    monkeypatch.setattr("rsra_kernel.report.illustrations._image", lambda *_, **__: "data:,")
+    monkeypatch.setattr("rsra_kernel.figures.style.Chart.png", lambda _: b"")
 
 
 def words(result, unlimited=None):
@@ -50,7 +50,7 @@ def test_at_the_limit_is_not_over_it():
 def test_the_choptank_is_told_whole():
     case = rk.load_case("choptank")
     text = words(rk.solve(case, 0, 0, "joint"))
-    assert "exceeds the allowance in 23 of the 32 years (72%)" in text
+    assert "exceeds the allowance in 23 of the 32 years (71.9%)" in text
     assert "a true chance of up to 8.9% a year" in text
     assert re.search(r"1980 to 1995.* misses the benefit target in [1-9] of the 16 later", text)
     assert text.count("chance of a benefit below $0") == 1
@@ -163,5 +163,5 @@ def test_a_split_by_load_is_called_a_convention():
 
 def test_a_general_program_has_no_river():
     text = words(rk.solve(examples.farmer()))
-    assert "corn feed both 33.33%" in text  # The bad year's 192 t fall short of 240.
+    assert "corn feed both 33.3%" in text  # The bad year's 192 t fall short of 240.
     assert not re.search("allowance|river", text)

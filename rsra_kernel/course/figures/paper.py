@@ -75,14 +75,8 @@ def blind_step(two_step: Result, joint: Result) -> Chart:
         poorest.append(ends[f"benefit_{PESSIMISTIC}"])
         ax.plot([x, x], [poorest[-1], ends[f"benefit_{OPTIMISTIC}"]], "o", color=INK, ms=5)
         ax.axvline(x, color=INK, lw=0.7, ls=":")
-        note(
-            ax,
-            f"{result.method}: {number(x, 3)}",
-            x,
-            benefit[PESSIMISTIC].min(),
-            (offset, 0),
-            align,
-        )
+        label = f"{result.method}: {number(x, 3)}"
+        note(ax, label, x, benefit[PESSIMISTIC].min(), (offset, 0), align)
     ax.grid(axis="y")
     style.amount_axis(ax.xaxis, "Target x", total)
     style.amount_axis(ax.yaxis, "Benefit in the poorest scenario", poorest, joint.program.currency)

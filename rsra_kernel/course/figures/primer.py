@@ -4,7 +4,6 @@ from collections.abc import Sequence
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.lines import Line2D
 
 from rsra_kernel.figures import style
 from rsra_kernel.figures.style import COLOUR, GREY, GROUPS, INK, PALE, SIGN, Chart, styled
@@ -36,7 +35,7 @@ def flaw_of_averages(
     ax.grid()
     ax.set(xlabel="Flow", ylabel="Benefit")
     label = "a scenario; the larger the dot, the likelier"
-    chart.key([Line2D([], [], color=GROUPS[1], marker="o", ms=9, ls="", label=label)])
+    chart.key([style.swatch(label, GROUPS[1], "o", ms=9)])
     return chart.headline(
         f"The mean flow overstates the mean benefit by {number(hoped - expected)}",
         "A curve of benefit against flow rises and then goes flat. Dots mark the scenarios.",
