@@ -83,7 +83,7 @@ class Limit(ABC):
         """The least share at which `plan` would meet it; +∞ if none would do."""
 
 
-class Counted(Limit):
+class ChanceConstraint(Limit):
     """A limit on the chance of a miss. The search decides which scenarios are let off."""
 
     @abstractmethod
@@ -110,7 +110,7 @@ class Counted(Limit):
         """By scenario: whether it counts as a miss."""
         missed = self.depth(plan) > 0
         for other in filter(self.follows, linked):
-            assert isinstance(other, Counted)
+            assert isinstance(other, ChanceConstraint)
             missed |= other.misses(plan)
         return missed
 
@@ -142,7 +142,7 @@ class Risk(Limit):
 
 
 @dataclass(frozen=True)
-class Chance(Risk, Counted):
+class Chance(Risk, ChanceConstraint):
     """The paper's limit: the chance of a benefit below η is at most ε."""
 
     switch = "z"
@@ -156,9 +156,29 @@ class Chance(Risk, Counted):
     def highest(self, plan: Performance, linked: Iterable[Limit] = ()) -> float:
         benefit = plan.benefits(self.bound)
         for other in filter(self.follows, linked):
-            assert isinstance(other, Counted)
+            assert isinstance(other, ChanceConstraint)
             benefit[other.misses(plan)] = -np.inf
         return quantile(benefit, plan.program.p, self.epsilon)
+
+
+@dataclass(frozen=True)
+class PrintedChance(Chance):
+    """(21) with p_h on the penalty, and (22), by which a scenario that is let off must miss."""
+
+    forces_recourse = True
+
+    def depth(self, plan: Performance) -> np.ndarray:
+        return self.eta - self._counted(plan) - plan.slack(self.bound)
+
+    def height(self, plan: Performance) -> np.ndarray:
+        return self._counted(plan) > self.eta + plan.slack(self.bound)
+
+    def worse(self, program: Program, h: int) -> np.ndarray:
+        return np.arange(len(program.p)) == h  # p_h upsets any order among the scenarios
+
+    def _counted(self, plan: Performance) -> np.ndarray:
+        penalty = plan.penalties(self.bound)
+        return plan.gross(self.bound) - np.where(np.isinf(penalty), 1, plan.program.p) * penalty
 
 
 @dataclass(frozen=True)
@@ -186,7 +206,7 @@ class Cvar(Risk):
 
 
 @dataclass(frozen=True)
-class Reliability(Counted):
+class Reliability(ChanceConstraint):
     """The chance that the whole load is within every allowance is at least `share`."""
 
     share: float
@@ -213,13 +233,14 @@ class Reliability(Counted):
         return float(plan.program.p @ ~self.misses(plan))
 
 
+# TRANSITIONAL: all below this line
 RISKS: dict[str, type[Risk]] = {"chance": Chance, "cvar": Cvar}
 """The kind of risk limit that each `measure` names."""
 
 
 @dataclass(frozen=True)
 class Promises:
-    """What a planner promises the economy and the river, with both ends of each interval."""
+    """What a optimiser promises the economy and the river, with both ends of each interval."""
 
     eta: Interval | None = None
     epsilon: Interval | None = None

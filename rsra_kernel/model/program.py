@@ -8,13 +8,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from rsra_kernel.core.intervals import BOUNDS as BOUNDS
+from rsra_kernel.core.intervals import OPTIMISTIC as OPTIMISTIC
+from rsra_kernel.core.intervals import PESSIMISTIC as PESSIMISTIC
 from rsra_kernel.errors import Problem
 from rsra_kernel.interval import Interval
 from rsra_kernel.model.sizes import Sizes, typical_sizes
 from rsra_kernel.model.submodel import Submodel
-
-OPTIMISTIC, PESSIMISTIC = "optimistic", "pessimistic"
-BOUNDS = (OPTIMISTIC, PESSIMISTIC)
 
 
 def own_end(interval: Interval, bound: str) -> float:

@@ -7,35 +7,16 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
+from rsra_kernel.core.intervals import end
 from rsra_kernel.errors import Problem
 from rsra_kernel.inputs.case import Case
 from rsra_kernel.model.lookups import incidence, keys, matches
 from rsra_kernel.model.pollution import SCOPE, Layout, Pollution
-from rsra_kernel.model.program import OPTIMISTIC, Program, name_weights
+from rsra_kernel.model.program import Program, name_weights
 from rsra_kernel.model.submodel import Submodel, varying
 
-HOPED_FOR = {
-    "benefit": "high",
-    "penalty": "low",
-    "rate": "low",
-    "use": "low",
-    "limit": "high",
-    "supply": "high",
-    "max": "high",
-    "min": "low",
-    "cost": "low",
-    "removal": "high",
-    "factor": "low",
-    "passing": "low",
-}
-"""The end of each interval that the optimistic submodel takes. The pessimistic takes the other."""
 ENDLESS = 1e100
 """Stands for an infinite limit, and any beyond it, so that sums and products stay finite."""
-
-
-def end(quantity: str, bound: str) -> str:
-    """ "low" or "high"."""
-    return "low" if (HOPED_FOR[quantity] == "low") == (bound == OPTIMISTIC) else "high"
 
 
 class Watershed(Program):

@@ -8,33 +8,35 @@ import pandas as pd
 from scipy import sparse
 
 from rsra_kernel.errors import SolverError
-from rsra_kernel.model.limits import Counted, Limit, Reliability, Risk
+from rsra_kernel.model.limits import ChanceConstraint, Limit, Reliability, Risk
 from rsra_kernel.model.performance import SLACK, Performance
 from rsra_kernel.model.program import name_weights
 from rsra_kernel.model.watershed import Watershed
-from rsra_kernel.solving.linear import LinearProgram
-from rsra_kernel.solving.planner import Planner
+from rsra_kernel.solving.lp.linear import LinearProgram
+from rsra_kernel.solving.optimiser import Optimiser
 from rsra_kernel.solving.query import LAST_TIES, Query, goal
 from rsra_kernel.solving.recheck import breach_table, broken_limits, named_if_extreme
 
 
-def highest_eta(planner: Planner, limit: Risk, among: Query) -> float:
+def highest_eta(optimiser: Optimiser, limit: Risk, among: Query) -> float:
     """The highest η at which `limit` can be met; −∞ if there is no plan at all.
 
     The plan also keeps to the rows and limits of `among`, and is an optimum of its goals.
     """
-    goals, reach = (*among.goals, goal("eta", limit.bound)), planner.program.sizes.money
+    goals, reach = (*among.goals, goal("eta", limit.bound)), optimiser.program.sizes.money
     # A penalty of 10¹² may put η anywhere, so the range searched is widened until it holds it.
     while (reach := 100 * reach) < 1e300:
         limits = (*among.limits, replace(limit, eta=reach))
         query = replace(among, goals=goals, limits=limits, eta_floor=-reach)
-        if (choice := planner.best(query)) is None:
-            if planner.best(replace(among, goals=among.goals or (LAST_TIES,))) is None:
+        if (choice := optimiser.best(query)) is None:
+            if optimiser.best(replace(among, goals=among.goals or (LAST_TIES,))) is None:
                 return -math.inf
             continue
         # Quote what the plan is seen to earn, not what the solver claims.
         bounds = query.bounds if query.linked else [limit.bound]
-        plan = planner.evaluator.measure(choice.solution.x, bounds, query.linked, break_ties=False)
+        plan = optimiser.evaluator.measure(
+            choice.solution.x, bounds, query.linked, break_ties=False
+        )
         eta = limit.highest(plan, query.carried)
         if eta < reach / 2 or eta == math.inf:
             return eta
@@ -42,16 +44,16 @@ def highest_eta(planner: Planner, limit: Risk, among: Query) -> float:
 
 
 def highest_reliability(
-    planner: Planner, bound: str, bounds: tuple[str, ...]
+    optimiser: Optimiser, bound: str, bounds: tuple[str, ...]
 ) -> Performance | None:
     """Within the rows of `bounds`, the plan most often within every allowance on `bound`."""
     query = Query(bounds, (goal("room", bound),), (Reliability(bound, 1.0),))
-    found = least_easing(planner, query, Reliability)
+    found = least_easing(optimiser, query, Reliability)
     return None if found is None else found[1]
 
 
 def least_easing(
-    planner: Planner, query: Query, kind: type[Limit]
+    optimiser: Optimiser, query: Query, kind: type[Limit]
 ) -> tuple[float, Performance] | None:
     """The least share of years that the limits of this kind must let off, and a plan that shows it.
 
@@ -64,14 +66,14 @@ def least_easing(
     def needed(level: float) -> tuple[float, Performance] | None:
         eased = [limit.allowing(max(limit.allowed, level)) for limit in own]
         trial = replace(query, goals=query.goals[:1], limits=(*eased, *others))
-        if (choice := planner.best(trial)) is None:
+        if (choice := optimiser.best(trial)) is None:
             return None
         limited = [limit.bound for limit in own if isinstance(limit, Risk)]
-        plan = planner.evaluator.measure(choice.solution.x, limited, break_ties=False)
+        plan = optimiser.evaluator.measure(choice.solution.x, limited, break_ties=False)
         over = [limit.needed(plan) for limit in own if not limit.met(plan)]
         return min(max(over, default=0), level), plan
 
-    p, stepwise = planner.program.p, isinstance(own[0], Counted)
+    p, stepwise = optimiser.program.p, isinstance(own[0], ChanceConstraint)
     low, best, close = min(limit.allowed for limit in own), needed(1), 1e-6 if stepwise else 1e-4
     while best is not None and low < best[0] - close:
         narrow = stepwise and best[0] - low <= p[p > 0].min()
@@ -86,9 +88,9 @@ def least_easing(
     return best
 
 
-def least_breach(planner: Planner, bound: str) -> pd.DataFrame:
+def least_breach(optimiser: Optimiser, bound: str) -> pd.DataFrame:
     """The limits broken by the plan that breaks them least, each relative to its own size."""
-    program = planner.program
+    program = optimiser.program
     sub, sizes, names = program.submodel(bound), program.sizes, list(program.limits.limit)
     A, rhs, size = sub.A, sub.b, sizes.x
     if not isinstance(program, Watershed):  # a watershed can always meet its allowances
@@ -98,7 +100,7 @@ def least_breach(planner: Planner, bound: str) -> pd.DataFrame:
         names += [f"{row} in scenario {h}" for h in program.scenarios for row in program.rows.limit]
     row_size = (abs(A) @ size + np.maximum(-rhs, 0))[: len(names)]
     row_size[row_size == 0] = 1
-    lp = LinearProgram(planner.solver)
+    lp = LinearProgram(optimiser.solver)
     lp.add_columns(program.x_low, program.x_high, sizes.x)
     lp.add_columns(0, np.inf, size[len(sizes.x) :])
     breach = lp.add_columns(0, np.inf, row_size)

@@ -9,10 +9,10 @@ import numpy as np
 from rsra_kernel.model.lazy import pyo
 from rsra_kernel.model.performance import SLACK
 from rsra_kernel.model.program import BOUNDS
-from rsra_kernel.solving.compiled import ELSEWHERE, Compiled, bounds_of
-from rsra_kernel.solving.linear import LinearProgram, Score
-from rsra_kernel.solving.search import Node, Point, Rules, search
-from rsra_kernel.solving.solvers import OutOfTime, Solver, Unbounded
+from rsra_kernel.solving.engines.compiled import ELSEWHERE, CompiledModel, bounds_of
+from rsra_kernel.solving.lp.linear import LinearProgram, Score
+from rsra_kernel.solving.lp.solvers import OutOfTime, Solver, Unbounded
+from rsra_kernel.solving.search.scenarios import Indicators, Node, Relaxation, search
 
 BOX = 1e12
 """If a node is unbounded, every variable is kept within this many of its typical size."""
@@ -30,7 +30,7 @@ def solve_model(model: Any, solver: str = "highs", time_limit: float | None = No
     clock, switches = Solver(solver, time_limit), _switches(model)
     objective, sense = _objective(model)
     try:
-        compiled = Compiled(model, switches, clock)
+        compiled = CompiledModel(model, switches, clock)
         rules = _rules(compiled)
         low, high = bounds_of(switches)
         root = Node(rules.held(high < 1), rules.counted(low > 0))
@@ -54,7 +54,7 @@ class _Optimum(NamedTuple):
     duals: np.ndarray
 
 
-def _load_prices(model: Any, compiled: Compiled, cost: np.ndarray, duals: np.ndarray) -> None:
+def _load_prices(model: Any, compiled: CompiledModel, cost: np.ndarray, duals: np.ndarray) -> None:
     """Fill each Suffix that asks for a solver's output. Integer variables are held as chosen."""
     prices = {
         "dual": pyo.ComponentMap(zip(compiled.constraints, duals, strict=True)),
@@ -102,7 +102,7 @@ def _objective(model: Any) -> tuple[Any, int]:
     return objectives[0].expr, 1 if objectives[0].sense == pyo.maximize else -1
 
 
-def _rules(compiled: Compiled) -> Rules:
+def _rules(compiled: CompiledModel) -> Indicators:
     """The rows among switches. Each must be a budget, Σ w·z ≤ b, or a link, z ≥ z′."""
     count = len(compiled.switches)
     budgets, allowed, links = [], [], []
@@ -120,7 +120,7 @@ def _rules(compiled: Compiled) -> Rules:
                 links.append((signed.argmax(), signed.argmin()))
             else:
                 raise ValueError(f"{name} is neither a budget nor a link on switches. {ELSEWHERE}")
-    return Rules(
+    return Indicators(
         np.reshape(budgets, (len(budgets), count)),
         allowed,
         worse=lambda switch: np.arange(count) == switch,
@@ -128,7 +128,9 @@ def _rules(compiled: Compiled) -> Rules:
     )
 
 
-def _best(compiled: Compiled, objective: Any, rules: Rules, root: Node) -> Point | None:
+def _best(
+    compiled: CompiledModel, objective: Any, rules: Indicators, root: Node
+) -> Relaxation | None:
     lp, A = compiled.lp, compiled.A[compiled.switched]
     low, high = compiled.bounds[:, compiled.switched]
     # A last goal, so that no scenario looks like a miss merely because no goal cared for it.
@@ -136,7 +138,7 @@ def _best(compiled: Compiled, objective: Any, rules: Rules, root: Node) -> Point
     goals = [compiled.vector(objective), -compiled.vector(penalties)]
     integers = np.flatnonzero([v.is_integer() and not v.fixed for v in compiled.variables])
 
-    def relax(node: Node, beat: Sequence[float]) -> Point | None:
+    def relax(node: Node, beat: Sequence[float]) -> Relaxation | None:
         compiled.switch(node.held, node.let_off)
         if (found := _with_integers(lp, integers, goals, beat)) is None:
             return None
@@ -144,7 +146,7 @@ def _best(compiled: Compiled, objective: Any, rules: Rules, root: Node) -> Point
         broken = np.maximum(low - A @ values, A @ values - high) - SLACK * (abs(A) @ abs(values))
         depth = np.zeros(len(node.held))
         np.maximum.at(depth, compiled.governor, broken)
-        return Point(found, [Score.of(goals[0], values)], depth)
+        return Relaxation(found, [Score.of(goals[0], values)], depth)
 
     try:
         return search(relax, rules, lp.solver, roots=[root]).best

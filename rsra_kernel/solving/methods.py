@@ -1,81 +1,48 @@
 """The methods: which questions to ask, in which order."""
 
-import numbers
 import time
 from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
 
-from rsra_kernel.choices import METHODS, Level, one_of
-from rsra_kernel.interval import Interval
-from rsra_kernel.model.build import AnyProblem, as_program
-from rsra_kernel.model.limits import Limit, Promises
+from rsra_kernel.model import printed
+from rsra_kernel.model.build import AnyProblem, add_limit, as_program
+from rsra_kernel.model.limits import PrintedChance
 from rsra_kernel.model.performance import Performance
-from rsra_kernel.model.printed import as_printed, printed_limits
+from rsra_kernel.model.printed import as_printed
 from rsra_kernel.model.program import BOUNDS, OPTIMISTIC, PESSIMISTIC, Program
-from rsra_kernel.solving.planner import Choice, Planner
+from rsra_kernel.model.request import Request
+from rsra_kernel.solving.lp.solvers import OutOfTime
+from rsra_kernel.solving.optimiser import Choice, Optimiser
 from rsra_kernel.solving.query import F_MINUS, F_PLUS, LAST_TIES, Query, goal
 from rsra_kernel.solving.recheck import faults, recheck
-from rsra_kernel.solving.solvers import OutOfTime
 
 
-@dataclass(frozen=True)
-class Request:
-    """What the planner asks for."""
+def program_for(request: Request, problem: AnyProblem) -> Program:
+    """The program that the request's method solves."""
+    program = as_program(problem)
+    return as_printed(program, request) if request.printed else program
 
-    eta: Interval | None = None
-    epsilon: Interval | None = None
-    method: str = "two_step"
-    optimism: float = 1.0
-    reliability: Interval | None = None
-    measure: str = "chance"
 
-    @classmethod
-    def checked(
-        cls,
-        eta: Level,
-        epsilon: Level,
-        method: str,
-        optimism: float = 1,
-        reliability: Level = None,
-        measure: str | None = "chance",
-    ) -> "Request":
-        one_of("method", method, METHODS)
-        if not (isinstance(optimism, numbers.Real) and 0 <= optimism <= 1):
-            raise ValueError(f"optimism: {optimism!r} is not a number from 0 to 1.")
-        if optimism != 1 and method != "joint":
-            raise ValueError(f"optimism: only method='joint' weighs the bounds, not {method!r}.")
-        asked = Promises.read(eta, epsilon, reliability, measure)
-        return cls(
-            asked.eta, asked.epsilon, method, float(optimism), asked.reliability, asked.measure
-        )
+def optimiser_for(request: Request, problem: AnyProblem, *args: Any, **options: Any) -> Optimiser:
+    """An `Optimiser` for that program, whose time limit includes building it."""
+    started = time.monotonic()
+    optimiser = Optimiser(program_for(request, problem), *args, **options)
+    optimiser.solver.hurry(optimiser.solver.time_limit - (time.monotonic() - started))
+    return optimiser
 
-    @property
-    def printed(self) -> bool:
-        return self.method == "as_printed"
 
-    @property
-    def promises(self) -> Promises:
-        return Promises(self.eta, self.epsilon, self.reliability, self.measure)
+def _old_program(request, problem):  # TRANSITIONAL
+    Request.of(program := program_for(request, problem), reliability=request.reliability)
+    return program
 
-    def program(self, problem: AnyProblem) -> Program:
-        """The program that this method solves."""
-        program = as_program(problem)
-        self.promises.check(program)
-        return as_printed(program, self.promises) if self.printed else program
 
-    def planner(self, problem: AnyProblem, *settings: Any, **options: Any) -> Planner:
-        """A planner for that program, whose clock counts the building of it."""
-        started = time.monotonic()
-        planner = Planner(self.program(problem), *settings, **options)
-        planner.solver.hurry(planner.solver.time_limit - (time.monotonic() - started))
-        return planner
-
-    def limits(self, bounds: tuple[str, ...] = BOUNDS) -> tuple[Limit, ...]:
-        """The limits as this method states them."""
-        limits = self.promises.limits(bounds)
-        return printed_limits(limits) if self.printed else limits
+Request.program = _old_program  # TRANSITIONAL
+Request.planner = lambda r, p, *a, **k: optimiser_for(
+    r, _old_program(r, p).problem if r.printed else _old_program(r, p), *a, **k
+)  # TRANSITIONAL
+add_limit.register(PrintedChance, printed._printed_chance)  # TRANSITIONAL
 
 
 @dataclass(frozen=True)
@@ -95,21 +62,21 @@ class Outcome:
         return Performance(program, self.x, self.y)
 
 
-def run(planner: Planner, request: Request) -> Outcome:
+def run(optimiser: Optimiser, request: Request) -> Outcome:
     """Solve by the method asked for."""
     if request.method == "joint":
-        return joint(planner, request)
-    planner.program.link_signs()  # fail before step 1 if step 2 could not be stated
-    first = step_one(planner, request)
-    return first if first.x is None else step_two(planner, request, first)
+        return joint(optimiser, request)
+    optimiser.program.link_signs()  # fail before step 1 if step 2 could not be stated
+    first = step_one(optimiser, request)
+    return first if first.x is None else step_two(optimiser, request, first)
 
 
-def step_one(planner: Planner, request: Request) -> Outcome:
+def step_one(optimiser: Optimiser, request: Request) -> Outcome:
     """Maximise f⁺ under the optimistic rows and limits, blind to step 2."""
-    return answer(planner, first_query(request))
+    return answer(optimiser, first_query(request))
 
 
-def step_two(planner: Planner, request: Request, first: Outcome) -> Outcome:
+def step_two(optimiser: Optimiser, request: Request, first: Outcome) -> Outcome:
     """Of all the solutions that reach f⁺, take one whose linked submodel has the best f⁻."""
     query = Query(
         bounds=BOUNDS,
@@ -118,22 +85,22 @@ def step_two(planner: Planner, request: Request, first: Outcome) -> Outcome:
         at_least=first.f[OPTIMISTIC],
         goals=(F_PLUS, F_MINUS, LAST_TIES),
     )
-    second = answer(planner, query) if first.status == "optimal" else Outcome("time_limit")
+    second = answer(optimiser, query) if first.status == "optimal" else Outcome("time_limit")
     if second.status == "infeasible":
         return replace(first, status="lower_infeasible")
     if second.x is not None:
         return replace(second, gap=first.gap)
     # Time ran out. Step 1's plan is the best so far, and has an f⁻ if it passes step 2.
-    kept = replace(with_pessimistic_recourse(planner, first), status="time_limit")
-    plan = kept.plan(planner.program)
+    kept = replace(with_pessimistic_recourse(optimiser, first), status="time_limit")
+    plan = kept.plan(optimiser.program)
     if query.forces_recourse or faults(query, plan):
         return kept
     return replace(kept, f=kept.f | {PESSIMISTIC: plan.expected(PESSIMISTIC)})
 
 
-def joint(planner: Planner, request: Request) -> Outcome:
+def joint(optimiser: Optimiser, request: Request) -> Outcome:
     """Pick one plan within the rows and limits of both submodels, with no links."""
-    return answer(planner, first_query(request))
+    return answer(optimiser, first_query(request))
 
 
 def first_query(request: Request) -> Query:
@@ -145,34 +112,34 @@ def first_query(request: Request) -> Query:
     return Query(BOUNDS, (blend, other, LAST_TIES), request.limits())
 
 
-def answer(planner: Planner, query: Query) -> Outcome:
+def answer(optimiser: Optimiser, query: Query) -> Outcome:
     """Find the plan, measure it, and recheck the whole."""
     try:
-        choice = planner.best(query)
+        choice = optimiser.best(query)
     except OutOfTime as stop:
         if stop.best is None:
             return Outcome("time_limit")
         choice, value = stop.best.answer, stop.best.scores[0].value
         if query.linked and choice.solution.y.keys() != set(BOUNDS):  # It has not passed step 2.
             return Outcome("time_limit")
-        found = _checked(planner, query, choice)
+        found = _checked(optimiser, query, choice)
         return replace(found, status="time_limit", gap=max(stop.ceiling - value, 0))
-    return Outcome("infeasible") if choice is None else _checked(planner, query, choice)
+    return Outcome("infeasible") if choice is None else _checked(optimiser, query, choice)
 
 
-def _checked(planner: Planner, query: Query, choice: Choice) -> Outcome:
-    with planner.solver.untimed():
-        plan = planner.measure(choice, query)
+def _checked(optimiser: Optimiser, query: Query, choice: Choice) -> Outcome:
+    with optimiser.solver.untimed():
+        plan = optimiser.measure(choice, query)
     recheck(query, plan, choice.solution.scores)
     f = {bound: plan.expected(bound) for bound in query.bounds}
     return Outcome("optimal", choice.engine, plan.x, dict(plan.y), f, gap=0.0)
 
 
-def with_pessimistic_recourse(planner: Planner, kept: Outcome) -> Outcome:
+def with_pessimistic_recourse(optimiser: Optimiser, kept: Outcome) -> Outcome:
     """Add what step 2 would do with step 1's plan, to show by how much it fails if it does."""
-    before = kept.plan(planner.program)
-    with planner.solver.untimed():
-        after = planner.evaluator.measure(before.x, linked=True, break_ties=planner.tables)
+    before = kept.plan(optimiser.program)
+    with optimiser.solver.untimed():
+        after = optimiser.evaluator.measure(before.x, linked=True, break_ties=optimiser.tables)
     # Where only a worse optimistic recourse would let step 2 through, step 2 has no answer.
     lost = before.benefits(OPTIMISTIC) - after.benefits(OPTIMISTIC)
     stuck = (lost > before.slack(OPTIMISTIC))[:, None]

@@ -1,4 +1,4 @@
-"""A question that a method puts to the planner, and what an engine answers at one node."""
+"""A question that a method puts to the optimiser, and what an engine answers at one node."""
 
 from collections.abc import Callable, Hashable, Iterable, Sequence
 from dataclasses import dataclass, replace
@@ -6,10 +6,10 @@ from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 
-from rsra_kernel.model.limits import Counted, Limit, Risk
+from rsra_kernel.model.limits import ChanceConstraint, Limit, Risk
 from rsra_kernel.model.program import OPTIMISTIC, PESSIMISTIC, Program
-from rsra_kernel.solving.linear import Score
-from rsra_kernel.solving.search import Rules
+from rsra_kernel.solving.lp.linear import Score
+from rsra_kernel.solving.search.scenarios import Indicators
 
 Term = tuple[str, str]
 """("f", bound), ("eta", bound), ("room", bound), ("ties", ""). `plan_term` has the last two."""
@@ -44,9 +44,9 @@ class Query:
         return {term for goal in self.goals for term, _ in goal}
 
     @property
-    def counted(self) -> list[Counted]:
+    def counted(self) -> list[ChanceConstraint]:
         """The limits that have a switch for each scenario, in the order of the switches."""
-        return [limit for limit in self.limits if isinstance(limit, Counted)]
+        return [limit for limit in self.limits if isinstance(limit, ChanceConstraint)]
 
     @property
     def carried(self) -> tuple[Limit, ...]:
@@ -86,7 +86,7 @@ class Query:
 
     def at_node(self, held: np.ndarray, let_off: np.ndarray) -> Hashable:
         """All that a node's linear program depends on. A limit with nothing held is not in it."""
-        whole = [k for k in self.limits if not isinstance(k, Counted) or self._frees(k)]
+        whole = [k for k in self.limits if not isinstance(k, ChanceConstraint) or self._frees(k)]
         switched = [
             (limit.allowing(0), own.tobytes(), (off & limit.forces_recourse).tobytes())
             for limit, own, off in zip(self.counted, held, let_off, strict=True)
@@ -97,7 +97,7 @@ class Query:
     def _frees(self, limit: Limit) -> bool:
         return isinstance(limit, Risk) and ("eta", limit.bound) in self.terms
 
-    def rules(self, program: Program) -> Rules:
+    def rules(self, program: Program) -> Indicators:
         """The budgets and links of the switches, and which scenarios are worse than which."""
         counted, H = self.counted, len(program.p)
         switches = np.arange(len(counted) * H).reshape(-1, H)
@@ -120,7 +120,7 @@ class Query:
         pairs = np.hstack([np.empty((2, 0), dtype=int), *links])
         hopeless = np.ravel([limit.hopeless(program) for limit in counted]).astype(bool)
         allowed = [limit.allowed for limit in counted]
-        return Rules(budgets, allowed, worse, pairs, hopeless, not self.forces_recourse)
+        return Indicators(budgets, allowed, worse, pairs, hopeless, not self.forces_recourse)
 
 
 def eta_size(ends: Iterable[float], money: float) -> float:

@@ -10,7 +10,7 @@ import pandas as pd
 from rsra_kernel.errors import CaseError, SolverError
 from rsra_kernel.model.performance import SLACK, Performance
 from rsra_kernel.model.program import BOUNDS, OPTIMISTIC, PESSIMISTIC, Program
-from rsra_kernel.solving.linear import Score
+from rsra_kernel.solving.lp.linear import Score
 from rsra_kernel.solving.query import Query
 
 RANGE = 1e12

@@ -15,7 +15,7 @@ from small import one_field
 import rsra_kernel as rk
 from rsra_kernel import progress
 from rsra_kernel.results import suggestions
-from rsra_kernel.solving import solvers
+from rsra_kernel.solving.lp import solvers
 
 
 def test_a_feasible_plan_that_is_not_the_best_is_never_called_optimal(monkeypatch):

@@ -11,10 +11,11 @@ from small import random_case
 import rsra_kernel as rk
 from rsra_kernel import analysis
 from rsra_kernel.model.build import as_program
-from rsra_kernel.solving import blocks, planner
-from rsra_kernel.solving.evaluator import Evaluator
+from rsra_kernel.solving import optimiser
+from rsra_kernel.solving.engines import extensive_form
+from rsra_kernel.solving.lp.solvers import Solver
 from rsra_kernel.solving.recheck import recourse_faults
-from rsra_kernel.solving.solvers import Solver
+from rsra_kernel.solving.recourse.evaluator import Evaluator
 
 
 def shaped(seed, shape):
@@ -54,8 +55,8 @@ def agree(case, request):
 @pytest.mark.parametrize("method", ["two_step", "joint"])
 @pytest.mark.parametrize("way", ["cuts", "river", "crossing"])
 def test_a_watershed(way, method, kind, monkeypatch):
-    monkeypatch.setattr(planner, "suits_cuts", lambda *_: way == "cuts")
-    monkeypatch.setattr(blocks, "WIDE", 3)
+    monkeypatch.setattr(optimiser, "suits_cuts", lambda *_: way == "cuts")
+    monkeypatch.setattr(extensive_form, "WIDE", 3)
     case = shaped(len(method) + len(kind), way)
     agree(case, binding(case, method, kind))
 

@@ -11,10 +11,11 @@ from small import random_case, random_limit
 import rsra_kernel as rk
 from rsra_kernel.model.build import as_program
 from rsra_kernel.results import diagnosis
-from rsra_kernel.solving import cuts, planner
-from rsra_kernel.solving.evaluator import Evaluator
-from rsra_kernel.solving.linear import LinearProgram
-from rsra_kernel.solving.solvers import Solver
+from rsra_kernel.solving import optimiser
+from rsra_kernel.solving.engines import l_shaped
+from rsra_kernel.solving.lp.linear import LinearProgram
+from rsra_kernel.solving.lp.solvers import Solver
+from rsra_kernel.solving.recourse.evaluator import Evaluator
 
 EXTREME = Path(__file__).with_name("extreme")
 pytestmark = pytest.mark.filterwarnings("ignore::rsra_kernel.CaseWarning")
@@ -36,6 +37,8 @@ def twin_zones(seed):
         numbers = table.select_dtypes("number").columns.difference(["benefit_low"])
         table.loc[table.zone == "B", numbers] = table.loc[table.zone == "A", numbers].to_numpy()
     activities = frames["activities"]
+    activities["target_high"] += 6
+    frames["resources"] = frames["resources"][:1].assign(zone="", supply_low=60, supply_high=60)
     activities["benefit_low"] = np.minimum(activities.benefit_low, activities.benefit_high)
     return rk.make_case(frames)
 
@@ -48,17 +51,17 @@ def test_dropping_cuts_at_every_chance_changes_no_answer(monkeypatch):
         during_a_later_objective.append(len(self._held[1]) > 0 and not kept.all())
         keep_rows(self, kept)
 
-    def tighten(self, values, tighten=cuts.Cuts.tighten):
+    def tighten(self, values, tighten=l_shaped.LShapedEngine.tighten):
         if rng.random() < 0.5:
             self._last_drop = np.inf
         return tighten(self, values)
 
-    monkeypatch.setattr(cuts.Cuts, "tighten", tighten)
+    monkeypatch.setattr(l_shaped.LShapedEngine, "tighten", tighten)
     monkeypatch.setattr(LinearProgram, "keep_rows", keep_rows)
-    monkeypatch.setattr(planner, "suits_cuts", lambda *_: True)
-    monkeypatch.setattr(cuts, "STALE", 0)
+    monkeypatch.setattr(optimiser, "suits_cuts", lambda *_: True)
+    monkeypatch.setattr(l_shaped, "STALE", 0)
     monkeypatch.setattr(diagnosis, "PATIENCE", -1)
-    monkeypatch.setattr(cuts, "WORTH_DROPPING", 0)
+    monkeypatch.setattr(l_shaped, "WORTH_DROPPING", 0)
     for seed in range(10):
         case = twin_zones(seed)
         eta, epsilon = random_limit(case, seed)

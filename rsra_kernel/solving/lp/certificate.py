@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from rsra_kernel.solving.matrix import Matrix
+from rsra_kernel.solving.lp.matrix import Matrix
 
 FEASIBLE = 1e-9
 """A row may be broken by this share of the sums behind it."""

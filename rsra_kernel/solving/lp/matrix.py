@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from rsra_kernel.solving.solvers import Rows
+from rsra_kernel.solving.lp.solvers import Rows
 
 UNEVEN = 1e5
 """A row is uneven if one of its terms can be this many times another."""
@@ -59,7 +59,8 @@ class Matrix:
     def priced(self, duals: np.ndarray, columns: int) -> tuple[np.ndarray, np.ndarray]:
         """By column: what it costs at these prices of rows, and the size of the sum behind that."""
         terms = self.value * duals[self.row]
-        return tuple(np.bincount(self.column, t, columns) for t in (terms, abs(terms)))  # type: ignore[return-value]
+        charge, behind = (np.bincount(self.column, t, columns) for t in (terms, abs(terms)))
+        return charge, behind
 
     def uneven(self, size: np.ndarray) -> np.ndarray:
         """By row: whether its terms differ widely, with the columns at these sizes."""
@@ -70,7 +71,7 @@ class Matrix:
 def fitted(A: Matrix, rows: np.ndarray, columns: np.ndarray, size: np.ndarray) -> np.ndarray:
     """`size`, with each column shrunk that these rows hold far below it.
 
-    Take the row 5 x − 10¹² y ≥ 20, where x and y both have size 10. Scaled as it stands, its x
+    Take the row 5 x − 10¹² y ≥ 20, where x and y both have size 10. ScaledSession as it stands, its x
     would vanish beside its y. But the row holds y below 10⁻¹⁰, and at that size the two terms
     are alike. What vanishes then is y's part in other rows, where it truly is negligible.
     """

@@ -19,7 +19,7 @@ import numpy as np
 from scipy import sparse
 
 from rsra_kernel.model.lookups import incidence
-from rsra_kernel.solving.greedy import Nest
+from rsra_kernel.solving.recourse.greedy import AllowanceTree
 
 
 class Layers:
@@ -29,7 +29,7 @@ class Layers:
     multiplied by the layer's step.
     """
 
-    def __init__(self, nest: Nest, highest: np.ndarray) -> None:
+    def __init__(self, nest: AllowanceTree, highest: np.ndarray) -> None:
         """`highest` is the most that each source can discharge in each scenario."""
         pollution = nest.pollution
         price, pollutant = pollution.price[0], pollution.layout.sources.pollutant.to_numpy()
@@ -90,7 +90,7 @@ class Layers:
         return decides
 
 
-class Tier(NamedTuple):
+class CellTier(NamedTuple):
     """The cells at one depth, with each one's parent in the tier above and the sum by parent."""
 
     cells: slice
@@ -98,7 +98,9 @@ class Tier(NamedTuple):
     gather: sparse.csr_array | None
 
 
-def _in_tiers(is_cell: np.ndarray, outer: np.ndarray) -> tuple[np.ndarray, np.ndarray, list[Tier]]:
+def _in_tiers(
+    is_cell: np.ndarray, outer: np.ndarray
+) -> tuple[np.ndarray, np.ndarray, list[CellTier]]:
     """The layer and the allowance of each cell, outermost first, and their tiers."""
     layer, allowance = is_cell.nonzero()
     number = np.full((len(is_cell), len(outer) + 1), -1)
@@ -108,10 +110,10 @@ def _in_tiers(is_cell: np.ndarray, outer: np.ndarray) -> tuple[np.ndarray, np.nd
         above[skipped] = outer[above[skipped]]
     parent = number[layer, above]
     order = last = np.flatnonzero(parent < 0)
-    tiers = [Tier(slice(0, len(order)), order[:0], None)]
+    tiers = [CellTier(slice(0, len(order)), order[:0], None)]
     while len(inner := np.flatnonzero(np.isin(parent, last))):
         up, count = np.searchsorted(last, parent[inner]), len(inner)
         gather = sparse.csr_array((np.ones(count), (up, np.arange(count))), (len(last), count))
-        tiers.append(Tier(slice(len(order), len(order) + count), up, gather))
+        tiers.append(CellTier(slice(len(order), len(order) + count), up, gather))
         order, last = np.append(order, inner), inner
     return layer[order], allowance[order], tiers

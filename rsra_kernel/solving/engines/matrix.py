@@ -11,16 +11,16 @@ from functools import partial
 import numpy as np
 from scipy import sparse
 
-from rsra_kernel.model.limits import Chance, Counted, Cvar, Limit, Reliability, Risk, tail
-from rsra_kernel.solving.evaluator import Evaluator
-from rsra_kernel.solving.linear import LinearProgram, Score
+from rsra_kernel.model.limits import Chance, ChanceConstraint, Cvar, Limit, Reliability, Risk, tail
+from rsra_kernel.solving.lp.linear import LinearProgram, Score
 from rsra_kernel.solving.query import Query, Solution, Term, eta_size, plan_term
+from rsra_kernel.solving.recourse.evaluator import Evaluator
 
 Sides = tuple[sparse.csr_array, np.ndarray]
 """Rows that read matrix @ columns ≥ side."""
 
 
-class Fast(ABC):
+class MatrixEngine(ABC):
     """A linear program that grows as queries need it to. What it has learnt serves later ones."""
 
     name = "fast"
@@ -70,7 +70,7 @@ class Fast(ABC):
         for rows, _ in self._switched.values():
             self.lp.rows[0, rows] = -np.inf
         for limit in query.limits:
-            own = held[query.counted.index(limit)] if isinstance(limit, Counted) else []
+            own = held[query.counted.index(limit)] if isinstance(limit, ChanceConstraint) else []
             self._state(limit, np.flatnonzero(own).tolist(), query)
         self.goals = query.vectors(self._term)
 

@@ -11,16 +11,16 @@ from rsra_kernel.model.build import add_links, assemble
 from rsra_kernel.model.by_name import plan_variables
 from rsra_kernel.model.limits import Limit, Risk
 from rsra_kernel.model.program import Program
-from rsra_kernel.solving.compiled import Compiled
-from rsra_kernel.solving.linear import Score
+from rsra_kernel.solving.engines.compiled import CompiledModel
+from rsra_kernel.solving.lp.linear import Score
+from rsra_kernel.solving.lp.solvers import OutOfTime, Solver
 from rsra_kernel.solving.query import Query, Solution, Term, plan_term
-from rsra_kernel.solving.solvers import OutOfTime, Solver
 
 BUILDS_A_SECOND = 15_000
 """About how many y Pyomo builds. That cannot be stopped, so it is not begun without the time."""
 
 
-class Definition:
+class PyomoEngine:
     """Answers from the Pyomo model, which is built once for each set of limits."""
 
     name = "pyomo"
@@ -64,7 +64,7 @@ class Definition:
             {bound: own.reshape(len(m.S), len(m.H)).T for bound, own in y.items()},
         )
 
-    def _build(self, limits: tuple[Limit, ...]) -> tuple[Any, Compiled]:
+    def _build(self, limits: tuple[Limit, ...]) -> tuple[Any, CompiledModel]:
         program = self.program
         work = len(self.bounds) * len(program.p) * len(program.recourse)
         if work > BUILDS_A_SECOND * (1 + self.solver.seconds_left()):
@@ -77,7 +77,7 @@ class Definition:
             for limit in limits
             for z in getattr(m.component(limit.bound), limit.switch, {}).values()
         ]
-        return m, Compiled(m, switches, self.solver)
+        return m, CompiledModel(m, switches, self.solver)
 
 
 def _any_level(limit: Limit) -> Limit:

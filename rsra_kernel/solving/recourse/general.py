@@ -8,8 +8,8 @@ from scipy import sparse
 from rsra_kernel.errors import CaseError, Problem
 from rsra_kernel.model.program import Program
 from rsra_kernel.model.submodel import Submodel
-from rsra_kernel.solving.linear import TIE, LinearProgram
-from rsra_kernel.solving.solvers import Solver
+from rsra_kernel.solving.lp.linear import TIE, LinearProgram
+from rsra_kernel.solving.lp.solvers import Solver
 
 BATCH = 1500
 """Scenarios go to the solver together until their LP has about this many columns."""

@@ -19,8 +19,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from rsra_kernel.model.limits import leeway
-from rsra_kernel.solving.linear import TIE, Score
-from rsra_kernel.solving.solvers import OutOfTime, Solver
+from rsra_kernel.solving.lp.linear import TIE, Score
+from rsra_kernel.solving.lp.solvers import OutOfTime, Solver
 from rsra_kernel.words import number
 
 AT_ONCE = 4
@@ -28,7 +28,7 @@ AT_ONCE = 4
 
 
 @dataclass(frozen=True)
-class Point:
+class Relaxation:
     """The best solution at a node."""
 
     answer: Any
@@ -46,14 +46,14 @@ class Node(NamedTuple):
     let_off: np.ndarray
     ceiling: float = np.inf
     """What the first goal cannot pass here."""
-    point: Point | None = None
+    point: Relaxation | None = None
     """Its best point, if that is known."""
-    near: Point | None = None
+    near: Relaxation | None = None
     """A point to start from: its parent's."""
 
 
 @dataclass(frozen=True)
-class Rules:
+class Indicators:
     """What the switches must satisfy among themselves."""
 
     weights: np.ndarray
@@ -98,14 +98,14 @@ class Rules:
         return Node(nothing, nothing if self.hopeless is None else self.counted(self.hopeless))
 
 
-class Ceilings:
+class KnownBounds:
     """The most that each set of held switches can be worth. Holding more is worth no more."""
 
-    def __init__(self, rules: Rules) -> None:
+    def __init__(self, rules: Indicators) -> None:
         self.rules, self.worth = rules, np.empty(0)
         self.held = np.empty((0, rules.weights.shape[1]), dtype=bool)
 
-    def note(self, node: Node, point: Point | None) -> None:
+    def note(self, node: Node, point: Relaxation | None) -> None:
         if self.rules.one_sided and node.point is None:
             score = Score(-np.inf, 0) if point is None else point.scores[0]
             self.held = np.vstack([self.held, node.held])
@@ -121,27 +121,27 @@ class Ceilings:
         return node._replace(let_off=let_off)
 
 
-Relax = Callable[[Node, Sequence[float]], Point | None]
+Relax = Callable[[Node, Sequence[float]], Relaxation | None]
 """Given a node and scores to beat: its best point, or None if it has none that good."""
 
 
-class Found(NamedTuple):
+class SearchResult(NamedTuple):
     """The best point, and the nodes that hold every point as good as it."""
 
-    best: Point | None
+    best: Relaxation | None
     nodes: list[Node]
 
 
 def search(
     relax: Relax,
-    rules: Rules,
+    rules: Indicators,
     solver: Solver,
     beat: Sequence[float] = (),
     roots: Sequence[Node] | None = None,
-) -> Found:
+) -> SearchResult:
     """The point with the best scores that obeys `rules` and reaches `beat`."""
     stack = [rules.root()] if roots is None else list(reversed(roots))
-    found, known = Found(None, []), Ceilings(rules)
+    found, known = SearchResult(None, []), KnownBounds(rules)
     while stack:
         ceiling = max(waiting.ceiling for waiting in stack)
         if found.best is not None:
@@ -164,13 +164,13 @@ def search(
             found.nodes.append(node)
         elif lead >= 0:
             if (branches := _branches(node, point, rules)) is None:
-                found, beat = Found(point, [node]), [score.value for score in point.scores]
+                found, beat = SearchResult(point, [node]), [score.value for score in point.scores]
             else:
                 stack += branches
     return found
 
 
-def _branches(node: Node, point: Point, rules: Rules) -> list[Node] | None:
+def _branches(node: Node, point: Relaxation, rules: Indicators) -> list[Node] | None:
     """The nodes into which this one splits, the most promising last; None if `point` is sound."""
 
     def holding(switches: Any) -> Node:

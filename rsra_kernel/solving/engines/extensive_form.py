@@ -8,15 +8,15 @@ from scipy import sparse
 from rsra_kernel.model.lookups import incidence
 from rsra_kernel.model.program import Program
 from rsra_kernel.model.watershed import Watershed
-from rsra_kernel.solving.evaluator import Evaluator
-from rsra_kernel.solving.fast import Fast
-from rsra_kernel.solving.greedy import Nest
+from rsra_kernel.solving.engines.matrix import MatrixEngine
+from rsra_kernel.solving.recourse.evaluator import Evaluator
+from rsra_kernel.solving.recourse.greedy import AllowanceTree
 
 WIDE = 100
 """A row over more y than this slows every step of the solver, so it comes in last."""
 
 
-class Stage(NamedTuple):
+class SecondStage(NamedTuple):
     """The second stage of some scenarios: T x + W y ≥ w, with y from 0 to `high`."""
 
     T: sparse.csr_array
@@ -32,18 +32,18 @@ class Stage(NamedTuple):
     high: np.ndarray
 
 
-class Block(NamedTuple):
+class ScenarioBlock(NamedTuple):
     """A stage in the linear program."""
 
     bound: str
-    stage: Stage
+    stage: SecondStage
     columns: np.ndarray
     matrix: sparse.csr_array
     rows: np.ndarray
     """By row of the stage: its place, or −1 while it waits."""
 
 
-class Blocks(Fast):
+class ExtensiveFormEngine(MatrixEngine):
     """Serves any problem. A watershed can always cut its loads, so its blocks wait until needed."""
 
     def __init__(self, evaluator: Evaluator, bounds: tuple[str, ...], linked: bool) -> None:
@@ -51,7 +51,7 @@ class Blocks(Fast):
         program = self.program
         self.pooled = isinstance(program, Watershed) and not linked
         self._built = {bound: np.zeros(len(program.p), dtype=bool) for bound in bounds}
-        self._blocks: list[Block] = []
+        self._blocks: list[ScenarioBlock] = []
         if not self.pooled:
             y = [self._add(bound, np.arange(len(program.p))) for bound in bounds]
             if linked:  # (35), (36)
@@ -106,13 +106,13 @@ class Blocks(Fast):
         matrix = sparse.hstack([stage.T, between, stage.W], format="csr")
         columns = self.lp.add_columns(0, stage.high, stage.size)
         self._blocks.append(
-            block := Block(bound, stage, columns, matrix, np.full(len(stage.w), -1))
+            block := ScenarioBlock(bound, stage, columns, matrix, np.full(len(stage.w), -1))
         )
         self._bring_in(block, np.flatnonzero(stage.turn == 0))
         self._built[bound][scenarios] = True
         return columns
 
-    def _bring_in(self, block: Block, rows: np.ndarray) -> None:
+    def _bring_in(self, block: ScenarioBlock, rows: np.ndarray) -> None:
         block.rows[rows] = self.lp.add_rows(block.matrix[rows], block.stage.w[rows], np.inf)
 
     def _switch(self) -> None:
@@ -122,13 +122,13 @@ class Blocks(Fast):
             self.lp.rows[0, block.rows[placed]] = np.where(on, block.stage.w, -np.inf)[placed]
 
 
-def whole_stage(program: Program, bound: str, scenarios: np.ndarray) -> Stage:
+def whole_stage(program: Program, bound: str, scenarios: np.ndarray) -> SecondStage:
     """Every y and every row, as the model states them."""
     sub, count = program.submodel(bound), len(scenarios)
     high = np.full(len(program.recourse), np.inf)
     if isinstance(program, Watershed):
         high = program.x_high[program.layout.package]
-    return Stage(
+    return SecondStage(
         *sub.stacked(scenarios),
         w=sub.w[scenarios].ravel(),
         row_scenario=np.repeat(scenarios, sub.w.shape[1]),
@@ -140,7 +140,9 @@ def whole_stage(program: Program, bound: str, scenarios: np.ndarray) -> Stage:
     )
 
 
-def pooled_stage(shed: Watershed, nest: Nest, bound: str, scenarios: np.ndarray) -> Stage:
+def pooled_stage(
+    shed: Watershed, nest: AllowanceTree, bound: str, scenarios: np.ndarray
+) -> SecondStage:
     """A smaller stage with the same penalties, for use without the links.
 
     Sources with one price under the same allowances are pooled, and y is the load that a pool cuts.
@@ -171,7 +173,7 @@ def pooled_stage(shed: Watershed, nest: Nest, bound: str, scenarios: np.ndarray)
     cuts, scenario = counted[:, needed], np.repeat(scenarios, len(first))[needed]
     # The rows of a single year are too few to be worth a second solve.
     wide = (np.diff(cuts.indptr) > WIDE) & (len(scenarios) > 1)
-    return Stage(
+    return SecondStage(
         T=sparse.vstack([-counted @ load, load[needed]], format="csr"),
         W=sparse.vstack([cuts, -sparse.eye_array(count)], format="csr"),
         w=np.append(-allowance[reached], np.zeros(count)),

@@ -11,12 +11,12 @@ from typing import NamedTuple
 import numpy as np
 
 from rsra_kernel.model.watershed import Watershed
-from rsra_kernel.solving.evaluator import Evaluator
-from rsra_kernel.solving.fast import Fast, weights_key
-from rsra_kernel.solving.layers import Layers
-from rsra_kernel.solving.linear import Score
+from rsra_kernel.solving.engines.layers import Layers
+from rsra_kernel.solving.engines.matrix import MatrixEngine, weights_key
+from rsra_kernel.solving.lp.linear import Score
+from rsra_kernel.solving.lp.solvers import Rows
 from rsra_kernel.solving.query import Solution
-from rsra_kernel.solving.solvers import Rows
+from rsra_kernel.solving.recourse.evaluator import Evaluator
 
 STALE = 5
 """A cut that has not mattered for this many solves is dropped. It returns if needed."""
@@ -54,7 +54,7 @@ class Estimate(NamedTuple):
     columns: np.ndarray
 
 
-class Cuts(Fast):
+class LShapedEngine(MatrixEngine):
     """Its cuts hold for any limits, so they serve a whole frontier."""
 
     def __init__(self, evaluator: Evaluator, bounds: tuple[str, ...]) -> None:

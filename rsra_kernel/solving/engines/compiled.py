@@ -8,16 +8,16 @@ from scipy import sparse
 
 from rsra_kernel.model.lazy import pyo
 from rsra_kernel.model.program import BOUNDS
-from rsra_kernel.solving.linear import LinearProgram
+from rsra_kernel.solving.lp.linear import LinearProgram
+from rsra_kernel.solving.lp.solvers import Solver
 from rsra_kernel.solving.query import eta_size
-from rsra_kernel.solving.solvers import Solver
 
 HOLDS_AT = {"reach": 0, "within": 0, "stay_below": 1}
 """The rows that a switch governs, and its value at which they hold. A big-M voids the other."""
 ELSEWHERE = "Hand this model to pyomo.environ.SolverFactory instead."
 
 
-class Compiled:
+class CompiledModel:
     """A Pyomo model as matrices, its rows sorted by the part that the `switches` play in them.
 
     Rows with no switch always hold. Rows of switches alone are the `rules` among them. The rest are

@@ -1,0 +1,1 @@
+"""Engines, which state one node of the search as a linear program."""

@@ -1,0 +1,1 @@
+"""Linear programs: scaled for a solver, solved for lexicographic objectives, and certified."""

@@ -1,0 +1,233 @@
+"""A linear program in the user's units: scaled for the solver, and checked on its way back."""
+
+from collections.abc import Callable, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from rsra_kernel.errors import SolverError
+from rsra_kernel.solving.lp.certificate import NOISE, Optimum, ceiling, proven
+from rsra_kernel.solving.lp.matrix import Matrix, fitted
+from rsra_kernel.solving.lp.scaling import RescaledObjective, ScaledSession
+from rsra_kernel.solving.lp.solvers import Rows, Solver, Vertex
+
+TIE = 1e-9
+"""Two values closer than this, relative to the sums behind them, are the same value."""
+DECISIVE = 1e-3
+"""A dual value above this share of the largest cost outweighs all that are too small to see."""
+RESIZES = 24
+
+
+class Score(NamedTuple):
+    """The value of a goal, and the size of the sums behind it."""
+
+    value: float
+    turnover: float
+
+    @classmethod
+    def of(cls, goal: np.ndarray, values: np.ndarray) -> "Score":
+        terms = goal * values[: len(goal)]
+        return cls(float(terms.sum()), float(abs(terms).sum()))
+
+    def against(self, other: float) -> int:
+        """1, 0 or −1 as it is above, tied with or below `other`."""
+        lead = self.value - other
+        return 0 if abs(lead) <= TIE * self.turnover else int(np.sign(lead))
+
+
+class LinearProgram:
+    """Columns and rows, each between two bounds that may be changed between solves.
+
+    `columns` and `rows` hold the bounds: lows in their first row, highs in their second. `size` is
+    each column's typical size.
+    """
+
+    def __init__(self, solver: Solver) -> None:
+        self.solver, self._scaled = solver, ScaledSession(solver)
+        self.columns, self.rows, self.size = np.empty((2, 0)), np.empty((2, 0)), np.empty(0)
+        self.matrix, self._uneven = Matrix.empty(), np.empty(0, dtype=bool)
+        self.idle = np.empty(0)
+        """By row: for how many solves running it has had no dual value."""
+        self.duals = np.empty(0)
+        """By row: the dual values of the first goal in the last solve."""
+        self._held = np.empty(0), np.empty(0)
+
+    def add_columns(self, low: Any, high: Any, size: np.ndarray) -> np.ndarray:
+        """Add a column for each typical `size`; return their positions."""
+        first = len(self.size)
+        self.columns = np.hstack([self.columns, _pair(low, high, len(size))])
+        self.size = np.append(self.size, size)
+        self._scaled.add_columns(size)
+        return first + np.arange(len(size))
+
+    def add_rows(self, A: Rows, low: Any, high: Any) -> np.ndarray:
+        """Add rows over the leading columns; return their positions."""
+        first, new = self.matrix.count, Matrix.of(A)
+        self.matrix = self.matrix.above(new)
+        self.rows = np.hstack([self.rows, _pair(low, high, new.count)])
+        self._uneven = np.append(self._uneven, new.uneven(self.size))
+        self.idle = np.append(self.idle, np.zeros(new.count))
+        self._scaled.add_rows(new)
+        return first + np.arange(new.count)
+
+    def keep_rows(self, kept: np.ndarray) -> None:
+        """Remove all other rows. Later rows move up."""
+        self.matrix, self.rows = self.matrix.only(kept), self.rows[:, kept]
+        self._uneven, self.idle = self._uneven[kept], self.idle[kept]
+        self._held = self._held[0], self._held[1][kept[: len(self._held[1])]]
+        self._scaled.keep_rows(kept)
+
+    def maximise(
+        self,
+        goals: Sequence[np.ndarray],
+        beat: Sequence[float] = (),
+        refine: Callable[[np.ndarray], bool] = lambda values: False,
+    ) -> np.ndarray | None:
+        """Maximise each goal in turn, among the optima of those before it.
+
+        Returns None if there is no solution, or as soon as it is clear that the goals fall short
+        of `beat`. After each solve `refine` may add rows, and says whether it did.
+
+        An optimum is kept exactly, with no tolerance to trade away: whatever has a dual value is
+        held at its bound, which leaves just the optimal solutions.
+        """
+        self._held = np.empty(0), np.empty(0)
+        if any((low > high).any() for low, high in (self.columns, self.rows)):
+            return None
+        self._use(self._fitted(np.maximum(self.size, abs(np.clip(0, *self.columns)))), False)
+        for stage, goal in enumerate(goals):
+            target = beat[stage] if stage < len(beat) else -np.inf
+            if (found := self._pursue(goal, target, refine, first=not stage)) is None:
+                return None
+            if Score.of(goal, found.values).against(target) > 0:
+                beat = ()  # It is ahead, whatever the later goals come to.
+            values, self._held = found.values, found.held
+            self.idle[np.isfinite(found.held[1])] = 0  # Later goals rely on these rows.
+            if not stage:
+                self.duals = found.duals
+        return values
+
+    def bookmark(self) -> Any:
+        """Where the last solve ended, so that a later one that is like it can start there."""
+        return self._scaled.bookmark()
+
+    def resume(self, bookmark: Any) -> None:
+        self._scaled.resume(bookmark)
+
+    def face(self) -> tuple[np.ndarray, np.ndarray]:
+        """The bounds of the columns and of the rows, narrowed to the optima found so far."""
+        return _holding(self.columns, self._held[0]), _holding(self.rows, self._held[1])
+
+    def _fitted(self, size: np.ndarray) -> np.ndarray:
+        if not (uneven := self._uneven).any():
+            return size
+        return fitted(self.matrix.only(uneven), self.rows[:, uneven], self.columns, size)
+
+    def _use(self, size: np.ndarray, careful: bool) -> None:
+        """Give the solver the program afresh in these units, unless it has them already."""
+        if careful != self._scaled.careful or not np.array_equal(size, self._scaled.size):
+            self._scaled = ScaledSession(self.solver, careful)
+            self._scaled.add_columns(size)
+            self._scaled.add_rows(self.matrix)
+
+    def _pursue(
+        self, goal: np.ndarray, target: float, refine: Callable[[np.ndarray], bool], first: bool
+    ) -> Optimum | None:
+        """The proven optimum of one goal; None if there is none, or it is below `target`.
+
+        If the proof fails, each column is measured by the value that it took, and solved again.
+        """
+        floor, resizes = target - 1e-6 * abs(target) if first else -np.inf, 0
+        while resizes <= RESIZES:
+            cost = np.append(goal, np.zeros(len(self.size) - len(goal)))
+            if (found := self._optimum(cost, floor, must_exist=not first)) is None:
+                return None
+            if first:
+                self.idle = (self.idle + 1) * (found.duals == 0)
+            beaten = Score.of(goal, found.values).against(target) < 0
+            size = np.minimum(self.size, self._scaled.size)
+            if not beaten and refine(found.values):
+                self._use(self._fitted(self._scaled.size), self._scaled.careful)
+            elif proven(self.matrix, cost, *self.face(), size, found):
+                return None if beaten else found
+            else:
+                self._use(np.maximum(abs(found.values), 1e-3 * size), self._scaled.careful)
+                resizes += 1
+        raise SolverError("The solver's answer could not be proven to be the best.")
+
+    def _optimum(self, cost: np.ndarray, floor: float, must_exist: bool) -> Optimum | None:
+        """Solve for the largest costs, hold what they decide, and go on to those that are left."""
+        (columns, rows), size = self.face(), self._scaled.size
+        objective = RescaledObjective(cost, size, columns[0] < columns[1], self.matrix)
+        while True:
+            unit = objective.unit
+            vertex = self._solve(objective.left / unit, columns, rows, floor / unit, must_exist)
+            if vertex is None:
+                return None
+            values = _on_bounds(vertex.values, columns, size)
+            duals = unit * vertex.duals[len(cost) :] / self._scaled.row_size
+            if objective.seen_whole(values):
+                held = _tight(vertex, columns, rows, TIE)
+                return Optimum(values, objective.duals + duals, held, resolution=TIE * unit)
+            held_columns, held_rows = _tight(vertex, columns, rows, DECISIVE)
+            columns, rows = _holding(columns, held_columns), _holding(rows, held_rows)
+            objective.magnify(
+                values, np.where(np.isnan(held_rows), 0, duals), columns[0] < columns[1]
+            )
+            floor, must_exist = -np.inf, True
+
+    def _solve(
+        self,
+        cost: np.ndarray,
+        columns: np.ndarray,
+        rows: np.ndarray,
+        floor: float,
+        must_exist: bool,
+    ) -> Vertex | None:
+        """One solve; None if nothing reaches `floor`. A doubtful verdict gets a second opinion."""
+        try:
+            found = self._scaled.maximise(cost, columns, rows, floor)
+            if found is not None and not found.finished:
+                duals = found.duals[len(cost) :] / self._scaled.row_size
+                if ceiling(self.matrix, cost, columns, rows, duals) < floor + 1e-7 * abs(floor):
+                    return None
+                found = self._scaled.maximise(cost, columns, rows, -np.inf)
+            if found is None and must_exist:
+                raise SolverError("The solver lost an optimum that it had found.")
+            if found or self._scaled.careful or np.isinf(rows[:, self._scaled.faint]).all():
+                return found
+        except SolverError:
+            if self._scaled.careful:
+                raise
+        self._use(self._scaled.size, careful=True)
+        return self._solve(cost, columns, rows, floor, must_exist)
+
+
+def _pair(low: Any, high: Any, count: int) -> np.ndarray:
+    bounds = np.empty((2, count))
+    bounds[0], bounds[1] = low, high
+    return bounds
+
+
+def _on_bounds(values: np.ndarray, columns: np.ndarray, size: np.ndarray) -> np.ndarray:
+    """A value that is outside a bound, or within rounding of it, is put on it."""
+    values = np.clip(values, *columns)
+    for bound in columns:
+        values = np.where(abs(values - bound) <= NOISE * size, bound, values)
+    return values
+
+
+def _holding(bounds: np.ndarray, held: np.ndarray) -> np.ndarray:
+    bounds, where = bounds.copy(), np.flatnonzero(np.isfinite(held))
+    bounds[:, where] = held[where]
+    return bounds
+
+
+def _tight(
+    vertex: Vertex, columns: np.ndarray, rows: np.ndarray, least: float
+) -> tuple[np.ndarray, np.ndarray]:
+    """The bound of each column and row whose dual is over `least` of the largest cost; else NaN."""
+    bounds = np.concatenate([columns, rows], axis=1)
+    held = np.where(vertex.duals > 0, bounds[1], bounds[0])
+    held[(abs(vertex.duals) <= least) & (bounds[0] < bounds[1])] = np.nan
+    return held[: columns.shape[1]], held[columns.shape[1] :]

@@ -1,0 +1,149 @@
+"""Finding a plan: one problem and one solver, the engine for each query, and what is remembered."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import lru_cache, partial
+from typing import NamedTuple
+
+import numpy as np
+
+from rsra_kernel.choices import one_of
+from rsra_kernel.errors import SolverError
+from rsra_kernel.model.build import AnyProblem, as_program
+from rsra_kernel.model.limits import Risk
+from rsra_kernel.model.performance import Performance
+from rsra_kernel.model.program import PESSIMISTIC
+from rsra_kernel.solving.engines.extensive_form import ExtensiveFormEngine
+from rsra_kernel.solving.engines.l_shaped import LShapedEngine, suits_cuts
+from rsra_kernel.solving.engines.pyomo_model import PyomoEngine
+from rsra_kernel.solving.lp.solvers import OutOfTime, Solver, Unbounded
+from rsra_kernel.solving.query import LAST_TIES, Engine, Query, Solution, goal
+from rsra_kernel.solving.recheck import faults, named_if_extreme
+from rsra_kernel.solving.recourse.evaluator import Evaluator
+from rsra_kernel.solving.recourse.general import unbounded
+from rsra_kernel.solving.search.scenarios import Node, Relaxation, SearchResult, search
+
+ENGINES = ("auto", "fast", "pyomo")
+TIME_LIMIT = 300.0
+"""Seconds that a solve may take unless told otherwise."""
+SAME_PLAN = 1e-7
+REMEMBERED = 64
+
+
+class Choice(NamedTuple):
+    """A plan, and what an engine has proven of it."""
+
+    solution: Solution
+    engine: str
+
+
+class Optimiser:
+    """Answers queries on one problem. Keep it for a run of them: models and cuts are reused."""
+
+    def __init__(
+        self,
+        problem: AnyProblem,
+        solver: str = "highs",
+        time_limit: float | None = TIME_LIMIT,
+        engine: str = "auto",
+        tables: bool = True,
+    ) -> None:
+        """Without `tables` only plans and benefits are wanted, so ties in y are left unbroken."""
+        self.solver = Solver(solver, time_limit)
+        self.program, self.tables = as_program(problem), tables
+        self._by_definition = one_of("engine", engine, ENGINES) == "pyomo"
+        self.evaluator = Evaluator(self.program, self.solver, closed_form=not self._by_definition)
+        self._engine = lru_cache(maxsize=None)(self._new_engine)
+        self._found = lru_cache(maxsize=8)(self._search)
+        self._nodes: dict[object, Solution] = {}
+
+    def best(self, query: Query) -> Choice | None:
+        """The best plan, or None if no plan meets the query."""
+        with named_if_extreme(self.program):
+            try:
+                point = self._best(query)
+            except Unbounded:
+                raise unbounded(self.program, query.bounds, self.solver) from None
+        return None if point is None else point.answer
+
+    def measure(self, choice: Choice, query: Query) -> Performance:
+        """The chosen plan with the recourse that goes with it."""
+        x, y = choice.solution.x, choice.solution.y
+        with named_if_extreme(self.program):
+            if query.linked and query.forces_recourse and len(y) == 2:
+                paying = Performance(self.program, x, y).penalties(PESSIMISTIC)
+                return self.evaluator.forced(x, paying)
+            return self.evaluator.measure(x, query.bounds, query.linked, self.tables)
+
+    def _best(self, query: Query) -> Relaxation | None:
+        """Later goals matter only if several plans tie on the first, which is rare."""
+        if query.goals[1:] in ((), (LAST_TIES,)) or query.forces_recourse:
+            return self._found(query).best
+        first = query.first_step if query.linked else query
+        lowest, highest = (
+            self._found(replace(first, goals=(first.goals[0], goal("ties", weight=sign)))).best
+            for sign in (1, -1)
+        )
+        if lowest is None or highest is None:
+            return None
+        # The tie-break weighs any two plans differently, so its best and worst agree only if there
+        # is just one.
+        x, other = lowest.answer.solution.x, highest.answer.solution.x
+        several = (abs(x - other) > SAME_PLAN * (x + 1e-3 * self.program.sizes.x)).any()
+        if (several or self._by_definition) and (best := self._found(query).best):
+            return best
+        if query.linked and faults(query.eased(), self.measure(lowest.answer, query)):
+            return None
+        return lowest
+
+    def _search(self, query: Query) -> SearchResult:
+        """Search for the first goal alone, and then for all of them where that one ties."""
+        relax, rules = partial(self._relax, query), query.rules(self.program)
+        if len(query.goals) == 1 or query.linked:
+            floor = [] if query.at_least is None else [query.at_least]
+            return search(relax, rules, self.solver, floor)
+        lead = self._found(replace(query, goals=query.goals[:1]))
+        if lead.best is None:
+            return lead
+        best = lead.best.scores[0].value
+        try:
+            # If rounding has put that value just out of reach, take the best that is within it.
+            for floor in ([best], []):
+                if (found := search(relax, rules, self.solver, floor, lead.nodes)).best:
+                    return found
+        except OutOfTime as stop:
+            stop.best, stop.ceiling = stop.best or lead.best, best
+            raise
+        raise SolverError("The solver lost an optimum while breaking a tie.")
+
+    def _relax(self, query: Query, node: Node, beat: Sequence[float]) -> Relaxation | None:
+        """Solve one node, and measure its plan against the limits."""
+        shape = len(query.counted), len(self.program.p)
+        held, let_off = node.held.reshape(shape), node.let_off.reshape(shape)
+        engine = self._engine(query.bounds, query.linked, self._wants_definition(query))
+        key = query.at_node(held, let_off)
+        if (solution := self._nodes.get(key)) is None:
+            near = None if node.near is None else node.near.answer.solution
+            if (solution := engine.solve(query, held, let_off, beat, near)) is None:
+                return None
+            self._nodes = dict([*self._nodes.items(), (key, solution)][-REMEMBERED:])
+
+        if query.forces_recourse:
+            plan = Performance(self.program, solution.x, solution.y)
+        else:
+            limited = [k.bound for k in query.counted if isinstance(k, Risk)]
+            plan = self.evaluator.measure(solution.x, limited, query.linked, break_ties=False)
+        limits = query.at(solution.etas).counted
+        depth = np.ravel([limit.depth(plan) for limit in limits])
+        height = np.ravel([k.height(plan) for k in limits]) if query.forces_recourse else None
+        return Relaxation(Choice(solution, engine.name), solution.scores, depth, height)
+
+    def _wants_definition(self, query: Query) -> bool:
+        return self._by_definition or query.forces_recourse
+
+    def _new_engine(self, bounds: tuple[str, ...], linked: bool, by_definition: bool) -> Engine:
+        if by_definition:
+            return PyomoEngine(self.program, self.solver, bounds, linked)
+        if not linked and suits_cuts(self.evaluator, bounds):
+            return LShapedEngine(self.evaluator, bounds)
+        return ExtensiveFormEngine(self.evaluator, bounds, linked)
