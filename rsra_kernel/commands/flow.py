@@ -58,7 +58,7 @@ def add_to(commands: Any) -> None:
 
 def flow(args: Namespace) -> int:
     from rsra_kernel.hydrology.basin import case_from_flow
-    from rsra_kernel.hydrology.flow import read_flow
+    from rsra_kernel.hydrology.flow import describe_flow, read_flow
     from rsra_kernel.inputs.save import save_case
 
     standards, caps, background = (_amounts(name, getattr(args, name) or []) for name in AMOUNTS)
@@ -70,12 +70,11 @@ def flow(args: Namespace) -> int:
     reading = {name: getattr(args, name) for name in READING}
     reading["dayfirst"] = args.dayfirst and args.dayfirst == "yes"
     try:
-        # The case names its flow file only if it is given the path, so do that where we can.
-        plain = all(value is None for value in reading.values())
+        daily = read_flow(args.flow, args.unit, **reading)
+        print(describe_flow(daily))
         case = case_from_flow(
             args.case,
-            args.flow if plain else read_flow(args.flow, args.unit, **reading),
-            unit=args.unit if plain else None,
+            daily,
             standards=standards,
             caps=caps,
             background=background,

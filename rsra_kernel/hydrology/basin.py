@@ -4,6 +4,7 @@ import warnings
 from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 import pandas as pd
 
@@ -41,6 +42,7 @@ def case_from_flow(
     max_missing: int = 0,
     loading: bool = False,
     at: str | None = None,
+    **reading: Any,
 ) -> Case:
     """`case` with its scenarios, allowances and loading replaced by ones made from `flow`.
 
@@ -59,8 +61,9 @@ def case_from_flow(
         raise ValueError(f"{listing(both)}: give a standard or a cap, not both.")
     if loading and not caps:
         raise ValueError("A loading table goes with a cap. Under a standard, loads are steady.")
-    if isinstance(flow, pd.Series) and unit is not None:
-        raise ValueError("unit is only for a gauge file. Give a Series in m³/s, without unit.")
+    if isinstance(flow, pd.Series) and (unit is not None or reading):
+        name = next(iter(reading), "unit")
+        raise ValueError(f"{name} is only for a gauge file. Give a Series in m³/s, without {name}.")
     base, had_loading = _base(case)
     limited = [*standards, *caps]
     for pollutant in background:
@@ -69,7 +72,7 @@ def case_from_flow(
     if had_loading:
         _warn("The case's own loading table goes with its old scenarios, and is not kept.")
 
-    daily = flow if isinstance(flow, pd.Series) else read_flow(flow, unit)
+    daily = flow if isinstance(flow, pd.Series) else read_flow(flow, unit, **reading)
     volumes = water_year_volumes(daily, first_month, max_missing)
     scenarios = scenarios_from_years(volumes, classes)
     rows, rules = [], []
@@ -91,7 +94,7 @@ def case_from_flow(
             rule += f", less a background of {_amount(others, base.units.get(name, ''))}"
         rules.append(rule)
 
-    record = "a flow record" if isinstance(flow, pd.Series) else Path(flow).name
+    record = daily.attrs.get("file", "a flow record")
     origin = (
         f"The scenarios and allowances were replaced by ones from {len(volumes)} water years "
         f"({volumes.index.min()}–{volumes.index.max()}) of {record}"

@@ -9,7 +9,7 @@ from typing import Any
 
 from rsra_kernel.errors import Problem
 from rsra_kernel.hydrology import gauge_words as words
-from rsra_kernel.hydrology.dates import readings
+from rsra_kernel.hydrology.dates import are_consecutive, readings
 from rsra_kernel.hydrology.formats import LOST_PLACE, SPACES
 from rsra_kernel.hydrology.gauge_words import heads, is_figure, plain
 from rsra_kernel.hydrology.rows import (
@@ -23,9 +23,11 @@ from rsra_kernel.hydrology.rows import (
     is_comment,
     is_summary,
     is_words,
+    labels_columns,
     width,
     wording,
 )
+from rsra_kernel.hydrology.units import has_a_measure
 from rsra_kernel.inputs.cell_grid import Grid, as_name
 
 LONG_ENOUGH = 11
@@ -50,6 +52,8 @@ class Block:
     between: dict[int, Row] = field(default_factory=dict)
     """Titles and notes that interrupt the rows."""
     below: list[str] = field(default_factory=list)
+    apart: list[Row] = field(default_factory=list)
+    """Dated rows of the same shape that stand outside the block."""
     problems: list[Problem] = field(default_factory=list)
     cautions: list[Problem] = field(default_factory=list)
 
@@ -65,42 +69,66 @@ def find_block(grid: Grid) -> Block | None:
     first, last, date = extent
     widths = [width(row) for i, row in live.items() if first <= i <= last] or [2]
     head = heading_rows(grid, first, date, mode(widths))
-    named = [grid.rows[i] for i in head] or [[f"column {at + 1}" for at in range(max(widths))]]
-    top, start = (head.start, head.stop) if head else (first, first)
-    above = [as_note(row, grid.origin) for row in grid.rows[:top]]
-    headings, labels = headings_and_labels(named, date + 2)
-    if head and top and len(headings) > date:
-        groups = group_names(grid.rows[top - 1], date, len(headings))
-        labels = [f"{label} {group}".strip() for label, group in zip(labels, groups, strict=True)]
-    block = Block(grid, date, headings, labels, above)
-
+    block = _headed_block(grid, head or range(first, first), date, max(widths))
+    start = head.stop if head else first
     while last + 1 in live and _has_a_bad_date(live[last + 1], date):
         last += 1
-    said_before = {wording(row) for row in grid.rows[:start]}
-    for i, row in live.items():
-        if not start <= i <= last or is_summary(row, date):
-            continue
-        if readings(cell_at(row, date)) or not is_words(row):
-            block.rows[i] = row
-        elif wording(row) not in said_before:
-            block.between[i] = row
-    block.below = [as_note(row, grid.origin) for row in grid.rows[last + 1 :]]
-
-    if left := [i for i, row in live.items() if i > last and date_place(row) == date]:
-        cause = "the dated rows from here on stand apart from the record, and are not read."
-        block.cautions.append(Problem(grid.file, cause, grid.lines[left[0]]))
+    _fill(block, start, last + 1)
+    _note_rows_apart(block, {i: row for i, row in live.items() if not start <= i <= last}, last)
     if grid.origin == SPACES:
         block.problems += _lost_places(block)
     if head and grid.is_text:
-        block.problems += _spills(block, named[0])
+        block.problems += _spills(block, grid.rows[head.start])
     return block
+
+
+def _headed_block(grid: Grid, head: range, date: int, columns: int) -> Block:
+    """A block with its headings and the notes above it, and no rows yet."""
+    unnamed = [[f"column {at + 1}" for at in range(columns)]]
+    heading, *under = [grid.rows[i] for i in head] or unnamed
+    aligned = [row for row in under if labels_columns(row, heading, grid.origin)]
+    remarks = [as_note(row, grid.origin) for row in under if row not in aligned]
+    above = [as_note(row, grid.origin) for row in grid.rows[: head.start]]
+    above += [f"unit: {r}" if " " not in r and has_a_measure(f"({r})") else r for r in remarks]
+    headings, labels = headings_and_labels([heading, *aligned], date + 2)
+    if head and head.start and len(headings) > date:
+        groups = group_names(grid.rows[head.start - 1], date, len(headings))
+        labels = [f"{label} {group}".strip() for label, group in zip(labels, groups, strict=True)]
+    return Block(grid, date, headings, labels, above)
+
+
+def _fill(block: Block, start: int, stop: int) -> None:
+    """Sort the rows from `start` on into data, notes among the data, and notes below."""
+    rows = block.grid.rows
+    said_before = {wording(row) for row in rows[:start]}
+    for i, row in enumerate(rows[start:stop], start):
+        if not row or is_summary(row, block.date):
+            continue
+        if not is_comment(row) and (readings(cell_at(row, block.date)) or not is_words(row)):
+            block.rows[i] = row
+        elif wording(row) not in said_before:
+            block.between[i] = row
+    block.below = [as_note(row, block.grid.origin) for row in rows[stop:]]
+
+
+def _note_rows_apart(block: Block, outside: dict[int, Row], last: int) -> None:
+    """Warn of dated rows that are left out. Above the record, a list of odd dates is a note."""
+    grid = block.grid
+    dated = {i: row for i, row in outside.items() if date_place(row) == block.date}
+    shapes = {len(row) for row in block.rows.values()}
+    block.apart = [row for row in dated.values() if len(row) in shapes and width(row) > 2]
+    is_a_run = are_consecutive([row[block.date] for i, row in dated.items() if i < last])
+    if left := [i for i in dated if i > last or is_a_run]:
+        cause = "the dated rows from here on stand apart from the record, and are not read."
+        block.cautions.append(Problem(grid.file, cause, grid.lines[left[0]]))
 
 
 def _extent(rows: dict[int, Row]) -> Extent | None:
     """Where the record is.
 
     Rows of words alone cut the file into sections, unless they recur, as headings do on each page.
-    The record runs from the first to the last of the sections that look most like one.
+    The record runs from the first to the last of the sections that look most like one,
+    and takes in shorter sections of the same shape whose dates are consecutive.
     """
     places = {i: date_place(row) for i, row in rows.items()}
     wordy = {i: wording(row) for i, row in rows.items() if places[i] is None and is_words(row)}
@@ -113,7 +141,15 @@ def _extent(rows: dict[int, Row]) -> Extent | None:
             sections.append((_likeness([rows[i] for i in dated], date), dated, date))
     best = max((likeness for likeness, _, _ in sections), default=(0,))
     chosen = [(dated, date) for likeness, dated, date in sections if likeness == best]
-    extent = (chosen[0][0][0], chosen[-1][0][-1], chosen[0][1]) if chosen else None
+    if not chosen:
+        return _under_a_date_heading(rows)
+    (top, *_), date = chosen[0]
+    ends = [top, chosen[-1][0][-1]]
+    for (has_figures, _, _), dated, at in sections:
+        is_alike = has_figures and at == date and len(rows[dated[0]]) == len(rows[top])
+        if is_alike and are_consecutive([rows[i][at] for i in dated], or_months=True):
+            ends += [dated[0], dated[-1]]
+    extent = min(ends), max(ends), date
     return extent if best[0] else _under_a_date_heading(rows) or extent
 
 

@@ -13,10 +13,10 @@ from typing import Any
 
 from rsra_kernel.errors import CaseError, Problem
 from rsra_kernel.hydrology import gauge_words as words
-from rsra_kernel.hydrology.dates import readings
+from rsra_kernel.hydrology.dates import are_consecutive, readings
 from rsra_kernel.hydrology.formats import LOST_PLACE, SPACES
-from rsra_kernel.hydrology.gauge_words import as_code, heads, is_figure, plain
-from rsra_kernel.hydrology.rows import Row, as_note, is_summary
+from rsra_kernel.hydrology.gauge_words import as_code, heads, is_figure, names_a_statistic, plain
+from rsra_kernel.hydrology.rows import Row, as_note, cell_at, is_comment, is_summary, is_words
 from rsra_kernel.inputs.cell_grid import Grid, as_name
 
 _PARTS = {"year": words.YEAR, "month": words.MONTH, "day": words.DAY}
@@ -29,7 +29,9 @@ Across = dict[int, int]
 
 def with_whole_dates(grid: Grid) -> Grid:
     """The grid with a row for each value, and that value's date in one cell."""
-    if any(_across(row)[1] for row in grid.rows[:300]):
+    top = [row for row in grid.rows[:300] if row]
+    dates = [next(filter(readings, row), "") for row in top]
+    if any(_across(row)[1] for row in top) and not are_consecutive(dates):
         return _unfolded(grid)
     rows: list[Row] = []
     heading: Row = ()
@@ -37,6 +39,8 @@ def with_whole_dates(grid: Grid) -> Grid:
     for row in grid.rows:
         if not any(map(is_figure, row)) and "month" in _parts(row):
             heading, parts = row, _parts(row)
+        elif heading and is_comment(heading) and _is_a_heading(row):
+            heading, parts = (), {}  # The comment described some other table.
         if "year" in parts and row is heading:
             row = _joined(row, list(parts.values()), "date")
         elif "year" in parts:
@@ -45,6 +49,10 @@ def with_whole_dates(grid: Grid) -> Grid:
             row = _by_shape(row)
         rows.append(row)
     return replace(grid, rows=rows)
+
+
+def _is_a_heading(row: Row) -> bool:
+    return is_words(row) and not is_comment(row) and any(heads(words.DATE, cell) for cell in row)
 
 
 def _parts(heading: Row) -> dict[str, int]:
@@ -58,7 +66,7 @@ def _joined(row: Row, places: Sequence[int], date: Any) -> Row:
 
 def _by_heading(row: Row, parts: dict[str, int], heading: Row) -> Row:
     cells = [as_code(row[i]) for i in parts.values() if i < len(row)]
-    if len(cells) < len(parts) or not is_figure(cells[0]):
+    if len(cells) < len(parts) or not cells[0].isdecimal():
         return row
     cells[1] = str(_number("month", cells[1]) or cells[1])
     # "Date" may head the day of the month, or the whole date.
@@ -115,14 +123,14 @@ def _unfolded(grid: Grid) -> Grid:
     titles: list[str] = []
     table = None
     for row, line in zip(grid.rows, grid.lines, strict=True):
-        found: list[Row] = []
         part, across = _across(row)
         if across:
             table = _Calendar(grid, line, row, part, across, titles)
-            found, titles = [table.heading], []
+            found, titles = table.top, []
         elif table and is_summary(row, 0):
+            table.pass_over(row, line)
             continue
-        elif not table or not (found := table.values(row, line)):
+        elif not table or not (found := table.read(row, line)):
             titles.append(as_note(row, grid.origin))
             found = [] if is_figure(titles[-1]) else [[titles[-1]]]
         rows += found
@@ -152,15 +160,59 @@ class _Calendar:
         self.parts = {p: i for p, i in _parts(lead).items() if p != part}
         self.kept = [i for i in range(1, len(lead)) if i not in self.parts.values()]
         name = re.sub(r"\d+$", "", as_name(heading[min(across)])) if part == "day" else ""
-        self.heading = ["date", name or "value", *(lead[i] for i in self.kept)]
+        corner = [[lead[0]]] if as_name(lead[0]) and not is_figure(lead[0]) else []
+        self.top: list[Row] = [
+            *corner,
+            ["date", name or words.ACROSS, *(lead[i] or f"column {i + 1}" for i in self.kept)],
+        ]
+        self.last: dict[str, int] = {}
+        """The parts of the date of the last row that was read."""
+        self.footer: int | None = None
+        """The line of the first row of numbers that was taken for a footer."""
         self.title = " ".join([*titles[-5:], as_name(lead[0])])
         self.years = _years_in(" ; ".join([*titles, as_name(lead[0])]))
 
-    def values(self, row: Row, line: int) -> list[Row]:
-        """A row of date and value for each cell of `row`, or none if it is not a row of values."""
-        when = self._when(row)
-        if not when or len(row) <= min(self.across):
-            return []
+    def read(self, row: Row, line: int) -> list[Row]:
+        """What a row under the heading gives: dates and values, a unit, or nothing for a note.
+
+        A row of numbers with no date is refused, unless it is labelled and follows the last date.
+        """
+        cells = [text for i in self.across if (text := as_name(cell_at(row, i)))]
+        if (when := self._when(row)) and len(row) > min(self.across):
+            if self.footer:
+                raise self._undated(self.footer)
+            self.last = when
+            return self._values(row, when, line)
+        if cells and not self.last and is_words(row):  # Such as L/s or Max under each month.
+            return [[row[0], " ".join(dict.fromkeys(cells))]]
+        if 2 * sum(map(is_figure, cells)) > len(cells) and not (is_comment(row) and self.last):
+            self._take_for_footer(row, line)
+        return []
+
+    def pass_over(self, summary: Row, line: int) -> None:
+        """Leave out a total or an extreme. Among rows of years, a mean may be the record itself."""
+        is_of_years = self.last.get("day") == 0
+        is_doubtful = not self.last or (is_of_years and words.MEAN.search(plain(summary[0])))
+        if is_doubtful and any(is_figure(cell_at(summary, i)) for i in self.across):
+            self._take_for_footer(summary, line)
+
+    def _take_for_footer(self, row: Row, line: int) -> None:
+        is_labelled = re.match(r"\W*[^\W\d]", str(row[0])) or self.last.get("day") == 31
+        if not (self.last and is_labelled):
+            raise self._undated(line)
+        self.footer = self.footer or line
+
+    def _undated(self, line: int) -> CaseError:
+        start = "year and a month" if self.part == "day" else "year or a day of the month"
+        cause = (
+            f"has numbers under the {self.part}s of row {self.line}, but does not start with a "
+            f"{start}, each in a cell of its own, so their dates are unknown."
+        )
+        hint = "Give the record as a column of dates and one of mean flows, or delete this row."
+        return CaseError(Problem(self.grid.file, cause, line, hint=hint))
+
+    def _values(self, row: Row, when: dict[str, int], line: int) -> list[Row]:
+        """A row of date and value for each cell of `row`."""
         dates = {i: self._date(when | {self.part: n}) for i, n in self.across.items()}
         real = [i for i, (y, m, d) in dates.items() if m > 12 or d <= calendar.monthrange(y, m)[1]]
         cells = dict(enumerate(row))
@@ -183,6 +235,8 @@ class _Calendar:
             when["year"] = year
         if not when and (number := _number(down, row[0])):
             when[down], self.has_days = number, True
+        if not when and not as_name(row[0]) and names_a_statistic(" ".join(map(str, lead))):
+            return {} if self.last.get("day") else self.last  # Max, Mean and Min of one year.
         if "year" in when:
             self.years = {when.pop("year")}  # It may be given on a year's first row alone.
             return when or ({} if down in self.parts else {"day": 0})

@@ -63,6 +63,22 @@ def _readings(text: str) -> Readings:
     return {}
 
 
+def are_consecutive(cells: Sequence[Any], *, or_months: bool = False) -> bool:
+    """Whether any two neighbouring cells are successive days, or successive months."""
+    steps = {(0, 1), (1, 0)} if or_months else {(0, 1)}
+
+    def follow(a: Readings, b: Readings) -> bool:  # In every order that both can be read in.
+        pairs = [(a[order], b[order]) for order in a.keys() & b.keys() if order != "ymd"]
+        gaps = {
+            (abs(m - n), abs(d - e)) if y == z else None
+            for (y, m, d), (z, n, e) in pairs
+            if max(m, n) <= 12
+        }
+        return bool(gaps) and gaps <= steps
+
+    return any(follow(a, b) for a, b in pairwise(map(readings, cells)))
+
+
 def are_months(cells: Sequence[Any]) -> bool:
     """Whether the cells name months and not days: "2001-02", "Feb 2001"."""
     return all(ways.get("any", (0, 0, 1))[2] == 0 for ways in map(readings, cells) if ways)

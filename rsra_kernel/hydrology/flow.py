@@ -15,12 +15,13 @@ from rsra_kernel.choices import one_of
 from rsra_kernel.errors import Problem
 from rsra_kernel.hydrology.dates import are_months, read_dates
 from rsra_kernel.hydrology.gauge import Record, open_record
-from rsra_kernel.hydrology.gauge_words import DRY, SUMMARY, plain
+from rsra_kernel.hydrology.gauge_words import ACROSS, DRY, SUMMARY, plain
 from rsra_kernel.hydrology.meaning import Unclear
 from rsra_kernel.hydrology.units import SECONDS, FlowUnit, flow_unit
 from rsra_kernel.inputs.cell_grid import Unreadable
 from rsra_kernel.inputs.findings import Findings
 from rsra_kernel.inputs.numerals import NumberError, decimal_marks, marks_shown, read_number
+from rsra_kernel.words import count, number
 
 _MARKER = re.compile(r"-(9+(\.9+)?|(\d)\3\3+|32768|1e\+\d+)")
 """A negative number that stands for a missing day, such as -999, and not for a reverse flow."""
@@ -65,7 +66,43 @@ def read_flow(
     flow = _on_each_day(flow) if monthly else flow.sort_index().asfreq("D")
     seconds = SECONDS.get(found.time) or flow.index.days_in_month.to_numpy() * SECONDS["d"]
     volume = found.cubic_metres * (area if area and found.is_depth else 1)
-    return (flow * (volume / seconds)).rename("flow").rename_axis("date")
+    flow = (flow * (volume / seconds)).rename("flow").rename_axis("date")
+    flow.attrs = {
+        "file": file,
+        "column": record.flow_heading,
+        "unit": str(found),
+        "step": "monthly" if monthly else "daily",
+        "period": (f"{flow.index[0]:%Y-%m-%d}", f"{flow.index[-1]:%Y-%m-%d}"),
+        "mean": float(flow.mean()),
+    }
+    return flow
+
+
+def describe_flow(flow: pd.Series) -> str:
+    """Say what was read from a gauge file: the column, the unit, the period and the mean.
+
+    Parameters
+    ----------
+    flow : pandas.Series
+        Daily flows in m³/s, as `read_flow` returns them. The period and the mean are those of this
+        Series, so the sentence also holds for a slice of a record.
+
+    Returns
+    -------
+    str
+        One sentence of plain text. It quotes the file, so escape it in Markdown or HTML.
+    """
+    read, source = flow.attrs, "The record has daily flows"
+    if {"file", "column", "unit", "step"} <= read.keys():
+        column = read["column"]
+        place = f"the {column}" if column == ACROSS else f"column {column!r}"
+        source = f"Read {place} of {read['file']} as {read['step']} mean flows in {read['unit']}"
+    first, last = flow.index.min(), flow.index.max()
+    missing = (last - first).days + 1 - int(flow.count())
+    return (
+        f"{source}, from {first:%Y-%m-%d} to {last:%Y-%m-%d} with {count(missing, 'day')} missing. "
+        f"The mean is {number(flow.mean())} m³/s."
+    )
 
 
 def _is_missing(cell: Any) -> bool:

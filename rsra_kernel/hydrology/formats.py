@@ -15,7 +15,10 @@ from rsra_kernel.inputs.text import read_text, split_at
 from rsra_kernel.inputs.workbook import WORKBOOKS, Workbook
 
 SPACES = " "
-LOST_PLACE = "has blank cells, whose place is lost among the spaces. Put - in each."
+LOST_PLACE = (
+    "has fewer cells than other rows, and with only spaces between them their columns are unknown. "
+    "Put - in each blank cell, and a space between numbers that run together."
+)
 _DELIMITERS = "\t;|,"
 _SAMPLE = 600
 """How many lines are looked at to choose the delimiter."""

@@ -1,7 +1,7 @@
 """Choosing, in a gauge file, the cells that are one gauge's mean flows."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
@@ -12,7 +12,14 @@ from rsra_kernel.hydrology.block import Block, find_block
 from rsra_kernel.hydrology.calendars import with_whole_dates
 from rsra_kernel.hydrology.dates import readings, with_months_spelled_out
 from rsra_kernel.hydrology.formats import open_grids
-from rsra_kernel.hydrology.gauge_words import as_code, heads, is_figure, plain
+from rsra_kernel.hydrology.gauge_words import (
+    as_code,
+    heads,
+    is_figure,
+    is_generic,
+    names_a_statistic,
+    plain,
+)
 from rsra_kernel.hydrology.meaning import (
     Statements,
     gives_a_figure,
@@ -20,7 +27,7 @@ from rsra_kernel.hydrology.meaning import (
     is_mean,
     is_something_else,
 )
-from rsra_kernel.hydrology.rows import as_note, cell_at
+from rsra_kernel.hydrology.rows import as_note, cell_at, is_comment
 from rsra_kernel.hydrology.units import flow_units_in
 from rsra_kernel.inputs.cell_grid import as_name, fold
 from rsra_kernel.inputs.findings import Findings
@@ -55,14 +62,22 @@ def open_record(path: Path, column: str | None, encoding: str | None, findings: 
     block, series = _one_series(block)
     _one_gauge(block)
     date = _date_column(block)
-    at = _flow_column(block, date, column)
+    notes = _notes(block, sheet)
 
-    says = Statements(block.labels[at], series, _units(block, at), _notes(block, sheet))
+    def statements(at: int) -> Statements:
+        return Statements(block.labels[at], series, _units(block, at), notes)
+
+    at = _flow_column(block, date, column, lambda at: statements(at).says_flow())
+    says = statements(at)
     if objection := says.objection():
         cause = f"is not a record of mean flows: it says {objection!r}."
         hint = f"{_GET_MEANS} If this is one, head the column 'mean flow'."
         raise CaseError(Problem(block.grid.file, cause, column=block.headings[at], hint=hint))
     _one_table(block)
+    if column is None and not says.says_flow() and not is_generic(block.headings[at]):
+        cause = "is the only column of numbers, but nothing in the file says that it is a flow."
+        hint = f'If it is, column="{block.headings[at]}" says so.'
+        findings.warn(block.grid.file, cause, column=block.headings[at], hint=hint)
     return Record(
         block.grid.file,
         block.grid.origin,
@@ -100,7 +115,7 @@ def _headed(block: Block, pattern: re.Pattern[str]) -> list[int]:
 def _one_series(block: Block) -> tuple[Block, list[str]]:
     """The rows of mean flow, in a download that may hold other series, and what it calls them."""
     names: list[str] = []
-    for at in _headed(block, words.SERIES):
+    for at in sorted({*_headed(block, words.SERIES), *_statistic_columns(block)} - {block.date}):
         heading = block.headings[at]
         given = set(map(as_code, block.column(at))) - {""}
         meant = {cell: _decoded(heading, cell, " ".join(block.above)) for cell in sorted(given)}
@@ -113,6 +128,12 @@ def _one_series(block: Block) -> tuple[Block, list[str]]:
         rows = {i: row for i, row in block.rows.items() if as_code(cell_at(row, at)) in ("", *kept)}
         block, names = replace(block, rows=rows), [*names, *kept.values()]
     return block, names
+
+
+def _statistic_columns(block: Block) -> list[int]:
+    """The columns that, whatever their heading, hold only such words as Max, Mean and Min."""
+    filled = (set(block.column(at)) - {""} for at in range(len(block.headings)))
+    return [at for at, cells in enumerate(filled) if cells and all(map(names_a_statistic, cells))]
 
 
 def _decoded(heading: str, code: str, notes: str) -> str:
@@ -129,7 +150,8 @@ def _decoded(heading: str, code: str, notes: str) -> str:
 
 def _one_gauge(block: Block) -> None:
     for at in _headed(block, words.SITE):
-        if len(sites := [s for s in dict.fromkeys(map(as_name, block.column(at))) if s]) > 1:
+        names = (as_name(cell_at(row, at)) for row in [*block.apart, *block.rows.values()])
+        if at != block.date and len(sites := [s for s in dict.fromkeys(names) if s]) > 1:
             cause, hint = f"holds more than one gauge: {listing(sites)}.", "Keep the rows of one."
             raise CaseError(Problem(block.grid.file, cause, column=block.headings[at], hint=hint))
 
@@ -139,8 +161,9 @@ def _one_table(block: Block) -> None:
     for i, row in block.between.items():
         note = as_note(row, block.grid.origin)
         is_heading = any(heads(words.DATE, cell) for cell in row)
-        is_title = (is_something_else(note) or flow_units_in(note)) and not gives_a_figure(note)
-        if is_heading or is_title:
+        is_title = flow_units_in(note) or (is_something_else(note) and not is_comment(row))
+        is_a_gauge = re.match(rf"({words.SITE.pattern})( \w*\d|\s*[:：;=])", note.casefold())
+        if is_heading or is_a_gauge or (is_title and not gives_a_figure(note)):
             cause, hint = f"{note!r} starts another table.", "Keep one table."
             raise CaseError(Problem(block.grid.file, cause, block.grid.lines[i], hint=hint))
 
@@ -152,16 +175,23 @@ def _date_column(block: Block) -> int:
     return max(dated, key=lambda at: (at in named, len(set(block.column(at)))), default=block.date)
 
 
-def _flow_column(block: Block, date: int, wanted: str | None) -> int:
+def _flow_column(
+    block: Block, date: int, wanted: str | None, says_flow: Callable[[int], bool]
+) -> int:
+    """The column that the user names, or else the only one with evidence of being a mean flow."""
     others = [at for at in range(len(block.headings)) if at != date]
     if wanted is None:
-        found = _likeliest_columns(block, others, date)
+        found, is_sure = _likeliest_columns(block, others, date, says_flow)
     else:
-        found = [at for at in others if fold(block.headings[at]) == fold(wanted)]
-    if len(found) == 1:
+        found, is_sure = [at for at in others if fold(block.headings[at]) == fold(wanted)], True
+    if len(found) == 1 and is_sure:
         return found[0]
-    if found:
-        cause = f"the flow could be in {listing(repr(block.headings[at]) for at in found)}."
+    names = listing((repr(block.headings[at]) for at in found), most=12)
+    if len(found) == 1:
+        cause = f"has several columns of numbers, and nothing says that {names} is a flow."
+        hint = f'If it is, give column="{block.headings[found[0]]}".'
+    elif found:
+        cause = f"the flow could be in {names}."
         hint = 'Say which with column="...", or keep only that one.'
     elif wanted is not None:
         cause = f"has no column {wanted!r}."
@@ -174,26 +204,31 @@ def _flow_column(block: Block, date: int, wanted: str | None) -> int:
     raise CaseError(Problem(block.grid.file, cause, hint=hint))
 
 
-def _likeliest_columns(block: Block, others: list[int], date: int) -> list[int]:
-    """The columns that are most clearly mean flows."""
+def _likeliest_columns(
+    block: Block, others: list[int], date: int, says_flow: Callable[[int], bool]
+) -> tuple[list[int], bool]:
+    """The columns that may be mean flows, and whether there is evidence that they are."""
     labels, asides = block.labels, _headed(block, words.SITE) + _headed(block, words.SERIES)
     others = [at for at in others if at not in asides]
     others = [at for at in others if not words.NOT_A_VALUE.search(plain(block.headings[at]))]
-    possible = [at for at in others if not is_something_else(labels[at])]
-    filled = [at for at in possible if any(map(is_figure, block.column(at)))]
-    flows = [at for at in possible if is_flow(labels[at])]
-    values = [at for at in filled if is_mean(labels[at]) or words.VALUE.search(plain(labels[at]))]
-    # Beside a maximum flow, a column with some other name is not the mean.
-    has_extremes = any(is_flow(labels[at]) and is_mean(labels[at]) is False for at in others)
-    unnamed = [] if has_extremes else filled
-    return (
+    numeric = [at for at in others if any(map(is_figure, block.column(at)))]
+    filled = [at for at in numeric if not is_something_else(labels[at])]
+    flows = [at for at in others if is_flow(labels[at]) and not is_something_else(labels[at])]
+    generic = [at for at in filled if is_generic(labels[at])]
+    named = (
         [at for at in flows if plain(labels[at]).endswith("00060 00003")]
         or [at for at in flows if at in filled]
-        or values
+        or [at for at in generic if words.VALUE.search(plain(labels[at]))]
+        or [at for at in generic if is_mean(labels[at]) and says_flow(at)]
         or flows
-        or [at for at in unnamed if at > date]  # What stands before the date is often the gauge.
-        or unnamed
     )
+    # Beside a maximum flow, a column with some other name is not the mean.
+    if named or any(is_flow(labels[at]) and is_mean(labels[at]) is False for at in others):
+        return named, True
+    rest = [at for at in filled if at > date] or filled  # The gauge often stands before the date.
+    rivals = [at for at in numeric if at > date and at not in rest]
+    rivals = [at for at in rivals if not is_generic(labels[at])]
+    return rest, not rivals or all(map(says_flow, rest))
 
 
 def _notes(block: Block, sheet: str) -> list[str]:
@@ -207,7 +242,7 @@ def _notes(block: Block, sheet: str) -> list[str]:
 
 def _units(block: Block, at: int) -> list[str]:
     """What the column of units holds. Of several such columns, it is the next to the right."""
-    columns = _headed(block, words.UNIT)
+    columns = [c for c in _headed(block, words.UNIT) if not all(map(is_figure, block.column(c)))]
     if not columns:
         return []
     place = next((place for place in columns if place > at), columns[-1])

@@ -39,15 +39,20 @@ SERIES = re.compile(
 
 # A part of a heading or of a note.
 FLOW = re.compile(
-    r"flow|discharge|00060|流量|d[ée]bit|abfluss|durchfluss|caudal|vaz[aã]o|portata"
-    r"|vattenföring|vannføring|afvoer|расход|^q(daily|obs|mean|max|min)?\b"
+    r"(flow|discharge)(?! (velocity|depth|temp|direction))|00060|流量|d[ée]bit|abfluss"
+    r"|durchfluss|caudal|vaz[aã]o|portata|vattenföring|vannføring|afvoer|расход"
+    r"|^q(daily|obs|mean|max|min)?\b"
 )
+LIKE_FLOW = re.compile(rf"{FLOW.pattern}|runoff|径流|^q(?!u)")
+"""Weaker evidence of a flow, such as "Qsim". It counts where no other column has the stronger."""
 OTHER_QUANTITY = re.compile(
     r"\bstage|\bstg\b|height|\bht\b|(?<!sea )level|elevation|depth|^([hw]( [cm]?m)?$|(wl|gh)\b)"
     r"|wasserstand|hauteur|niveau|n[ií]vel|\bcota|livello|vattenstånd|vannstand|水位"
     r"|\btemp\b|temperatur|\brain(fall)?\b|precip|prcp|niederschlag|evapo|velocity|storage"
     r"|sediment|turbidity|conduct[ai]|nitr[ao]|phosph|oxygen|concentr|\bph\b|\bmg l\b"
-    r"|水温|降水|雨量|[含输]沙"
+    r"|[水气]温|降水|雨量|蒸发|[含输]沙|snowfall|humidity|radiation|pluie|chuva|lluvia"
+    r"|^(t|ta|tas|tair|tmp|air ?temp|(mean|avg) ?t(emp)?|p|pr|prec|ppt|pet|etp?|swe)"
+    r" ?(mean|avg|moy|med|max|min)?( (deg ?)?[cfk]| mm( d| day)?)?$"
     r"|^(x |\d+ )?00(?!060)\d{3}\b|\b(?!00060)\d{5} 000(?!60)\d\d\b|parameter (?!00060)\d{5}"
 )
 MEAN = re.compile(
@@ -63,7 +68,7 @@ SCALED = re.compile(r"(multiplied|divided|scaled) by \d|(multiplier|scale factor
 PERIOD = re.compile(
     r"daily|\bday|month|annual|yearly|tages|monat|journ|mensuel|diari|dygn|[日月年]"
 )
-VALUE = re.compile(r"value|wert|valeur|valor|r[eé]sult|值")
+VALUE = re.compile(r"value|wert|valeur|valor|r[eé]sult|amount|值")
 """A heading that leaves it to the rest of the file to say what the numbers are."""
 NOT_A_VALUE = re.compile(
     r"(^| )(cd|q?codes?|flags?|qual\w*|units?|status|sym(bols?)?( en| fr)?|notes?|id|no|index)$"
@@ -72,6 +77,9 @@ NOT_A_VALUE = re.compile(
 SUMMARY = re.compile(r"total|\bsum\b|summe|合计|总")
 DRY = re.compile(r"\b(dry|zfl|trocken)\b|河干|断流")
 WATER_YEAR = re.compile(r"water ?year|hydrologi\w+ (year|jahr)|abflussjahr|\bwy\b|水文年")
+
+ACROSS = "values across the table"
+"""The heading given to the values of a table that has months or days for columns."""
 
 CODES = {
     "qmj": "mean flow L/s",
@@ -113,6 +121,19 @@ MONTH_NUMBERS = {
 def heads(pattern: re.Pattern[str], cell: Any) -> bool:
     """Whether a cell is one of the headings in `pattern`: "Date (UTC)" is a `DATE`."""
     return bool(pattern.fullmatch(plain(re.split(r"[(\[（]", str(cell))[0])))
+
+
+def is_generic(heading: str) -> bool:
+    """Whether a heading names no quantity of its own: "Value" and "Daily mean", but not "Tmean"."""
+    found = plain(re.split(r"[(\[（]", heading)[0]).split()
+    kinds = (VALUE, MEAN, OTHER_STATISTIC, PERIOD, re.compile(r"(column|\d+|data|obs|observed)$"))
+    return heading.startswith(ACROSS) or all(any(k.match(word) for k in kinds) for word in found)
+
+
+def names_a_statistic(cell: Any) -> bool:
+    """Whether a cell names a statistic and nothing else: "Max", "Monthly means"."""
+    text = plain(cell)
+    return bool(MEAN.search(text) or OTHER_STATISTIC.search(text)) and is_generic(text)
 
 
 def as_code(cell: Any) -> str:

@@ -25,7 +25,6 @@ _FIGURE = re.compile(
 )
 _AN_AMOUNT = re.compile(r"(flood|mean|above|over|below|than|up to)( flow)?( of| is|:)? +\d")
 """What shows that the 100 of "100 m3/s" is an amount, and not a multiplier."""
-_FLOW_TITLE = re.compile(f"{words.FLOW.pattern}|runoff")
 _CONVERT = "Convert the values to m3/s, and let the file say just that: flow (m3/s)."
 _GIVE_A_UNIT = 'Give the one that its source uses, such as unit="m3/s", unit="ft3/s" or unit="L/s".'
 
@@ -84,6 +83,11 @@ class Statements:
                 return answer
         return None
 
+    def says_flow(self) -> bool:
+        """Whether anything in the file says that the column holds flows."""
+        texts = [self.heading, *self.series, *self.units, *self.notes]
+        return any(map(is_flow, texts)) or bool(words.LIKE_FLOW.search(plain(self.heading)))
+
     def unit(self, given: FlowUnit | None, daily: bool) -> FlowUnit:
         """The unit of the column. `given` may fill a gap, but never overrules the file."""
         for note in self.notes:
@@ -125,7 +129,7 @@ class Statements:
         further = _named_in(keyed) or _read_all(t for t in keyed[:1] if _with_units([f"({t})"]))
         further = further or _named_in(self.notes)
         if not further and not own:
-            titles = (n for n in self.notes if _FLOW_TITLE.search(plain(n)) and len(n) < 60)
+            titles = (n for n in self.notes if words.LIKE_FLOW.search(plain(n)) and len(n) < 60)
             further = _read_all(_with_units(n for n in titles if not gives_a_figure(n)))
         if any("00060" in text for text in [self.heading, *self.series]) and not own:
             usgs = {flow_unit("ft3/s")}  # What the USGS means by this code.
@@ -153,6 +157,7 @@ def _is_a_title(note: str) -> bool:
     """Whether a note says what the table holds, unlike "Peak flows are underestimated"."""
     text = plain(note)
     is_a_name = len(text.split()) < 4 and words.FLOW.search(text)
+    is_a_name = is_a_name or words.names_a_statistic(note)
     return bool(is_a_name or words.PERIOD.search(text) or any(flow_units_in(note)))
 
 

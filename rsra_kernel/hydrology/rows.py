@@ -7,7 +7,8 @@ from typing import Any
 from rsra_kernel.hydrology import gauge_words as words
 from rsra_kernel.hydrology.dates import readings
 from rsra_kernel.hydrology.formats import SPACES
-from rsra_kernel.hydrology.gauge_words import heads, is_figure, plain
+from rsra_kernel.hydrology.gauge_words import heads, is_figure, names_a_statistic, plain
+from rsra_kernel.hydrology.units import flow_units_in, has_a_measure
 from rsra_kernel.inputs.cell_grid import Grid, as_name
 
 _WIDTH_AND_TYPE = r"\d+[sdnSDN]"  # Under an RDB heading: 5s 15s 20d 14n.
@@ -32,7 +33,7 @@ def date_place(row: Row) -> int | None:
 
 def wording(row: Row) -> str:
     """What a row says, less any year, so that the titles of two years' tables compare equal."""
-    return re.sub(r"(?<!\d)\d{4}(?!\d)", "", plain(" ".join(map(str, row))))
+    return re.sub(r"(?<!\d)(1[89]|20)\d\d(?!\d)", "", plain(" ".join(map(str, row))))
 
 
 def as_note(row: Row, origin: str) -> str:
@@ -82,7 +83,7 @@ def heading_rows(grid: Grid, first: int, date: int, columns: int) -> range:
         while top - 1 in named:
             top -= 1
         under = range(top + 1, first)
-        ends = (i for i in under if not is_words(above[i]) or is_comment(grid.rows[i]))
+        ends = (i for i in under if not is_words(above[i]) and not is_comment(grid.rows[i]))
         return range(top, next(ends, first))
 
     for top in reversed(range(first)):
@@ -90,8 +91,27 @@ def heading_rows(grid: Grid, first: int, date: int, columns: int) -> range:
         is_units = _NOT_A_LABEL.fullmatch(over_dates) or over_dates[0] in "(["
         if not (is_units and top and fits(above[top - 1], columns) and is_words(above[top])):
             is_a_note = re.search(r"\d\d|:$", over_dates) or not fits(above[top], max(columns, 2))
-            return range(0) if is_a_note else range(top, first)
+            is_a_remark = is_comment(grid.rows[top]) and columns < 3 and not _names_any(above[top])
+            return range(0) if is_a_note or is_a_remark else range(top, first)
     return range(0)
+
+
+def _names_any(row: Row) -> bool:
+    """Whether a row has a word that heads a column of dates or of values."""
+    kinds = (words.DATE, words.FLOW, words.OTHER_QUANTITY, words.VALUE)
+    return any(kind.search(plain(cell)) for kind in kinds for cell in row)
+
+
+def labels_columns(row: Row, heading: Row, origin: str) -> bool:
+    """Whether a row next to the heading has a cell for each column, and is not one remark."""
+    if origin == SPACES:
+        return len(row) == len(heading)
+    return not is_comment(row) or (len(row) >= width(heading) and any(map(_is_a_label, row[1:])))
+
+
+def _is_a_label(cell: Any) -> bool:
+    text = as_name(cell)
+    return bool(flow_units_in(text) or has_a_measure(f"({text})") or names_a_statistic(text))
 
 
 def headings_and_labels(rows: Sequence[Row], least: int) -> tuple[list[str], list[str]]:
@@ -107,7 +127,9 @@ def headings_and_labels(rows: Sequence[Row], least: int) -> tuple[list[str], lis
 
 def group_names(row: Row, date: int, columns: int) -> list[str]:
     """Each column's name in a row above the headings: `,Flow,,Level` over `,Mean,Max,Mean`."""
-    cells = [as_name(cell_at(row, at)) for at in range(columns)]
+    cells = _uncommented([cell_at(row, at) for at in range(columns)])
+    if heads(words.UNIT, cells[date]) and width(row) == columns:
+        return ["", *(f"({cell})" * bool(cell) for cell in cells[1:])]
     if cells[date] or len(set(cells) - {""}) < 2 or not is_words(row):
         return [""] * columns
     for at in range(1, columns):
