@@ -74,9 +74,8 @@ def _most_specific(review: Review, table: str, matches: pd.DataFrame) -> pd.Data
     winners = matches.sort_values("bits", kind="stable").drop_duplicates(key, keep="last")
     pairs = matches.merge(winners, on=key, suffixes=("", "_won"))
     values = [column for column in review.tables[table] if column not in key]
-    differ = (pairs[values].to_numpy() != pairs[[f"{c}_won" for c in values]].to_numpy()).any(
-        axis=1
-    )
+    own, won = pairs[values], pairs[[f"{c}_won" for c in values]].set_axis(values, axis=1)
+    differ = ((own != won) & (own.notna() | won.notna())).any(axis=1)
     rivals = pairs[differ & ((pairs.bits & ~pairs.bits_won) != 0)]
     for line, row in once(rivals.set_index("line")).iterrows():
         names = ", ".join(filter(None, row[key]))

@@ -46,6 +46,15 @@ class Case(Contents):
         """
         return self._changed({table: what_if.scaled(self, table, column, factor, where)})
 
+    def with_cut(self, cut: float | str, pollutant: str | None = None) -> "Case":
+        """A new case in which each allowance (of that pollutant) is (1 − cut) × today's load."""
+        allowances = what_if.allowances_with_cut(self, cut, pollutant)
+        return dataclasses.replace(self, allowances=allowances, source=None, notes=())
+
+    def average_year(self) -> "Case":
+        """A new case with one scenario, in which each loading factor and limit is its mean."""
+        return self._changed(what_if.average_year(self))
+
     def _changed(self, changes: Mapping[str, Any], outdated: Iterable[str] = ()) -> "Case":
         """The case with `changes`. What was said of its files still holds, unless `outdated`."""
         new = Case.from_draft(frames_draft(*what_if.replaced(self, changes)))

@@ -46,15 +46,14 @@ def _unfolded(names: pd.DataFrame, layout: Layout, reader: "_Reader") -> pd.Data
     headings = [dict(names) for names in layout.across]
     for kind in headings[0]:
         frame[kind] = pd.array([heading[kind] for heading in headings] * len(names), dtype=str)
-    # Under a pollutant, an empty cell says that there is no such row. -1 marks it, as no value can.
-    value = layout.table.columns[-1]
-    gappy = list(headings[0]) == ["pollutant"]
-    column = replace(value, blank=-1.0) if gappy else value
+    # Under a pollutant, an empty cell says that there is no such row. No value can be -inf.
+    value, gappy = layout.value, list(headings[0]) == ["pollutant"]
+    column = replace(value, blank=-math.inf) if gappy else value
     values = [reader.read(column, found) for found in layout.across.values()]
     for stored in value.stored:
         frame[stored] = np.column_stack([ends[stored] for ends in values]).ravel()
     order = [stored for column in layout.table.columns for stored in column.stored]
-    return frame.loc[~(gappy & (frame[value.stored[0]] == -1)), order]
+    return frame.loc[~(gappy & (frame[value.stored[0]] == -math.inf)), order]
 
 
 class _Reader:
@@ -67,9 +66,14 @@ class _Reader:
 
     def read(self, column: Column, found: list[Cells]) -> dict[str, Any]:
         """The stored columns for one column of the schema."""
+        if not found and column.kind != "name":
+            blank = math.nan if column.blank is None else column.blank
+            return {stored: np.full(len(self.lines), blank) for stored in column.stored}
         found = found or [Cells(column.name, [""] * len(self.lines))]
         if column.kind == "name":
             return {column.name: pd.Series(self.names(column, found[0]), dtype=str)}
+        if column.kind == "flag":
+            return {column.name: self._flags(found[0])}
         pairs = column.kind == "interval" and len(found) == 1
         read = [self._numbers(column, cells, pairs) for cells in found]
         (low, _, no_low), (_, high, no_high) = read[0], read[-1]
@@ -77,6 +81,8 @@ class _Reader:
             unfilled = blank if column.blank is None else blank & (no_low != no_high)
             for at in np.flatnonzero(unfilled):
                 hint = "Give a number." if len(found) == 1 else "Give both ends; they may be equal."
+                if column.name == "target":
+                    hint += " A source with no area has a target of 1."
                 self.refuse(int(at), cells, "is empty.", hint)
             for at in np.flatnonzero((least < 0) & (not column.signed)):
                 cause = f"{least[at]:.12g} is negative."
@@ -91,7 +97,7 @@ class _Reader:
             self.refuse(int(at), found[0], cause, "The low end comes first.")
         if column.blank is not None and (blank := no_low & no_high).any():
             low[blank] = high[blank] = column.blank
-            if self.table.name == "activities":
+            if self.table.name == "activities" and column.blank == 0:
                 cause = f"is empty in {blank.sum()} of {len(blank)} rows, which are read as 0."
                 line = self.lines[blank.argmax()]
                 self.findings.warn(self.grid.file, cause, line, column.name)
@@ -121,16 +127,28 @@ class _Reader:
             names.append(name)
         return names
 
+    def _flags(self, cells: Cells) -> np.ndarray:
+        """1 for yes, and 0 for no or a blank."""
+        flags = np.zeros(len(cells.values))
+        for at, cell in enumerate(cells.values):
+            word = fold(cell)
+            if word in (*CELLS["yes"], "1", "1.0", "1,0"):
+                flags[at] = 1
+            elif isinstance(cell, Unreadable):
+                self.refuse(at, cells, cell.cause, cell.hint)
+            elif word not in (*CELLS["no"], "0", "0.0", "0,0") and not is_blank(cell):
+                self.refuse(at, cells, f"{as_name(cell)!r} is not yes or no.", "Blank is no.")
+        return flags
+
     def _numbers(self, column: Column, cells: Cells, pairs: bool) -> tuple[Any, Any, Any]:
         """The low ends, the high ends, and which cells are blank."""
         blank = np.zeros(len(cells.values), dtype=bool)
         in_percent = column.percent == 100 and re.search(r"[(\[（]\s*[%％]|.[%％]$", cells.heading)
         if "," not in self.marks and not in_percent and (plain := _plain(cells.values)) is not None:
             return plain, plain.copy(), blank
-        nothing = ("",) if column.blank is None else ("", "-", "–", "—", "/", "n/a", "N/A")
         ends = np.full((2, len(blank)), np.nan)
         for at, cell in enumerate(cells.values):
-            if isinstance(cell, str) and as_name(cell) in nothing:
+            if is_blank(cell) and (column.blank is not None or not as_name(cell)):
                 blank[at] = True
             elif column.unlimited and _says_no_limit(cell):
                 ends[:, at] = math.inf if column.blank == math.inf else NO_LIMIT
@@ -147,6 +165,11 @@ class _Reader:
                 if in_percent and not re.search("[%％]", str(cell)):
                     ends[:, at] /= 100
         return ends[0], ends[1], blank
+
+
+def is_blank(cell: Any) -> bool:
+    """Whether a cell is empty, or holds only a dash or "n/a"."""
+    return isinstance(cell, str) and as_name(cell) in ("", "-", "–", "—", "/", "n/a", "N/A")
 
 
 def _says_no_limit(cell: Any) -> bool:

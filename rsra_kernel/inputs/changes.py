@@ -8,9 +8,12 @@ from typing import Any
 import pandas as pd
 
 from rsra_kernel.choices import one_of
+from rsra_kernel.errors import CaseError, Problem
 from rsra_kernel.inputs.cell_grid import as_name
 from rsra_kernel.inputs.contents import Contents
-from rsra_kernel.inputs.schema import ENDS, SCHEMA, SETTINGS
+from rsra_kernel.inputs.numerals import NumberError, read_number
+from rsra_kernel.inputs.schema import AVERAGE_YEAR, ENDS, NO_LIMIT, SCHEMA, SETTINGS
+from rsra_kernel.inputs.scopes import FACTOR_SCOPE, SCOPE, mean_factors, sources_without_today
 
 TABLES = tuple(SCHEMA)
 
@@ -36,6 +39,8 @@ def scaled(
 ) -> pd.DataFrame:
     """The table that `Case.scaled` asks for."""
     frame = getattr(case, one_of("table", table, TABLES)).copy()
+    if frame.empty:
+        raise ValueError(f"The case has no {table}, so nothing would change.")
     numeric = list(frame.select_dtypes("number"))
     intervals = [name.removesuffix("_low") for name in numeric if name.endswith("_low")]
     one_of("column", column, [*intervals, *numeric])
@@ -60,3 +65,53 @@ def _names(case: Contents, frame: pd.DataFrame, key: str) -> pd.Series:
         sectors = case.activities.groupby("activity").sector.first()
         frame = frame.assign(sector=frame.activity.map(sectors))
     return frame[one_of("column", key, list(frame.select_dtypes(exclude="number")))]
+
+
+def allowances_with_cut(case: Contents, cut: float | str, pollutant: str | None) -> pd.DataFrame:
+    """The table that `Case.with_cut` asks for."""
+    try:
+        share = read_number(cut, set(), 100)
+    except NumberError as error:
+        raise ValueError(f"cut: {error.cause}") from None
+    if share > 1:
+        raise ValueError(f"cut: {cut!r} is more than the whole load. Write 25% as 0.25.")
+    rows = case.allowances
+    if rows.empty:
+        raise ValueError("The case has no allowances for a cut to set.")
+    chosen = pd.Series(True, rows.index)
+    if pollutant is not None:
+        chosen = rows.pollutant == one_of("pollutant", pollutant, rows.pollutant.unique().tolist())
+    load = rows.assign(at=rows.get("at", "")).join(case.today_loads.set_index(SCOPE), on=SCOPE).load
+    if load[chosen].isna().any():
+        cause = (
+            f"a cut needs today's load, and so the amount today of {sources_without_today(case)}."
+        )
+        hint = "Where a target is a range, give that amount in a column today."
+        raise CaseError(Problem("activities", cause, hint=hint))
+    limit = (1 - share) * load
+    return rows.assign(**{f"limit_{e}": rows[f"limit_{e}"].mask(chosen, limit) for e in ENDS})
+
+
+def average_year(case: Contents) -> dict[str, pd.DataFrame]:
+    """The tables that `Case.average_year` replaces."""
+    rows, ends = case.allowances, ["limit_low", "limit_high"]
+    scope = [column for column in SCOPE if column in rows]
+    chance = rows.scenario.map(case.scenarios.set_index("scenario").probability)
+    groups = [rows[column] for column in scope]
+    # Measured from the least, so that a limit that never changes stays exactly as it is.
+    least = rows[ends].groupby(groups, sort=False).transform("min")
+    above = (rows[ends] - least).mul(chance, axis=0).groupby(groups, sort=False).transform("sum")
+    means = (least + above).mask(above > NO_LIMIT / 1e10, NO_LIMIT)
+    limits = rows.assign(
+        scenario=AVERAGE_YEAR, limit_low=means.min(axis=1), limit_high=means.limit_high
+    )
+    factors = mean_factors(case).query("factor_low != 1 or factor_high != 1")
+    factors = factors.assign(
+        factor_low=factors[["factor_low", "factor_high"]].min(axis=1).clip(lower=0),
+        factor_high=factors.factor_high.clip(lower=0),
+    )
+    return {
+        "scenarios": pd.DataFrame({"scenario": [AVERAGE_YEAR], "probability": [1.0]}),
+        "allowances": limits.drop_duplicates(scope),
+        "loading": factors[[*FACTOR_SCOPE, "factor_low", "factor_high"]],
+    }

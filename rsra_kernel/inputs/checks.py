@@ -1,13 +1,12 @@
 """What must hold between the rows of a table, and between tables."""
 
 import math
-from collections.abc import Mapping
 
 import pandas as pd
 
 from rsra_kernel.inputs import planning_checks, schema
 from rsra_kernel.inputs.blanks import write_out
-from rsra_kernel.inputs.findings import MOST_PER_COLUMN, Findings
+from rsra_kernel.inputs.findings import MOST_PER_COLUMN
 from rsra_kernel.inputs.review import Review, among, once
 from rsra_kernel.inputs.schema import SCHEMA, SOIL_POLLUTANTS
 from rsra_kernel.inputs.scopes import SCOPE, covered, describe
@@ -19,15 +18,12 @@ ONLY_ZONE = "basin"
 _OF_TARGETS = ("discharge", "soil", "practices")
 
 
-def check(
-    tables: Mapping[str, pd.DataFrame], files: Mapping[str, str], findings: Findings
-) -> dict[str, pd.DataFrame]:
-    """The tables with their blanks written out, and with rounded probabilities rescaled.
+def check(review: Review) -> None:
+    """Check the tables, write their blanks out, and rescale rounded probabilities.
 
     A check is skipped if a table that it needs could not be read.
     """
-    review = Review(tables, files, findings)
-    for name in (name for name, rows in tables.items() if len(rows)):
+    for name in [name for name, rows in review.full.items() if len(rows)]:
         _duplicates(review, name)
     steps = (
         (_probabilities, "scenarios"),
@@ -41,15 +37,14 @@ def check(
         (_penalties, "activities discharge soil penalties"),
         (_demand, "demand activities"),
         (_size, "scenarios discharge soil"),
-        (planning_checks.practices, "practices"),
+        (planning_checks.practices, "practices activities"),
         (planning_checks.river, "river activities allowances"),
     )
     for step, needed in steps:
         if review.has(*needed.split()):
             step(review)
-    if not findings.problems:
+    if not review.findings.problems:
         _idle_limits(review)
-    return review.tables
 
 
 def _duplicates(review: Review, table: str) -> None:
@@ -182,6 +177,8 @@ def _sources(review: Review) -> None:
 
 
 def _penalties(review: Review) -> None:
+    if review.cost_study:
+        return
     key, rates = ["activity", "pollutant"], review.sources()
     sectors = review.targets().drop_duplicates("activity")[["sector", "activity"]]
     write_out(review, "penalties", sectors.merge(rates[key].drop_duplicates()))

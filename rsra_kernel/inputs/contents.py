@@ -8,6 +8,7 @@ from typing import Any
 import pandas as pd
 
 from rsra_kernel.errors import Problem
+from rsra_kernel.inputs import scopes
 from rsra_kernel.inputs.schema import SCHEMA, SETTINGS
 from rsra_kernel.interval import Interval
 
@@ -43,6 +44,41 @@ class Contents:
     measure: str | None = None
     cautions: tuple[Problem, ...] = ()
     """The warnings that were given as it was read."""
+    notes: tuple[str, ...] = ()
+    """What was filled in, taken as meant or left unread as it was read, in sentences."""
+
+    @property
+    def cost_study(self) -> bool:
+        """Whether the case has no penalties, so that no excess load can be paid for."""
+        return self.penalties.empty
+
+    @property
+    def today(self) -> pd.Series:
+        """The amount of each row of `activities` today. NaN where it is not known."""
+        rows = self.activities
+        fixed = rows.target_low.where(rows.target_low == rows.target_high)
+        return (rows["today"].fillna(fixed) if "today" in rows else fixed).rename("today")
+
+    @property
+    def knows_today(self) -> bool:
+        """Whether every activity's amount today is known."""
+        return bool(self.today.notna().all())
+
+    @property
+    def today_loads(self) -> pd.DataFrame:
+        """Today's load under each allowance: `pollutant`, `sector`, `zone`, `at` and `load`.
+
+        It is the mean over the scenarios, with no practices, and with every rate, loading factor
+        and `passing` at the middle of its interval. NaN where an amount today is not known.
+        """
+        return scopes.today_loads(self)
+
+    outlines = None
+
+    @property
+    def zone_labels(self) -> dict[str, str]:
+        """The name for people of each zone that has one in the outlines."""
+        return {}
 
     @property
     def tables(self) -> dict[str, pd.DataFrame]:
@@ -56,6 +92,14 @@ class Contents:
     @property
     def format(self) -> int:
         """The oldest file format that can hold this case."""
+        later = (
+            c.name in getattr(self, n)
+            for n, t in SCHEMA.items()
+            for c in t.columns
+            if c.format == 3
+        )
+        if self.cost_study or any(later):
+            return 3
         tables = [table.format for name, table in SCHEMA.items() if len(getattr(self, name))]
         columns = "at" in self.allowances or "zone" in self.demand
         return 2 if columns or self.reliability or self.measure else max(tables, default=1)

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
@@ -10,6 +11,7 @@ import pandas as pd
 from rsra_kernel.inputs import settings as settings_
 from rsra_kernel.inputs.cell_grid import Grid, fold, from_frame
 from rsra_kernel.inputs.findings import Findings
+from rsra_kernel.inputs.numerals import holds_number
 from rsra_kernel.inputs.schema import SCHEMA
 from rsra_kernel.words import suggest
 
@@ -27,6 +29,20 @@ class Draft:
     findings: Findings = field(default_factory=Findings)
     tentative: set[str] = field(default_factory=set)
     """The tables that may be something else of the same name, such as a gauge's river.csv."""
+    unread: list[str] = field(default_factory=list)
+    """The files and sheets that are none of the tables."""
+
+    @property
+    def cost_study(self) -> bool:
+        """Whether there is no table of penalties, or only its headings."""
+        if "penalties" not in self.grids:
+            return True
+        grid = self.grids["penalties"]
+        return (
+            grid is not None
+            and len(grid.rows) < 2
+            and not any(map(holds_number, chain(*grid.rows)))
+        )
 
 
 def frames_draft(tables: Mapping[str, pd.DataFrame | None], settings: Mapping[str, Any]) -> Draft:

@@ -31,6 +31,8 @@ class Findings:
     def __init__(self) -> None:
         self.problems: list[Problem] = []
         self.cautions: list[Problem] = []
+        self.notes: list[str] = []
+        """What was taken as meant, in sentences."""
         self._about: tuple[str, ...] | None = None
         self._counts: Counter[tuple[str, str | None]] = Counter()
 

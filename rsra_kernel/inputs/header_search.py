@@ -10,7 +10,7 @@ from rsra_kernel.inputs.cell_grid import HEADER_SEARCH, Grid, as_name, fold
 from rsra_kernel.inputs.headings import Claim, Header, beside, readings, spellings
 from rsra_kernel.inputs.numerals import holds_number
 from rsra_kernel.inputs.schema import ENDS, Column, Table
-from rsra_kernel.inputs.vocabulary import END_WORDS
+from rsra_kernel.inputs.vocabulary import END_WORDS, FALLBACKS
 from rsra_kernel.spreadsheets import unguard
 
 Names = Mapping[str, Sequence[str]]
@@ -81,15 +81,24 @@ class Match:
         self.doubts: list[tuple[str, str, str]] = []
         """Like the header's faults, but only warnings."""
         self.across: dict[Across, Claim] = {}
-        value = self.claims[table.columns[-1].name]
-        if table.across and not value.found and not self._claim_across(value.name):
-            value.others = [""]  # With only one thing to measure, "low" and "high" are enough.
-            self.header.claim([value])
+        self.value = table.columns[-1]
+        """The column whose values stand under the headings of `across`."""
+        self.ignored: dict[str, Claim] = {}
+        """The columns of a later format than the case's, where they were found."""
+        if table.across and not self.claims[self.value.name].found:
+            any(self._claim_across(column) for column in (self.value, table.shorthand) if column)
+        self._claim_fallbacks()
 
     @property
     def places(self) -> set[int]:
         """The columns of the grid that were found to be the table's."""
         return {i for claim in (*self.claims.values(), *self.across.values()) for i in claim.places}
+
+    @property
+    def has_values(self) -> bool:
+        """Whether the table's last column was found, or the shorthand for it."""
+        columns = filter(None, (self.table.columns[-1], self.table.shorthand))
+        return any(self.claims[c.name].found for c in columns if c.name in self.claims)
 
     def _texts(self, row: int, width: int) -> list[str]:
         texts = [as_name(cell) for cell in self.grid.rows[row]]
@@ -110,27 +119,43 @@ class Match:
                 self.header.free.add(place)
                 claim.found.clear()
 
-    def _claim_across(self, value: str) -> bool:
+    def _claim_fallbacks(self) -> None:
+        missing = [claim for claim in self.claims.values() if not claim.found]
+        for claim in missing:
+            # With only one thing to measure, "low" and "high" are enough.
+            bare = [""] if self.table.across and claim.name == self.value.name else []
+            claim.others = [*FALLBACKS.get(claim.name, ()), *bare]
+        self.header.claim([claim for claim in missing if claim.others])
+
+    def _claim_across(self, value: Column) -> bool:
         """Look for a column for each scenario and pollutant, or else for each of just one kind."""
         absent = [kind for kind in self.table.across if not self.claims[kind].found]
         for kinds in (*combinations(absent, 2), *combinations(absent, 1)):
             claims = {}
             for names in product(*(self.known.get(kind, ()) for kind in kinds)):
                 texts = dict.fromkeys(["_".join(names), "_".join(reversed(names))])
-                others = [other for text in texts for other in (fold(text), *beside(text, value))]
-                claim = Claim("_".join(names), others, interval=True, exact=True)
+                others = [other for text in texts for other in beside(text, value.name)]
+                if value is self.table.shorthand:  # A bare "TN" is a rate, and never a load.
+                    claim = Claim(others[0], others, value.kind == "interval")
+                else:
+                    claim = Claim("_".join(names), [*map(fold, texts), *others], True, exact=True)
                 claims[tuple(zip(kinds, names, strict=True))] = claim
             self.header.claim(list(claims.values()))
             if any(claim.found for claim in claims.values()):
                 # Every scenario is needed, but a table need not mention every pollutant.
                 self.across = {k: c for k, c in claims.items() if c.found or kinds == ("scenario",)}
-                for name in (*kinds, value):
+                self.value = value
+                for name in (*kinds, value.name):
                     del self.claims[name]
                 return True
         return False
 
     def find_faults(self) -> None:
         """Record in the header each column that is missing or misspelt."""
+        later = [Claim(c.name, spellings(c), c.kind == "interval") for c in self.table.ignored]
+        faults = list(self.header.faults)
+        self.header.claim(later)
+        self.header.faults, self.ignored = faults, {c.name: c for c in later if c.found}
         for claim in self.across.values():
             if not claim.found:
                 self.header.missing(claim.name, "Give a column for each scenario.")
@@ -149,10 +174,14 @@ class Match:
             add = f"Add {name}_low and {name}_high, or {name}."
         if column.of and column.of[1] == "use":
             return f"The resources table names {name!r}. {add}"
-        if column.blank is None:
+        if column is self.table.columns[-1] and (shorthand := self.table.shorthand):
+            if self.value is shorthand or self.claims[shorthand.name].found:
+                return None
+            add += f" Or give {shorthand.name} in its place."
+        if column.blank is None and not column.implied:
             return add
-        matters = name != "unit" and not column.sparse and not column.of
-        return "Rename it." if matters and self.header.misspelling(name, cutoff=0.75) else None
+        is_a_label = name == "unit" or column.of or (column.sparse and column.format < 3)
+        return "Rename it." if not is_a_label and self.header.misspelling(name) else None
 
     def _check_ends_are_not(self, kind: str) -> None:
         """In a basin with zones upper and lower, a column "upper" may be an end or a zone."""

@@ -34,7 +34,7 @@ def readings(heading: str) -> tuple[tuple[str, str], ...]:
     "Rate max (kg)" may be the whole of "Rate max", or the high end of "Rate".
     """
     text = BRACKETS.sub(lambda m: f" {m[1]} " if fold(m[1]) in END_WORDS else " ", heading[:200])
-    text = re.sub("[±*:]", " ", text).strip()
+    text = re.sub("[±*:?]", " ", text).strip()
     found = []
     for name in dict.fromkeys([text, without_unit(text)]):
         found.append((name, ""))
@@ -44,14 +44,19 @@ def readings(heading: str) -> tuple[tuple[str, str], ...]:
     return tuple(found)
 
 
-def stem(heading: str, word: str, whole: bool = False) -> str:
-    """The name in a heading, without its unit, its end or any `word`: "TN rate low" is "TN".
+def stem(heading: str, *words: str, whole: bool = False) -> str:
+    """The name in a heading, without its unit, its end or any of `words`: "TN rate low" is "TN".
 
     A `whole` column has no end, so "NH4+" keeps its sign.
     """
     name = [name for name, end in readings(heading) if not (whole and end)][-1]
-    words = "|".join(w.replace("_", _GAP) for w in vocabulary.words_for(word))
-    return re.sub(rf"^({words}){_GAP}+|{_GAP}*(?<![a-z])({words})$", "", name, flags=re.IGNORECASE)
+    word = "|".join(w.replace("_", _GAP) for own in words for w in vocabulary.words_for(own))
+    return re.sub(rf"^({word}){_GAP}+|{_GAP}*(?<![a-z])({word})$", "", name, flags=re.IGNORECASE)
+
+
+def is_a_removal(heading: str) -> bool:
+    """Whether a heading has a word for removal beside a name, as "TN efficiency" does."""
+    return stem(heading, "removal") != readings(heading)[-1][0]
 
 
 @lru_cache(maxsize=256)
@@ -116,7 +121,7 @@ class Header:
         self._loose: list[dict[tuple[str, str], list[int]]] = [{} for _ in rows]
         for i in sorted(self.free):
             name = self.names[i]
-            bare = fold(re.sub("[±*:]", " ", BRACKETS.sub(" ", name[:200])))
+            bare = fold(re.sub("[±*:?]", " ", BRACKETS.sub(" ", name[:200])))
             for index, key in zip(self._strict, (name, fold(name), bare), strict=True):
                 index.setdefault(key, []).append(i)
             for depth, loose in enumerate(self._loose[: len(parts[i])]):
@@ -179,10 +184,10 @@ class Header:
             other = "high" if "low" in claim.found else "low"
             self.missing(f"{name}_{other}", "An interval needs both ends.")
 
-    def misspelling(self, name: str, cutoff: float = 0.6) -> str | None:
+    def misspelling(self, name: str) -> str | None:
         """The free heading that is most like `name`, if any is."""
         free = {fold(readings(self.names[i])[0][0]): self.names[i] for i in sorted(self.free)[:200]}
-        close = difflib.get_close_matches(fold(name), free, n=1, cutoff=cutoff)
+        close = difflib.get_close_matches(fold(name), free, n=1, cutoff=0.75)
         return free[close[0]] if close else None
 
     def missing(self, name: str, hint: str) -> None:

@@ -12,7 +12,7 @@ from rsra_kernel.inputs.findings import Findings
 from rsra_kernel.inputs.header_search import Across, Match, Names, find_header
 from rsra_kernel.inputs.measures import is_unit
 from rsra_kernel.inputs.numerals import holds_number, marks_shown
-from rsra_kernel.inputs.schema import Table
+from rsra_kernel.inputs.schema import FORMAT, Column, Table
 from rsra_kernel.inputs.vocabulary import NOTES, words_for
 from rsra_kernel.words import listing
 
@@ -40,11 +40,19 @@ class Layout:
     """The columns that are none of the table's."""
     top: int
     """How many of the grid's rows stand above the header."""
+    value: Column
+    """The column that the values of `across` belong to."""
+    ignored: list[str]
+    """The headings of the columns that belong to a later format than the case states."""
 
     @property
     def numeric(self) -> list[Cells]:
         """Every column that holds the table's numbers."""
-        plain = [self.columns.get(c.name, []) for c in self.table.columns if c.kind != "name"]
+        plain = [
+            self.columns.get(column.name, [])
+            for column in self.table.columns
+            if column.kind in ("number", "interval")
+        ]
         return [cells for found in (*plain, *self.across.values()) for cells in found]
 
     @cached_property
@@ -74,6 +82,11 @@ def locate(table: Table, grid: Grid, findings: Findings, known: Names) -> Layout
         cause = "has no header row." if grid.rows else "is empty."
         findings.refuse(grid.file, cause, hint=f"It needs the columns {names}.")
         return None
+    ignored = {i: match.header.names[i] for claim in match.ignored.values() for i in claim.places}
+    for claim in match.ignored.values():
+        cause = "is not read in a case of the format that this one states."
+        hint = f"To read it as {claim.name}, set format = {FORMAT} in the case's settings."
+        findings.warn(grid.file, cause, None, ignored[claim.places[0]], hint)
     for column, cause, hint in match.header.faults:
         findings.refuse(grid.file, cause, grid.lines[match.rows[0]] or None, column, hint)
     if match.header.faults:
@@ -89,7 +102,7 @@ def locate(table: Table, grid: Grid, findings: Findings, known: Names) -> Layout
     # With the headings as their first row, the columns are as many as the widest row has.
     filled = zip_longest(headings, *body.values(), fillvalue="")
     columns = [Cells(cells[0], cells[1:], place) for place, cells in enumerate(filled)]
-    taken = match.places
+    taken = {*match.places, *ignored}
     return Layout(
         table,
         grid,
@@ -98,6 +111,8 @@ def locate(table: Table, grid: Grid, findings: Findings, known: Names) -> Layout
         {names: [columns[i] for i in claim.places] for names, claim in match.across.items()},
         [cells for cells in columns if cells.place not in taken],
         match.rows[0],
+        match.value,
+        list(ignored.values()),
     )
 
 

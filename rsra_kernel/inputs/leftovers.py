@@ -9,7 +9,7 @@ from typing import Any
 from rsra_kernel.inputs.cell_grid import HEADER_SEARCH, Grid, as_name, fold
 from rsra_kernel.inputs.findings import Findings
 from rsra_kernel.inputs.header_search import Names, likeness
-from rsra_kernel.inputs.headings import readings, spellings, stem
+from rsra_kernel.inputs.headings import is_a_removal, readings, spellings
 from rsra_kernel.inputs.layout import Cells, Layout
 from rsra_kernel.inputs.measures import is_unit
 from rsra_kernel.inputs.numerals import holds_number
@@ -37,7 +37,7 @@ def account_for(layout: Layout, known: Names, findings: Findings) -> None:
     unused: dict[str, list[str]] = {}
     for cells in layout.spare:
         filled = _filled(cells.values)
-        if layout.table.name == "practices" and _is_a_removal(cells) and known["pollutant"]:
+        if layout.table.name == "practices" and is_a_removal(cells.heading) and known["pollutant"]:
             hint = f"A removal's heading is like TN_removal, for {listing(known['pollutant'])}."
             findings.refuse(file, "names no known pollutant.", None, cells.heading, hint)
         elif kind := _kind_of_names(layout, cells, filled, known):
@@ -73,10 +73,6 @@ def _filled(values: Sequence[Any]) -> list[Any]:
 
 def _label(cells: Cells) -> str:
     return cells.heading or f"{cells.place + 1} (no heading)"
-
-
-def _is_a_removal(cells: Cells) -> bool:
-    return stem(cells.heading, "removal") != readings(cells.heading)[-1][0]
 
 
 def _is_data(heading: str, filled: Sequence[Any]) -> bool:

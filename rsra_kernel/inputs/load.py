@@ -2,6 +2,7 @@
 
 import difflib
 from collections.abc import Callable, Iterable, Mapping
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
@@ -15,8 +16,10 @@ from rsra_kernel.inputs.case import Case
 from rsra_kernel.inputs.cell_grid import HEADER_SEARCH, Grid, fold
 from rsra_kernel.inputs.draft import Draft, frames_draft
 from rsra_kernel.inputs.header_search import likeness
+from rsra_kernel.inputs.headings import readings
 from rsra_kernel.inputs.leftovers import account_for_grid
-from rsra_kernel.inputs.schema import SCHEMA
+from rsra_kernel.inputs.numerals import holds_number
+from rsra_kernel.inputs.schema import FORMAT, SCHEMA
 from rsra_kernel.inputs.single_table import read_grid
 from rsra_kernel.inputs.text import Guesses
 from rsra_kernel.inputs.workbook import WORKBOOKS, Workbook
@@ -130,9 +133,7 @@ def _open_folder(folder: Path, without: tuple[str, ...]) -> Draft:
     names = table_files(folder)
     if not set(names.values()) & set(SCHEMA):
         books = [file for file in names if file.lower().endswith(WORKBOOKS)]
-        hint = (
-            f"A case folder holds {listing(f'{n}.csv' for n in SCHEMA if not SCHEMA[n].optional)}."
-        )
+        hint = "A case folder holds at least activities.csv, discharge.csv and allowances.csv."
         if books:
             hint = f"To read a workbook, give its own path: {folder / books[0]}"
         raise CaseError(Problem(str(folder), "holds none of a case's tables.", hint=hint))
@@ -147,7 +148,12 @@ def _open_folder(folder: Path, without: tuple[str, ...]) -> Draft:
     with draft.findings.about():
         for file in _files(folder, UNREAD_FILES):
             hint = "If it holds a table, save that as CSV or .xlsx."
-            draft.findings.warn(file.name, "is not read.", hint=hint)
+            name = _with_other_names(names | {file.name: fold(file.stem)})[file.name]
+            if name in SCHEMA and SCHEMA[name].implied and name not in draft.grids:
+                draft.findings.refuse(file.name, "cannot be read.", hint=hint)
+            else:
+                draft.findings.warn(file.name, "is not read.", hint=hint)
+                draft.unread.append(file.name)
         for doubt in guesses.doubts():
             draft.findings.warn(doubt.file, doubt.cause, hint=doubt.hint)
     return draft
@@ -168,14 +174,17 @@ def _gather(
         if name not in SCHEMA:
             with draft.findings.about():
                 _other(draft, place, names, read)
+            draft.unread.append(place if draft.label.endswith(".csv") else f"sheet {place}")
             continue
         if (first := next(other for other in names if names[other] == name)) != place:
             draft.findings.refuse(
                 first, f"the {name} table is also in {place!r}.", hint="Keep one."
             )
             continue
-        table, stated = SCHEMA[name], draft.settings.get("format", 1)
-        if table.format > stated or (table.optional and name not in fold(place)):
+        table = SCHEMA[name]
+        if table.format > _least_format(draft, names) or (
+            table.optional and name not in fold(place)
+        ):
             draft.tentative.add(name)
         try:
             draft.grids[name] = read(place, name)
@@ -186,6 +195,11 @@ def _gather(
             else:
                 draft.grids[name] = None
                 draft.findings.problems += error.problems
+
+
+def _least_format(draft: Draft, names: Mapping[str, str]) -> int:
+    """The format that the case states, or else the oldest that it could have been written for."""
+    return draft.settings.get("format", 1 if "penalties" in names.values() else FORMAT)
 
 
 def _other(
@@ -202,12 +216,19 @@ def _other(
         if not place.lower().endswith(".txt"):
             draft.findings.warn(place, f"is not read, nor can it be: {error.problems[0].cause}")
         return
-    fits = any(likeness(table, row) >= 2 for row in grid.rows[:HEADER_SEARCH])
-    ours = table.format <= draft.settings.get("format", 1)
-    if alike and fits and ours and not name.startswith(f"{table.name}_"):
-        hint = f"If it is the {table.name} table, name it {table.name!r}."
-        draft.findings.refuse(grid.file, "its name looks misspelt.", hint=hint)
-        draft.grids[table.name] = None
+    top = grid.rows[:HEADER_SEARCH]
+    # Since these tables may be left out, nothing else would tell that one has gone astray.
+    headings = {fold(text) for row in top for cell in row[:50] for text, _ in readings(str(cell))}
+    astray = [t for t in absent if SCHEMA[t].implied and SCHEMA[t].columns[-1].name in headings]
+    fits = table.implied or any(likeness(table, row) >= 2 for row in top)
+    ours = table.format <= _least_format(draft, names)
+    misspelt = alike and fits and ours and (table.implied or not name.startswith(f"{table.name}_"))
+    if misspelt or (astray and any(map(holds_number, chain(*top)))):
+        meant = table.name if misspelt else astray[0]
+        cause = "its name looks misspelt." if misspelt else f"looks like the {meant} table."
+        hint = f"If it is the {meant} table, name it {meant!r}. If not, move it elsewhere."
+        draft.findings.refuse(grid.file, cause, hint=hint)
+        draft.grids.setdefault(meant, None)
     elif name == "case" and draft.source and draft.source.is_dir():
         draft.findings.warn(grid.file, "is not read.", hint="Here, settings go in case.toml.")
     else:

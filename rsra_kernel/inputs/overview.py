@@ -2,11 +2,9 @@
 
 from collections.abc import Iterator
 
-import pandas as pd
-
 from rsra_kernel.inputs.contents import Contents
 from rsra_kernel.inputs.plausibility import HUGE
-from rsra_kernel.inputs.scopes import SCOPE, covered, describe, limits_of, sources_of
+from rsra_kernel.inputs.scopes import SCOPE, covered, describe, limits_of, middle, sources_of
 from rsra_kernel.words import listing, number, quantity
 
 MOST_ALLOWANCES = 3
@@ -15,7 +13,7 @@ MOST_ALLOWANCES = 3
 
 def overview(case: Contents) -> list[str]:
     """The counts, the units, and each pollutant's load against its widest allowances."""
-    return [*_counts(case), _units(case), *_loads(case)]
+    return [*_counts(case), _units(case), *case.notes, *_loads(case)]
 
 
 def _counts(case: Contents) -> Iterator[str]:
@@ -49,9 +47,9 @@ def _units(case: Contents) -> str:
 
 def _loads(case: Contents) -> Iterator[str]:
     sources, limits = sources_of(case), limits_of(case)
-    sources["load"] = _middle(sources, "rate") * _middle(sources, "target")
+    sources["load"] = middle(sources, "rate") * middle(sources, "target")
     scopes = covered(sources, case.river, limits.index.get_level_values("at"))
-    scopes["load"] *= _middle(scopes, "delivery")
+    scopes["load"] *= middle(scopes, "delivery")
     limits = limits.join(scopes.groupby(SCOPE).load.sum()).fillna(0).reset_index()
     limits["narrowness"] = (limits.sector != "") + 2 * (limits.zone != "")
     aside = ", before practices and loading factors" * bool(len(case.practices) + len(case.loading))
@@ -65,10 +63,6 @@ def _loads(case: Contents) -> Iterator[str]:
             yield f"    {quantity(row.load, unit)} against {span}: {describe(*row[SCOPE])}"
         if len(widest) > MOST_ALLOWANCES:
             yield f"    and {len(widest) - MOST_ALLOWANCES:,} more like these"
-
-
-def _middle(rows: pd.DataFrame, name: str) -> pd.Series:
-    return (rows[f"{name}_low"] + rows[f"{name}_high"]) / 2
 
 
 def _span(low: float, high: float, unit: str) -> str:

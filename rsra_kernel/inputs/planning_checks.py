@@ -3,7 +3,7 @@
 import graphlib
 
 from rsra_kernel.inputs import schema
-from rsra_kernel.inputs.review import Review, once
+from rsra_kernel.inputs.review import Review, among, once
 from rsra_kernel.words import listing
 
 JOIN = " + "
@@ -15,6 +15,8 @@ def practices(review: Review) -> None:
     if review.tables["practices"].empty:
         return
     _groups(review)
+    _shares(review)
+    _whole(review)
     _package_names(review)
     _package_counts(review)
 
@@ -30,6 +32,45 @@ def _groups(review: Review) -> None:
             here, there = (f"group {g!r}" if g else "no group" for g in (row.group, row[other]))
             cause = f"{row.practice!r} is in {here} here but in {there} above."
             report("practices", line, "group", cause, hint)
+
+
+def _shares(review: Review) -> None:
+    """What is already decided must be possible."""
+    rows = review.tables["practices"]
+    # A whole practice that any of the target must take is taken by all of it.
+    rows = rows.assign(least=rows.min_share.mask((rows.whole == 1) & (rows.min_share > 0), 1.0))
+    for line, row in once(rows[(rows.least > rows.max_share) & (rows.least <= 1)]).iterrows():
+        cause = f"{row.min_share:.12g} is above max_share, {row.max_share:.12g}."
+        hint = "Are the columns swapped?"
+        if row.min_share <= row.max_share:
+            cause = f"makes all of the target take this whole practice, but max_share is {row.max_share:.12g}."
+            hint = "Clear max_share, min_share or whole."
+        review.refuse("practices", line, "min_share", cause, hint)
+    grouped = rows[(rows.group != "") & (rows.least > 0) & (rows.least <= 1)]
+    key = ["activity", "zone", "group"]
+    over = grouped[grouped.groupby(key).least.transform("sum") > 1 + 1e-9]
+    reported = set()
+    for (activity, zone, group), rivals in over.groupby(key, sort=False):
+        if (lines := tuple(rivals.index)) not in reported:
+            reported.add(lines)
+            cause = (
+                f"{listing(map(repr, rivals.practice))} must between them take "
+                f"{rivals.least.sum():.12g} times the target of {activity!r} in zone {zone!r}."
+            )
+            hint = f"A unit takes at most one practice of the group {group!r}."
+            review.refuse("practices", lines[-1], "min_share", cause, hint)
+
+
+def _whole(review: Review) -> None:
+    rows = review.tables["practices"].query("whole == 1")
+    ranged = review.tables["activities"].query("target_low < target_high")
+    for line, row in once(rows[among(rows, ranged, ["activity", "zone"])]).iterrows():
+        cause = f"the target of {row.activity!r} in zone {row.zone!r} is a range."
+        hint = "A whole practice needs a target that is one number."
+        review.refuse("practices", line, "whole", cause, hint)
+    for line in once(rows[(rows.max_share > 0) & (rows.max_share < 1)]).index:
+        cause = "is below 1, so this whole practice can never be taken."
+        review.warn("practices", line, "max_share", cause, "Clear max_share or whole.")
 
 
 def _package_names(review: Review) -> None:

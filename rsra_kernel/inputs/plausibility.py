@@ -92,7 +92,9 @@ def _penalties(case: Contents, sources: pd.DataFrame) -> Iterator[Problem]:
         .agg(cost=("cost", "sum"), low=("benefit_low", "first"), high=("benefit_high", "first"))
     )
     rivals = _competing(case)
-    promised = case.reliability is not None  # Then loads are held down with no penalty at all.
+    promised = (
+        case.cost_study or case.reliability is not None
+    )  # Then loads are held down with no penalty at all.
     for activity, zones in units.groupby("activity", sort=False):
         # Where activities compete, a penalty below the benefit can still decide between them.
         too_low = (zones.cost < zones.low * (NEGLIGIBLE if activity in rivals else 1)).all()

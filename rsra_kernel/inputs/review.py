@@ -18,10 +18,20 @@ class Review:
     """
 
     def __init__(
-        self, tables: Mapping[str, pd.DataFrame], files: Mapping[str, str], findings: Findings
+        self,
+        tables: Mapping[str, pd.DataFrame],
+        files: Mapping[str, str],
+        findings: Findings,
+        cost_study: bool,
     ) -> None:
+        self.cost_study = cost_study
         self.files, self.findings, self.full = files, findings, dict(tables)
         self.tables = {name: t.dropna(subset=list(SCHEMA[name].key)) for name, t in tables.items()}
+
+    def rewrite(self, table: str, rows: pd.DataFrame) -> None:
+        """Put `rows` in place of a table as it was typed."""
+        self.full[table] = rows
+        self.tables[table] = rows.dropna(subset=list(SCHEMA[table].key))
 
     def has(self, *tables: str) -> bool:
         return all(table in self.tables for table in tables)

@@ -55,7 +55,7 @@ def _tables(case: Case) -> dict[str, pd.DataFrame]:
     return {
         name: table.replace(math.inf, math.nan)
         for name, table in case.tables.items()
-        if len(table) or not SCHEMA[name].optional
+        if len(table) or not (SCHEMA[name].optional or SCHEMA[name].implied)
     }
 
 

@@ -7,7 +7,7 @@ from typing import Any
 
 import pandas as pd
 
-FORMAT = 2
+FORMAT = 3
 """The newest format that is read. A case is saved in the oldest one that can hold it."""
 SETTINGS = (
     "title",
@@ -24,6 +24,8 @@ NO_LIMIT = 1e30
 """What a case holds where an allowance or a supply says "no limit"."""
 SOIL_POLLUTANTS = ("TN", "TP", "soil")
 ENDS = ("low", "high")
+AVERAGE_YEAR = "average year"
+"""The one scenario of a case that names none."""
 
 MAX_FILE_BYTES = 100_000_000
 MAX_UNZIPPED_BYTES = 500_000_000
@@ -39,7 +41,7 @@ MAX_PACKAGES = 5_000_000
 
 @dataclass(frozen=True)
 class Column:
-    """A column of names, of single numbers, or of intervals."""
+    """A column of names, of single numbers, of intervals, or of yes and no (a "flag")."""
 
     name: str
     kind: str
@@ -59,6 +61,10 @@ class Column:
     """Such as "money/activity": the units of those things, or else a unit of its own."""
     of: tuple[str, str] | None = None
     """For a column that is named after a resource or a pollutant: ("water", "use")."""
+    format: int = 1
+    """The first format that has this column."""
+    implied: bool = False
+    """Whether the whole column may be left out, though a single cell may not."""
 
     @property
     def stored(self) -> list[str]:
@@ -78,6 +84,12 @@ class Table:
     """The first format that has this table."""
     across: tuple[str, ...] = ()
     """The columns whose names may instead be headings, each over values of the last column."""
+    implied: bool = False
+    """Whether to leave the table out has a meaning of its own, as for a cost study's penalties."""
+    shorthand: Column | None = None
+    """The column that a row may fill in place of the last one: `load` for `rate`."""
+    ignored: tuple[Column, ...] = ()
+    """The columns that are left unread because the case states an earlier format."""
 
     def empty(self) -> pd.DataFrame:
         """The table with no rows."""
@@ -89,6 +101,22 @@ class Table:
                 if not column.sparse
             }
         )
+
+    def in_format(self, format: int) -> "Table":
+        """The table as a case of this format has it."""
+        later = tuple(column for column in self.columns if column.format > format)
+        return replace(self.without(*later), ignored=later)
+
+    def without(self, *columns: Column) -> "Table":
+        """The table without these columns."""
+        kept = tuple(column for column in self.columns if column not in columns)
+        shorthand = None if self.shorthand in columns else self.shorthand
+        return replace(self, columns=kept, shorthand=shorthand)
+
+    def with_blank(self, name: str, blank: float) -> "Table":
+        """The table in which an empty cell of one column stands for `blank`."""
+        columns = (replace(c, blank=blank) if c.name == name else c for c in self.columns)
+        return replace(self, columns=tuple(columns))
 
     def with_resources(self, resources: Iterable[str]) -> "Table":
         """The table with one more column for each resource."""
@@ -110,6 +138,7 @@ def _interval(name: str, unit: str, note: str, **more: Any) -> Column:
 
 
 _SHARE: dict[str, Any] = {"percent": 100, "most": 1}
+_NEW: dict[str, Any] = {"sparse": True, "format": 3}
 _USE = _interval(
     "use",
     "resource/activity",
@@ -136,10 +165,16 @@ _POLLUTANT = _name("pollutant", "A pollutant that has a rate in the discharge or
 
 _SCENARIOS = (
     _name("scenario", "Your name for one way the year may turn out, such as dry or 1998."),
-    Column("probability", "number", "Its chance, as 0.2 or 20%. They sum to 1.", percent=100),
+    Column(
+        "probability",
+        "number",
+        "Its chance, as 0.2 or 20%. They sum to 1.",
+        percent=100,
+        implied=True,
+    ),
 )
 _ACTIVITIES = (
-    _name("sector", "The group that the activity belongs to, such as agriculture."),
+    _name("sector", "The group that the activity belongs to, such as agriculture.", ""),
     _name("activity", "Your name for a crop, herd, industry or other use."),
     _name(
         "zone", "Your name for the part of the basin. Give a row for each zone of an activity.", ""
@@ -148,15 +183,36 @@ _ACTIVITIES = (
     _interval(
         "target", "activity", "The range in which the plan may set the activity, in its unit."
     ),
+    Column(
+        "today",
+        "number",
+        "The amount today. Blank: the target, if that is one number.",
+        math.nan,
+        unit="activity",
+        **_NEW,
+    ),
     _interval(
         "benefit", "money/activity", "Net benefit, in money per unit.", signed=True, percent=100
     ),
+)
+_LOAD = _interval(
+    "load", "pollutant", "In place of rate: the source's whole load today.", blank=math.nan, **_NEW
+)
+_CUT = Column(
+    "cut",
+    "number",
+    "In place of limit: the share by which today's load must fall.",
+    math.nan,
+    signed=True,
+    **_SHARE,
+    **_NEW,
 )
 _DISCHARGE = (
     _OF_SECTOR,
     _ANY_ACTIVITY,
     _ZONE,
     _name("pollutant", "Your name for the pollutant, such as TN."),
+    _LOAD,
     _interval("rate", "pollutant/activity", "Load per unit, such as kg per km2.", percent=100),
 )
 _PENALTIES = (
@@ -171,6 +227,7 @@ _ALLOWANCES = (
     _AREA,
     _name("at", "In place of zone: an outlet, with all upstream of it.", "", sparse=True),
     _ANY_SCENARIO,
+    _CUT,
     _interval("limit", "pollutant", "The load allowed without penalty.", unlimited=True),
 )
 _RESOURCES = (
@@ -204,13 +261,27 @@ _PRACTICES = (
     Column(
         "max_share", "number", "The most of the target that can take it. Blank: 1.", 1.0, **_SHARE
     ),
+    Column(
+        "min_share",
+        "number",
+        "The least of the target that takes it: what is already decided. Blank: 0.",
+        0.0,
+        **_SHARE,
+        **_NEW,
+    ),
+    Column("whole", "flag", "yes: all of the target takes it, or none. Blank: no.", 0.0, **_NEW),
 )
 _LOADING = (
     _name("pollutant", "The pollutant that it applies to. Blank: all.", blank=""),
     _SECTOR,
     _AREA,
     _ANY_SCENARIO,
-    _interval("factor", "", "What the rates are multiplied by in this scenario.", percent=100),
+    _interval(
+        "factor",
+        "",
+        "Multiplies the rates. Where several rows match a source, all of them do.",
+        percent=100,
+    ),
 )
 _RIVER = (
     _name("zone", "A zone, or a junction or reservoir with no activities."),
@@ -229,15 +300,24 @@ def _table(
 SCHEMA = {
     table.name: table
     for table in (
-        _table("scenarios", "scenario", _SCENARIOS),
+        _table("scenarios", "scenario", _SCENARIOS, implied=True),
         _table("activities", "activity zone", _ACTIVITIES),
-        _table("discharge", "sector activity zone pollutant", _DISCHARGE, across="pollutant"),
-        _table("penalties", "sector activity pollutant", _PENALTIES, across="pollutant"),
+        _table(
+            "discharge",
+            "sector activity zone pollutant",
+            _DISCHARGE,
+            across="pollutant",
+            shorthand=_LOAD,
+        ),
+        _table(
+            "penalties", "sector activity pollutant", _PENALTIES, across="pollutant", implied=True
+        ),
         _table(
             "allowances",
             "pollutant sector zone at scenario",
             _ALLOWANCES,
             across="scenario pollutant",
+            shorthand=_CUT,
         ),
         _table("resources", "resource zone", _RESOURCES, optional=True),
         _table("demand", "zone activity", _DEMAND, optional=True),

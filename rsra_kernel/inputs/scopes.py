@@ -1,13 +1,24 @@
 """Which sources an allowance covers: by sector, by zone, or all upstream of an outlet."""
 
-from collections.abc import Iterable
+from __future__ import annotations
 
+from collections.abc import Iterable, Iterator
+from typing import TYPE_CHECKING
+
+import numpy as np
 import pandas as pd
 
-from rsra_kernel.inputs.contents import Contents
+from rsra_kernel.core.river import delivery_factors
+from rsra_kernel.words import listing
+
+if TYPE_CHECKING:
+    from rsra_kernel.inputs.contents import Contents
 
 SCOPE = ["pollutant", "sector", "zone", "at"]
 """What tells one allowance from another."""
+FACTOR_SCOPE = SCOPE[:3]
+"""What a row of the loading table chooses its sources by."""
+_DELIVERIES = ("delivery_low", "delivery_high", "delivery_middle")
 
 
 def describe(pollutant: str, sector: str, zone: str, at: str = "") -> str:
@@ -17,10 +28,20 @@ def describe(pollutant: str, sector: str, zone: str, at: str = "") -> str:
 
 
 def sources_of(case: Contents) -> pd.DataFrame:
-    """Each rate, with its sector, target, benefit and penalty."""
+    """Each rate, with its sector, target, amount today, benefit and penalty."""
     columns = [f"{name}_{end}" for name in ("target", "benefit") for end in ("low", "high")]
     targets = case.activities[["activity", "zone", "sector", *columns]]
-    return case.rates.merge(targets).merge(case.penalties)
+    sources = case.rates[["activity", "zone", "pollutant", "rate_low", "rate_high"]].merge(
+        targets.assign(today=case.today)
+    )
+    if case.cost_study:
+        return sources.assign(penalty_low=0.0, penalty_high=0.0)
+    return sources.merge(case.penalties[["activity", "pollutant", "penalty_low", "penalty_high"]])
+
+
+def middle(rows: pd.DataFrame, name: str) -> pd.Series:
+    """The middle of each interval in a column."""
+    return (rows[f"{name}_low"] + rows[f"{name}_high"]) / 2
 
 
 def limits_of(case: Contents) -> pd.DataFrame:
@@ -34,29 +55,73 @@ def limits_of(case: Contents) -> pd.DataFrame:
 def deliveries(river: pd.DataFrame, pollutant: str, outlets: Iterable[str]) -> pd.DataFrame:
     """The share of each zone's load that reaches each of `outlets` below it, or at it.
 
-    Its columns are zone, at, delivery_low and delivery_high. The river must have no loop.
+    Its columns are zone, at, delivery_low, delivery_high and delivery_middle, which takes each
+    `passing` at the middle of its interval. The river must have no loop.
     """
-    # Sorted, a row that names the pollutant comes after the blank one, and so overrides it.
-    reaches = river[river.pollutant.isin(["", pollutant])].sort_values("pollutant")
-    above: dict[str, list] = {}
-    for reach in reaches.drop_duplicates("zone", keep="last").itertuples():
-        above.setdefault(reach.downstream, []).append(reach)
-    rows = []
-    for outlet in outlets:
-        waiting = [(outlet, 1.0, 1.0)]
-        while waiting:
-            zone, low, high = waiting.pop()
-            rows.append((zone, outlet, low, high))
-            for reach in above.get(zone, ()):
-                waiting.append((reach.zone, low * reach.passing_low, high * reach.passing_high))
-    return pd.DataFrame(rows, columns=["zone", "at", "delivery_low", "delivery_high"])
+    passing = np.column_stack([river.passing_low, river.passing_high, middle(river, "passing")])
+    rows = [
+        (zone, outlet, *np.broadcast_to(shares, 3))
+        for outlet, zones in delivery_factors(river, pollutant, passing, outlets).items()
+        for zone, shares in zones.items()
+    ]
+    return pd.DataFrame(rows, columns=["zone", "at", *_DELIVERIES])
 
 
 def covered(sources: pd.DataFrame, river: pd.DataFrame, outlets: Iterable[str]) -> pd.DataFrame:
     """Each source under each scope (sector, zone, at) that holds it, with its delivery there."""
-    local = sources.assign(at="", delivery_low=1.0, delivery_high=1.0)
+    local = sources.assign(at="", **dict.fromkeys(_DELIVERIES, 1.0))
     places = [local, local.assign(zone="")]
     if named := sorted(set(outlets) - {""}):
         for pollutant, rows in sources.groupby("pollutant"):
             places.append(rows.merge(deliveries(river, pollutant, named)).assign(zone=""))
     return pd.concat([*places, *(place.assign(sector="") for place in places)])
+
+
+def matching_factors(sources: pd.DataFrame, loading: pd.DataFrame) -> Iterator[pd.DataFrame]:
+    """The rows of `loading` that match each source, whose position is in the column `source`.
+
+    There is a table for each pattern of blanks, so none has a source twice in one scenario.
+    """
+    numbered = sources[FACTOR_SCOPE].assign(source=range(len(sources)))
+    for _, alike in loading.groupby([loading[column] == "" for column in FACTOR_SCOPE]):
+        if named := [column for column in FACTOR_SCOPE if alike[column].iloc[0]]:
+            yield alike.merge(numbered[[*named, "source"]], on=named)
+        else:
+            yield alike.merge(numbered[["source"]], how="cross")
+
+
+def mean_factors(case: Contents) -> pd.DataFrame:
+    """For each pollutant, sector and zone with a source: its loading factor's mean over the years.
+
+    The columns factor_low, factor_high and factor_middle take each factor at that point.
+    """
+    scopes = sources_of(case)[FACTOR_SCOPE].drop_duplicates(ignore_index=True)
+    columns, scenarios = ["factor_low", "factor_high", "factor_middle"], case.scenarios
+    factors = np.ones((len(scopes), len(scenarios), len(columns)))
+    loading = case.loading.assign(
+        factor_middle=middle(case.loading, "factor"),
+        year=pd.Index(scenarios.scenario).get_indexer(pd.Index(case.loading.scenario)),
+    )
+    for rows in matching_factors(scopes, loading):
+        factors[rows.source, rows.year] *= rows[columns].to_numpy()
+    # As a difference from 1, so that a source with no factor keeps exactly 1.
+    scopes[columns] = 1 + np.einsum("shc,h->sc", factors - 1, scenarios.probability.to_numpy())
+    return scopes
+
+
+def today_loads(case: Contents) -> pd.DataFrame:
+    """Today's load under each allowance, with every interval at its middle; NaN if not known."""
+    allowances = limits_of(case).index
+    sources = sources_of(case).merge(mean_factors(case))
+    rate = middle(sources, "rate") * sources.factor_middle
+    sources = sources[FACTOR_SCOPE].assign(load=(rate * sources.today).mask(rate == 0, 0.0))
+    under = covered(sources, case.river, allowances.get_level_values("at"))
+    under = under.assign(load=under.load * under.delivery_middle, unknown=under.load.isna())
+    totals = under.groupby(SCOPE)[["load", "unknown"]].sum().reindex(allowances, fill_value=0)
+    return totals.load.mask(totals.unknown > 0).astype(float).reset_index()
+
+
+def sources_without_today(case: Contents) -> str:
+    """The activities that discharge something and whose amount today is not known, as a phrase."""
+    unknown = sources_of(case).query("today.isna() and rate_high > 0")
+    return listing(map(repr, unknown.activity.unique()))

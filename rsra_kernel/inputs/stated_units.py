@@ -72,7 +72,7 @@ def _in_headings(layout: Layout, rows: pd.DataFrame) -> Iterator[_Statement]:
             for unit in (u for u in unit_in(cells.heading) if (u, pollutant) not in seen):
                 seen.add((unit, pollutant))
                 some = rows[rows.pollutant == pollutant] if pollutant else rows
-                yield _Statement(unit, layout.table.columns[-1], some, cells.heading)
+                yield _Statement(unit, layout.value, some, cells.heading)
 
 
 def _in_cells(layout: Layout, rows: pd.DataFrame) -> Iterator[_Statement]:
@@ -102,7 +102,8 @@ def _in_titles(layout: Layout, rows: pd.DataFrame) -> Iterator[_Statement]:
 
 def _only_measure(layout: Layout) -> Column:
     """The column that a unit for the whole table speaks of, if that is clear."""
-    measured = [column for column in layout.table.columns if column.unit]
+    given = [column for column in layout.table.columns if layout.columns.get(column.name)]
+    measured = [c for c in (*given, *[layout.value] * bool(layout.across)) if c.unit]
     return measured[0] if len({column.unit for column in measured}) == 1 else _ANY_COLUMN
 
 

@@ -17,7 +17,7 @@ from rsra_kernel.inputs.vocabulary import CELLS
 
 MOST_ROUNDING = 0.02
 """The greatest share of a total that rounding its parts may explain."""
-AMOUNTS = ("probability", "target", "limit", "supply", "min", "max")
+AMOUNTS = ("probability", "target", "today", "load", "limit", "supply", "min", "max")
 """The columns that have a sum. The others are per unit, so a Total under them may be a mean."""
 
 
@@ -95,7 +95,7 @@ def _is_a_name(layout: Layout, rows: pd.DataFrame, line: int, adds_up: bool) -> 
     """In the tables that give things their names, "Total" may be one of them."""
     if layout.table.name == "scenarios":
         return rows.probability.sum(skipna=False) < 1 + MOST_ROUNDING and not adds_up
-    whole = rows.loc[[line]].notna().all(axis=None)
+    whole = rows.loc[[line]].drop(columns="today", errors="ignore").notna().all(axis=None)
     return layout.table.name in ("activities", "plan") and bool(whole) and not adds_up
 
 

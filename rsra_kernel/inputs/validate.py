@@ -6,7 +6,7 @@ from typing import Any
 import pandas as pd
 
 from rsra_kernel.errors import CaseError, Problem
-from rsra_kernel.inputs import schema
+from rsra_kernel.inputs import schema, shorthand
 from rsra_kernel.inputs.cell_grid import HEADER_SEARCH, fold
 from rsra_kernel.inputs.cells import read_table
 from rsra_kernel.inputs.checks import check
@@ -15,6 +15,7 @@ from rsra_kernel.inputs.header_search import Names
 from rsra_kernel.inputs.layout import Layout
 from rsra_kernel.inputs.leftovers import account_for
 from rsra_kernel.inputs.numerals import decimal_marks
+from rsra_kernel.inputs.review import Review
 from rsra_kernel.inputs.schema import SCHEMA, SETTINGS, Table
 from rsra_kernel.inputs.stated_units import compare_units
 from rsra_kernel.inputs.survey import Survey
@@ -39,12 +40,21 @@ def validate(draft: Draft) -> dict[str, Any]:
                 findings.refuse(files[name], "has no rows.", hint="Give at least one.")
         elif name not in survey.absent:
             continue
-        elif table.optional or (name == "discharge" and "soil" in draft.grids):
-            tables[name] = table.empty().assign(**{c.name: "" for c in table.columns if c.sparse})
+        elif name == "scenarios":
+            names = survey.known.get("scenario") or [schema.AVERAGE_YEAR]
+            tables[name] = pd.DataFrame({"scenario": names, "probability": 1 / len(names)})
+        elif table.optional or table.implied or (name == "discharge" and "soil" in draft.grids):
+            tables[name] = table.empty()
         else:
             hint = f"Its columns are {', '.join(c.name for c in table.columns if not c.sparse)}."
             findings.refuse(files[name], "this table is missing.", hint=hint)
-    tables = check(tables, files, findings)
+    tables = {name: _with_every_column(SCHEMA[name], rows) for name, rows in tables.items()}
+    review = Review(tables, files, findings, draft.cost_study)
+    shorthand.fill_in(review, survey, draft)
+    check(review)
+    if not findings.problems:
+        shorthand.convert(review, draft.settings.get("units", {}))
+    tables = review.tables
     if not findings.problems:
         in_order = {name: survey.layouts[name] for name in SCHEMA if name in survey.layouts}
         compare_units(in_order, tables, draft.settings, findings)
@@ -54,7 +64,13 @@ def validate(draft: Draft) -> dict[str, Any]:
     if draft.source and not settings.get("title"):
         settings["title"] = draft.source.name if draft.source.is_dir() else draft.source.stem
     frames = {name: _stored(SCHEMA[name], tables[name]) for name in SCHEMA}
-    return {**frames, **settings, "source": draft.source, "cautions": tuple(findings.cautions)}
+    return {
+        **frames,
+        **settings,
+        "source": draft.source,
+        "cautions": tuple(findings.cautions),
+        "notes": tuple(findings.notes),
+    }
 
 
 def _check_scenario_count(draft: Draft) -> None:
@@ -86,7 +102,18 @@ def _with_blanks_for_all(rows: pd.DataFrame, table: Table, known: Names) -> pd.D
     return rows
 
 
+def _with_every_column(table: Table, rows: pd.DataFrame) -> pd.DataFrame:
+    """A table with a blank column for each that its format, or its file, does not have."""
+    blanks = {name: c.blank for c in table.columns for name in c.stored if name not in rows}
+    return rows.assign(**blanks)
+
+
 def _stored(table: Table, rows: pd.DataFrame) -> pd.DataFrame:
     """A checked table as a case holds it."""
-    unused = [c.name for c in table.columns if c.sparse and (rows[c.name] == "").all()]
-    return rows.drop(columns=unused).reset_index(drop=True)
+    for column in (column for column in table.columns if column.sparse):
+        values = rows[column.stored]
+        if column is table.shorthand or (values.isna() | (values == column.blank)).all(axis=None):
+            rows = rows.drop(columns=column.stored)
+        elif column.kind == "flag":
+            rows = rows.astype({column.name: bool})
+    return rows.reset_index(drop=True)

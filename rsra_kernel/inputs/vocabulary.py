@@ -16,7 +16,7 @@ TABLES = _lists(
     activities="activity 活动",
     discharge="discharges rates 排放 排污系数",
     penalties="penalty 惩罚 罚款",
-    allowances="allowance caps 允许排放量 环境容量",
+    allowances="allowance caps tmdl tmdls limits 允许排放量 环境容量",
     resources="资源",
     demand="需求",
     soil="土壤",
@@ -46,11 +46,22 @@ HEADINGS = _lists(
     group="组",
     cost="成本",
     max_share="最大比例",
+    min_share="min_adoption minimum_adoption minimum_share 最小比例",
+    whole="build_whole built_whole all_or_nothing",
+    load="total_load annual_load baseline_load current_load 负荷",
+    cut="reduction required_cut required_reduction 削减率",
     removal="reduction efficiency 去除率",
     factor="系数",
     downstream="drains_to 下游",
     passing="delivery 通过率",
 )
+FALLBACKS = _lists(
+    target="area acres hectares 面积",
+    limit="tmdl load_limit",
+    at="outlet location",
+    max_share="max_adoption maximum_adoption adoption_limit maximum_share",
+)
+"""Headings that often mean something else, and so count only where no other names the column."""
 ENDS = _lists(
     low="low min minimum lower lower_bound lo from ⁻ 下限 下界 最小 最小值",
     high="high max maximum upper upper_bound hi to + ⁺ 上限 上界 最大 最大值",
@@ -60,6 +71,8 @@ CELLS = _lists(
     total="total totals sum subtotal sub_total grand_total 合计 总计 小计",
     all="all any * basin whole_basin basin_wide 全部 所有 全流域",
     unlimited="inf infinity ∞ none no_limit unlimited 不限 无限制",
+    yes="yes y true 是",
+    no="no n false 否",
 )
 NOTES = re.compile(
     r"(note|source|comment|remark|reference|description)s?(?![a-z])|备注|注|来源|说明"

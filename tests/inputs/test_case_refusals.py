@@ -65,7 +65,7 @@ def test_all_faults_come_at_once(tmp_path):
     write_folder(
         tmp_path,
         toml="epsilom = 0.1",
-        scenarios=None,
+        allowances=None,
         **edited("penalties", "pigs,TN,400\n", ""),
         **edited("activities", "5,15", "15,5"),
         soil=f"{SOIL}rice,south,1,1,1,1,1,1\n",
@@ -73,7 +73,7 @@ def test_all_faults_come_at_once(tmp_path):
     text = "\n".join(map(str, problems_of(tmp_path)))
     for words in (
         "case.toml: unknown setting 'epsilom'. Did you mean 'epsilon'?",
-        "scenarios.csv: this table is missing",
+        "allowances.csv: this table is missing",
         "activities.csv, row 3, column target_low",
         "row 4, column pollutant: 'pigs' discharges 'TN' but has no penalty",
         "soil.csv also yields the TN rate",
@@ -85,7 +85,7 @@ def test_all_faults_come_at_once(tmp_path):
 @pytest.mark.parametrize(
     ("toml", "words"),
     [
-        ("format = 3\nnovelty = 1", "newer"),
+        ("format = 4\nnovelty = 1", "newer"),
         ("eta = 5", "without epsilon"),
         ("eta = 5\nepsilon = 5", "between 0 and 1"),
         ('method = "joined"', "Did you mean 'joint'"),

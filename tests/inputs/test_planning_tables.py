@@ -186,7 +186,7 @@ def test_format_1_leaves_the_additions_unread_and_says_how_to_turn_them_on(tmp_p
     ],
 )
 def test_with_no_format_a_file_that_does_not_fit_is_left_alone(tmp_path, stranger):
-    with pytest.warns(rk.CaseWarning, match="headings are not those of .* set format = 2"):
+    with pytest.warns(rk.CaseWarning, match="is not read, as .* set format = 2"):
         assert rk.load_case(write_folder(tmp_path, **stranger)).format == 1
 
 
