@@ -5,6 +5,7 @@ Start with `rsra_kernel.core`, which is the whole method in a few pages of Pyomo
 
 from typing import TYPE_CHECKING
 
+from rsra_kernel import _aliases
 from rsra_kernel._lazy import lazy_names
 
 if TYPE_CHECKING:
@@ -17,8 +18,8 @@ if TYPE_CHECKING:
     from rsra_kernel.inputs.load import load_case, make_case
     from rsra_kernel.inputs.save import save_case
     from rsra_kernel.interval import Interval
-    from rsra_kernel.model.build import build_model
     from rsra_kernel.model.general import IntervalProgram
+    from rsra_kernel.model.pyomo_model import build_model
     from rsra_kernel.report.export import export_result
     from rsra_kernel.report.page import write_report
     from rsra_kernel.results.evaluate import assess, evaluate
@@ -60,3 +61,4 @@ __all__ = [
 ]
 
 __getattr__, __dir__ = lazy_names(__name__, __file__)
+_aliases.install()

@@ -10,7 +10,6 @@ from scipy import sparse
 
 from rsra_kernel.errors import CaseError, Problem
 from rsra_kernel.model import general_checks as checks
-from rsra_kernel.model.lazy import pyo
 from rsra_kernel.model.program import OPTIMISTIC, Program
 from rsra_kernel.model.submodel import Submodel, varying
 
@@ -108,35 +107,6 @@ class IntervalProgram(Program):
         """Refuse any entry of `arguments` that could have either sign."""
         if problems := checks.straddling(self.arrays, self.names, arguments, why):
             raise CaseError(problems)
-
-
-def add_general_rows(m: Any, b: Any, d: Submodel, names: dict[str, list[str]]) -> None:
-    x, scenario = list(m.x.values()), {h: n for n, h in enumerate(m.H)}
-    b.y = pyo.Var(m.S, m.H, within=pyo.NonNegativeReals)
-    y = [[b.y[s, h] for s in m.S] for h in m.H]
-    b.gross = pyo.Expression(expr=_dot(d.c, x))
-
-    @b.Expression(m.H)
-    def penalty(b: Any, h: str) -> Any:
-        return _dot(d.e[scenario[h]], y[scenario[h]])
-
-    A, T, W = d.A.toarray(), [M.toarray() for M in d.T], [M.toarray() for M in d.W]
-    limit, row = ({name: n for n, name in enumerate(names[axis])} for axis in ("limit", "row"))
-
-    @b.Constraint(names["limit"])
-    def first_stage(b: Any, name: str) -> Any:  # (19), (29)
-        return _dot(A[limit[name]], x) <= float(d.b[limit[name]])
-
-    @b.Constraint(names["row"], m.H)
-    def second_stage(b: Any, name: str, h: str) -> Any:  # (20), (30)
-        t, n = row[name], scenario[h]
-        return _dot(T[n % len(T)][t], x) + _dot(W[n % len(W)][t], y[n]) >= float(d.w[n, t])
-
-
-def _dot(coefficients: np.ndarray, variables: list[Any]) -> Any:
-    """A Pyomo expression, even where every coefficient is zero."""
-    used = np.flatnonzero(coefficients).tolist() or [0]
-    return sum(float(coefficients[n]) * variables[n] for n in used)
 
 
 def _matrices(array: np.ndarray) -> list[sparse.csr_array]:

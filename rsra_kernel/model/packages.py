@@ -1,14 +1,12 @@
-"""The packages of practices that each target may take."""
-
-from itertools import product
+"""The packages of best management practices that each target may take, as arrays."""
 
 import numpy as np
 from scipy import sparse
 
+from rsra_kernel.core.planning_coefficients import JOINER as JOINER  # TRANSITIONAL
+from rsra_kernel.core.planning_coefficients import packages
 from rsra_kernel.inputs.case import Case
 from rsra_kernel.model.lookups import keys, positions
-
-JOINER = " + "
 
 
 class Packages:
@@ -22,18 +20,18 @@ class Packages:
         places = keys(case.activities, ["activity", "zone"])
         self.applies_to = positions(keys(practices, ["activity", "zone"]), places)
         """By row of the practices table: its target."""
-        names = practices.practice.tolist()
-        groups: list[dict[object, list[int]]] = [{} for _ in places]
-        for row, (target, group) in enumerate(zip(self.applies_to, practices.group, strict=True)):
-            groups[target].setdefault(group or row, []).append(row)
+        offered: list[dict[str, int]] = [{} for _ in places]
+        for row, (target, name) in enumerate(zip(self.applies_to, practices.practice, strict=True)):
+            offered[target][name] = row
 
-        targets, chosen = [], []
-        for target, own in enumerate(groups):
-            for picks in product(*([None, *rows] for rows in own.values())):
-                targets.append(target)
-                chosen.append(sorted((r for r in picks if r is not None), key=names.__getitem__))
+        groups, targets, chosen = practices.group.tolist(), [], []
+        self.names: list[str] = []
+        for target, row_of in enumerate(offered):
+            own = packages({name: groups[row] for name, row in row_of.items()})
+            targets += [target] * len(own)
+            self.names += own
+            chosen += [[row_of[name] for name in members] for members in own.values()]
         self.target = np.array(targets, dtype=int)
-        self.names = [JOINER.join(names[row] for row in rows) for rows in chosen]
         self.count = np.array([len(rows) for rows in chosen], dtype=int)
         rows = np.array([row for rows in chosen for row in rows], dtype=int)
         self.uses = sparse.csr_array(

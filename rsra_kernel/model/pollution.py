@@ -7,15 +7,16 @@ source that comes from one package of practices; with no practices, parts and so
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
+from types import SimpleNamespace
 from typing import Any
 
 import numpy as np
 from scipy import sparse
 
+from rsra_kernel.core.river import delivery_factors
 from rsra_kernel.inputs.case import Case
 from rsra_kernel.model.lookups import ByYear, incidence, keys, matches, positions
 from rsra_kernel.model.packages import Packages
-from rsra_kernel.model.river import River
 
 SCOPE = ["pollutant", "sector", "zone"]
 
@@ -27,7 +28,7 @@ class Pollution:
     Each array has a row for each year, or a single row that all share.
     """
 
-    layout: "Layout"
+    layout: "SourceIndex"
     rate: np.ndarray
     """By part: the load of a unit, before the year's factor."""
     factor: np.ndarray
@@ -69,7 +70,7 @@ class Pollution:
         return sparse.csr_array((self.rate[0], (layout.source, layout.package)), shape)
 
 
-class Layout:
+class SourceIndex:
     """Which sources there are, and which allowances, factors and practices apply to each."""
 
     def __init__(self, case: Case) -> None:
@@ -91,7 +92,11 @@ class Layout:
 
         self._allowances = ByYear(case.allowances, [*SCOPE, "at"], case.scenarios)
         scopes = self._allowances.scopes
-        self.river = River(case.river, [(k, at) for k, _, _, at in scopes if at])
+        self._outlets = {
+            pollutant: dict.fromkeys(at for k, _, _, at in scopes if at and k == pollutant)
+            for pollutant in dict.fromkeys(k for k, _, _, at in scopes if at)
+        }
+        self.river = SimpleNamespace(upstream=self._outlets)  # TRANSITIONAL
         scope, member, self._route = self._entries(scopes)
         self._used, allowance = np.unique(scope, return_inverse=True)
         self.scopes = [scopes[n] for n in self._used]
@@ -102,17 +107,35 @@ class Layout:
         self.loading = ByYear(case.loading, SCOPE, case.scenarios)
 
     def _entries(self, scopes: list[Any]) -> np.ndarray:
-        """Three rows: each allowance, each source under it, and that one's route or else −1."""
+        """Three rows: each allowance, each source under it, and that source's route or else −1."""
+        upstream: dict[tuple[str, str], list[tuple[str, int]]] = {}
+        for route, (k, at, zone) in enumerate(self._routes(np.ones(len(self.case.river)))):
+            upstream.setdefault((k, at), []).append((zone, route))
         reaches = [
             (n, route, (k, sector, place))
             for n, (k, sector, zone, at) in enumerate(scopes)
-            for place, route in (self.river.upstream[k, at] if at else [(zone, -1)])
+            for place, route in (upstream[k, at] if at else [(zone, -1)])
         ]
         found = matches([scope for _, _, scope in reaches], keys(self.sources, SCOPE))
         entries = sorted(
             (reaches[r][0], member, reaches[r][1]) for r, member in zip(*found, strict=True)
         )
         return np.array(entries, dtype=int).reshape(-1, 3).T
+
+    def _routes(self, passing: np.ndarray) -> dict[tuple[str, str, str], Any]:
+        """The delivery factor of each route: a pollutant, an outlet, and a zone upstream of it."""
+        return {
+            (k, at, zone): factor
+            for k, outlets in self._outlets.items()
+            for at, factors in delivery_factors(self.case.river, k, passing, outlets).items()
+            for zone, factor in factors.items()
+        }
+
+    def prices(self, penalties: np.ndarray) -> np.ndarray:
+        """By year and source, from the rows of the penalties table. A cost study's are all 0."""
+        if self.case.penalties.empty:
+            return np.zeros((1, len(self.sources)))
+        return penalties[:, self.penalty]
 
     def allowances(self, end: str) -> np.ndarray:
         """One end of the limits, by scenario and allowance."""
@@ -142,7 +165,11 @@ class Layout:
             scope, source = matches(self.loading.scopes, keys(self.sources, SCOPE))
             np.multiply.at(factor.T, source, loading.T[scope])
 
-        delivered = self.river.delivered(passing)
-        whole = np.ones((len(delivered), 1))  # for route −1
-        weight = np.hstack([delivered, whole])[:, self._route]
-        return Pollution(self, rate, factor, price, weight, allowance)
+        delivered = [*self._routes(passing.T).values(), np.ones(1)]  # the last is for route −1
+        weight = np.zeros((max(map(np.size, delivered)), len(delivered)))
+        for route, share in enumerate(delivered):
+            weight[:, route] = share
+        return Pollution(self, rate, factor, price, weight[:, self._route], allowance)
+
+
+Layout = SourceIndex  # TRANSITIONAL

@@ -5,13 +5,13 @@ from typing import Any
 
 import numpy as np
 
+from rsra_kernel.core.intervals import end
 from rsra_kernel.interval import Interval
-from rsra_kernel.model.build import add_limit, add_risk_limit
 from rsra_kernel.model.general import IntervalProgram
 from rsra_kernel.model.limits import Chance, Limit, Promises
 from rsra_kernel.model.performance import Performance
 from rsra_kernel.model.program import OPTIMISTIC, Program
-from rsra_kernel.model.watershed import Watershed, end
+from rsra_kernel.model.watershed import Watershed
 from rsra_kernel.words import listing
 
 
@@ -80,22 +80,3 @@ class PrintedChance(Chance):
     def _counted(self, plan: Performance) -> np.ndarray:
         penalty = plan.penalties(self.bound)
         return plan.gross(self.bound) - np.where(np.isinf(penalty), 1, plan.program.p) * penalty
-
-
-@add_limit.register
-def _printed_chance(limit: PrintedChance, program: Program, m: Any, b: Any) -> None:
-    lowest, highest = program.benefit_range(limit.bound)
-    add_risk_limit(m, b, limit.eta, limit.epsilon, lowest)
-    restore_misprints(m, b, highest)
-
-
-def restore_misprints(m: Any, b: Any, highest: float) -> None:
-    """Turn the risk rows into the printed ones."""
-    b.M = max(b.M.value, highest - b.eta.lb)
-    counted = {h: b.gross - m.p[h] * b.penalty[h] for h in m.H}
-    for h in m.H:  # (21), (31), with p_h on the penalty
-        b.reach[h] = counted[h] >= b.eta - b.M * b.z[h]
-
-    @b.Constraint(m.H)
-    def stay_below(b: Any, h: str) -> Any:  # (22), (32)
-        return counted[h] <= b.eta + b.M * (1 - b.z[h])

@@ -7,7 +7,9 @@ from pathlib import Path
 
 import rsra_kernel as rk
 from rsra_kernel.examples import farmer
-from rsra_kernel.model.build import add_links, as_program, assemble
+from rsra_kernel.core.risk import add_links
+from rsra_kernel.model.problem import as_program
+from rsra_kernel.model.pyomo_model import assemble
 from rsra_kernel.model.printed import PrintedChance
 from rsra_kernel.model.program import BOUNDS
 
