@@ -1,6 +1,5 @@
-"""The model as the paper prints it, misprints 1 to 3 included: a program and a limit of its own."""
+"""The programs of `as_printed`, whose ends of intervals follow misprint 3."""
 
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -8,18 +7,17 @@ import numpy as np
 from rsra_kernel.core.intervals import end
 from rsra_kernel.interval import Interval
 from rsra_kernel.model.general import IntervalProgram
-from rsra_kernel.model.limits import Chance, Limit, Promises
-from rsra_kernel.model.performance import Performance
 from rsra_kernel.model.program import OPTIMISTIC, Program
+from rsra_kernel.model.request import Request
 from rsra_kernel.model.watershed import Watershed
 from rsra_kernel.words import listing
 
 
-def as_printed(program: Program, promises: Promises) -> Program:
+def as_printed(program: Program, request: Request) -> Program:
     """The same problem, with its ends chosen by magnitude as in (19), (20), (29) and (30)."""
     additions = program.additions if isinstance(program, Watershed) else []
-    additions += ["reliability"] * (promises.reliability is not None)
-    additions += ["measure='cvar'"] * (promises.measure == "cvar")
+    additions += ["reliability"] * (request.reliability is not None)
+    additions += ["measure='cvar'"] * (request.measure == "cvar")
     if additions:
         raise ValueError(
             f"method: 'as_printed' follows the paper's equations to the letter, and the paper has "
@@ -28,11 +26,6 @@ def as_printed(program: Program, promises: Promises) -> Program:
     if isinstance(program, Watershed):
         return PrintedWatershed(program.case)
     return PrintedProgram(program.problem)
-
-
-def printed_limits(limits: tuple[Limit, ...]) -> tuple[Limit, ...]:
-    """The risk limits, with the printed rows."""
-    return tuple(PrintedChance(k.bound, k.eta, k.epsilon) for k in limits if isinstance(k, Chance))
 
 
 class PrintedWatershed(Watershed):
@@ -60,23 +53,3 @@ class PrintedProgram(IntervalProgram):
 def _by_magnitude(interval: Interval, larger: Any) -> np.ndarray:
     low, high = interval
     return np.where((abs(high) >= abs(low)) == larger, high, low)
-
-
-@dataclass(frozen=True)
-class PrintedChance(Chance):
-    """(21) with p_h on the penalty, and (22), by which a scenario that is let off must miss."""
-
-    forces_recourse = True
-
-    def depth(self, plan: Performance) -> np.ndarray:
-        return self.eta - self._counted(plan) - plan.slack(self.bound)
-
-    def height(self, plan: Performance) -> np.ndarray:
-        return self._counted(plan) > self.eta + plan.slack(self.bound)
-
-    def worse(self, program: Program, h: int) -> np.ndarray:
-        return np.arange(len(program.p)) == h  # p_h upsets any order among the scenarios
-
-    def _counted(self, plan: Performance) -> np.ndarray:
-        penalty = plan.penalties(self.bound)
-        return plan.gross(self.bound) - np.where(np.isinf(penalty), 1, plan.program.p) * penalty

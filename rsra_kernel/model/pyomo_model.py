@@ -16,10 +16,10 @@ from rsra_kernel.core.intervals import BOUNDS, OPTIMISTIC
 from rsra_kernel.core.model import build_submodels
 from rsra_kernel.core.planning_coefficients import PlanningCoefficients
 from rsra_kernel.model.general import IntervalProgram
-from rsra_kernel.model.limits import Chance, Cvar, Limit, Promises, Reliability
-from rsra_kernel.model.printed import PrintedChance
+from rsra_kernel.model.limits import Chance, Cvar, Limit, PrintedChance, Reliability
 from rsra_kernel.model.problem import AnyProblem, as_program
 from rsra_kernel.model.program import Program
+from rsra_kernel.model.request import Request
 from rsra_kernel.model.submodel import Submodel
 from rsra_kernel.model.watershed import Watershed
 
@@ -64,9 +64,9 @@ def build_model(
     'optimal'
     """
     bounds = BOUNDS if one_of("bound", bound, (*BOUNDS, "both")) == "both" else (bound,)
-    promises, program = Promises.read(eta, epsilon, reliability, measure), as_program(problem)
-    promises.check(program)
-    m = assemble(program, bounds, promises.limits(bounds))
+    program = as_program(problem)
+    request = Request.of(program, eta, epsilon, reliability=reliability, measure=measure)
+    m = assemble(program, bounds, request.limits(bounds))
     m.objective = pyo.Objective(expr=m.component(bounds[0]).f, sense=pyo.maximize)
     return m
 

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from rsra_kernel.model import printed
-from rsra_kernel.model.build import AnyProblem, add_limit, as_program
+from rsra_kernel.model.build import AnyProblem, as_program
 from rsra_kernel.model.limits import PrintedChance
 from rsra_kernel.model.performance import Performance
 from rsra_kernel.model.printed import as_printed
@@ -42,7 +42,6 @@ Request.program = _old_program  # TRANSITIONAL
 Request.planner = lambda r, p, *a, **k: optimiser_for(
     r, _old_program(r, p).problem if r.printed else _old_program(r, p), *a, **k
 )  # TRANSITIONAL
-add_limit.register(PrintedChance, printed._printed_chance)  # TRANSITIONAL
 
 
 @dataclass(frozen=True)
