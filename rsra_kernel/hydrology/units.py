@@ -1,15 +1,21 @@
-"""Units of flow and of load."""
+"""Units of flow, as gauge files write them: a multiplier, a volume and a time."""
 
 import re
 import unicodedata
 from dataclasses import dataclass, field
 
-from rsra_kernel.words import listing
+from rsra_kernel.units import UNITS
 
-GRAMS = {"g": 1.0, "kg": 1e3, "t": 1e6, "tonne": 1e6, "lb": 453.59237}
 SECONDS = {"s": 1, "min": 60, "h": 3600, "d": 86_400}
 
-# A unit of flow is a multiplier, a volume and a time. Each has a name, a size and its spellings.
+
+def _volume(word: str) -> tuple[float, str]:
+    """A unit's size in the table, and a pattern of its spellings there. "ls" is not a plural."""
+    spellings = [w + "s?" * (len(w) > 4) for w, unit in UNITS.items() if unit == UNITS[word]]
+    return UNITS[word][1], "|".join(r"l\b" if w == "l" else w for w in spellings)
+
+
+# Each multiplier and volume has a name, a size and a pattern of its spellings.
 _MULTIPLIERS = {
     "thousand ": (1e3, r"thousands?( of)?|10\^3|千"),
     "10^4 ": (1e4, r"10\^4|万"),
@@ -17,13 +23,9 @@ _MULTIPLIERS = {
     "10^8 ": (1e8, r"10\^8|亿"),
 }
 _VOLUMES = {
-    "m3": (1.0, r"m3|м3|cubic met(er|re)s?|cu m|立方米"),
-    "ft3": (0.3048**3, r"ft3|cubic f(ee|oo)t|cu ft"),
-    "L": (1e-3, r"l\b|lit(er|re)s?|升"),
-    "ML": (1e3, r"ml|megalit(er|re)s?|dam3"),
-    "GL": (1e6, r"gl|gigalit(er|re)s?"),
-    "acre-ft": (43_560 * 0.3048**3, r"ac(re)? ?f(ee|oo)?t"),
-    "mm": (1e3, r"mm|毫米"),  # over one km²
+    **{name: _volume(name.lower()) for name in ("m3", "ft3", "L", "ML", "GL")},
+    "acre-ft": _volume("af"),
+    "mm": (1e3, _volume("mm")[1]),  # over one km²
 }
 _TIMES = {
     "s": r"(s|se[cgk]|seconds?|с|秒)",
@@ -33,6 +35,9 @@ _TIMES = {
     "month": r"(mo|month|月)",
 }
 _ABBREVIATIONS = {
+    "cubic met(er|re)s?|cu m": "m3",
+    "cubic f(ee|oo)t|cu ft": "ft3",
+    "ac(re)? ?f(ee|oo)?t": "af",
     "kcfs": "thousand ft3 s",
     "cfs|cusecs?": "ft3 s",
     "cms|cumecs?|mc s": "m3 s",
@@ -144,12 +149,3 @@ def _lookup(table: dict[str, tuple[float, str]], text: str | None) -> tuple[str,
         if text and re.fullmatch(spellings, text):
             return name, size
     return "", 1.0
-
-
-def grams_in(unit: str) -> float:
-    """Grams in a unit of load. What it is of, and "a year", are passed over: "kg N/yr"."""
-    name = re.split(r"[\s/]", unit.strip().lower())[0].removesuffix("s")
-    name = {"千克": "kg", "公斤": "kg", "吨": "t"}.get(name, name)
-    if name not in GRAMS or re.search(r"/\s*(?!(yr|year|y|a)$)", unit.strip().lower()):
-        raise ValueError(f"mg/L cannot be turned into {unit!r}. Known: {listing(GRAMS)}.")
-    return GRAMS[name]
