@@ -11,7 +11,7 @@ import pyomo.environ as pyo
 from scipy import sparse
 
 import rsra_kernel as rk
-from rsra_kernel.model.build import as_program
+from rsra_kernel.model.problem import as_program
 from rsra_kernel.model.program import Program, own_end
 
 GAP = 1e-6

@@ -66,7 +66,7 @@ class Request:
         Request
         """
         case = problem.problem if isinstance(problem, Program) else load_case(problem)
-        if getattr(case, "cost_study", False):
+        if isinstance(case, Case) and case.cost_study:
             if method == "as_printed":
                 raise ValueError(
                     "method: 'as_printed' follows the paper's equations to the letter, and the "

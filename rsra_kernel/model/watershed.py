@@ -11,7 +11,7 @@ from rsra_kernel.core.intervals import end
 from rsra_kernel.errors import Problem
 from rsra_kernel.inputs.case import Case
 from rsra_kernel.model.lookups import incidence, keys, matches
-from rsra_kernel.model.pollution import SCOPE, Layout, Pollution
+from rsra_kernel.model.pollution import SCOPE, Pollution, SourceIndex
 from rsra_kernel.model.program import Program, name_weights
 from rsra_kernel.model.submodel import Submodel, varying
 
@@ -30,7 +30,7 @@ class Watershed(Program):
         self.title, self.currency = case.title, case.currency
         self.scenarios = case.scenarios.scenario.tolist()
         self.p = case.scenarios.probability.to_numpy(float)
-        self.layout = layout = Layout(case)
+        self.layout = layout = SourceIndex(case)
         self.packages = layout.packages
         self._pollution: dict[str, Pollution] = {}
 
@@ -74,7 +74,7 @@ class Watershed(Program):
         used = {
             "practices": len(self.case.practices),
             "loading": len(self.case.loading),
-            "river": len(self.case.river) or len(self.layout.river.upstream),
+            "river": len(self.case.river) or "at" in self.case.allowances,
         }
         return [name for name, count in used.items() if count]
 
@@ -97,7 +97,7 @@ class Watershed(Program):
             case, layout = self.case, self.layout
             self._pollution[bound] = layout.pollution(
                 rate=self.pick(layout.sources, "rate", bound)[None],
-                price=self.pick(case.penalties, "penalty", bound)[None, layout.penalty],
+                price=layout.prices(self.pick(case.penalties, "penalty", bound)[None]),
                 removals={
                     k: self.pick(case.practices, "removal", bound, f"{k}_removal")[None]
                     for k in self.removable

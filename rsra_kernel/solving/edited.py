@@ -5,8 +5,8 @@ from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
+import pyomo.environ as pyo
 
-from rsra_kernel.model.lazy import pyo
 from rsra_kernel.model.performance import SLACK
 from rsra_kernel.model.program import BOUNDS
 from rsra_kernel.solving.engines.compiled import ELSEWHERE, CompiledModel, bounds_of

@@ -6,11 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from rsra_kernel.model import printed
-from rsra_kernel.model.build import AnyProblem, as_program
-from rsra_kernel.model.limits import PrintedChance
 from rsra_kernel.model.performance import Performance
 from rsra_kernel.model.printed import as_printed
+from rsra_kernel.model.problem import AnyProblem, as_program
 from rsra_kernel.model.program import BOUNDS, OPTIMISTIC, PESSIMISTIC, Program
 from rsra_kernel.model.request import Request
 from rsra_kernel.solving.lp.solvers import OutOfTime

@@ -9,13 +9,12 @@ import numpy as np
 
 from rsra_kernel.choices import one_of
 from rsra_kernel.errors import SolverError
-from rsra_kernel.model.build import AnyProblem, as_program
 from rsra_kernel.model.limits import Risk
 from rsra_kernel.model.performance import Performance
+from rsra_kernel.model.problem import AnyProblem, as_program
 from rsra_kernel.model.program import PESSIMISTIC
 from rsra_kernel.solving.engines.extensive_form import ExtensiveFormEngine
 from rsra_kernel.solving.engines.l_shaped import LShapedEngine, suits_cuts
-from rsra_kernel.solving.engines.pyomo_model import PyomoEngine
 from rsra_kernel.solving.lp.solvers import OutOfTime, Solver, Unbounded
 from rsra_kernel.solving.query import LAST_TIES, Engine, Query, Solution, goal
 from rsra_kernel.solving.recheck import faults, named_if_extreme
@@ -143,6 +142,8 @@ class Optimiser:
 
     def _new_engine(self, bounds: tuple[str, ...], linked: bool, by_definition: bool) -> Engine:
         if by_definition:
+            from rsra_kernel.solving.engines.pyomo_model import PyomoEngine  # slow to import
+
             return PyomoEngine(self.program, self.solver, bounds, linked)
         if not linked and suits_cuts(self.evaluator, bounds):
             return LShapedEngine(self.evaluator, bounds)

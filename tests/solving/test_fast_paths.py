@@ -10,7 +10,7 @@ from small import random_case
 
 import rsra_kernel as rk
 from rsra_kernel import analysis
-from rsra_kernel.model.build import as_program
+from rsra_kernel.model.problem import as_program
 from rsra_kernel.solving import optimiser
 from rsra_kernel.solving.engines import extensive_form
 from rsra_kernel.solving.lp.solvers import Solver

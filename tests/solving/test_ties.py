@@ -9,7 +9,7 @@ from pytest import approx
 from small import random_case, random_limit
 
 import rsra_kernel as rk
-from rsra_kernel.model.build import as_program
+from rsra_kernel.model.problem import as_program
 from rsra_kernel.results import diagnosis
 from rsra_kernel.solving import optimiser
 from rsra_kernel.solving.engines import l_shaped

@@ -4,9 +4,10 @@ from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
+import pyomo.environ as pyo
+from pyomo.repn import generate_standard_repn
 from scipy import sparse
 
-from rsra_kernel.model.lazy import pyo
 from rsra_kernel.model.program import BOUNDS
 from rsra_kernel.solving.lp.linear import LinearProgram
 from rsra_kernel.solving.lp.solvers import Solver
@@ -25,9 +26,7 @@ class CompiledModel:
     """
 
     def __init__(self, model: Any, switches: Sequence[Any], solver: Solver) -> None:
-        from pyomo.repn import generate_standard_repn  # See model/lazy.py.
-
-        self._standard_form, self.lp = generate_standard_repn, LinearProgram(solver)
+        self.lp = LinearProgram(solver)
         self.blocks = [b for b in map(model.component, BOUNDS) if b is not None]
         self.switches = pyo.ComponentMap((z, n) for n, z in enumerate(switches))
         every = model.component_data_objects(pyo.Var)
@@ -61,7 +60,7 @@ class CompiledModel:
 
     def terms(self, expression: Any, name: str) -> tuple[dict[int, float], dict[int, float], float]:
         """The coefficients by column, those by switch, and the constant."""
-        form = self._standard_form(expression, quadratic=False)
+        form = generate_standard_repn(expression, quadratic=False)
         if not form.is_linear():
             raise ValueError(f"{name} is not linear. {ELSEWHERE}")
         terms, zs = {}, {}

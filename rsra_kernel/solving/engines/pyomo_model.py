@@ -7,10 +7,10 @@ from typing import Any
 
 import numpy as np
 
-from rsra_kernel.model.build import add_links, assemble
-from rsra_kernel.model.by_name import plan_variables
+from rsra_kernel.core.risk import add_links
 from rsra_kernel.model.limits import Limit, Risk
 from rsra_kernel.model.program import Program
+from rsra_kernel.model.pyomo_model import assemble, plan_variables
 from rsra_kernel.solving.engines.compiled import CompiledModel
 from rsra_kernel.solving.lp.linear import Score
 from rsra_kernel.solving.lp.solvers import OutOfTime, Solver

@@ -71,7 +71,7 @@ class Matrix:
 def fitted(A: Matrix, rows: np.ndarray, columns: np.ndarray, size: np.ndarray) -> np.ndarray:
     """`size`, with each column shrunk that these rows hold far below it.
 
-    Take the row 5 x − 10¹² y ≥ 20, where x and y both have size 10. ScaledSession as it stands, its x
+    Take the row 5 x − 10¹² y ≥ 20, where x and y both have size 10. Scaled as it stands, its x
     would vanish beside its y. But the row holds y below 10⁻¹⁰, and at that size the two terms
     are alike. What vanishes then is y's part in other rows, where it truly is negligible.
     """
