@@ -6,8 +6,9 @@ OUT ?= results
 LOWEST ?= $(VENV)-lowest
 BIN = $(VENV)/bin
 INSTALL = $(BIN)/python -m pip install --quiet --constraint constraints.txt --editable
+PYTEST = pytest --numprocesses auto --maxprocesses 8 --dist loadgroup
 
-.PHONY: run lab test test-lowest book notebooks bench
+.PHONY: run lab lint types check test test-lowest book notebooks bench
 
 run: $(VENV)/.base
 	$(BIN)/rsra run "$(CASE)" --out "$(OUT)"
@@ -15,15 +16,22 @@ run: $(VENV)/.base
 lab: $(VENV)/.base
 	$(BIN)/jupyter lab --LabApp.default_url=/lab/tree/notebooks/00_primer.ipynb
 
-test: $(VENV)/.test
+lint: $(VENV)/.test
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
+
+types: $(VENV)/.test
 	$(BIN)/mypy
-	$(BIN)/pytest --numprocesses auto --maxprocesses 8 --dist loadgroup --nbval tests notebooks
+
+check: lint types
+	$(BIN)/$(PYTEST) -m "not slow" rsra_kernel tests
+
+test: lint types
+	$(BIN)/$(PYTEST) --nbval rsra_kernel tests notebooks
 
 # Old libraries print a little differently, so here the notebooks need only run.
 test-lowest: $(LOWEST)/floors.txt
-	$(LOWEST)/bin/pytest --numprocesses auto --maxprocesses 8 --dist loadgroup --nbval-lax tests notebooks
+	$(LOWEST)/bin/$(PYTEST) --nbval-lax tests notebooks
 
 book: $(VENV)/.book
 	$(BIN)/python tools/book.py $(if $(SOLUTIONS),--solutions)

@@ -5,6 +5,8 @@ import numpy as np
 from rsra_kernel.interval import Interval
 from rsra_kernel.model.general import IntervalProgram
 
+__all__ = ["farmer", "water_allocation"]
+
 
 def water_allocation() -> IntervalProgram:
     """Promise water to three users before the flow is known; pay for each unit not delivered.
@@ -12,6 +14,16 @@ def water_allocation() -> IntervalProgram:
     After Loucks, Stedinger and Haith, *Water Resource Systems Planning and Analysis* (1981), with
     the figures given in the course notes github.com/dustykat/ce-5333-systems-webroot. The
     published answer is 425, with targets (2, 3, 5). The users' names are ours.
+
+    Returns
+    -------
+    IntervalProgram
+
+    Examples
+    --------
+    >>> import rsra_kernel as rk
+    >>> rk.solve(water_allocation()).f_plus
+    425.0
     """
     users, flows = ["town", "industry", "farms"], [4, 10, 17]
     deliveries = np.vstack([-np.ones(3), np.eye(3)])  # of target − shortage
@@ -37,6 +49,16 @@ def farmer() -> IntervalProgram:
     From Birge and Louveaux, *Introduction to Stochastic Programming*, with the figures given by
     mpi-sppy, StochasticPrograms.jl and MO-book. The published answer is 108,390, on 170 acres of
     wheat, 80 of corn and 250 of beets.
+
+    Returns
+    -------
+    IntervalProgram
+
+    Examples
+    --------
+    >>> import rsra_kernel as rk
+    >>> rk.solve(farmer()).plan.target.tolist()
+    [170.0, 80.0, 250.0]
     """
     yields = np.array([2.5, 3, 20])  # tons an acre, in an average year
     trades = {  # the cost of a ton, then its effect on wheat, corn, beets and the beet quota

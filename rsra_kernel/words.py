@@ -31,7 +31,24 @@ def magnitude(value: float, unit: str = "") -> tuple[float, str]:
 
 
 def number(value: float, digits: int = 4) -> str:
-    """`value` to `digits` significant digits: "6.5 million", "1,750"."""
+    """A number as it reads in a sentence.
+
+    Parameters
+    ----------
+    value : float
+        The number.
+    digits : int
+        Significant digits. A whole number below a million is never rounded further.
+
+    Returns
+    -------
+    str
+
+    Examples
+    --------
+    >>> number(6_512_345), number(1750)
+    ('6.512 million', '1,750')
+    """
     return quantity(value, "", digits)
 
 
@@ -45,12 +62,50 @@ def in_full(value: float, digits: int = 4) -> str:
 
 
 def quantity(value: float, unit: str, digits: int = 4) -> str:
-    """An amount with its unit: "6.5 million kg", "1,125,000 万m³"."""
+    """An amount with its unit.
+
+    Parameters
+    ----------
+    value : float
+        The amount.
+    unit : str
+        One with a multiplier of its own, such as 万m³, takes no "million".
+    digits : int
+        Significant digits.
+
+    Returns
+    -------
+    str
+
+    Examples
+    --------
+    >>> quantity(6.5e6, "kg")
+    '6.5 million kg'
+    """
     return f"{_figure(value, unit, digits)} {unit}".rstrip()
 
 
 def money(value: float, currency: str = "", digits: int = 4) -> str:
-    """A sum of money: "$6.5 million", "−¥120,000", "$3.20", "3.2 million CHF"."""
+    """A sum of money. By default one below 1,000 is written to the cent.
+
+    Parameters
+    ----------
+    value : float
+        The sum.
+    currency : str
+        A code or a symbol.
+    digits : int
+        Significant digits.
+
+    Returns
+    -------
+    str
+
+    Examples
+    --------
+    >>> money(-6.5e6, "USD"), money(3.203, "CHF")
+    ('−$6.5 million', '3.20 CHF')
+    """
     if digits == 4 and _in_cents(value, currency):
         return _priced(_cents(value), currency)
     return _priced(_figure(value, currency, digits), currency)
@@ -82,9 +137,23 @@ def column(values: Iterable[float], currency: str = "") -> list[str]:
 
 
 def percent(probability: float) -> str:
-    """A share as a percentage, to one decimal: "5%", "9.4%".
+    """A share as a percentage, to one decimal.
 
     Within 1% of 0 or of 1 it takes more, so that "0.03%" is not "0%" and "99.97%" is not "100%".
+
+    Parameters
+    ----------
+    probability : float
+        The share, where 1 is 100%.
+
+    Returns
+    -------
+    str
+
+    Examples
+    --------
+    >>> percent(3 / 32)
+    '9.4%'
     """
     value = round(100 * probability, 7)
     if not abs(value) < HUGE:
@@ -95,25 +164,91 @@ def percent(probability: float) -> str:
 
 
 def span(interval: Interval, currency: str | None = None) -> str:
-    """An interval of money, or of probability if no currency is given; one number if it is one."""
+    """An interval, or one number where its ends read the same.
+
+    Parameters
+    ----------
+    interval : Interval
+        Of money, or of probability.
+    currency : str, optional
+        Left out, the ends are percentages.
+
+    Returns
+    -------
+    str
+
+    Examples
+    --------
+    >>> span(Interval(0.05, 0.1))
+    '[5%, 10%]'
+    """
     low, high = (percent(v) if currency is None else money(v, currency) for v in interval)
     return low if low == high else f"[{low}, {high}]"
 
 
 def by_bound(pessimistic: str, optimistic: str) -> str:
-    """What the two sets of figures say, and only once where they say the same."""
+    """What the two submodels say, and only once where they say the same.
+
+    Parameters
+    ----------
+    pessimistic, optimistic : str
+        Each bound's figure, as text.
+
+    Returns
+    -------
+    str
+
+    Examples
+    --------
+    >>> by_bound("9%", "5%")
+    '9% on pessimistic figures and 5% on optimistic ones'
+    """
     if pessimistic == optimistic:
         return f"{pessimistic} on both pessimistic and optimistic figures"
     return f"{pessimistic} on pessimistic figures and {optimistic} on optimistic ones"
 
 
 def count(n: int, noun: str) -> str:
-    """A number of things: "no zones", "one activity", "1,200 allowances"."""
+    """A number of things.
+
+    Parameters
+    ----------
+    n : int
+        How many.
+    noun : str
+        In the singular.
+
+    Returns
+    -------
+    str
+
+    Examples
+    --------
+    >>> count(0, "zone"), count(1200, "activity")
+    ('no zones', '1,200 activities')
+    """
     return f"one {noun}" if n == 1 else f"{f'{n:,}' if n else 'no'} {_plural(noun)}"
 
 
 def some_of(n: int, total: int, noun: str) -> str:
-    """A part of a whole: "4 of the 6 years", "all 6 years", "neither year", "the only year"."""
+    """A part of a whole.
+
+    Parameters
+    ----------
+    n, total : int
+        The part and the whole.
+    noun : str
+        In the singular.
+
+    Returns
+    -------
+    str
+
+    Examples
+    --------
+    >>> some_of(4, 6, "year"), some_of(0, 2, "year")
+    ('4 of the 6 years', 'neither year')
+    """
     if total <= 1:
         return f"the only {noun}" if n else f"no {noun}"
     if total == 2 and n != 1:
@@ -129,7 +264,24 @@ def sentence(text: str) -> str:
 
 
 def listing(names: Iterable[object], most: int = 6) -> str:
-    """ "a, b and c", cut short with "and 4 more"."""
+    """Names joined by commas and "and".
+
+    Parameters
+    ----------
+    names : iterable
+        The items.
+    most : int
+        A longer list ends "and 4 more".
+
+    Returns
+    -------
+    str
+
+    Examples
+    --------
+    >>> listing("abc")
+    'a, b and c'
+    """
     items = [str(name) for name in names]
     if len(items) > most:
         items = [*items[: most - 1], f"{len(items) - most + 1} more"]

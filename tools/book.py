@@ -4,9 +4,11 @@ python tools/book.py [--solutions]
 """
 
 import argparse
+import inspect
 import shutil
 import sys
 import tempfile
+from importlib import import_module
 from pathlib import Path
 
 import nbformat
@@ -15,24 +17,29 @@ from sphinx.cmd.build import main as sphinx
 ROOT = Path(__file__).resolve().parent.parent
 SITE = ROOT / "site"
 MANUAL = {
-    "From a first run": ["commands", "results", "troubleshooting"],
-    "Your own basin": ["data", "flow", "analysis", "sweeps", "teaching"],
+    "From a first run": ["commands", "results", "report", "troubleshooting"],
+    "Your own basin": ["data", "cost-studies", "maps", "flow", "analysis", "sweeps", "teaching"],
     "The method": ["method", "general-form", "validation", "performance"],
-    "Reference": ["api", "architecture"],
+    "Reference": ["glossary", "api", "architecture"],
 }
 """The pages of docs/, in reading order. Sphinx refuses to build if one is left out."""
+API = ["", ".core", ".analysis", ".figures", ".notebook", ".hydrology", ".course", ".examples"]
+"""The modules whose public names get a page of reference, from their docstrings."""
 PARTS = {
     "Chapters": "notebooks/*",
     "Exercises": "notebooks/exercises/*",
     "Worked solutions": "notebooks/solutions/*",
     **{part: "\n".join(f"docs/{page}" for page in pages) for part, pages in MANUAL.items()},
+    "API reference": "\n".join(f"reference/rsra_kernel{module}" for module in API),
     "Cases": "data/*/README",
     "The project": "CONTRIBUTING",
 }
 CONF = """
 project = html_title = "RSRA workbook"
 author, copyright = "the RSRA workbook contributors", "2026, under the MIT licence"
-extensions = ["myst_nb", "sphinx-mathjax-offline"]
+extensions = ["myst_nb", "sphinx-mathjax-offline", "sphinx.ext.autodoc", "sphinx.ext.napoleon"]
+autodoc_typehints, autodoc_member_order, add_module_names = "none", "bysource", False
+napoleon_use_ivar, napoleon_use_rtype, default_role = True, False, "py:obj"
 html_theme = "sphinx_book_theme"
 html_theme_options = {"navbar_persistent": []}
 html_show_search_summary = False  # A browser will not fetch summaries from files on disk.
@@ -40,6 +47,7 @@ html_static_path, html_css_files = ["static"], ["book.css"]
 myst_enable_extensions = ["dollarmath"]
 myst_dmath_allow_digits = False
 myst_heading_anchors = 3
+nb_code_prompt_show, nb_code_prompt_hide = "Show the code of this wording", "Hide the code"
 nb_execution_mode = "off"  # The outputs are stored, and nbval checks them.
 """
 CSS = """
@@ -48,6 +56,21 @@ CSS = """
 .cell pre { font-size: .72rem; }
 .cell_output .text_html { overflow-x: auto; }
 """
+
+
+def reference(name: str) -> str:
+    """A page of reStructuredText that has Sphinx describe each public name of a module."""
+    module = import_module(name)
+    blocks = [f"``{name}``\n{'=' * (len(name) + 4)}", f".. automodule:: {name}"]
+    for public in module.__all__:
+        value = getattr(module, public)
+        if inspect.isclass(value):
+            bases = [base.__name__ for base in value.__mro__ if "rsra" not in base.__module__]
+            options = f"   :members:\n   :inherited-members: {', '.join(bases)}"
+            blocks.append(f".. autoclass:: {public}\n{options}")
+        elif callable(value):
+            blocks.append(f".. autofunction:: {public}")
+    return "\n\n".join(blocks) + "\n"
 
 
 def stage(source: Path, solutions: bool) -> None:
@@ -64,6 +87,9 @@ def stage(source: Path, solutions: bool) -> None:
     ]
     front = "\n\n".join([(ROOT / "README.md").read_text(encoding="utf-8"), *contents])
     (source / "static").mkdir()
+    (source / "reference").mkdir()
+    for name in (f"rsra_kernel{module}" for module in API):
+        (source / "reference" / f"{name}.rst").write_text(reference(name), encoding="utf-8")
     for name, text in (("index.md", front), ("conf.py", CONF), ("static/book.css", CSS)):
         (source / name).write_text(text, encoding="utf-8")
     for path in source.rglob("*.ipynb"):  # MyST-NB wants alt text on the cell, not on the output.

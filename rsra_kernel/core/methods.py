@@ -18,7 +18,13 @@ INFEASIBLE = ("infeasible", "infeasibleOrUnbounded", "other")  # "other" is GLPK
 
 @dataclass(frozen=True)
 class Solution:
-    """What `solve` found, under the names of `rsra_kernel.Result`. The rest is None or empty."""
+    """What `solve` found. Whatever it lacks is None or empty.
+
+    Attributes
+    ----------
+    status, f_minus, f_plus, plan, scenarios
+        As in `rsra_kernel.Result`.
+    """
 
     status: str
     f_minus: float | None = None

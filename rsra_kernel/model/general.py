@@ -17,13 +17,58 @@ Names = Sequence[object] | None
 
 
 class IntervalProgram(Program):
-    """Maximise c·x − Σ p_h e·y_h subject to A x ≤ b, T x + W y_h ≥ w_h and y ≥ 0.
+    """An interval two-stage stochastic program, to be given to `solve` in place of a case.
 
-    Each argument is an array or an `Interval` of two arrays; `x` gives the range of each target.
-    `w` is (scenarios, rows), and `T`, `W` and `e` may carry a leading scenario axis. A y with
-    e > 0 is a cost, and one with e < 0 a gain. `row_names` label the rows of T, W and w, and
-    `limit_names` those of A and b. Series, DataFrames and dicts bring their own names, and are
-    lined up by them. Bad input raises a `CaseError` that names each entry.
+    Maximise c·x − Σ p_h e·y_h subject to A x ≤ b, T x + W y_h ≥ w_h and y ≥ 0. Each array may be
+    an `Interval` of two arrays. Series, DataFrames and dicts bring their own names, and are lined
+    up by them.
+
+    Parameters
+    ----------
+    x : Interval
+        The range of each first-stage variable, or target.
+    c : array_like
+        The benefit of a unit of each target.
+    e : array_like
+        The cost of a unit of each recourse variable; negative for a gain.
+    probabilities : array_like
+        Of each scenario.
+    T, W : array_like
+        The technology and recourse matrices. They and `e` may carry a leading scenario axis.
+    w : array_like
+        The second-stage right-hand sides, of shape (scenarios, rows).
+    A, b : array_like, optional
+        The first-stage constraints.
+    x_names, y_names, scenario_names : sequence of str, optional
+        Names for the targets, the recourse variables and the scenarios.
+    row_names, limit_names : sequence of str, optional
+        Names for the second-stage and the first-stage constraints.
+    title, currency : str, optional
+        For messages, figures and the report.
+
+    Raises
+    ------
+    CaseError
+        With a problem for each bad entry.
+
+    Examples
+    --------
+    Promise up to 10 units at 100 each. One year in five only 4 arrive, and each one short costs
+    150 to 200.
+
+    >>> import rsra_kernel as rk
+    >>> program = rk.IntervalProgram(
+    ...     x=rk.Interval([0], [10]),
+    ...     c=[100],
+    ...     e=[rk.Interval(150, 200)],
+    ...     probabilities=[0.2, 0.8],
+    ...     T=[[-1]],
+    ...     W=[[1]],
+    ...     w=[[-4], [-20]],
+    ... )
+    >>> result = rk.solve(program)
+    >>> result.f_minus, result.f_plus
+    (760.0, 820.0)
     """
 
     def __init__(
@@ -75,16 +120,19 @@ class IntervalProgram(Program):
 
     @property
     def arguments(self) -> dict[str, Any]:
-        """The keywords that make this program again, to change before making another."""
+        """The keyword arguments that rebuild this program. Change some to make a variant."""
         names = {f"{axis}_names": own for axis, own in self.names.items()}
         labels = {"title": self.title, "currency": self.currency}
         return {**self.arrays, "probabilities": self.p, **names, **labels}
 
     def ends(self, bound: str) -> dict[str, np.ndarray]:
-        """As x and y are not negative, these ends loosen every row for f⁺ and tighten it for f⁻."""
-        a, hopeful = self.arrays, bound == OPTIMISTIC
-        ends = {name: a[name].high if hopeful else a[name].low for name in "cbTW"}
-        return ends | {name: a[name].low if hopeful else a[name].high for name in "eAw"}
+        """The end of each array that one submodel takes.
+
+        Since x, y ≥ 0, they loosen every constraint for f⁺ and tighten it for f⁻.
+        """
+        a, optimistic = self.arrays, bound == OPTIMISTIC
+        ends = {name: a[name].high if optimistic else a[name].low for name in "cbTW"}
+        return ends | {name: a[name].low if optimistic else a[name].high for name in "eAw"}
 
     def _submodel(self, bound: str) -> Submodel:
         c, A, b, e, T, W, w = itemgetter(*"cAbeTWw")(self.ends(bound))

@@ -11,11 +11,11 @@ from scipy import sparse
 from rsra_kernel.errors import CaseError, Problem
 from rsra_kernel.interval import Interval
 
-Marks = list[list[str] | None]
+AxisLabels = list[list[str] | None]
 """By axis: the labels that a Series, a DataFrame or a dict brought with it, if any."""
 
 
-def read(name: str, value: Any, place: tuple[int, ...] = ()) -> tuple[np.ndarray, Marks]:
+def read(name: str, value: Any, place: tuple[int, ...] = ()) -> tuple[np.ndarray, AxisLabels]:
     """`value` with a last axis for its low and high ends, and the labels on its other axes.
 
     An `Interval` may stand at any depth: round the whole, round a row or round one number.
@@ -24,7 +24,7 @@ def read(name: str, value: Any, place: tuple[int, ...] = ()) -> tuple[np.ndarray
     if isinstance(value, Interval | pd.Interval):
         pair = value if isinstance(value, Interval) else (value.left, value.right)
         return _between(where, *(read(name, end, place) for end in pair))
-    marks: Marks = []
+    marks: AxisLabels = []
     if isinstance(value, Mapping):
         value = pd.Series(list(value.values()), list(value), dtype=object)
     if isinstance(value, pd.Series | pd.DataFrame):
@@ -51,7 +51,7 @@ def read(name: str, value: Any, place: tuple[int, ...] = ()) -> tuple[np.ndarray
         raise CaseError(Problem(where, f"{value!r:.40} is not a number.", hint=hint)) from None
 
 
-def _stacked(name: str, items: Any, place: tuple[int, ...]) -> tuple[np.ndarray, Marks]:
+def _stacked(name: str, items: Any, place: tuple[int, ...]) -> tuple[np.ndarray, AxisLabels]:
     parts = [read(name, item, (*place, n)) for n, item in enumerate(items)]
     if not parts:
         return np.empty((0, 2)), []
@@ -67,8 +67,8 @@ def _stacked(name: str, items: Any, place: tuple[int, ...]) -> tuple[np.ndarray,
 
 
 def _between(
-    where: str, low: tuple[np.ndarray, Marks], high: tuple[np.ndarray, Marks]
-) -> tuple[np.ndarray, Marks]:
+    where: str, low: tuple[np.ndarray, AxisLabels], high: tuple[np.ndarray, AxisLabels]
+) -> tuple[np.ndarray, AxisLabels]:
     (bottom, marks), (top, own) = low, high
     if marks and own:  # a single number may stand for a whole end
         if bottom.shape != top.shape:
@@ -79,7 +79,7 @@ def _between(
     return ends, [first or second for first, second in zip_longest(marks, own)]
 
 
-def lined_up(where: str, ends: np.ndarray, marks: Marks, wanted: Marks) -> np.ndarray:
+def lined_up(where: str, ends: np.ndarray, marks: AxisLabels, wanted: AxisLabels) -> np.ndarray:
     """`ends` with each labelled axis in the `wanted` order.
 
     Labels that have nothing in common are two sets of names for the same places. Labels that

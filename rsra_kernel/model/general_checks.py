@@ -9,7 +9,7 @@ import numpy as np
 
 from rsra_kernel.errors import CaseError, CaseWarning, Problem
 from rsra_kernel.interval import Interval
-from rsra_kernel.model.general_arrays import Marks, lined_up, read
+from rsra_kernel.model.general_arrays import AxisLabels, lined_up, read
 from rsra_kernel.words import listing
 
 AXES = {
@@ -48,7 +48,7 @@ def checked(given: dict[str, Any], names: dict[str, Any]) -> tuple[Arrays, Label
         missing = "A" if given["A"] is None else "b"
         raise CaseError(Problem(missing, "is missing.", hint="Give both A and b, or neither."))
     problems: list[Problem] = []
-    found: dict[str, tuple[np.ndarray, Marks]] = {}
+    found: dict[str, tuple[np.ndarray, AxisLabels]] = {}
     for name in AXES:
         try:
             if name not in OPTIONAL or given[name] is not None:

@@ -1,4 +1,4 @@
-"""The one numeric description of a watershed's pollution: loads, covers, prices and allowances.
+"""A watershed's export coefficients, delivery factors, penalties and load limits, as arrays.
 
 A **source** is one activity's discharge of one pollutant in one zone. A **part** is the piece of a
 source that comes from one package of practices; with no practices, parts and sources are the same.
@@ -71,7 +71,7 @@ class Pollution:
 
 
 class SourceIndex:
-    """Which sources there are, and which allowances, factors and practices apply to each."""
+    """The incidence of a case: its sources, and the allowances, factors and practices of each."""
 
     def __init__(self, case: Case) -> None:
         self.case, self.packages = case, Packages(case)

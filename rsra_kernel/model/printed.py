@@ -45,8 +45,8 @@ class PrintedProgram(IntervalProgram):
         self.problem = program
 
     def ends(self, bound: str) -> dict[str, np.ndarray]:
-        hopeful, gain = bound == OPTIMISTIC, self.arrays["e"].low[..., None, :] < 0
-        larger = {"A": hopeful, "T": hopeful, "W": gain != hopeful}
+        optimistic, gain = bound == OPTIMISTIC, self.arrays["e"].low[..., None, :] < 0
+        larger = {"A": optimistic, "T": optimistic, "W": gain != optimistic}
         return super().ends(bound) | {n: _by_magnitude(self.arrays[n], larger[n]) for n in larger}
 
 

@@ -1,4 +1,4 @@
-"""How large each variable of a problem is likely to be, whatever its units."""
+"""The typical magnitude of each variable, by which linear programs are scaled."""
 
 from typing import NamedTuple
 
@@ -7,10 +7,10 @@ from scipy import sparse
 
 from rsra_kernel.model.submodel import Submodel
 
-BELIEVABLE = 1e4
-"""A range is taken at its word up to this many times the size that the rows suggest."""
-UNKNOWN = 1e6
-"""The size of a target whose range is vast, and of which no row says anything."""
+MAX_BOUND_RATIO = 1e4
+"""An upper bound serves as the magnitude unless it is this many times what constraints imply."""
+DEFAULT_SIZE = 1e6
+"""The magnitude assumed for a target that neither its bounds nor any constraint limits."""
 
 
 class Sizes(NamedTuple):
@@ -28,12 +28,12 @@ def typical_sizes(low: np.ndarray, high: np.ndarray, target_of: np.ndarray, sub:
     cap = np.where(sub.w < 0, -sub.w, np.inf).min(axis=0)
     need = np.maximum(sub.w, 0).max(axis=0)
 
-    # A row that holds a target down, or calls for it, suggests a size: its side over its entry.
-    held = np.minimum(_ratios(sub.A, sub.b, np.minimum), _ratios(-T, cap, np.minimum))
-    called = np.maximum(_ratios(-sub.A, -sub.b, np.maximum), _ratios(T, need, np.maximum))
-    suggested = np.maximum(np.where(held < high, held, 0), np.maximum(low, called))
-    suggested[suggested == 0] = UNKNOWN
-    x = np.where(high <= BELIEVABLE * suggested, high, 10 * suggested)
+    # Each constraint on a target implies a magnitude: its right-hand side over its coefficient.
+    upper = np.minimum(_ratios(sub.A, sub.b, np.minimum), _ratios(-T, cap, np.minimum))
+    lower = np.maximum(_ratios(-sub.A, -sub.b, np.maximum), _ratios(T, need, np.maximum))
+    suggested = np.maximum(np.where(upper < high, upper, 0), np.maximum(low, lower))
+    suggested[suggested == 0] = DEFAULT_SIZE
+    x = np.where(high <= MAX_BOUND_RATIO * suggested, high, 10 * suggested)
     x[x == 0] = 1
 
     # A recourse variable makes up what the targets or the right-hand side put into a row.

@@ -1,4 +1,4 @@
-"""One end of every interval, as arrays."""
+"""One submodel's coefficients, as the arrays of a two-stage stochastic linear program."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -24,7 +24,7 @@ class Submodel:
     W: Sequence[sparse.csr_array]
     w: np.ndarray
     hardness: np.ndarray
-    """By scenario: every figure that varies with it, signed so that more is worse."""
+    """By scenario: each coefficient that varies, signed so that more is worse. For dominance."""
 
     def matrices(self, h: int) -> tuple[sparse.csr_array, sparse.csr_array]:
         """T and W in scenario h."""
@@ -47,11 +47,11 @@ class Submodel:
 
     @cached_property
     def absolute(self) -> "Submodel":
-        """The same with the magnitudes of A, T and W."""
+        """The submodel with the absolute values of A, T and W, for judging rounding error."""
         return replace(self, A=abs(self.A), T=[*map(abs, self.T)], W=[*map(abs, self.W)])
 
     def no_better_than(self, h: int) -> np.ndarray:
-        """The scenarios that are at least as hard as scenario h, whatever the plan."""
+        """The scenarios that scenario h dominates: no plan earns more in them than in h."""
         return (self.hardness >= self.hardness[h]).all(axis=1)
 
 
