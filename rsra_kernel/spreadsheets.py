@@ -155,7 +155,7 @@ def _write_headings(sheet: Any, frame: pd.DataFrame, notes: Mapping[str, str] | 
     for i, heading in enumerate(frame.columns):
         longest = max(len(str(cell)) for cell in [heading, *frame.iloc[:200, i]])
         column = sheet.column_dimensions[get_column_letter(i + 1)]
-        column.width = min(max(longest + 3, 17 if notes else 10), WIDEST)
+        column.width = min(max(longest + 5, 17 if notes else 10), WIDEST)
         if notes and all(isinstance(cell, str) for cell in frame.iloc[:, i]) and len(frame):
             column.number_format = "@"  # So that a name typed as 01 or 1-2 is kept as typed.
     sheet.freeze_panes = "A3" if notes else "A2"
@@ -164,12 +164,12 @@ def _write_headings(sheet: Any, frame: pd.DataFrame, notes: Mapping[str, str] | 
     if notes:
         sheet.row_dimensions[1].height = 13 * (1 + max(map(len, notes.values())) // 17)
         small = Font(name="Calibri", size=9, italic=True, color="555555")
-        style = {"font": small, "alignment": Alignment("left", "top", wrap_text=True)}
+        style = {"font": small, "alignment": Alignment("left", "top", wrap_text=True, indent=1)}
         sheet.append([_text_cell(sheet, notes.get(name), **style) for name in frame.columns])
     bold, fill = Font(name="Calibri", size=11, bold=True), PatternFill("solid", fgColor="DDEBF7")
     sides = ["right" if pd.api.types.is_numeric_dtype(kind) else "left" for kind in frame.dtypes]
     sheet.append(
-        _text_cell(sheet, name, font=bold, fill=fill, alignment=Alignment(side))
+        _text_cell(sheet, name, font=bold, fill=fill, alignment=Alignment(side, indent=1))
         for name, side in zip(frame.columns, sides, strict=True)
     )
 
@@ -204,12 +204,13 @@ def _styles(sheet: Any) -> dict[str, int]:
     """The workbook's number for the style of each kind of cell."""
     from openpyxl.styles import Alignment
 
-    top, left = Alignment(vertical="top"), Alignment("left", "top")
+    right, left = Alignment("right", "top", indent=1), Alignment("left", "top", indent=1)
+    wrapped = Alignment("left", "top", wrap_text=True, indent=1)
     cells = {
-        "number": _text_cell(sheet, None, alignment=top, number_format="General"),
+        "number": _text_cell(sheet, None, alignment=right, number_format="General"),
         "number among text": _text_cell(sheet, None, alignment=left, number_format="General"),
         "text": _text_cell(sheet, None, alignment=left),
-        "long text": _text_cell(sheet, None, alignment=Alignment("left", "top", wrap_text=True)),
+        "long text": _text_cell(sheet, None, alignment=wrapped),
     }
     return {kind: cell.style_id for kind, cell in cells.items()}
 
@@ -228,7 +229,7 @@ def _rows_xml(frame: pd.DataFrame, first_row: int, styles: Mapping[str, int]) ->
     row = "".join(f'<c r="{get_column_letter(i)}{{0}}"{{{i}}}' for i in range(1, len(columns) + 1))
     for n, (length, *cells) in enumerate(zip(longest.tolist(), *columns, strict=True), first_row):
         height = min(15 * (1 + length // (WIDEST - 8)), 400)
-        tall = f' ht="{height}" customHeight="1"' if length > WIDEST - 3 else ""
+        tall = f' ht="{height}" customHeight="1"' if length > WIDEST - 5 else ""
         yield f'<row r="{n}"{tall}>{row.format(str(n), *cells)}</row>'
 
 
@@ -241,6 +242,6 @@ def _cell_xml(styles: Mapping[str, int], number_style: int, value: Any) -> str:
         return f' s="{number_style}"><v>{number}</v></c>'
     if pd.isna(value) is True or not (text := str(value)):
         return "/>"
-    style = styles["long text" if len(text) > WIDEST - 3 else "text"]
+    style = styles["long text" if len(text) > WIDEST - 5 else "text"]
     text = escape(text, quote=False).replace("\r", "&#13;")
     return f' s="{style}" t="inlineStr"><is><t xml:space="preserve">{text}</t></is></c>'

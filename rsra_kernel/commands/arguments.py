@@ -6,6 +6,7 @@ from typing import Any
 import nbformat
 
 from rsra_kernel.interval import Interval
+from rsra_kernel.model.request import Request
 from rsra_kernel.notebook.kernels import OUTPUTS
 from rsra_kernel.notebook.parameters import Settings
 from rsra_kernel.words import listing
@@ -28,7 +29,7 @@ def parameters_of(notebook: bytes) -> set[str]:
 def check_notebook(name: str, parameters: set[str], run: Settings) -> None:
     """Raise if a notebook cannot be told what `run` asks.
 
-    One with no parameter for the reliability or the measure will do for the case's own.
+    One with no parameter for the reliability, the measure or the cut will do for the case's own.
     """
     if unheard := [key for key in _unlike_the_case(run) if key not in parameters]:
         raise ValueError(
@@ -38,8 +39,8 @@ def check_notebook(name: str, parameters: set[str], run: Settings) -> None:
 
 
 def _unlike_the_case(run: Settings) -> dict[str, Any]:
-    given = {}
-    if run.reliability != run.case.reliability:
+    given: dict[str, Any] = {} if run.cut is None else {"cut": run.cut}
+    if run.reliability != Request.of(run.case, reliability=run.case.reliability).reliability:
         given["reliability"] = _level(run.reliability)
     if run.measure != (run.case.measure or "chance"):
         given["measure"] = run.measure

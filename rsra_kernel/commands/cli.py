@@ -16,15 +16,21 @@ import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 
+from rsra_kernel import __version__
 from rsra_kernel.commands import assign, check, flow, init, mark, run, sweep
 from rsra_kernel.commands.console import FAILED, INTERRUPTED, REFUSED, tell
 from rsra_kernel.errors import SolverError
 
 COMMANDS = (init, check, flow, run, sweep, assign, mark)
+NUMERIC = ("--eta", "--epsilon", "--reliability", "--cut")
 
 
 def main(argv: Sequence[str] | None = None) -> int:
     """Run a command line, and return its exit code."""
+    if argv is None:
+        # jsonschema, which nbformat imports, would spend over a second on this optional grammar
+        # for a kind of web address. No notebook is checked against it.
+        sys.modules.setdefault("rfc3987_syntax", None)  # type: ignore[arg-type]
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):  # Not every console can show η or Chinese.
             stream.reconfigure(errors="backslashreplace")
@@ -63,21 +69,13 @@ def _explain(error: Exception) -> int:
     return REFUSED if isinstance(error, ValueError) else FAILED
 
 
-class _Version(argparse.Action):
-    def __call__(self, parser: argparse.ArgumentParser, *_: object, **__: object) -> None:
-        from importlib.metadata import version
-
-        print(f"rsra-workbook {version('rsra-workbook')}")
-        parser.exit()
-
-
 def _parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
         prog="rsra",
         description="Watershed planning under uncertainty.",
         epilog="To begin, try: rsra run choptank. For more on a command: rsra COMMAND --help.",
     )
-    parser.add_argument("--version", action=_Version, nargs=0, help="show the version and exit")
+    parser.add_argument("--version", action="version", version=f"rsra-workbook {__version__}")
     commands = parser.add_subparsers(title="commands", metavar="COMMAND")
     for module in COMMANDS:
         module.add_to(commands)
@@ -89,7 +87,7 @@ def _join_intervals(argv: Sequence[str]) -> list[str]:
     words, joined = list(argv), []
     while words:
         word, ends = words.pop(0), []
-        while word in ("--eta", "--epsilon", "--reliability") and words and _is_end(words[0]):
+        while word in NUMERIC and words and _is_end(words[0]):
             ends.append(words.pop(0).rstrip(","))
         if len(ends) > 1:
             ends = [f"[{', '.join(end.strip('[]()') for end in ends if end)}]"]

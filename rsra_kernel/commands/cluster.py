@@ -1,22 +1,31 @@
 """A pool on a Dask cluster, whose machines must all run the same software."""
 
 import asyncio
+import hashlib
 import logging
+import pickle
 import time
 import warnings
-from collections.abc import Iterator, Mapping
-from contextlib import contextmanager, suppress
+from collections.abc import Awaitable, Callable, Iterator, Mapping
+from contextlib import contextmanager
+from functools import partial
+from pathlib import Path
 from typing import Any
 
+import rsra_kernel
 from rsra_kernel.commands.console import count, tell
-from rsra_kernel.commands.pools import Pool
-from rsra_kernel.notebook.kernels import perform
+from rsra_kernel.commands.pools import Pool, WrongSoftware, threads
+from rsra_kernel.notebook.kernels import Job, Report, perform
 from rsra_kernel.words import listing
 
 QUEUE = 256
 """Jobs handed to a scheduler at one time. Each carries a copy of its case."""
-ANSWER_SECONDS, WATCH_SECONDS = 30, 10
-OURS = "rsra-workbook"
+ANSWER_SECONDS, WATCH_SECONDS = 20, 5
+SOURCE = "the source of rsra-workbook"
+SCHEDULER = "the scheduler"
+
+Software = dict[str, Any]
+"""A machine's version of each package, and the hash of our source."""
 
 
 @contextmanager
@@ -24,7 +33,7 @@ def cluster(address: str, width: int | None = None) -> Iterator[Pool]:
     """The workers of a Dask scheduler, which hands a lost worker's jobs to the others."""
     try:
         from distributed import Client
-        from distributed.versions import VersionMismatchWarning
+        from distributed.versions import VersionMismatchWarning, get_versions
     except ImportError:
         raise ValueError(
             "--scheduler needs Dask, which is the optional extra `cluster`. Install it with: "
@@ -32,62 +41,134 @@ def cluster(address: str, width: int | None = None) -> Iterator[Pool]:
         ) from None
     logging.getLogger("distributed").setLevel(logging.CRITICAL)  # It logs what it also raises.
     warnings.simplefilter("ignore", VersionMismatchWarning)  # We name the ones that matter.
+    here = get_versions()["packages"] | {SOURCE: source_hash()}
     try:
-        machines = _survey(address)
+        machines = asyncio.run(_survey(address, here))
+    except WrongSoftware:
+        raise
     except (OSError, ValueError) as error:
         raise ValueError(
             f"--scheduler: no Dask scheduler answers at {address} ({str(error) or 'timed out'}). "
             "An address looks like tcp://host:8786."
         ) from None
-    check_versions(machines)
-    surveyed = time.monotonic()
+    if silent := [name for name, software in machines.items() if software is None]:
+        raise ValueError(
+            f"--scheduler: there is no answer from {listing(silent, most=4)}, which would hold up "
+            "the runs given to it. Restart it, or take it off the cluster."
+        )
+    news = _news(machines)
 
     def watch() -> None:
-        """A worker may join at any time."""
-        nonlocal surveyed
-        if time.monotonic() > surveyed + WATCH_SECONDS:
-            with suppress(OSError):  # If the scheduler has gone, the runs will say so.
-                check_versions(_survey(address))
-            surveyed = time.monotonic()
+        """Workers come and go. The survey runs beside us, since a frozen one makes it slow."""
+        nonlocal survey, news
+        if survey.done():
+            # If the scheduler has gone for good, the runs will say so.
+            latest = f"The scheduler at {address} does not answer."
+            if isinstance(survey.exception(), WrongSoftware | None):
+                latest = _news(survey.result())
+            if latest != news:
+                tell(news := latest)
+            survey = later()
 
     with Client(address, set_as_default=False) as client:
-        if workers := client.nthreads():
-            tell(f"The scheduler has {count(len(workers), 'worker')}.")
-        else:
-            tell("The scheduler has no workers yet. The runs will start when one joins.")
-        executor = client.get_executor(pure=False)
-        yield Pool(lambda job: executor.submit(perform, job), width or QUEUE, watch)
+
+        def later() -> Any:
+            asking = _survey(address, here, WATCH_SECONDS)
+            return asyncio.run_coroutine_threadsafe(asking, client.loop.asyncio_loop)
+
+        tell(news)
+        survey, executor = later(), client.get_executor(pure=False)
+        try:
+            yield Pool(partial(executor.submit, _perform, here[SOURCE]), width or QUEUE, watch)
+        finally:
+            survey.cancel()
 
 
-def _survey(address: str) -> dict[str, Mapping[str, Any]]:
-    """Each machine's versions. A `Client` cannot ask, since a mismatch may hang it as it starts."""
+def source_hash() -> str:
+    """A hash of the package's files on this machine. A version number can stand for many."""
+    digest, package = hashlib.sha256(), Path(rsra_kernel.__file__).parent
+    files = {file.relative_to(package).as_posix(): file for file in package.rglob("[!.]*.*")}
+    for name, file in sorted(files.items()):
+        if file.suffix in (".py", ".html", ".css") and not name.startswith("_workbook/"):
+            digest.update(repr((name, file.read_bytes().splitlines())).encode())
+    return digest.hexdigest()[:12]
+
+
+def _perform(source: str, job: Job) -> Report:
+    """Run a job on a worker, until it ends or nobody wants it any more."""
+    from distributed import get_worker
+
+    worker = get_worker()
+    # A worker may join, or have its files changed, between two surveys.
+    check_software({SOURCE: source}, {f"the worker {worker.address}": {SOURCE: source_hash()}})
+    task = worker.state.tasks[worker.get_current_task()]
+    with threads(1) as (pool, stop):
+        running = pool.submit(perform, job, stop)
+        while not running.done() and task.state != "cancelled":
+            time.sleep(0.1)
+    return running.result()
+
+
+async def _survey(address: str, here: Software, delay: float = 0) -> dict[str, Software | None]:
+    """Each machine's software, checked against ours; None if it does not answer.
+
+    A `Client` cannot ask, since a mismatch may hang it as it starts.
+    """
     from distributed import Security, rpc
-    from distributed.versions import get_versions
 
-    async def ask() -> dict[str, Any]:
-        security = Security().get_connection_args("client")
-        async with rpc(address, connection_args=security) as scheduler:
-            found = {"the scheduler": await scheduler.versions(packages=[OURS])}
-            question = {"op": "versions", "packages": [OURS]}
-            workers = await scheduler.broadcast(msg=question, on_error="ignore")
-        return found | {f"the worker {name}": answer for name, answer in workers.items()}
+    async def ask_worker(worker: str, op: str, **message: Any) -> Any:
+        answers = await scheduler.broadcast(msg={"op": op, **message}, workers=[worker])
+        return answers[worker]
 
-    machines = {"here": get_versions([OURS])}
-    machines |= asyncio.run(asyncio.wait_for(ask(), ANSWER_SECONDS))
-    return {name: answer["packages"] for name, answer in machines.items()}
+    async def ask_scheduler(op: str, **message: Any) -> Any:
+        return await getattr(scheduler, {"run": "run_function"}.get(op, op))(**message)
+
+    await asyncio.sleep(delay)
+    async with rpc(address, connection_args=Security().get_connection_args("client")) as scheduler:
+        workers = await asyncio.wait_for(scheduler.ncores(), ANSWER_SECONDS)
+        asks: dict[str, Any] = {SCHEDULER: ask_scheduler}
+        asks |= {f"the worker {worker}": partial(ask_worker, worker) for worker in sorted(workers)}
+        answers = await asyncio.gather(*map(_software, asks.values()))
+    machines = dict(zip(asks, answers, strict=True))
+    check_software(here, {name: software for name, software in machines.items() if software})
+    return machines
 
 
-def check_versions(machines: Mapping[str, Mapping[str, Any]]) -> None:
-    """Raise if a machine differs from "here" in something that jobs cannot cross."""
-    for package in ("python", "distributed", "dask", OURS):
-        found = {name: _release(package, versions) for name, versions in machines.items()}
-        if odd := [f"{v} on {name}" for name, v in found.items() if v != found["here"]]:
-            raise ValueError(
-                f"--scheduler: version mismatch. {package} is {found['here']} here, but "
+async def _software(ask: Callable[..., Awaitable[Any]]) -> Software | None:
+    software: Software = {}
+    try:
+        async with asyncio.timeout(ANSWER_SECONDS):
+            software = (await ask("versions"))["packages"]
+            answer = await ask("run", function=pickle.dumps(source_hash))
+    except OSError:
+        return None
+    except Exception:  # It has no such function, so its source is not ours.
+        return software
+    return software | {SOURCE: answer.get("result")}
+
+
+def _news(machines: Mapping[str, Software | None]) -> str:
+    workers = [name for name in machines if name != SCHEDULER]
+    if not workers:
+        return "The scheduler has no workers. The runs wait until one joins; Ctrl-C stops them."
+    news = f"The scheduler has {count(len(workers), 'worker')}."
+    if silent := [name for name, software in machines.items() if software is None]:
+        news += f" There is no answer from {listing(silent, most=4)}, whose runs are held up."
+    return news
+
+
+def check_software(here: Software, machines: Mapping[str, Software]) -> None:
+    """Raise if a machine differs from `here` in something that a job or its result depends on."""
+    for package in ("python", "distributed", "dask", SOURCE):
+        ours = _release(package, here)
+        found = {name: _release(package, software) for name, software in machines.items()}
+        if odd := [f"{release} on {name}" for name, release in found.items() if release != ours]:
+            raise WrongSoftware(
+                f"--scheduler: version mismatch: {package} is {ours} here, but "
                 f"{listing(odd, most=4)}. Install the same versions on every machine."
             )
 
 
-def _release(package: str, versions: Mapping[str, Any]) -> str:
-    version = versions.get(package) or "missing"
+def _release(package: str, software: Software) -> str:
+    version = software.get(package) or "missing or older"
     return ".".join(version.split(".")[:2]) if package == "python" else version

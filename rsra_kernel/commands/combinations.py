@@ -6,7 +6,7 @@ import re
 import warnings
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
-from functools import partial
+from functools import cache, partial
 from pathlib import Path
 from typing import Any
 
@@ -21,15 +21,15 @@ from rsra_kernel.inputs.cell_grid import fold, read_bytes
 from rsra_kernel.inputs.load import load_case, shipped_cases
 from rsra_kernel.inputs.text import read_text
 from rsra_kernel.interval import Interval
-from rsra_kernel.notebook.parameters import Settings
+from rsra_kernel.notebook.parameters import Settings, as_cut, cut_case
 from rsra_kernel.results.destinations import holds_a_case
-from rsra_kernel.solving.solvers import Solver
+from rsra_kernel.solving.lp.solvers import Solver
 from rsra_kernel.words import suggest
 
 LEVELS = ("eta", "epsilon", "reliability")
-KEYS = ("case", *LEVELS, "measure", "method", "solver", "notebook", "format")
+KEYS = ("case", "cut", *LEVELS, "measure", "method", "solver", "notebook", "format")
 SPELLINGS = {"η": "eta", "ε": "epsilon", "reliabilities": "reliability"}
-NEWEST_FORMAT = 2
+NEWEST_FORMAT = 3
 MOST_RUNS = 10_000
 NOTEBOOK = "04_risk_curve.ipynb"
 OWN, NO_LIMIT = "default", "none"
@@ -46,7 +46,8 @@ class Point:
     @property
     def format(self) -> int:
         """The oldest format that can record this combination."""
-        return 2 if self.run.additions else self.run.case.format
+        asked = 3 if self.run.cut is not None else 2 if self.run.additions else 1
+        return max(asked, self.run.case.format)
 
 
 @dataclass(frozen=True)
@@ -79,9 +80,12 @@ def read_grid(path: Path, solve_here: bool = True) -> Sweep:
     cases = dict(
         reader.values("case", lambda name: (name, _case(name, path.parent)), "five_sector")
     )
-    promised = "reliability" in reader.nodes or any(case.reliability for case in cases.values())
+    promised = "reliability" in reader.nodes or any(
+        case.reliability or case.cost_study for case in cases.values()
+    )
     axes: list[Any] = [
         cases,
+        reader.values("cut", lambda text: None if fold(text) in (OWN, NO_LIMIT) else as_cut(text)),
         reader.values("eta", partial(_level, partial(choices.as_eta, either_order=promised))),
         reader.values("epsilon", partial(_level, choices.as_epsilon)),
         reader.values("measure", partial(_name, "measure", choices.MEASURES)),
@@ -99,9 +103,10 @@ def read_grid(path: Path, solve_here: bool = True) -> Sweep:
     reader.settle()
 
     points, declared = [], parameters_of(notebooks[0].read_bytes())
-    for name, *values in itertools.product(*axes):
+    with_cut = cache(lambda name, cut: cut_case(cases[name], cut))
+    for name, cut, *values in itertools.product(*axes):
         try:
-            run = _settings(cases[name], *values)
+            run = replace(_settings(with_cut(name, cut), *values), cut=cut)
             check_notebook(notebooks[0].name, declared, run)
             points.append(Point(name, run))
         except ValueError as error:
@@ -159,7 +164,7 @@ class _Reader:
         items = node.value if isinstance(node, yaml.SequenceNode) else [node]
         if not items:
             self.refuse(f"{key}: the list is empty.", node)
-        if key in LEVELS and (split := _split_number(items)):
+        if key in (*LEVELS, "cut") and (split := _split_number(items)):
             self.refuse(f"{key}: {split}", node)
             return []
         for item in items:
@@ -199,7 +204,8 @@ def _text(key: str, node: yaml.Node | None) -> str:
     if isinstance(node, yaml.ScalarNode):
         return node.value.strip()
     if key not in LEVELS:
-        raise ValueError(f"{key}: give a name, or a list of names.")
+        one = "number" if key in ("cut", "format") else "name"
+        raise ValueError(f"{key}: give a {one}, or a list of {one}s.")
     if not all(isinstance(end, yaml.ScalarNode) for end in node.value):
         raise ValueError(f"{key}: give a list of numbers or of [low, high] pairs.")
     if split := _split_number(node.value):

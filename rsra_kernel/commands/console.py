@@ -3,6 +3,7 @@
 import argparse
 import os
 import sys
+from collections.abc import Sequence
 from typing import Any
 
 FAILED, REFUSED, INTERRUPTED = 1, 2, 130
@@ -16,6 +17,12 @@ def tell(message: str) -> None:
     from tqdm import tqdm
 
     tqdm.write(message, file=sys.stderr)
+
+
+def warn_of_discarded(notebook: str, files: Sequence[str]) -> None:
+    """Name what a notebook wrote outside its `output_dir`, if anything."""
+    if files:
+        tell(f"Warning: {notebook} wrote {', '.join(files)} outside output_dir: not kept.")
 
 
 def progress(total: int, unit: str, done: int = 0) -> Any:

@@ -121,7 +121,7 @@ def _score(entries: list[Entry], seconds: float) -> None:
     """Run the notebooks side by side, but judge in this thread, since the solvers need that."""
     from functools import lru_cache
 
-    from rsra_kernel.commands.pools import threads
+    from rsra_kernel.commands.pools import result_of, threads
     from rsra_kernel.course.marking import attempt, scores
     from rsra_kernel.course.student import Student
 
@@ -130,7 +130,7 @@ def _score(entries: list[Entry], seconds: float) -> None:
         started = [[pool.submit(attempt, *w, seconds, stop) for w in e.work] for e in entries]
         for n, (entry, attempts) in enumerate(zip(entries, started, strict=True), 1):
             for (sheet, _, seed), future in zip(entry.work, attempts, strict=True):
-                entry.scores |= scores(sheet, future.result(), student(seed))
-                entry.notes += future.result().notes
+                entry.scores |= scores(sheet, found := result_of(future), student(seed))
+                entry.notes += found.notes
             total = f"{sum(entry.scores.values())} of {len(entry.scores)}."
             tell(" ".join([f"[{n}/{len(entries)}] {entry.name}:", total, *entry.notes]))

@@ -1,14 +1,22 @@
 """Running several jobs at a time, and doing so on this machine's cores."""
 
+import threading
 from collections.abc import Callable, Iterator, Mapping
 from concurrent import futures
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
 from itertools import islice
-from threading import Event
-from typing import Any
+from typing import Any, TypeVar
 
-from rsra_kernel.notebook.kernels import Job, Report, perform
+from rsra_kernel.notebook.kernels import Job, Report, perform, start_kernel
+
+QUEUED = 4
+"""Jobs submitted for each local kernel, so that none waits while we deal with a report."""
+Value = TypeVar("Value")
+
+
+class WrongSoftware(ValueError):
+    """A machine's software differs from ours, so that none of its results could be trusted."""
 
 
 @dataclass(frozen=True)
@@ -34,8 +42,8 @@ class Pool:
                 running[self.submit(job)] = key
             if not running:
                 return
-            self.watch()
             tick()
+            self.watch()
             # On Windows, Ctrl-C cannot break a wait that has no end.
             for future in futures.wait(running, 1, futures.FIRST_COMPLETED).done:
                 yield running.pop(future), _report(future)
@@ -44,15 +52,17 @@ class Pool:
 def _report(future: "futures.Future[Report]") -> Report:
     if future.cancelled():
         raise ConnectionError("the scheduler went away, or cancelled the runs.")
-    if (error := future.exception()) is not None:
+    if isinstance(error := future.exception(), WrongSoftware):
+        raise error
+    if error is not None:
         return Report({}, f"{type(error).__name__}: {error}")
     return future.result()
 
 
 @contextmanager
-def threads(width: int) -> Iterator[tuple[futures.Executor, Event]]:
+def threads(width: int) -> Iterator[tuple[futures.Executor, threading.Event]]:
     """Threads to drive kernels, and the signal that ends those kernels when the block is left."""
-    stop, pool = Event(), futures.ThreadPoolExecutor(width)
+    stop, pool = threading.Event(), futures.ThreadPoolExecutor(width)
     try:
         yield pool, stop
     finally:
@@ -60,8 +70,33 @@ def threads(width: int) -> Iterator[tuple[futures.Executor, Event]]:
         pool.shutdown(cancel_futures=True)
 
 
+def result_of(future: "futures.Future[Value]") -> Value:
+    """Wait for a future in short spells. On Windows, Ctrl-C cannot break a wait that has no end."""
+    while not future.done():
+        futures.wait([future], 1)
+    return future.result()
+
+
 @contextmanager
 def local(width: int, on_cell: Callable[[], Any] = int) -> Iterator[Pool]:
-    """`width` kernels at a time on this machine. None outlives the block."""
+    """`width` jobs at a time on this machine, each in a new kernel. None outlives the block."""
     with threads(width) as (pool, stop):
-        yield Pool(lambda job: pool.submit(perform, job, stop, on_cell), width)
+        yield Pool(lambda job: pool.submit(perform, job, stop, on_cell), QUEUED * width)
+
+
+@contextmanager
+def reusing(width: int, on_cell: Callable[[], Any], set_up: str) -> Iterator[Pool]:
+    """As `local`, but each kernel runs the code `set_up` and then one job after another.
+
+    That spares the imports. It suits only notebooks that leave their process as they found it.
+    """
+    own = threading.local()
+
+    def work(job: Job) -> Report:
+        if not hasattr(own, "kernel"):
+            own.kernel = kernels.enter_context(start_kernel(stop))
+            own.kernel.run(set_up, history=False)
+        return own.kernel.perform(job, on_cell)
+
+    with ExitStack() as kernels, threads(width) as (pool, stop):
+        yield Pool(lambda job: pool.submit(work, job), QUEUED * width)

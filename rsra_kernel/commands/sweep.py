@@ -5,8 +5,16 @@ from collections import Counter
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from rsra_kernel.commands.console import FAILED, cores, count, positive, progress, tell
-from rsra_kernel.files import atomic
+from rsra_kernel.commands.console import (
+    FAILED,
+    cores,
+    count,
+    positive,
+    progress,
+    tell,
+    warn_of_discarded,
+)
+from rsra_kernel.files import write_files
 from rsra_kernel.words import listing
 
 if TYPE_CHECKING:
@@ -17,7 +25,7 @@ def add_to(commands: Any) -> None:
     parser = commands.add_parser(
         "sweep",
         help="run every combination in a grid, and compare them",
-        description="Run notebook 04 for each combination of case, eta, epsilon, measure, "
+        description="Run notebook 04 for each combination of case, cut, eta, epsilon, measure, "
         "reliability, method and solver in a grid file, and write sweep.csv and sweep.png. The "
         "same command resumes a sweep that was stopped. "
         "`rsra init` gives an example, data/example_grid.yaml.",
@@ -43,15 +51,17 @@ def sweep(args: Namespace) -> int:
         tell(f"Warning: {warning}")
     with claim(args.out, grid.format) as out:
         ledger = Ledger(grid, out)
-        tell(f"{count(len(ledger.points), 'run')}, {len(ledger.records):,} already done.")
+        done = len(ledger.points) - len(ledger.unfinished)
+        tell(f"{count(len(ledger.points), 'run')}, {done:,} already done.")
         _finish(ledger, args)
         write_csv(table := ledger.table(), out / TABLE)
-        with atomic(out / FIGURE) as scratch:
-            scratch.write_bytes(comparison(table).png())
+        write_files(out, {FIGURE: comparison(table).png()})
 
     statuses = Counter(table.status)
     print(f"{count(len(table), 'row')}: {listing(f'{n} {s}' for s, n in statuses.items())}.")
     print(f"The table is {out / TABLE}, and the figure {out / FIGURE}.")
+    if late := statuses["time_limit"]:
+        tell(f"Warning: {count(late, 'run')} ran out of time. The same command tries again.")
     if statuses[FAILURE]:
         tell(f"Error: {count(statuses[FAILURE], 'run')} failed. The same command tries again.")
     return FAILED if statuses[FAILURE] else 0
@@ -66,24 +76,34 @@ def _finish(ledger: "Ledger", args: Namespace) -> None:
 
     if not (jobs := ledger.jobs()):
         return
-    total = len(ledger.points)
+    total, listed = len(ledger.points), -1
+    done = total - len(jobs)
+
+    def tick() -> None:
+        """Keep the table up to date, since a kill gives no chance to."""
+        nonlocal listed
+        bar.refresh()
+        if listed < done:
+            write_csv(ledger.table(), ledger.folder / TABLE)
+            listed = done
+
     where = (
         cluster(args.scheduler, args.jobs) if args.scheduler else pools.local(args.jobs or cores())
     )
-    with where as pool, progress(total, "runs", len(ledger.records)) as bar:
-        # If we are killed, an earlier grid's table and figure must not pass for this one's.
+    with where as pool, progress(total, "runs", done) as bar:
+        # If we are killed, an earlier grid's figure must not pass for this one's.
         (ledger.folder / FIGURE).unlink(missing_ok=True)
-        write_csv(ledger.table(), ledger.folder / TABLE)
         try:
-            for key, report in pool.reports(jobs, bar.refresh):
-                record = ledger.enter(key, report)
+            for key, report in pool.reports(jobs, tick):
+                record, done = ledger.enter(key, report), done + 1
                 bar.update()
                 cause = f". {record['message']}" if record["status"] == FAILURE else ""
-                done = f"[{len(ledger.records)}/{total}]"
-                tell(f"{done} {_describe(ledger, key)}: {record['status']}{cause}")
+                tell(f"[{done}/{total}] {_describe(ledger, key)}: {record['status']}{cause}")
+                warn_of_discarded(jobs[key].name, report.discarded)
         except BaseException:
-            tell(f"{len(ledger.records)} of {total} runs are kept. The same command resumes.")
-            write_csv(ledger.table(), ledger.folder / TABLE)
+            kept = total - len(ledger.unfinished)
+            tell(f"{kept} of {total} runs are kept. The same command resumes.")
+            tick()
             raise
 
 

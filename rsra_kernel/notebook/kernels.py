@@ -6,13 +6,13 @@ The kernel is the process that does the work, so several threads can each drive 
 import logging
 import os
 import re
+import site
 import sys
 import tempfile
 import time
 from collections.abc import Callable, Iterator, Mapping
-from contextlib import contextmanager, suppress
+from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass, field
-from functools import partial
 from pathlib import Path
 from queue import Empty
 from subprocess import DEVNULL
@@ -23,6 +23,8 @@ import papermill
 from jupyter_client.kernelspec import KernelSpec
 from jupyter_client.manager import AsyncKernelManager, KernelManager
 from nbclient.exceptions import DeadKernelError
+
+from rsra_kernel.files import read_files, write_files
 
 OUTPUTS = "results"
 """The `output_dir` that a notebook is given, inside its own scratch folder."""
@@ -47,107 +49,137 @@ class Job:
 
 @dataclass(frozen=True)
 class Report:
-    """The executed notebook and the files that it wrote, by name; and why it failed, if it did."""
+    """The executed notebook and the files in its `output_dir`; and why it failed, if it did."""
 
     files: dict[str, bytes]
     cause: str | None = None
-
-
-def perform(job: Job, stop: Event | None = None, on_cell: Callable[[], Any] = int) -> Report:
-    """Run a job in a scratch folder. Setting `stop` ends it within a second or so."""
-    with tempfile.TemporaryDirectory(prefix="rsra-", ignore_cleanup_errors=True) as name:
-        scratch = Path(name)
-        source, executed, work = scratch / job.name, scratch / "executed.ipynb", scratch / "work"
-        source.write_bytes(job.notebook)
-        work.mkdir()
-        for name, data in job.inputs.items():
-            (work / name).parent.mkdir(parents=True, exist_ok=True)
-            (work / name).write_bytes(data)
-        cause = _execute(source, executed, job.parameters, stop or Event(), on_cell)
-        files = {file.name: file.read_bytes() for file in work.glob(f"{OUTPUTS}/*.*")}
-        if executed.exists():
-            files[job.name] = executed.read_bytes()
-        return Report(files, cause)
-
-
-def _execute(
-    source: Path, executed: Path, given: Mapping[str, Any], stop: Event, on_cell: Callable[[], Any]
-) -> str | None:
-    def before_cell(**_: Any) -> None:
-        if stop.is_set():
-            raise DeadKernelError
-        on_cell()
-
-    try:
-        papermill.execute_notebook(
-            *(re.sub("[{}]", r"\g<0>\g<0>", str(p)) for p in (source, executed)),  # not templates
-            parameters=dict(given),
-            kernel_name="python3",
-            language="python",
-            progress_bar=False,
-            request_save_on_cell_execute=False,
-            start_timeout=PATIENCE,
-            iopub_timeout=PATIENCE,
-            kernel_manager_class=own_kernel(source.parent, stop),
-            resources={"metadata": {"path": str(source.parent / "work")}},
-            on_cell_start=before_cell,
-            shutdown_kernel="immediate",
-            store_widget_state=False,
-        )
-    except papermill.PapermillExecutionError as error:
-        return f"{error.ename}: {error.evalue}"
-    except DeadKernelError:
-        return "The notebook's process died. It may have run out of memory, or been killed."
-    except Exception as error:  # One run's failure must not end the others.
-        return f"{type(error).__name__}: {error}"
-    return None
+    discarded: tuple[str, ...] = ()
+    """The files that it wrote beside `output_dir`, which went with its scratch folder."""
 
 
 class KernelLost(Exception):
     """A cell ended its kernel, or never finished. The message says which."""
 
 
+class Kernel:
+    """A running kernel, as `start_kernel` gives it."""
+
+    def __init__(self, manager: Any, client: Any, scratch: Path, stop: Event) -> None:
+        self._manager, self._client, self._scratch, self._stop = manager, client, scratch, stop
+
+    def run(self, code: str, seconds: float = PATIENCE, history: bool = True) -> None:
+        """Run code. Nobody hears what it prints, and an error ends that piece of code alone."""
+        self._client.execute(code, silent=not history, allow_stdin=False, stop_on_error=False)
+        deadline = time.monotonic() + seconds
+        while self._manager.is_alive():
+            with suppress(Empty):
+                reply = self._client.get_shell_msg(timeout=0.2)["content"]
+                if any(wish.get("source") == "ask_exit" for wish in reply.get("payload", ())):
+                    break
+                return
+            if time.monotonic() > deadline:
+                raise KernelLost(f"ran for over {seconds:g} s")
+        if self._stop.is_set():
+            raise InterruptedError
+        raise KernelLost("ended Python")
+
+    def perform(self, job: Job, on_cell: Callable[[], Any] = int) -> Report:
+        """Run a notebook with no variables defined, in a folder that holds only its inputs."""
+        folder = Path(tempfile.mkdtemp(dir=self._scratch))
+        (work := folder / "work").mkdir()
+        write_files(folder, {"source.ipynb": job.notebook})
+        write_files(work, job.inputs)
+        self.run(f"__import__('os').chdir({str(work)!r}); get_ipython().reset()", history=False)
+        executed = folder / "executed.ipynb"
+        cause = self._execute(folder / "source.ipynb", executed, job.parameters, on_cell)
+        files = read_files(work / OUTPUTS)
+        if job.name in files:
+            cause = cause or f"The notebook wrote {job.name}, the name of its own executed copy."
+        if executed.exists():
+            files[job.name] = executed.read_bytes()
+        given = {OUTPUTS, *(Path(name).parts[0] for name in job.inputs)}
+        return Report(files, cause, tuple(sorted({p.name for p in work.glob("[!.]*")} - given)))
+
+    def _execute(
+        self, source: Path, executed: Path, given: Mapping[str, Any], on_cell: Callable[[], Any]
+    ) -> str | None:
+        def before_cell(**_: Any) -> None:
+            if self._stop.is_set():
+                raise DeadKernelError
+            on_cell()
+
+        try:
+            papermill.execute_notebook(
+                *(re.sub("[{}]", r"\g<0>\g<0>", str(p)) for p in (source, executed)),  # not formats
+                parameters=dict(given),
+                kernel_name="python3",
+                language="python",
+                progress_bar=False,
+                request_save_on_cell_execute=False,
+                start_timeout=PATIENCE,
+                iopub_timeout=PATIENCE,
+                km=self._manager,
+                on_cell_start=before_cell,
+                store_widget_state=False,
+            )
+        except papermill.PapermillExecutionError as error:
+            return f"{error.ename}: {error.evalue}"
+        except DeadKernelError:
+            return "The notebook's process died. It may have run out of memory, or been killed."
+        except Exception as error:  # One run's failure must not end the others.
+            return f"{type(error).__name__}: {error}"
+        finally:
+            self._manager.close_clients()
+        return None
+
+
+@contextmanager
+def start_kernel(stop: Event) -> Iterator[Kernel]:
+    """A new kernel in an empty folder. It ends with the block, or soon after `stop` is set."""
+    with ExitStack() as stack:
+        folder = tempfile.TemporaryDirectory(prefix="rsra-", ignore_cleanup_errors=True)
+        scratch = Path(stack.enter_context(folder))
+        (work := scratch / "work").mkdir()
+        manager = kernel_manager(scratch, KernelManager)()
+        with (log := scratch / "errors.txt").open("wb") as errors:
+            manager.start_kernel(cwd=str(work), env=_environment(), stdout=DEVNULL, stderr=errors)
+        stack.callback(manager.shutdown_kernel, now=True)
+        Thread(target=_kill_on, args=(stop, manager.provisioner.process), daemon=True).start()
+        client = manager.blocking_client()
+        stack.callback(client.context.destroy, linger=0)
+        kernel = Kernel(manager, client, scratch, stop)
+        try:
+            kernel.run("pass", history=False)
+        except KernelLost:
+            said = log.read_text(errors="replace").strip().rpartition("\n")[-1]
+            raise OSError(f"Python could not be started to run a notebook. {said}") from None
+        yield kernel
+
+
+def perform(job: Job, stop: Event, on_cell: Callable[[], Any] = int) -> Report:
+    """Run a job in a kernel of its own."""
+    with start_kernel(stop) as kernel:
+        return kernel.perform(job, on_cell)
+
+
 @contextmanager
 def session(stop: Event) -> Iterator[Callable[[str, float], None]]:
-    """A function that runs code, within so many seconds, in a new kernel in an empty folder.
-
-    Nobody hears what the code prints, and an error in it ends that piece of code alone.
-    """
-    with tempfile.TemporaryDirectory(prefix="rsra-", ignore_cleanup_errors=True) as name:
-        (work := Path(name, "work")).mkdir()
-        manager = own_kernel(Path(name), stop, KernelManager)()
-        manager.start_kernel(cwd=str(work), stdout=DEVNULL, stderr=DEVNULL)
-        client = manager.client()
-        try:
-            client.start_channels(iopub=False, stdin=False, hb=False, control=False)
-            _run(manager, client, stop, "pass", PATIENCE)
-            yield partial(_run, manager, client, stop)
-        except KernelLost:
-            raise OSError("Python could not be started to run a notebook.") from None
-        finally:
-            client.shell_channel.stop()
-            client.context.destroy(linger=0)
-            manager.shutdown_kernel(now=True)
+    """`Kernel.run` of a new kernel."""
+    with start_kernel(stop) as kernel:
+        yield kernel.run
 
 
-def _run(manager: Any, client: Any, stop: Event, code: str, seconds: float) -> None:
-    client.execute(code, allow_stdin=False, stop_on_error=False)
-    deadline = time.monotonic() + seconds
-    while manager.is_alive():
-        with suppress(Empty):
-            reply = client.get_shell_msg(timeout=0.2)["content"]
-            if any(wish.get("source") == "ask_exit" for wish in reply.get("payload", ())):
-                break
-            return
-        if time.monotonic() > deadline:
-            raise KernelLost(f"ran for over {seconds:g} s")
-    if stop.is_set():
-        raise InterruptedError
-    raise KernelLost("ended Python")
+def _environment() -> dict[str, str]:
+    """Ours, with a path on which a kernel finds this copy of the package and no other."""
+    home = Path(__file__).resolve().parents[2]
+    if home in [Path(p).resolve() for p in (*site.getsitepackages(), site.getusersitepackages())]:
+        return dict(os.environ)
+    path = filter(None, [str(home), os.environ.get("PYTHONPATH")])
+    return {**os.environ, "PYTHONPATH": os.pathsep.join(path)}
 
 
-def own_kernel(scratch: Path, stop: Event, kind: Any = AsyncKernelManager) -> type[KernelManager]:
-    """A kernel manager that heeds no kernelspec or IPython profile of the user's."""
+def kernel_manager(scratch: Path, kind: Any = AsyncKernelManager) -> Any:
+    """A class of kernel manager that heeds no kernelspec or IPython profile of the user's."""
     command = [sys.executable, "-m", "ipykernel_launcher", "-f", "{connection_file}"]
     command += ["--HistoryManager.enabled=False", "--log-level=ERROR"]
     command += [f"--ipython-dir={scratch}"]
@@ -161,19 +193,27 @@ def own_kernel(scratch: Path, stop: Event, kind: Any = AsyncKernelManager) -> ty
 
     class Manager(kind):
         def __init__(self, **options: Any) -> None:
-            super().__init__(**options, **place)
+            super().__init__(client_class="jupyter_client.AsyncKernelClient", **options, **place)
+            self._clients: list[Any] = []
 
         @property
         def kernel_spec(self) -> KernelSpec:
             return KernelSpec(argv=command, language="python", display_name="Python 3")
 
         def client(self, **options: Any) -> Any:
-            """Called once the kernel has started, which is the moment to start watching it."""
-            if process := getattr(self.provisioner, "process", None):
-                Thread(target=_kill_on, args=(stop, process), daemon=True).start()
-            return super().client(**options)
+            self._clients.append(super().client(**options))
+            return self._clients[-1]
+
+        def close_clients(self) -> None:
+            """papermill leaves its client open when it is lent a kernel."""
+            while self._clients:
+                self._clients.pop().stop_channels()
 
     return Manager
+
+
+def own_kernel(scratch: Path, stop: Event) -> Any:  # TRANSITIONAL
+    return kernel_manager(scratch)
 
 
 def _kill_on(stop: Event, process: Any) -> None:

@@ -41,6 +41,18 @@ def awkward_case():
     return rk.make_case(frames, title=title, description="<b>{{ 1 }}</b>", currency="RMB")
 
 
+def cost_study():
+    """100 ha lose 2 kg each. A strip halves that for $10 to $20 a hectare, so each 1% of the 200 kg
+    takes 2 ha of strips, and no cut above 50% can be made."""
+    frames = tables(
+        activities="activity zone unit target\n crops plain ha 100",
+        discharge="activity zone pollutant rate\n crops plain TP 2",
+        allowances="pollutant cut\n TP 0.25",
+        practices="practice activity cost_low cost_high removal_TP\n strip crops 10 20 0.5",
+    )
+    return rk.make_case(frames, title="Strips (invented)", currency="USD", units={"TP": "kg"})
+
+
 def stuck_program():
     """x ≤ 2 with no recourse that helps; on pessimistic figures the dry scenario needs x ≤ 1."""
     return rk.IntervalProgram(
@@ -69,7 +81,7 @@ class Bench:
     It "finds" f⁻ = η and f⁺ = the number of bytes in the activities table that it was sent.
     """
 
-    def __init__(self, folder):
+    def __init__(self, folder, more=""):
         self.folder, self.out, self.grid = folder, folder / "out", folder / "grid.yaml"
         write_notebook(
             folder / "stand_in.ipynb",
@@ -88,7 +100,7 @@ size = len(pathlib.Path(case, "activities.csv").read_bytes())
 summary = dict(status="optimal", f_minus=eta[0], f_plus=size, message="done")
 os.mkdir(output_dir)
 pathlib.Path(output_dir, "summary.json").write_text(json.dumps(summary))
-""",
+{more}""",
         )
 
     def ask(self, etas, case="five_sector"):

@@ -19,6 +19,7 @@ def elsewhere(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
 
 
+@pytest.mark.slow
 def test_run_leaves_everything(tmp_path, capsys):
     rk.save_case(one_field(), "my {basin}.xlsx")
     assert main(["run", "my {basin}.xlsx", "--eta", "-400", "100", "--epsilon", "10%"]) == 0
@@ -35,6 +36,7 @@ def test_run_leaves_everything(tmp_path, capsys):
     assert "[4/4]" in capsys.readouterr().err
 
 
+@pytest.mark.slow
 def test_a_failed_notebook_changes_no_result(tmp_path, capsys):
     for name in NOTEBOOKS:
         write_notebook(tmp_path / "mine" / name, "raise ValueError('spoilt')")
@@ -52,6 +54,9 @@ def test_a_failed_notebook_changes_no_result(tmp_path, capsys):
         (["--epsilon", "5"], "write 0.05"),
         (["--eta", "[2, 1]"], "reversed"),
         (["--reliability", "90"], "write 0.9"),
+        (["--cut", "25"], "Write 25% as 0.25"),
+        (["--cut", "-5%"], "a cut needs today's load"),
+        (["echo_reservoir", "--notebooks", "old", "--cut", "10%"], "no parameter cut"),
         (["--measure", "var"], "Did you mean 'cvar'"),
         (["--notebooks", "old", "--reliability", "0.7", "90%"], "no parameter reliability"),
         (["--notebooks", "old", "--measure", "cvar"], "no parameter measure"),
@@ -81,7 +86,7 @@ def test_run_refuses_before_it_starts(words, fault, tmp_path, capsys):
     ],
 )
 def test_what_run_says_before_it_starts(words, told, tmp_path, capsys, monkeypatch):
-    monkeypatch.setattr(run, "_perform", lambda jobs: sys.exit(0))
+    monkeypatch.setattr(run, "_perform", lambda *_: sys.exit(0))
     rk.save_case(one_field(), "basin")
     activities = tmp_path / "basin" / "activities.csv"
     activities.write_bytes(activities.read_bytes().replace(b"benefit_low", b"benefit_low (1000 $)"))

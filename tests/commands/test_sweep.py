@@ -1,23 +1,23 @@
+import json
 import signal
 import sys
 from concurrent.futures import Future
 
 import pandas as pd
-import psutil
 import pytest
-from command_samples import Bench, gone, start, until
+from command_samples import Bench, contents, cost_study, gone, start, until
 from small import one_field
 
 import rsra_kernel as rk
 from rsra_kernel import paths
 from rsra_kernel.commands.cli import main
-from rsra_kernel.commands.cluster import check_versions
 from rsra_kernel.commands.combinations import read_grid
 from rsra_kernel.commands.ledger import Ledger
-from rsra_kernel.commands.pools import Pool
+from rsra_kernel.commands.pools import Pool, result_of
 from rsra_kernel.figures.sweep import comparison
 from rsra_kernel.notebook.kernels import Report
-from rsra_kernel.results.records import as_json
+from rsra_kernel.results.outputs import write_outputs
+from rsra_kernel.results.store import as_json
 from rsra_kernel.results.summary import summary
 
 posix = pytest.mark.skipif(sys.platform == "win32", reason="It sends POSIX signals.")
@@ -32,6 +32,7 @@ def table(folder):
     return pd.read_csv(folder / "sweep.csv")
 
 
+@pytest.mark.slow
 def test_the_real_notebook(tmp_path):
     rk.save_case(one_field(), tmp_path / "basin.xlsx")
     grid = "case: basin.xlsx\neta: [1e2]\nepsilon: 10%\nmethod: [two_step, joint]"
@@ -114,19 +115,6 @@ def test_a_run_that_leaves_out_the_cases_reliability_has_failed(tmp_path):
     assert "extra.csv" in (tmp_path / "out" / "runs" / key / "summary.json").read_text("utf-8")
 
 
-def test_machines_must_run_the_same_software():
-    here = {"python": "3.11.7.final.0", "dask": "2025.1.0", "rsra-workbook": "1", "numpy": "2.0"}
-    close = here | {"python": "3.11.2.final.0", "numpy": "2.3"}
-    check_versions({"here": here, "the scheduler": close})
-    for change, told in (
-        ({"dask": "2024.8.0"}, "dask is 2025.1.0 here, but 2024.8.0 on the worker w"),
-        ({"python": "3.12.1.final.0"}, "python is 3.11 here, but 3.12 on the worker w"),
-        ({"rsra-workbook": None}, "but missing on the worker w"),
-    ):
-        with pytest.raises(ValueError, match=told):
-            check_versions({"here": here, "the scheduler": close, "the worker w": here | change})
-
-
 def test_a_pool_shows_life_while_a_job_runs():
     job, ticks = Future(), []
 
@@ -138,6 +126,7 @@ def test_a_pool_shows_life_while_a_job_runs():
     assert ticks == [False]
 
 
+@pytest.mark.slow
 def test_failures_are_rows_and_only_what_changed_is_run_again(bench):
     rk.save_case(one_field(), bench.folder / "basin")
     command = bench.ask([1, 2, 3], "basin")
@@ -160,6 +149,7 @@ def test_failures_are_rows_and_only_what_changed_is_run_again(bench):
 
 @posix
 @pytest.mark.parametrize("how", ["SIGINT", "SIGKILL"])
+@pytest.mark.slow
 def test_the_same_command_resumes(bench, how):
     command = [*bench.ask([1, 2]), "--jobs", "1"]
     (hold := bench.folder / "hold-2").touch()
@@ -169,6 +159,7 @@ def test_the_same_command_resumes(bench, how):
         try:
             until(lambda: bench.begun() == [1, 2] and list(bench.out.glob("runs/[!.]*/run.json")))
             assert main(command) == 2  # The folder is in use.
+            until(lambda: table(bench.out).status.tolist() == ["optimal", "not_run"])
             sweep.send_signal(getattr(signal, how))
             assert sweep.wait(90) == (130 if how == "SIGINT" else -9)
         except BaseException:
@@ -181,40 +172,118 @@ def test_the_same_command_resumes(bench, how):
     assert table(bench.out).f_minus.tolist() == [1, 2]
 
 
-@posix
-def test_a_cluster_that_loses_a_worker_loses_no_run(bench):
-    distributed = pytest.importorskip("distributed")
-    rk.save_case(one_field(), bench.folder / "basin")
-    size = (bench.folder / "basin" / "activities.csv").stat().st_size
-    holds = [bench.folder / f"hold-{eta}" for eta in (1, 2, 3)]
-    for hold in holds:
-        hold.touch()
-    options = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "scheduler_port": 0}
-    with distributed.LocalCluster(n_workers=0, **options) as cluster:
-        address = cluster.scheduler_address
-        words = address, "--host", "127.0.0.1", "--nthreads", 1, "--no-nanny", "--no-dashboard"
-        (away := bench.folder / "away").mkdir()
-        started = [start("distributed.cli.dask_worker", *words, cwd=away) for _ in range(2)]
-        try:
-            cluster.wait_for_workers(2)
-            started.append(
-                start("rsra_kernel", *bench.ask([1, 2, 3], "basin"), "--scheduler", address)
-            )
-            until(lambda: len(bench.starts()) == 2)
-            # From here on the case is nowhere on disk but in what the workers were sent.
-            (bench.folder / "basin").rename(bench.folder / "moved")
-            lost, _, worker = bench.starts()[0]
-            assert worker in [process.pid for process in started[:2]]
-            psutil.Process(worker).kill()
-            for hold in holds:
-                hold.unlink()
-            said = started[-1].communicate()[0]
-            assert started[-1].returncode == 0, said
-        finally:
-            for process in started:
-                process.kill()
-                process.stdout.close()
-                process.wait()
-    assert bench.begun() == sorted([1, 2, 3, lost])
-    assert table(bench.out)[["f_minus", "f_plus"]].values.tolist() == [[n, size] for n in (1, 2, 3)]
-    assert said.count(": optimal") == len(list((bench.out / "runs").iterdir())) == 3
+def test_a_wait_for_a_future_always_has_an_end(monkeypatch):
+    future, limits = Future(), []
+
+    def wait(_, timeout):
+        limits.append(timeout)
+        if len(limits) == 2:
+            future.set_result("marks")
+
+    monkeypatch.setattr("concurrent.futures.wait", wait)
+    assert (result_of(future), limits) == ("marks", [1, 1])
+
+
+@pytest.mark.slow
+def test_all_that_a_notebook_writes_is_kept_or_named(tmp_path, capsys):
+    more = """
+pathlib.Path(output_dir, "maps/2020").mkdir(parents=True)
+for name in ("maps/2020/a.txt", "maps/a.txt", "LICENSE", ".hidden", "../stray.txt"):
+    pathlib.Path(output_dir, name).write_text(name)
+"""
+    bench = Bench(tmp_path, more)
+    assert main(bench.ask([1])) == 0
+    files = contents(bench.out / table(bench.out).folder[0])
+    for name in ("maps/2020/a.txt", "maps/a.txt", "LICENSE", ".hidden"):
+        assert files[name] == name.encode()
+    assert "wrote stray.txt outside output_dir" in capsys.readouterr().err
+
+
+class Entered:
+    """A sweep of one run, entered as if a notebook had written `files`."""
+
+    def __init__(self, folder, **asked):
+        rk.save_case(one_field(), folder / "basin")
+        (folder / "grid.yaml").write_text("case: basin")
+        self.sweep, self.out = read_grid(folder / "grid.yaml"), folder / "out"
+        write_outputs(rk.solve(one_field(), **asked), folder / "written")
+        self.files = contents(folder / "written") | {"04.ipynb": b'{"cells": []}'}
+        (self.key,) = self.ledger().points
+        self.place = self.out / "runs" / self.key
+        self.enter()
+
+    def ledger(self):
+        return Ledger(self.sweep, self.out)
+
+    def enter(self, more=None):
+        return self.ledger().enter(self.key, Report(self.files | (more or {})))
+
+
+@pytest.mark.parametrize("name", ["result.json", "summary.json", "plan.csv", "04.ipynb"])
+@pytest.mark.parametrize("share", [0, 0.5])
+@pytest.mark.parametrize("with_hashes", [True, False], ids=["new", "of version 0.1"])
+def test_a_run_with_a_damaged_file_is_not_done(tmp_path, name, share, with_hashes):
+    run = Entered(tmp_path)
+    if not with_hashes:
+        record = json.loads((run.place / "run.json").read_bytes())
+        (run.place / "run.json").write_bytes(as_json(record | {"files": list(record["files"])}))
+    assert not run.ledger().jobs()
+    (run.place / name).write_bytes(run.files[name][: int(share * len(run.files[name]))])
+    assert list(run.ledger().jobs()) == [run.key]
+
+
+def test_a_run_that_is_repeated_keeps_the_users_files(tmp_path):
+    run = Entered(tmp_path)
+    (run.place / "04.ipynb").write_text('{"cells": [], "metadata": {}}')
+    assert not run.ledger().jobs()  # as Jupyter leaves a notebook that was opened
+    (run.place / "04.ipynb").write_bytes(run.files["04.ipynb"])
+    (run.place / "plan.csv").write_text("edited")
+    (run.place / "notes.txt").write_text("added")
+    (run.place / "result.json").write_text("")
+    with pytest.warns(UserWarning, match="kept as plan.yours-1.csv"):
+        run.enter()
+    files = contents(run.place)
+    assert (files["plan.yours-1.csv"], files["notes.txt"]) == (b"edited", b"added")
+    assert set(files) - set(run.files) == {"plan.yours-1.csv", "notes.txt", "run.json"}
+    assert not run.ledger().jobs()
+
+
+def test_a_run_that_ran_out_of_time_is_shown_and_tried_again(tmp_path):
+    ledger = Entered(tmp_path, time_limit=0).ledger()
+    assert (ledger.table().status.tolist(), len(ledger.jobs())) == (["time_limit"], 1)
+
+
+def test_a_notebooks_own_run_json_is_not_lost_in_silence(tmp_path):
+    assert "wrote run.json" in Entered(tmp_path).enter({"run.json": b"{}"})["message"]
+
+
+@pytest.mark.slow
+def test_a_cost_study_is_swept_over_cuts(tmp_path):
+    rk.save_case(cost_study(), tmp_path / "basin")
+    (tmp_path / "grid.yaml").write_text("case: basin\ncuts: [40%, 0.6]")
+    command = ["sweep", str(tmp_path / "grid.yaml"), "--out", str(out := tmp_path / "out")]
+    assert main(command) == 0
+    rows = table(out)
+    assert (rows.cut.tolist(), rows.status.tolist()) == ([0.4, 0.6], ["optimal", "infeasible"])
+    assert (rows.cost_optimistic[0], rows.cost_pessimistic[0]) == pytest.approx((800, 1600))
+    assert (rows.method[0], rows.reliability_low[0]) == ("joint", 1)
+    assert json.loads((out / rows.folder[0] / "summary.json").read_bytes())["cut"] == 0.4
+    assert json.loads((out / "sweep.json").read_bytes())["format"] == 3
+    assert not Ledger(read_grid(tmp_path / "grid.yaml"), out).jobs()
+
+
+@pytest.mark.parametrize(
+    ("lines", "fault"),
+    [
+        ("case: basin\ncut: [0.1, 25]", "line 2: cut: '25' is more than the whole"),
+        ("case: basin\ncut: [0,05]", "line 2: cut: 0,05 could be one number or two"),
+        ("case: basin\ncut: [[0.1, 0.2]]", "line 2: cut: give a number"),
+        ("case: five_sector\ncut: 0.1", "a cut needs today's load"),
+        ("case: basin\ncut: 0.1\nnotebook: stand_in.ipynb", "has no parameter cut"),
+    ],
+)
+def test_a_cut_that_cannot_be_made_is_refused(bench, lines, fault):
+    rk.save_case(cost_study(), bench.folder / "basin")
+    bench.grid.write_text(lines)
+    with pytest.raises(rk.CaseError, match=fault):
+        read_grid(bench.grid)
