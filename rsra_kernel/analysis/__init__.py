@@ -8,6 +8,7 @@ if TYPE_CHECKING:
     from rsra_kernel.analysis.abatement import removal_costs, uptake
     from rsra_kernel.analysis.choosing import method_map, plan_shifts, price_of_safety
     from rsra_kernel.analysis.compare import choptank_halves, compare_plans, hold_out
+    from rsra_kernel.analysis.cuts import cost_curve, deepest_cut
     from rsra_kernel.analysis.exceedance import exceedances
     from rsra_kernel.analysis.information import mean_value_plan, value_of_information
     from rsra_kernel.analysis.intervals import narrowing
@@ -19,6 +20,8 @@ if TYPE_CHECKING:
 __all__ = [
     "choptank_halves",
     "compare_plans",
+    "cost_curve",
+    "deepest_cut",
     "exceedances",
     "future_risk",
     "hold_out",

@@ -3,7 +3,9 @@
 import numpy as np
 import pandas as pd
 
-from rsra_kernel.model.build import AnyProblem, as_program
+from rsra_kernel.analysis.outlets import as_watershed, network
+from rsra_kernel.choices import one_of
+from rsra_kernel.model.problem import AnyProblem
 from rsra_kernel.model.watershed import Watershed
 from rsra_kernel.results.rounding import tidy
 from rsra_kernel.results.tables import LOW_TO_HIGH
@@ -11,16 +13,35 @@ from rsra_kernel.results.tables import LOW_TO_HIGH
 COSTS = [
     *("activity", "zone", "practices", "count", "pollutant", "unit", "bound"),
     *("cost", "load", "removal", "removed", "cost_per_removed", "penalty"),
+    *("outlet", "delivery", "delivered", "cost_per_delivered"),
 ]
 
 
-def removal_costs(case: AnyProblem) -> pd.DataFrame:
-    """By target, package, pollutant and bound: the cost of each unit of load that is removed.
+def removal_costs(case: AnyProblem, at: str | None = None) -> pd.DataFrame:
+    """Find what each package of practices costs for a unit of load removed. Nothing is solved.
 
-    `count` is the number of `practices` in the package. `cost`, `load` and `removed` are for one
-    unit of the activity in the mean year, and `removal` is the share removed. `cost_per_removed`
-    charges the package's whole cost to this one pollutant, and is NaN where it removes none.
-    `penalty` is the price of the same unit of load, when it is over an allowance.
+    Parameters
+    ----------
+    case : Case, str or Path
+    at : str, optional
+        The outlet at which to count the load delivered. By default each zone's is the last one on
+        its way downstream that has an allowance for the pollutant, or else its mouth.
+
+    Returns
+    -------
+    pandas.DataFrame
+        A row for each target, package, pollutant and bound, for one unit of the activity in the
+        mean year. A cost for each unit of load charges the package's whole cost to this one
+        pollutant, and is NaN where it removes none.
+
+        - `practices`, `count`: the package, and how many practices it holds.
+        - `cost`, `load`: its cost, and the load without it.
+        - `removal`, `removed`, `cost_per_removed`: the share and the amount that it removes at the
+          source, and the cost of a unit of that.
+        - `penalty`: the price of a unit of load that is over an allowance.
+        - `outlet`, `delivery`: the outlet, and the share of the zone's load that reaches it.
+        - `delivered`, `cost_per_delivered`: the load that the package keeps from that outlet, and
+          the cost of a unit of that.
     """
     program = as_watershed(case, "practices")
     layout, packages = program.layout, program.packages
@@ -36,7 +57,7 @@ def removal_costs(case: AnyProblem) -> pd.DataFrame:
         left = program.p @ np.broadcast_to(pollution.yearly_rate, (len(program.p), len(parts)))
         cost = packages.uses @ program.pick(packages.practices, "cost", bound)
         tables.append(
-            parts.assign(
+            parts.join(_outlets(program, bound, at), on=["pollutant", "zone"]).assign(
                 bound=bound,
                 cost=cost[layout.package],
                 load=left[bare],
@@ -47,14 +68,45 @@ def removal_costs(case: AnyProblem) -> pd.DataFrame:
     table = pd.concat(tables).sort_index(kind="stable").query("count > 0")
     table["removal"] = (table.removed / table.load).fillna(0)
     table["cost_per_removed"] = table.cost / table.removed.where(table.removal > 1e-12)
+    table["delivered"] = table.removed * table.delivery + 0.0
+    table["cost_per_delivered"] = table.cost_per_removed / table.delivery.where(table.delivery > 0)
     return table[COSTS].reset_index(drop=True)
 
 
-def uptake(case: AnyProblem, grid: pd.DataFrame) -> pd.DataFrame:
-    """At each optimal point of a frontier: each activity, and how much of it takes each practice.
+def _outlets(shed: Watershed, bound: str, at: str | None) -> pd.DataFrame:
+    """By pollutant and zone: the outlet at which its load is counted, and its delivery factor."""
+    river, rows, found = shed.case.river, shed.rows, {}
+    if at is not None:
+        one_of("at", at, list(dict.fromkeys([*shed.targets.zone, *river.zone, *river.downstream])))
+    for pollutant in shed.sources.pollutant.unique():
+        table, factors = network(shed, pollutant, bound)
+        limited = table.index.isin(rows[rows.pollutant == pollutant].get("at", []))
+        # Later outlets replace earlier ones.
+        outlets = (
+            [*table.index[table.downstream == ""], *table.index[limited]] if at is None else [at]
+        )
+        found |= {(pollutant, zone): (at, 0.0) for zone in table.index}
+        for outlet in outlets:
+            found |= {(pollutant, z): (outlet, f) for z, f in factors.get(outlet, {}).items()}
+    index = pd.MultiIndex.from_tuples(found, names=["pollutant", "zone"])
+    return pd.DataFrame(list(found.values()), index, ["outlet", "delivery"])
 
-    `point` is the row's label in `grid`, and `reliability` the pessimistic end that it asked for.
-    A row with a blank `practice` holds the activity's whole `amount`, summed over the zones.
+
+def uptake(case: AnyProblem, grid: pd.DataFrame) -> pd.DataFrame:
+    """Find how much of each activity takes each practice, at each optimal point of a frontier.
+
+    Parameters
+    ----------
+    case : Case, str or Path
+    grid : pandas.DataFrame
+        What ``frontier(case, reliabilities=...)`` returned.
+
+    Returns
+    -------
+    pandas.DataFrame
+        By `point` (the row's label in `grid`), activity and practice: the `amount`, summed over the
+        zones, and the pessimistic `reliability` asked for. A row with a blank `practice` holds the
+        activity's whole amount.
     """
     program, solved = as_watershed(case, "practices"), grid[grid.status == "optimal"]
     packages = program.packages
@@ -73,9 +125,3 @@ def uptake(case: AnyProblem, grid: pd.DataFrame) -> pd.DataFrame:
     keys = ["point", "reliability", "activity", "unit", "practice"]
     table = table.groupby(keys, sort=False, dropna=False).amount.sum().reset_index()
     return table.assign(amount=tidy(table.amount.to_numpy(float), digits=9))
-
-
-def as_watershed(case: AnyProblem, what: str) -> Watershed:
-    if not isinstance(program := as_program(case), Watershed):
-        raise ValueError(f"case: only a watershed has {what}, and this is a general program.")
-    return program

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import replace
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -11,14 +12,19 @@ from rsra_kernel.analysis.frontier import listed, solve_all
 from rsra_kernel.analysis.levels import ceiling, free_eta, unlimited_outcome, useful_epsilons
 from rsra_kernel.choices import Level, as_epsilon
 from rsra_kernel.interval import Interval
-from rsra_kernel.model.build import AnyProblem, as_program
 from rsra_kernel.model.limits import quantile, tail_mean
-from rsra_kernel.model.program import PESSIMISTIC
+from rsra_kernel.model.problem import AnyProblem, as_program
+from rsra_kernel.model.program import BOUNDS, PESSIMISTIC
+from rsra_kernel.model.request import Request
 from rsra_kernel.results.evaluate import evaluated
+from rsra_kernel.results.messages import Wording
 from rsra_kernel.results.result import Result
 from rsra_kernel.results.rounding import tidy
-from rsra_kernel.solving.methods import Request
-from rsra_kernel.solving.planner import TIME_LIMIT, Planner
+from rsra_kernel.results.solve import loaded
+from rsra_kernel.results.tables import Assessment
+from rsra_kernel.results.today import marked
+from rsra_kernel.solving.methods import optimiser_for
+from rsra_kernel.solving.optimiser import TIME_LIMIT, Optimiser
 from rsra_kernel.words import money, percent
 
 SIDE = 8
@@ -34,29 +40,39 @@ def method_map(
     reliability: Level = None,
     measure: str | None = "chance",
 ) -> pd.DataFrame:
-    """For each ε, a square of η⁻ against η⁺, with each method's status in each cell.
+    """Map where each method has a plan, over a square of η⁻ against η⁺ for each ε.
 
-    `plan_from` is "both", "joint" (alone), "neither", or "unknown" if time ran out. Cells with
-    η⁻ above η⁺ are left out. Left out, `epsilons` are the lowest three that `frontier` would take.
+    Parameters
+    ----------
+    case, solver, time_limit, reliability, measure
+        As in `solve`. The time limit is for each cell.
+    epsilons : list, optional
+        By default the lowest three that `frontier` would take.
+
+    Returns
+    -------
+    pandas.DataFrame
+        A row for each cell with η⁻ ≤ η⁺, and each method's status there. `plan_from` is "both",
+        "joint" (alone), "neither", or "unknown" if time ran out.
     """
-    base = Request.checked(None, None, "two_step", 1, reliability, measure)
-    planner = base.planner(case, solver, time_limit, tables=False)
-    program, unlimited = planner.program, unlimited_outcome(planner, base)
+    base = Request.of(case := loaded(case), None, None, "two_step", 1, reliability, measure)
+    optimiser = optimiser_for(base, case, solver, time_limit, tables=False)
+    program, unlimited = optimiser.program, unlimited_outcome(optimiser, base)
     # Step 1 is blind to the pessimistic promise, so its plan may earn more than any that keeps it.
     kept = unlimited
     if base.reliability is not None:
-        kept = unlimited_outcome(planner, replace(base, method="joint"))
+        kept = unlimited_outcome(optimiser, replace(base, method="joint"))
     requests = []
     for epsilon in map(
         as_epsilon, listed("epsilons", epsilons) or useful_epsilons(program, unlimited)[:3]
     ):
         asked = replace(base, eta=Interval(0, 0), epsilon=epsilon)
         frees = map(min, free_eta(program, asked, unlimited), free_eta(program, asked, kept))
-        ranges = zip(frees, ceiling(planner, asked), strict=True)
+        ranges = zip(frees, ceiling(optimiser, asked), strict=True)
         lows, highs = (_side(free, top, program.sizes.money) for free, top in ranges)
         requests += [replace(asked, eta=Interval(a, b)) for a in lows for b in highs if a <= b]
     together = [replace(request, method="joint") for request in requests]
-    outcomes = solve_all(planner, requests) | solve_all(planner, together)
+    outcomes = solve_all(optimiser, requests) | solve_all(optimiser, together)
     rows = [
         (*(a.eta or ()), *(a.epsilon or ()), outcomes[a].status, outcomes[b].status)
         for a, b in zip(requests, together, strict=True)
@@ -65,7 +81,8 @@ def method_map(
     table = pd.DataFrame(rows, columns=columns)
     timed_out = (table.two_step == "time_limit") | (table.joint == "time_limit")
     kinds = [table.two_step == "optimal", timed_out, table.joint == "optimal"]
-    return table.assign(plan_from=np.select(kinds, ["both", "unknown", "joint"], "neither"))
+    table["plan_from"] = np.select(kinds, ["both", "unknown", "joint"], "neither")
+    return marked(table, program)
 
 
 def _side(free: float, top: float, typical: float) -> list[float]:
@@ -77,9 +94,19 @@ def _side(free: float, top: float, typical: float) -> list[float]:
 
 
 def plan_shifts(case: AnyProblem, grid: pd.DataFrame) -> pd.DataFrame:
-    """Each activity's total over the zones, at each point of a frontier that is optimal.
+    """Sum each activity over the zones, at each optimal point of a frontier.
 
-    `point` is the row's label in `grid`, and `u` places the total within the activity's range.
+    Parameters
+    ----------
+    case : Case, IntervalProgram, str or Path
+    grid : pandas.DataFrame
+        What `frontier` returned for that problem.
+
+    Returns
+    -------
+    pandas.DataFrame
+        By `point` (the row's label in `grid`) and activity: the `total`, and `u`, its place in the
+        activity's range from 0 to 1.
     """
     program, solved = as_program(case), grid[grid.status == "optimal"]
     targets = program.targets.assign(low=program.target_low, high=program.target_high)
@@ -89,64 +116,79 @@ def plan_shifts(case: AnyProblem, grid: pd.DataFrame) -> pd.DataFrame:
     groups = table.groupby(["point", *asked, "activity", "unit"], sort=False, dropna=False)
     table = groups[["total", "low", "high"]].sum().reset_index()
     low, high = table.pop("low"), table.pop("high")
-    return table.assign(u=tidy(((table.total - low) / (high - low)).fillna(0), 1, digits=9))
+    table["u"] = tidy(((table.total - low) / (high - low)).fillna(0), 1, digits=9)
+    return marked(table, program)
 
 
 def price_of_safety(result: Result, unlimited: Result) -> str:
-    """In words: what the limits buy on pessimistic figures, and what they cost.
+    """Say in words what a result's promises buy on pessimistic figures, and what they cost.
 
-    `unlimited` is the same problem solved with no risk limit. Both plans go through `evaluate`.
+    Both plans are evaluated at least penalty and without links.
+
+    Parameters
+    ----------
+    result : Result
+    unlimited : Result
+        The same problem solved with no promise: for a cost study, with ``reliability=0``.
+
+    Returns
+    -------
+    str
     """
     if result.status != "optimal":
         return f"There is no plan to put a price on. {result.message}"
     x, free = result.outcome.x, unlimited.outcome.x
     if not result.request.limits() or x is None or free is None:
         return "With no risk limit, no safety is bought and nothing is paid for it."
-    planner = Planner(result.problem, result.solver, None, tables=False)
-    program = planner.program
-    if np.allclose(x, free, rtol=1e-7, atol=1e-7 * program.sizes.x):
+    optimiser = Optimiser(result.problem, result.solver, None, tables=False)
+    if np.allclose(x, free, rtol=1e-7, atol=1e-7 * optimiser.program.sizes.x):
         if result.request.printed:  # whose limit can be passed by a plan that does not meet it
             return "The printed rows leave the plan as it was, so no safety is bought."
         return "This much safety is free: the plan with no risk limit already meets the limit."
 
-    def amount(value: float) -> str:
-        return money(value, program.currency, 3)
+    wording = Wording(optimiser.program)
+    plans = [evaluated(optimiser, plan, result.eta) for plan in (free, x)]
+    before, after = (_safety(result, plan, wording) for plan in plans)
+    gains = [
+        f"{what} stays at {old}" if old == new else f"{what} goes from {old} to {new}"
+        for (what, old), new in zip(before.items(), after.values(), strict=True)
+    ]
+    hoped, feared = (
+        f"{'costs' if loss >= 0 else 'gains'} {money(abs(loss), wording.currency)}"
+        for loss in (plans[0].outcome.f[b] - plans[1].outcome.f[b] for b in BOUNDS)
+    )
+    figures = f" on optimistic figures, and {feared} on pessimistic ones"
+    if hoped == feared:
+        figures = "" if wording.certain else " on both sets of figures"
+    price = f"{hoped} a year{'' if wording.of_cost else ' of expected benefit'}{figures}"
+    return f"{wording.on(PESSIMISTIC, ', and '.join(gains))} This much safety {price}."
 
-    def moves(old: str, new: str) -> str:
-        return f"stays at {old}" if old == new else f"goes from {old} to {new}"
 
-    likely, gains = program.p > 0, []
-    p, tables = program.p[likely], [evaluated(planner, plan, result.eta) for plan in (free, x)]
+def _safety(result: Result, plan: Assessment, wording: Wording) -> dict[str, str]:
+    """By each measure of safety that `result` promises: the plan's, on pessimistic figures."""
+    found, p = {}, plan.program.p
+    benefit, p = plan.benefits(PESSIMISTIC)[p > 0], p[p > 0]
+    amount = partial(wording.amount, bound=PESSIMISTIC)
     if result.eta is not None and result.epsilon is not None:
         eta, epsilon = result.eta.low, result.epsilon.low
-        poor = [table.benefits(PESSIMISTIC)[likely] for table in tables]
-        risks = [percent(p @ (benefit < eta)) for benefit in poor]
-        gains.append(f"the chance of earning less than {amount(eta)} {moves(*risks)}")
-        if result.measure == "cvar" and epsilon:
-            means = [amount(tail_mean(benefit, p, epsilon)) for benefit in poor]
-            gains.append(f"the mean of the poorest {percent(epsilon)} of years {moves(*means)}")
+        miss = "costing more" if wording.of_cost else "earning less"
+        found[f"the chance of {miss} than {amount(eta)}"] = percent(p @ (benefit < eta))
+        if wording.of_cost:
+            found["the highest cost in any year"] = amount(benefit.min())
+        elif result.measure == "cvar" and epsilon:
+            mean = tail_mean(benefit, p, epsilon)
+            found[f"the mean of the poorest {percent(epsilon)} of years"] = amount(mean)
         else:
-            floors = [amount(min(quantile(b, p, epsilon), b.max())) for b in poor]
+            floor = min(quantile(benefit, p, epsilon), benefit.max())
             years = f"at least {percent(1 - epsilon)} of years" if epsilon else "every year"
-            gains.append(f"the benefit to count on in {years} {moves(*floors)}")
+            found[f"the benefit to count on in {years}"] = amount(floor)
     if result.request.reliability is not None:
-        shares = [percent(table.reliability.reached[0]) for table in tables]
-        gains.append(f"the share of years within every allowance {moves(*shares)}")
-
-    def change(bound: str) -> str:
-        before, after = (p @ table.benefits(bound)[likely] for table in tables)
-        return f"{'costs' if before >= after else 'gains'} {amount(abs(before - after))}"
-
-    hoped, feared = change("optimistic"), change(PESSIMISTIC)
-    figures = f"optimistic figures, and {feared} on pessimistic ones"
-    return (
-        f"On pessimistic figures {', and '.join(gains)}. This much safety {hoped} a year of "
-        f"expected benefit on {'both sets of figures' if hoped == feared else figures}."
-    )
+        found["the share of years within every allowance"] = percent(plan.reliability.reached[0])
+    return found
 
 
 class Contrast(NamedTuple):
-    """To open a sentence, and to follow "the plan with"."""
+    """The promises that set two results apart: as a subject, and to follow "the plan with"."""
 
     subject: str
     without: str
@@ -157,7 +199,7 @@ def contrast(result: Result, unlimited: Result | None) -> Contrast | None:
     if unlimited is None or not len(unlimited.plan):
         return None
     risk = result.eta is not None
-    river = result.request.reliability is not None and unlimited.request.reliability is None
+    river = any(result.request.reliability or ()) and not any(unlimited.request.reliability or ())
     if risk and river:
         return Contrast("Keeping both promises", "neither promise")
     if river:

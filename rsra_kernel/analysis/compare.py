@@ -1,4 +1,4 @@
-"""Any plans side by side, through the one evaluator."""
+"""Any plans side by side, on the years that they were made for or on others."""
 
 import runpy
 from collections.abc import Mapping
@@ -10,18 +10,21 @@ import pandas as pd
 from rsra_kernel.choices import Level, as_epsilon, as_eta
 from rsra_kernel.inputs.case import Case
 from rsra_kernel.interval import Interval
-from rsra_kernel.model.build import AnyProblem, own_end
 from rsra_kernel.model.limits import quantile, tail_mean
+from rsra_kernel.model.problem import AnyProblem
+from rsra_kernel.model.program import own_end
 from rsra_kernel.paths import DATA
 from rsra_kernel.results.evaluate import breaches, evaluated
 from rsra_kernel.results.plans import read_plan
 from rsra_kernel.results.result import Result
 from rsra_kernel.results.rounding import tidy
 from rsra_kernel.results.tables import LOW_TO_HIGH
-from rsra_kernel.solving.planner import Planner
+from rsra_kernel.results.today import is_cost_study, marked
+from rsra_kernel.solving.optimiser import Optimiser
 from rsra_kernel.words import listing
 
 MEASURES = ["expected", "risk", "shortfall", "value_at_risk", "cvar", "worst"]
+COLUMNS = ["plan", "bound", *MEASURES, "breaks"]
 
 
 def compare_plans(
@@ -31,36 +34,65 @@ def compare_plans(
     tail: Level = 0.1,
     solver: str = "highs",
 ) -> pd.DataFrame:
-    """A row for each named plan and bound. A plan is anything that `evaluate` takes.
+    """Measure the benefit and the risk of any plans, at least penalty and without links.
 
-    - `expected`: the expected benefit, at least penalty and without links.
-    - `risk`: the chance of a benefit below `eta`; NaN with no `eta`.
-    - `shortfall`: the expected amount below `eta`, a scenario that reaches it counting as 0.
-    - `value_at_risk`: the highest benefit that is missed with a chance of at most `tail`.
-    - `cvar`: the mean benefit over the poorest `tail` of the probability.
-    - `worst`: the lowest benefit that has any chance.
-    - `breaks`: the first-stage limits and target ranges that the plan breaks; "" if none.
+    Parameters
+    ----------
+    case : Case, IntervalProgram, str or Path
+    plans : dict
+        By name: anything that `evaluate` takes. A result with no plan keeps its rows, with NaN.
+    eta : float or pair, optional
+        The benefit target for `risk` and `shortfall`, which are NaN without one.
+    tail : float or pair
+        The share of the probability, from the poorest year up, for `value_at_risk` and `cvar`.
+    solver : {"highs", "glpk"}
 
-    A `Result` with no plan keeps its rows, with NaN, and `breaks` says so.
+    Returns
+    -------
+    pandas.DataFrame
+        A row for each plan and bound, with these columns:
+
+        - `expected`, `worst`: the mean benefit, and the lowest that has any chance.
+        - `risk`: the chance of a benefit below `eta`.
+        - `shortfall`: the expected amount below `eta`, counting 0 where it is reached.
+        - `value_at_risk`: the highest benefit that is missed with a chance of at most `tail`.
+        - `cvar`: the mean benefit over the poorest `tail` of the probability.
+        - `breaks`: the first-stage limits, ranges and shares that the plan breaks; "" if none.
+        - `cost`, `reliability`: for a cost study only.
+
+    Examples
+    --------
+    >>> from rsra_kernel import analysis, examples
+    >>> plans = {"stochastic": [170, 80, 250], "mean value": [120, 80, 300]}
+    >>> analysis.compare_plans(examples.farmer(), plans).expected.tolist()
+    [108390.0, 108390.0, 107240.0, 107240.0]
     """
     if not isinstance(plans, Mapping):
         raise ValueError("plans: give each plan a name, as in {'ours': plan, 'theirs': other}.")
-    planner = Planner(case, solver, time_limit=None, tables=False)
-    program, tails = planner.program, _tail(tail)
+    optimiser = Optimiser(case, solver, time_limit=None, tables=False)
+    program, tails = optimiser.program, _tail(tail)
     target, rows = None if eta is None else as_eta(eta, either_order=True), []
     for name, plan in plans.items():
         if isinstance(plan, Result) and plan.outcome.x is None:
-            nothing = [np.nan] * len(MEASURES)
-            rows += [(name, b, *nothing, f"no plan ({plan.status})") for b in LOW_TO_HIGH]
+            rows += [
+                {"plan": name, "bound": b, "breaks": f"no plan ({plan.status})"}
+                for b in LOW_TO_HIGH
+            ]
             continue
         x = read_plan(program, plan)
-        tables, broken = evaluated(planner, x, target), breaches(program, x)
-        for bound in LOW_TO_HIGH:
+        found, broken = evaluated(optimiser, x, target), breaches(program, x)
+        for n, bound in enumerate(LOW_TO_HIGH):
             level = np.nan if target is None else own_end(target, bound)
-            values = measures(tables.benefits(bound), program.p, level, own_end(tails, bound))
+            values = measures(found.benefits(bound), program.p, level, own_end(tails, bound))
             breaks = listing(broken.limit[broken.bound.isin([bound, "both"])])
-            rows.append((name, bound, *values, breaks))
-    return pd.DataFrame(rows, columns=["plan", "bound", *MEASURES, "breaks"])
+            rows.append(dict(zip(COLUMNS, [name, bound, *values, breaks], strict=True)))
+            if found.cost_study:
+                rows[-1] |= {
+                    "cost": found.cost_on(bound),
+                    "reliability": found.reliability.reached[n],
+                }
+    columns = [*COLUMNS, "cost", "reliability"] if is_cost_study(program) else COLUMNS
+    return marked(pd.DataFrame(rows, columns=columns), program)
 
 
 def measures(benefit: np.ndarray, p: np.ndarray, eta: float, tail: float) -> list[float]:
@@ -91,9 +123,19 @@ def hold_out(
     tail: Level = 0.1,
     solver: str = "highs",
 ) -> pd.DataFrame:
-    """`compare_plans` on the case the plans were made for, then on one with other scenarios.
+    """Compare plans on the years that they were made for, and then on years they have not seen.
 
-    The column `years` is "seen" or "unseen".
+    Parameters
+    ----------
+    seen, unseen : Case, IntervalProgram, str or Path
+        Two problems with the same activities and different scenarios.
+    plans, eta, tail, solver
+        As in `compare_plans`.
+
+    Returns
+    -------
+    pandas.DataFrame
+        The table of `compare_plans` for each, with a column `years`: "seen" or "unseen".
     """
     tables = {
         years: compare_plans(case, plans, eta, tail, solver)
@@ -103,9 +145,18 @@ def hold_out(
 
 
 def choptank_halves(last_seen: int = 1995) -> tuple[Case, Case]:
-    """The Choptank up to the water year `last_seen`, and after it.
+    """Split the Choptank's record in two, for `hold_out`.
 
-    Both use the cap and the average year of the early part, so nothing leaks from the later one.
+    Both parts use the cap and the average year of the early one, so nothing leaks from the later.
+
+    Parameters
+    ----------
+    last_seen : int
+        The last water year of the early part.
+
+    Returns
+    -------
+    early, late : Case
     """
     builder = runpy.run_path(str(DATA / "choptank" / "build.py"))
     years = builder["figures"]("years").index.tolist()

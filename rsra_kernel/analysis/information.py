@@ -5,21 +5,26 @@ import pandas as pd
 from scipy import sparse
 
 from rsra_kernel.analysis.intervals import narrowed, uncertain_groups, with_mean_loading
+from rsra_kernel.analysis.years_ahead import only_years
 from rsra_kernel.choices import one_of
 from rsra_kernel.errors import SolverError
-from rsra_kernel.model.build import AnyProblem, as_program
+from rsra_kernel.inputs.case import Case
+from rsra_kernel.model.limits import Reliability
+from rsra_kernel.model.problem import AnyProblem, as_program
 from rsra_kernel.model.program import BOUNDS, OPTIMISTIC, Program
+from rsra_kernel.model.request import Request
 from rsra_kernel.progress import tracked
 from rsra_kernel.results.evaluate import evaluated
 from rsra_kernel.results.rounding import tidy
 from rsra_kernel.results.tables import LOW_TO_HIGH, Assessment
+from rsra_kernel.results.today import is_cost_study
 from rsra_kernel.solving import methods
-from rsra_kernel.solving.linear import LinearProgram
-from rsra_kernel.solving.methods import Outcome, Request
-from rsra_kernel.solving.planner import TIME_LIMIT, Planner
-from rsra_kernel.solving.query import Query, goal
+from rsra_kernel.solving.lp.linear import LinearProgram
+from rsra_kernel.solving.lp.solvers import Solver
+from rsra_kernel.solving.methods import Outcome
+from rsra_kernel.solving.optimiser import TIME_LIMIT, Optimiser
+from rsra_kernel.solving.query import LAST_TIES, Query, goal
 from rsra_kernel.solving.recheck import named_if_extreme
-from rsra_kernel.solving.solvers import Solver
 
 VALUES = ["mean_value_promised", "mean_value", "stochastic", "perfect_information"]
 
@@ -27,16 +32,25 @@ VALUES = ["mean_value_promised", "mean_value", "stochastic", "perfect_informatio
 def mean_value_plan(
     case: AnyProblem, bound: str | None = None, solver: str = "highs"
 ) -> pd.DataFrame:
-    """The best plan for one average scenario: activity, zone, target, u. No rows if it has none.
+    """Find the best plan for one average scenario: the expected value problem.
 
-    Every interval is taken at its midpoint, or at the end that `bound` names. Where the case has
-    practices, the table is like `Result.packages`.
+    Parameters
+    ----------
+    case : Case, IntervalProgram, str or Path
+    bound : {"pessimistic", "optimistic"}, optional
+        The end at which to take every interval. By default its midpoint.
+    solver : {"highs", "glpk"}
+
+    Returns
+    -------
+    pandas.DataFrame
+        Like `Result.plan`, or `Result.packages` where there are practices. It has no rows if there
+        is no plan. For a cost study it is the cheapest plan within that year's allowances.
     """
     program = as_program(case)
     if bound is None:
         program, bound = narrowed(program, uncertain_groups(program)), OPTIMISTIC
-    average = with_mean_loading(program)
-    x, _ = _best_if_certain(average, one_of("bound", bound, BOUNDS), program.p, Solver(solver))
+    x, _ = _best_if_certain(program, one_of("bound", bound, BOUNDS), None, Solver(solver))
     found = Assessment(program, Request(), Outcome("evaluated", x=x))
     return found.packages if len(program.x_low) > len(program.targets) else found.plan
 
@@ -44,33 +58,54 @@ def mean_value_plan(
 def value_of_information(
     case: AnyProblem, solver: str = "highs", *, time_limit: float | None = TIME_LIMIT
 ) -> pd.DataFrame:
-    """By bound, each on its own figures and with no risk limit:
+    """Find the value of the stochastic solution (VSS) and of perfect information (EVPI).
 
-    - `mean_value_promised`: what the best plan for the average scenario earns in that scenario.
-    - `mean_value`: what it is expected to earn in the real ones; −∞ if one has no recourse.
-    - `stochastic`: the best expected benefit of any one plan.
-    - `perfect_information`: the expected benefit with a plan made for each scenario.
-    - `vss`, the value of the stochastic solution: `stochastic` − `mean_value`.
-    - `evpi`, the expected value of perfect information: `perfect_information` − `stochastic`.
+    Parameters
+    ----------
+    case, solver, time_limit
+        As in `solve`. A cost study is refused, since it puts no price on a year over the limit.
 
-    A value is NaN where its problem has no plan.
+    Returns
+    -------
+    pandas.DataFrame
+        A row for each bound, on its own figures and with no risk limit. A value is NaN where its
+        problem has no plan.
+
+        - `mean_value_promised`: what the best plan for the average scenario earns in it.
+        - `mean_value`: what it is expected to earn in the real ones; −∞ if one has no recourse.
+        - `stochastic`: the best expected benefit of any one plan.
+        - `perfect_information`: the expected benefit with a plan made for each scenario.
+        - `vss`: `stochastic` − `mean_value`.
+        - `evpi`: `perfect_information` − `stochastic`.
+
+    Examples
+    --------
+    >>> from rsra_kernel import analysis, examples
+    >>> table = analysis.value_of_information(examples.farmer())
+    >>> table.loc[0, ["vss", "evpi"]].astype(float).round(2).tolist()
+    [1150.0, 7015.56]
     """
-    planner = Planner(case, solver, time_limit)
-    untimed = Planner(planner.program, solver, None, tables=False)
-    program, p, rows = planner.program, planner.program.p, []
-    likely = np.flatnonzero(p > 0)
+    optimiser = Optimiser(case, solver, time_limit)
+    if is_cost_study(program := optimiser.program):
+        raise ValueError(
+            "case: value_of_information does not apply to a cost study, which puts no price on a "
+            "year over its allowances. To see how the plan for an average year fares, use "
+            "rk.assess(case, analysis.mean_value_plan(case))."
+        )
+    untimed, rows = Optimiser(program, solver, None, tables=False), []
+    likely = np.flatnonzero(program.p > 0)
     for bound in LOW_TO_HIGH:
-        planner.solver.restart()
-        best = methods.answer(planner, Query((bound,), (goal("f", bound),)))
+        optimiser.solver.restart()
+        best = methods.answer(optimiser, Query((bound,), (goal("f", bound),)))
         if best.status == "time_limit":
             raise SolverError("The time limit passed before the best plan was found. Raise it.")
-        x, promised = _best_if_certain(with_mean_loading(program), bound, p, untimed.solver)
+        x, promised = _best_if_certain(program, bound, None, untimed.solver)
         earned = np.nan if x is None else evaluated(untimed, x).expected(bound)
         foreseen = [
-            _best_if_certain(program, bound, 1.0 * (np.arange(len(p)) == h), untimed.solver)[1]
+            _best_if_certain(program, bound, h, untimed.solver)[1]
             for h in tracked(likely.tolist(), f"Foresight, {bound}")
         ]
-        rows.append((promised, earned, best.f.get(bound, np.nan), p[likely] @ foreseen))
+        rows.append((promised, earned, best.f.get(bound, np.nan), program.p[likely] @ foreseen))
     table = pd.DataFrame(rows, columns=VALUES)
     table["vss"] = table.stochastic - table.mean_value
     table["evpi"] = table.perfect_information - table.stochastic
@@ -80,9 +115,18 @@ def value_of_information(
 
 
 def _best_if_certain(
-    program: Program, bound: str, weights: np.ndarray, solver: Solver
+    program: Program, bound: str, h: int | None, solver: Solver
 ) -> tuple[np.ndarray | None, float]:
-    """The best plan, and its benefit, when the one scenario is this mixture of the real ones."""
+    """The best plan, and its benefit, if scenario h is sure to come, or else the average one."""
+    case = program.problem
+    if isinstance(case, Case) and (case.cost_study or "whole" in case.practices):  # not one LP
+        case = case.average_year() if h is None else only_years(case, [program.scenarios[h]])
+        within = (Reliability(bound, 1),) * case.cost_study
+        query = Query((bound,), (goal("f", bound), LAST_TIES), within)
+        best = methods.answer(Optimiser(case, solver.name, None, tables=False), query)
+        return best.x, best.f.get(bound, np.nan)
+    weights = program.p if h is None else 1.0 * (np.arange(len(program.p)) == h)
+    program = with_mean_loading(program) if h is None else program
     sub, sizes = program.submodel(bound), program.sizes
     T, W = (
         Ms[0] if len(Ms) == 1 else sum(weights[h] * Ms[h] for h in np.flatnonzero(weights).tolist())

@@ -1,4 +1,4 @@
-"""A problem's intervals in groups, and the problem with some groups narrowed to their midpoints."""
+"""Which uncertainty matters most: groups of intervals, each narrowed to its midpoints."""
 
 from collections.abc import Iterable
 from dataclasses import replace
@@ -10,16 +10,18 @@ import pandas as pd
 from rsra_kernel.choices import Level
 from rsra_kernel.inputs.case import Case
 from rsra_kernel.interval import Interval
-from rsra_kernel.model.build import AnyProblem, as_program
 from rsra_kernel.model.general import IntervalProgram
 from rsra_kernel.model.pollution import SCOPE
+from rsra_kernel.model.problem import AnyProblem, as_program
 from rsra_kernel.model.program import Program
+from rsra_kernel.model.request import Request
 from rsra_kernel.model.watershed import Watershed
 from rsra_kernel.progress import tracked
 from rsra_kernel.results.evaluate import evaluated
 from rsra_kernel.results.plans import read_plan
 from rsra_kernel.results.rounding import tidy
 from rsra_kernel.results.tables import Assessment
+from rsra_kernel.results.today import marked
 from rsra_kernel.solving import methods
 
 AS_GIVEN = "nothing"
@@ -52,34 +54,44 @@ def narrowing(
     plan: Any = None,
     eta: Level = None,
     epsilon: Level = None,
-    method: str = "two_step",
+    method: str | None = None,
     solver: str = "highs",
     *,
     reliability: Level = None,
     measure: str | None = "chance",
 ) -> pd.DataFrame:
-    """How much of f⁺ − f⁻ goes when each group of intervals is narrowed to its midpoints.
+    """Find how much of f⁺ − f⁻ goes when each group of intervals is narrowed to its midpoints.
 
-    With a `plan`, that plan is evaluated each time. Without, the problem is solved again with
-    the other arguments, and `status` says if narrowing leaves it with no plan.
+    Parameters
+    ----------
+    case : Case, IntervalProgram, str or Path
+    plan : optional
+        Anything that `evaluate` takes. It is held fixed. Without one, the problem is solved again
+        for each group.
+    eta, epsilon, method, solver, reliability, measure
+        As in `solve`. Give no promise with a `plan`.
 
-    The first row narrows nothing. The rest come largest `removed` first; `share` is `removed` over
-    the first row's `width`. The shares need not sum to 1, since the groups interact.
+    Returns
+    -------
+    pandas.DataFrame
+        A row for each group `narrowed`, with `status`, `f_minus`, `f_plus`, their `width`, and the
+        width `removed`. The first row narrows nothing, and the rest come largest first. `share` is
+        `removed` over the first row's width. The groups interact, so the shares need not sum to 1.
     """
     program = as_program(case)
-    request = methods.Request.checked(eta, epsilon, method, 1, reliability, measure)
-    if plan is not None and request.limits():
+    request = Request.of(program, eta, epsilon, method, 1, reliability, measure)
+    if plan is not None and (request.eta is not None or reliability is not None):
         raise ValueError(
             "plan: it is held fixed, so give no eta or epsilon or reliability with it."
         )
     x = None if plan is None else read_plan(program, plan)
 
     def bounds(problem: Program) -> tuple[str, float | None, float | None]:
-        planner = request.planner(problem, solver, tables=False)
+        optimiser = methods.optimiser_for(request, problem, solver, tables=False)
         if x is None:
-            found = Assessment(planner.program, request, methods.run(planner, request))
+            found = Assessment(optimiser.program, request, methods.run(optimiser, request))
         else:
-            found = evaluated(planner, x)
+            found = evaluated(optimiser, x)
         return found.outcome.status, found.f_minus, found.f_plus
 
     rows = [(AS_GIVEN, *bounds(program))]
@@ -92,7 +104,7 @@ def narrowing(
     table["removed"] = tidy(table.width[0] - table.width, scale, digits=9)
     table["share"] = table.removed / (table.width[0] or np.nan)
     rest = table[1:].sort_values(["removed", "narrowed"], ascending=[False, True])
-    return pd.concat([table[:1], rest], ignore_index=True)
+    return marked(pd.concat([table[:1], rest], ignore_index=True), program)
 
 
 def uncertain_groups(program: Program) -> list[str]:

@@ -10,17 +10,19 @@ import numpy as np
 from rsra_kernel.choices import Level, as_epsilon
 from rsra_kernel.errors import SolverError
 from rsra_kernel.interval import Interval
-from rsra_kernel.model.build import AnyProblem
 from rsra_kernel.model.limits import Reliability, Risk
+from rsra_kernel.model.problem import AnyProblem
 from rsra_kernel.model.program import BOUNDS, OPTIMISTIC, PESSIMISTIC, Program
+from rsra_kernel.model.request import Request
 from rsra_kernel.progress import watched
 from rsra_kernel.results.rounding import tidy
+from rsra_kernel.results.solve import loaded
 from rsra_kernel.results.tables import LOW_TO_HIGH
 from rsra_kernel.solving import attainable, methods
-from rsra_kernel.solving.methods import Outcome, Request
-from rsra_kernel.solving.planner import TIME_LIMIT, Planner
+from rsra_kernel.solving.lp.solvers import OutOfTime
+from rsra_kernel.solving.methods import Outcome
+from rsra_kernel.solving.optimiser import TIME_LIMIT, Optimiser
 from rsra_kernel.solving.query import Query
-from rsra_kernel.solving.solvers import OutOfTime
 
 MOST_EPSILONS, RUNGS = 5, 10
 WIDEST_RISK = 0.35
@@ -39,39 +41,70 @@ def highest_eta(
     reliability: Level = None,
     measure: str | None = "chance",
 ) -> Interval:
-    """The highest benefit target that some plan meets with risk at most ε: `[η⁻, η⁺]`.
+    """Find the highest benefit target that some plan meets with a risk of at most ε.
 
-    Each end is found on its own figures, so one plan may not reach both at once. An end is −∞
-    where that submodel has no plan at all, or none with the `reliability`, and +∞ where a chance
-    of 1 is allowed.
+    Parameters
+    ----------
+    case, epsilon, solver, time_limit, reliability, measure
+        As in `solve`.
+
+    Returns
+    -------
+    Interval
+        [η⁻, η⁺]. Each end is found on its own figures, so one plan may not reach both at once. An
+        end is −∞ where that submodel has no plan at all, or none with the `reliability`, and +∞
+        where a chance of 1 is allowed.
+
+    Examples
+    --------
+    >>> import rsra_kernel as rk
+    >>> from rsra_kernel import examples
+    >>> rk.highest_eta(examples.farmer(), epsilon=0).high
+    59950.0
     """
-    request = Request.checked(0, as_epsilon(epsilon), "joint", 1, reliability, measure)
-    planner = request.planner(case, solver, time_limit)
-    with watched(lambda: planner.solver.news):
-        return ceiling(planner, request)
+    case = loaded(case)
+    request = Request.of(case, 0, as_epsilon(epsilon), "joint", 1, reliability, measure)
+    optimiser = methods.optimiser_for(request, case, solver, time_limit)
+    with watched(lambda: optimiser.solver.news):
+        return ceiling(optimiser, request)
 
 
 def highest_reliability(
     case: AnyProblem, solver: str = "highs", *, time_limit: float | None = TIME_LIMIT
 ) -> Interval:
-    """The highest chance that some plan is within every allowance: (pessimistic, optimistic).
+    """Find the highest probability with which some plan is within every allowance.
 
-    Each end is found on its own figures, with no risk limit. An end is −∞ where that submodel has
-    no plan at all. `joint` can promise the pessimistic end.
+    Parameters
+    ----------
+    case, solver, time_limit
+        As in `solve`. The problem must be a watershed.
+
+    Returns
+    -------
+    Interval
+        (pessimistic, optimistic), each found on its own figures with no risk limit. "joint" can
+        promise the pessimistic end. An end is −∞ where that submodel has no plan at all.
+
+    Examples
+    --------
+    >>> import rsra_kernel as rk
+    >>> rk.highest_reliability("echo_reservoir").low
+    1.0
     """
-    planner = Request.checked(None, None, "joint", 1, 1).planner(case, solver, time_limit)
+    request = Request.of(case := loaded(case), reliability=1)
+    optimiser = methods.optimiser_for(request, case, solver, time_limit)
     ends = []
     for bound in LOW_TO_HIGH:
-        with watched(lambda: planner.solver.news), _in_time(planner, "reliability"):
-            plan = attainable.highest_reliability(planner, bound, (bound,))
+        with watched(lambda: optimiser.solver.news), in_time(optimiser, "highest reliability"):
+            plan = attainable.highest_reliability(optimiser, bound, (bound,))
         reached = -math.inf if plan is None else Reliability(bound, 0).reached(plan)
         ends.append(float(tidy(reached, 1, digits=13)))
     return Interval(*ends)
 
 
-def ceiling(planner: Planner, request: Request) -> Interval:
-    """`highest_eta` for the ε, measure and reliability of `request`, on a planner that is kept."""
-    return Interval(*(_highest(planner, request, bound, (bound,)) for bound in LOW_TO_HIGH))
+def ceiling(optimiser: Optimiser, request: Request) -> Interval:
+    """`highest_eta` for the ε, measure and reliability of `request`."""
+    return Interval(*(_highest(optimiser, request, bound, (bound,)) for bound in LOW_TO_HIGH))
 
 
 def free_eta(program: Program, request: Request, outcome: Outcome) -> Interval:
@@ -79,10 +112,13 @@ def free_eta(program: Program, request: Request, outcome: Outcome) -> Interval:
     return Interval(*(_met(program, request, outcome, bound) for bound in LOW_TO_HIGH))
 
 
-def useful_epsilons(program: Program, unlimited: Outcome) -> list[float]:
+def useful_epsilons(program: Program, unlimited: Outcome | None = None) -> list[float]:
     """0, then the chance of the poorest scenario, of the two poorest, and so on, thinned out."""
-    known = [bound for bound in BOUNDS if bound in unlimited.y]
-    benefits = [tidy(unlimited.plan(program).benefits(b), program.sizes.money, 9) for b in known]
+    benefits = [
+        tidy(unlimited.plan(program).benefits(bound), program.sizes.money, 9)
+        for bound in BOUNDS
+        if unlimited is not None and bound in unlimited.y
+    ]
     sums = np.append(0, np.cumsum(program.p[np.lexsort((program.p, *benefits))]))
     levels = np.unique(tidy(sums, 1, digits=13))[:-1]
     levels = levels[: max(2, int((levels <= WIDEST_RISK).sum()))]
@@ -92,23 +128,23 @@ def useful_epsilons(program: Program, unlimited: Outcome) -> list[float]:
     return levels.tolist()
 
 
-def ladder(planner: Planner, request: Request, unlimited: Outcome) -> list[Rung]:
+def ladder(optimiser: Optimiser, request: Request, unlimited: Outcome) -> list[Rung]:
     """Targets from where the limit starts to bind to the highest attainable, with their outcomes.
 
     One end of η steers the plan, and climbs in even steps: η⁺ in `two_step`, whose step 1 sees no
     other, and η⁻ in `joint`. The other end is the highest that the plan then meets.
     """
-    program, joint = planner.program, request.method == "joint"
+    program, joint = optimiser.program, request.method == "joint"
     lead, other = (PESSIMISTIC, OPTIMISTIC) if joint else (OPTIMISTIC, PESSIMISTIC)
     free = _met(program, request, unlimited, lead)
-    top = _highest(planner, request, lead, BOUNDS if joint else (lead,))
+    top = _highest(optimiser, request, lead, BOUNDS if joint else (lead,))
     ends = [end for end in (min(free, top), top) if math.isfinite(end)] or [0.0]
     rungs = []
     for eta in dict.fromkeys(_rounded(program, v) for v in np.linspace(ends[0], ends[-1], RUNGS)):
         # No plan does worse on optimistic figures, so η⁺ = η⁻ asks nothing more of `joint`.
         trial = replace(request, eta=Interval(eta if joint else NO_TARGET, eta))
-        planner.solver.restart()
-        outcome = methods.run(planner, trial)
+        optimiser.solver.restart()
+        outcome = methods.run(optimiser, trial)
         met = _met(program, trial, outcome, other, linked=not joint)
         met = met if math.isfinite(met) else eta
         rungs.append(
@@ -117,12 +153,12 @@ def ladder(planner: Planner, request: Request, unlimited: Outcome) -> list[Rung]
     return rungs
 
 
-def unlimited_outcome(planner: Planner, base: Request) -> Outcome:
+def unlimited_outcome(optimiser: Optimiser, base: Request) -> Outcome:
     """The plan with no risk limit, with both its recourses even if it fails step 2."""
-    planner.solver.restart()
-    outcome = methods.run(planner, base)
+    optimiser.solver.restart()
+    outcome = methods.run(optimiser, base)
     if outcome.status == "lower_infeasible":
-        return methods.with_pessimistic_recourse(planner, outcome)
+        return methods.with_pessimistic_recourse(optimiser, outcome)
     return outcome
 
 
@@ -139,23 +175,24 @@ def _met(
     return _rounded(program, _risk_limit(request, bound).highest(outcome.plan(program), carried))
 
 
-def _highest(planner: Planner, request: Request, bound: str, bounds: tuple[str, ...]) -> float:
+def _highest(optimiser: Optimiser, request: Request, bound: str, bounds: tuple[str, ...]) -> float:
     others = tuple(limit for limit in request.limits(bounds) if not isinstance(limit, Risk))
-    with _in_time(planner, "η"):
+    with in_time(optimiser, "highest η"):
         eta = attainable.highest_eta(
-            planner, _risk_limit(request, bound), Query(bounds, (), others)
+            optimiser, _risk_limit(request, bound), Query(bounds, (), others)
         )
-    return _rounded(planner.program, eta)
+    return _rounded(optimiser.program, eta)
 
 
 @contextmanager
-def _in_time(planner: Planner, what: str) -> Iterator[None]:
-    planner.solver.restart()
+def in_time(optimiser: Optimiser, what: str) -> Iterator[None]:
+    """Restart the clock, and raise `SolverError` if the time limit passes in the block."""
+    optimiser.solver.restart()
     try:
         yield
     except OutOfTime:
         raise SolverError(
-            f"The time limit passed before the highest {what} was found. Raise time_limit."
+            f"The time limit passed before the {what} was found. Raise time_limit."
         ) from None
 
 

@@ -5,9 +5,10 @@ from graphlib import TopologicalSorter
 import numpy as np
 import pandas as pd
 
-from rsra_kernel.analysis.abatement import as_watershed
 from rsra_kernel.choices import one_of
+from rsra_kernel.core.river import delivery_factors, reaches
 from rsra_kernel.inputs.case import Case
+from rsra_kernel.model.problem import AnyProblem, as_program
 from rsra_kernel.model.program import BOUNDS, PESSIMISTIC
 from rsra_kernel.model.watershed import ENDLESS, Watershed
 from rsra_kernel.results.result import Result
@@ -20,13 +21,27 @@ def outlet_loads(
     scenario: str | None = None,
     bound: str = PESSIMISTIC,
 ) -> pd.DataFrame:
-    """A row for each zone and junction, upstream first, for one pollutant in one scenario.
+    """Find the load at each outlet of the river, for one pollutant in one scenario.
 
-    `source` is a result, or a case, which stands for its largest plan with no practices. `own` is
-    the zone's own discharge and `load` all that leaves its outlet, before any cut. `delivery` is
-    the share of that which reaches the mouth. `allowance` is the limit on the whole load at the
-    outlet, or NaN. Left out, `pollutant` is the first with such a limit, and `scenario` is the
-    one that presses hardest on those limits, or else the one with most load.
+    Parameters
+    ----------
+    source : Result, Case or str
+        A case stands for its largest plan with no practices.
+    pollutant : str, optional
+        By default the first that has a limit on the whole load at an outlet.
+    scenario : str, optional
+        By default the one that presses hardest on those limits, or else the one with most load.
+    bound : {"pessimistic", "optimistic"}
+
+    Returns
+    -------
+    pandas.DataFrame
+        A row for each `zone` and junction, upstream first.
+
+        - `downstream`, `passing`: the next outlet ("" at a mouth), and the share that reaches it.
+        - `own`, `load`: the zone's own discharge, and all that leaves its outlet, before any cut.
+        - `delivery`: the delivery factor, the share of that load that reaches the mouth.
+        - `allowance`: the limit on the whole load at the outlet, or NaN.
     """
     program, x = _plan(source)
     bound, sources = one_of("bound", bound, BOUNDS), program.sources
@@ -42,15 +57,14 @@ def outlet_loads(
         scenario = program.scenarios[np.lexsort(ranks)[-1]]
     h = program.scenarios.index(one_of("scenario", str(scenario), program.scenarios))
 
-    table = _reaches(program, pollutant, bound)
+    table, factors = network(program, pollutant, bound)
     own = pd.Series(discharged[h]).groupby(sources.zone.to_numpy()).sum()
-    table["own"] = table["load"] = own.reindex(table.index, fill_value=0.0)
-    reaches = list(table.loc[table.downstream != "", ["downstream", "passing"]].itertuples())
-    for zone, below, passing in reaches:
-        table.loc[below, "load"] += passing * table.load[zone]
-    table["delivery"] = 1.0
-    for zone, below, passing in reversed(reaches):
-        table.loc[zone, "delivery"] = passing * table.delivery[below]
+    table["own"] = own = own.reindex(table.index, fill_value=0.0)
+    table["load"] = [
+        own[list(shares)] @ np.array([*shares.values()]) for shares in factors.values()
+    ]
+    mouths = table.index[table.downstream == ""]
+    table["delivery"] = pd.Series({z: f for mouth in mouths for z, f in factors[mouth].items()})
     table["allowance"] = pd.Series(allowed[h], limits["at"]).where(lambda limit: limit < ENDLESS)
     for column in ("own", "load"):
         table[column] = tidy(table[column].to_numpy(), digits=9)
@@ -65,7 +79,8 @@ def _plan(source: Result | Case | str) -> tuple[Watershed, np.ndarray]:
         return program, program.target_high[program.target_of] * (program.packages.count == 0)
     if source.outcome.x is None:
         raise ValueError(f"source: the result is {source.status}, and has no plan. Give its case.")
-    return as_watershed(source.problem, "a river"), source.outcome.x
+    problem = source.problem if source.request.printed else source.program
+    return as_watershed(problem, "a river"), source.outcome.x
 
 
 def _outlet_limits(program: Watershed) -> pd.DataFrame:
@@ -74,13 +89,23 @@ def _outlet_limits(program: Watershed) -> pd.DataFrame:
     return rows[(rows["at"] != "") & (rows.sector == "")]
 
 
-def _reaches(program: Watershed, pollutant: str, bound: str) -> pd.DataFrame:
-    """By zone, upstream first: the zone below it ("" at a mouth), and the share that gets there."""
-    river = program.case.river
-    own = river[river.pollutant.isin(["", pollutant])].sort_values("pollutant", kind="stable")
-    own = own.drop_duplicates("zone", keep="last").sort_index()
-    order: TopologicalSorter[str] = TopologicalSorter(dict.fromkeys(program.targets.zone, ()))
-    for zone, below in zip(own.zone, own.downstream, strict=True):
+def network(
+    shed: Watershed, pollutant: str, bound: str
+) -> tuple[pd.DataFrame, dict[str, dict[str, float]]]:
+    """The outlets, upstream first, with `downstream` and `passing`; and their delivery factors."""
+    river = shed.case.river
+    passing = shed.pick(river, "passing", bound)
+    rows = sorted(n for _, n in reaches(river, pollutant).values())
+    table = river.iloc[rows].set_index("zone")[["downstream"]].assign(passing=passing[rows])
+    order: TopologicalSorter[str] = TopologicalSorter(dict.fromkeys(shed.targets.zone, ()))
+    for zone, below in zip(table.index, table.downstream, strict=True):
         order.add(below, zone)
-    table = own[["zone", "downstream"]].assign(passing=program.pick(own, "passing", bound))
-    return table.set_index("zone").reindex(list(order.static_order())).fillna({"downstream": ""})
+    table = table.reindex(list(order.static_order())).fillna({"downstream": ""})
+    return table, delivery_factors(river, pollutant, passing, table.index)
+
+
+def as_watershed(case: AnyProblem, what: str) -> Watershed:
+    """The problem as a watershed. A general program is refused for having no `what`."""
+    if not isinstance(program := as_program(case), Watershed):
+        raise ValueError(f"case: only a watershed has {what}, and this is a general program.")
+    return program

@@ -14,9 +14,9 @@ from rsra_kernel.progress import tracked
 from rsra_kernel.results.result import Result
 from rsra_kernel.results.rounding import tidy
 from rsra_kernel.results.tables import LOW_TO_HIGH
+from rsra_kernel.solving.lp.solvers import Solver
 from rsra_kernel.solving.methods import first_query
 from rsra_kernel.solving.query import F_MINUS, F_PLUS, Query
-from rsra_kernel.solving.solvers import Solver
 
 COLUMNS = ["limit", "unit", "applies_to", "binding", "price_pessimistic", "price_optimistic"]
 

@@ -11,10 +11,10 @@ from scipy.special import betaincinv
 
 from rsra_kernel.analysis.intervals import SOIL
 from rsra_kernel.choices import Level, as_eta
-from rsra_kernel.model.build import AnyProblem
 from rsra_kernel.model.general import IntervalProgram
 from rsra_kernel.model.performance import SLACK
 from rsra_kernel.model.pollution import Pollution
+from rsra_kernel.model.problem import AnyProblem
 from rsra_kernel.model.program import OPTIMISTIC, PESSIMISTIC, Program
 from rsra_kernel.model.submodel import Submodel
 from rsra_kernel.model.watershed import Watershed
@@ -22,11 +22,12 @@ from rsra_kernel.progress import tracked
 from rsra_kernel.results.evaluate import evaluated
 from rsra_kernel.results.plans import read_plan
 from rsra_kernel.results.rounding import tidy
-from rsra_kernel.solving.excess import least_excess
-from rsra_kernel.solving.greedy import Nest
-from rsra_kernel.solving.planner import Planner
-from rsra_kernel.solving.recourse import Recourse
-from rsra_kernel.solving.solvers import Solver
+from rsra_kernel.results.today import is_cost_study
+from rsra_kernel.solving.lp.solvers import Solver
+from rsra_kernel.solving.optimiser import Optimiser
+from rsra_kernel.solving.recourse.excess import least_excess
+from rsra_kernel.solving.recourse.general import Recourse
+from rsra_kernel.solving.recourse.greedy import AllowanceTree
 
 BATCH, MOST_DRAWS = 1000, 10_000_000
 MOST_CELLS = 5_000_000
@@ -35,15 +36,25 @@ MOST_CELLS = 5_000_000
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Simulation:
-    """The draws of `monte_carlo`."""
+    """The draws of `monte_carlo`.
+
+    Parameters
+    ----------
+    program : Program
+        The problem, as arrays.
+    draws : pandas.DataFrame
+        A row for each draw: `scenario` and `benefit`, which is −∞ if no recourse was feasible. A
+        cost study has `within` too: whether the load was within every allowance.
+    scenarios : pandas.DataFrame
+        The plan at both ends of the intervals, as `evaluate` gives it.
+    assumption : str
+        The distribution drawn from, in words.
+    """
 
     program: Program
     draws: pd.DataFrame
-    """scenario and benefit, a row for each draw. −∞ means that no recourse was feasible."""
     scenarios: pd.DataFrame
-    """The plan at both ends of the intervals, as `evaluate` gives it."""
     assumption: str
-    """The distribution drawn from, in words."""
 
     @property
     def mean(self) -> float:
@@ -51,10 +62,19 @@ class Simulation:
         return float(self.draws.benefit.mean())
 
     def risk(self, eta: Level, confidence: float = 0.95) -> pd.DataFrame:
-        """For each end of `eta`: the share of draws below it (`risk`), from `low` to `high`.
+        """Estimate the chance of a benefit below η.
 
-        That is Clopper and Pearson's exact interval, which stays honest when no draw misses.
-        It allows for the number of draws, not for the distribution's being wrong.
+        Parameters
+        ----------
+        eta : float or pair
+        confidence : float
+            Of the Clopper–Pearson interval, which is exact even when no draw misses. It allows for
+            the number of draws, not for the distribution's being wrong.
+
+        Returns
+        -------
+        pandas.DataFrame
+            For each end of `eta`: the share of draws below it (`risk`), from `low` to `high`.
         """
         if not (isinstance(confidence, float) and 0 < confidence < 1):
             raise ValueError(f"confidence: {confidence!r} is not between 0 and 1, as 0.95 is.")
@@ -80,37 +100,66 @@ def monte_carlo(
     *,
     together: bool = False,
 ) -> Simulation:
-    """The plan's benefit, at least penalty, in `draws` random years.
+    """Simulate a plan's benefit, at least penalty, in random years.
 
     Each draw picks a scenario by its probability, and each interval of the input uniformly and
     independently. A figure is one number within a draw, wherever it is used. Rates from the `soil`
-    table are worked out from draws of its six figures. With `together`, all intervals instead take
-    one shared position between their pessimistic and optimistic ends.
+    table are worked out from draws of its six figures.
+
+    Parameters
+    ----------
+    case, plan, solver
+        As in `evaluate`.
+    draws : int
+        How many years to draw.
+    seed : int
+        The same seed gives the same draws.
+    together : bool
+        Give all intervals one shared position between their pessimistic and optimistic ends.
+
+    Returns
+    -------
+    Simulation
+
+    Examples
+    --------
+    >>> from rsra_kernel import analysis, examples
+    >>> simulation = analysis.monte_carlo(examples.farmer(), [170, 80, 250], draws=100)
+    >>> sorted(simulation.draws.benefit.unique().tolist())
+    [48820.0, 109350.0, 167000.0]
     """
     for name, value, least, most in (("draws", draws, 1, MOST_DRAWS), ("seed", seed, 0, 2**63)):
         if isinstance(value, bool) or not isinstance(value, Integral) or not least <= value <= most:
             raise ValueError(f"{name}: {value!r} is not a whole number from {least} to {most:,}.")
-    planner = Planner(case, solver, time_limit=None, tables=False)
-    program, rng = planner.program, np.random.default_rng(seed)
+    optimiser = Optimiser(case, solver, time_limit=None, tables=False)
+    program, rng = optimiser.program, np.random.default_rng(seed)
     x = read_plan(program, plan)
-    band = evaluated(planner, x).scenarios
+    band = evaluated(optimiser, x).scenarios
     scenario, benefit = rng.choice(len(program.p), draws, p=program.p), np.empty(draws)
     batch = int(np.clip(MOST_CELLS // (1 + len(program.recourse)), 1, BATCH))
+    within = np.empty(draws, bool)
     for start in tracked(range(0, draws, batch), "Monte Carlo"):
-        h = scenario[start : start + batch]
+        h = scenario[these := slice(start, start + batch)]
         sample = Sampler(rng, len(h), together)
         if isinstance(program, Watershed):
-            found = watershed_benefits(x, *draw_watershed(program, h, sample), planner.solver)
+            net, pollution = draw_watershed(program, h, sample)
+            if program.case.cost_study:
+                load = pollution.counted(pollution.discharged(x))
+                found, within[these] = (
+                    net @ x,
+                    (load * (1 - SLACK) <= pollution.allowance).all(axis=1),
+                )
+            else:
+                found = watershed_benefits(x, net, pollution, optimiser.solver)
         else:
             assert isinstance(program, IntervalProgram)
-            found = _general_benefits(program, x, h, sample, planner.solver)
-        benefit[start : start + batch] = tidy(
-            found, np.maximum(abs(found), 0.01 * program.sizes.money)
-        )
+            found = _general_benefits(program, x, h, sample, optimiser.solver)
+        benefit[these] = tidy(found, np.maximum(abs(found), 0.01 * program.sizes.money))
+    table = pd.DataFrame({"scenario": np.array(program.scenarios)[scenario], "benefit": benefit})
     how = "all at one shared position" if together else "each independently of the others"
     return Simulation(
         program,
-        pd.DataFrame({"scenario": np.array(program.scenarios)[scenario], "benefit": benefit}),
+        table.assign(within=within) if is_cost_study(program) else table,
         band,
         f"Scenarios are drawn by their probabilities, and intervals uniformly, {how}.",
     )
@@ -151,7 +200,7 @@ def draw_watershed(shed: Watershed, h: np.ndarray, sample: Sampler) -> tuple[np.
     tightest, widest = (shed.pollution(b).allowance for b in (PESSIMISTIC, OPTIMISTIC))
     pollution = layout.pollution(
         rate=rate,
-        price=draw(case.penalties, "penalty")[:, layout.penalty],
+        price=layout.prices(draw(case.penalties, "penalty")),
         allowance=sample(tightest[h], widest[h], by_draw=True),
         loading=sample(layout.loadings("high")[h], layout.loadings("low")[h], by_draw=True),
         removals={k: draw(case.practices, "removal", f"{k}_removal") for k in shed.removable},
@@ -164,7 +213,7 @@ def watershed_benefits(
     x: np.ndarray, benefit: np.ndarray, pollution: Pollution, solver: Solver
 ) -> np.ndarray:
     """The benefit of each draw, at least penalty."""
-    (y,) = least_excess([Nest(pollution)], x, solver, even=False)
+    (y,) = least_excess([AllowanceTree(pollution)], x, solver, even=False)
     penalty = pollution.price[:, pollution.layout.source] * pollution.yearly_rate * y
     return benefit @ x - penalty.sum(axis=1)
 

@@ -16,10 +16,10 @@ from scipy import sparse
 from rsra_kernel.model.limits import Chance, Cvar, Reliability, tail
 from rsra_kernel.model.performance import SLACK, Performance
 from rsra_kernel.model.program import OPTIMISTIC, PESSIMISTIC
-from rsra_kernel.solving.linear import TIE, LinearProgram, Score
+from rsra_kernel.solving.lp.linear import TIE, LinearProgram, Score
+from rsra_kernel.solving.lp.solvers import Solver
 from rsra_kernel.solving.query import Query
-from rsra_kernel.solving.search import Node, Point, search
-from rsra_kernel.solving.solvers import Solver
+from rsra_kernel.solving.search.scenarios import Node, Relaxation, search
 
 REACH = 1e4
 """Changes are boxed in at this many typical sizes, so that every node of the search is bounded."""
@@ -75,7 +75,7 @@ class Sensitivity:
         side = step * np.append(tighter, 0)[self._moved_by]
         goals = query.vectors(lambda term: self.f[term[1]])
 
-        def relax(node: Node, beat: Sequence[float]) -> Point | None:
+        def relax(node: Node, beat: Sequence[float]) -> Relaxation | None:
             if (node.held & self._missed).any():
                 return None
             self.lp.rows[0, self._switched] = np.where(node.held[self._switch], side, -np.inf)
@@ -85,7 +85,7 @@ class Sensitivity:
             noise = TIE * (abs(self._edges) @ (abs(values) + self.lp.size)[:width])
             depth = np.where(self._missed, np.inf, -1.0)
             np.maximum.at(depth, self._switch, side - self._edges @ values[:width] - noise)
-            return Point(values, [Score.of(goal, values) for goal in goals], depth)
+            return Relaxation(values, [Score.of(goal, values) for goal in goals], depth)
 
         rules = query.rules(self.program)
         change = tighter[-self.program.submodel(OPTIMISTIC).w.size :].reshape(H, -1)

@@ -3,6 +3,7 @@
 import re
 import warnings
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -13,12 +14,14 @@ from rsra_kernel.errors import CaseWarning
 from rsra_kernel.inputs.case import Case
 from rsra_kernel.interval import Interval
 from rsra_kernel.model.general import IntervalProgram
+from rsra_kernel.model.limits import Reliability
+from rsra_kernel.model.performance import Performance
+from rsra_kernel.model.program import PESSIMISTIC
 from rsra_kernel.progress import tracked
-from rsra_kernel.results.evaluate import evaluated
-from rsra_kernel.results.plans import read_plan
 from rsra_kernel.results.result import Result
-from rsra_kernel.results.solve import solve
-from rsra_kernel.solving.planner import Planner
+from rsra_kernel.results.tables import Assessment
+from rsra_kernel.solving import methods
+from rsra_kernel.solving.optimiser import Optimiser
 from rsra_kernel.words import count, listing, percent, some_of
 
 COLUMNS = [
@@ -28,8 +31,6 @@ COLUMNS = [
 BY_YEAR = {"w": 2, "e": 2, "T": 3, "W": 3}
 """A general program's arrays, and how many axes each has if the first is the scenario."""
 YEAR = re.compile(r"(?<!\d)[12]\d{3}(?!\d)")
-ROUNDING = 2e-8
-"""A benefit that is short of η by less than this share of the sums involved is no miss."""
 UNORDERED = (
     "The years are hard in different ways, and a plan can be fitted to each, so upper_95 is no 95% "
     "bound. Go by left_out and later_half."
@@ -39,20 +40,32 @@ UNORDERED = (
 def future_risk(
     result: Result, *, time_limit: float | None = 300, leave_out: bool = True
 ) -> pd.DataFrame:
-    """How often each promise of `result` may be broken in years to come, on pessimistic figures.
+    """Estimate how often each promise of a result may be broken in years to come.
 
-    The scenarios must be a record of equally likely years. `promise` is "benefit" (η and ε) or
-    "river" (the reliability), and `allowed` the share of years in which it may be missed.
+    Parameters
+    ----------
+    result : Result
+        Its scenarios must be a record of equally likely years.
+    time_limit : float or None
+        In seconds, for each solve.
+    leave_out : bool
+        Whether to find `left_out`, which takes a solve for each year. The rest takes one.
 
-    - `seen` is the share of the record's years that the plan misses.
-    - `upper_95` is the one-sided Clopper–Pearson bound on that. For an optimised plan it holds
-      only where the years are alike in distribution and `ordered`: of any two, one is at least as
-      hard as the other in every figure.
-    - `left_out` plans without each year in turn, and tries that plan on that year.
-    - `later_half` plans on the first half of the record, and tries that plan on the second.
+    Returns
+    -------
+    pandas.DataFrame
+        A row for each `promise`, on pessimistic figures: "benefit" (η and ε) or "river" (the
+        reliability).
 
-    Where part of the record has no plan the share is NaN, and `note` and a warning say why.
-    `time_limit` is in seconds, for each of the solves. Without `leave_out` there is only one.
+        - `allowed`: the share of years in which it may be missed.
+        - `seen`: the share of the record's `years` that the plan misses.
+        - `upper_95`: the one-sided Clopper–Pearson bound on that.
+        - `ordered`: whether that bound holds for an optimised plan. It does where, of any two
+          years, one is at least as hard as the other in every figure. Otherwise do not quote it.
+        - `left_out`: plan without each year in turn, and try that plan on that year.
+        - `later_half`: plan on the first half of the record, and try that plan on the second.
+        - `note`: what to beware of. Where part of the record has no plan the share is NaN, and
+          there is a warning too.
     """
     record = YearRecord(result, time_limit)
     years, seen = record.years, record.misses(result)
@@ -114,7 +127,8 @@ class YearRecord:
                 f"{found if len(p) > 1 else 'there is only one'}. Give each year a scenario."
             )
         self.result, self.time_limit = result, time_limit
-        self.planner = Planner(result.problem, result.solver, time_limit=None)
+        corrected = result.problem if result.request.printed else result.program
+        self.optimiser = Optimiser(corrected, result.solver, time_limit=None)
         names = table.scenario.tolist()
         self.years = [names[n] for n in np.argsort(dates(names) or range(len(names)))]
         self.promises: dict[str, float] = {}
@@ -127,22 +141,21 @@ class YearRecord:
     @property
     def ordered(self) -> bool:
         """Whether the years can be ranked so that no figure ever gets easier."""
-        hardship = _hardship(self.result.problem)
-        ranked = hardship[np.lexsort(hardship.T)]
+        hardship = self.optimiser.program.submodel(PESSIMISTIC).hardness
+        ranked = hardship[np.lexsort([np.zeros(len(hardship)), *hardship.T])]
         return bool((ranked[1:] >= ranked[:-1]).all())
 
-    def misses(self, plan: Result) -> pd.DataFrame:
+    def misses(self, plan: Assessment) -> pd.DataFrame:
         """The misses of `plan`, with its practices and at least penalty, in the whole record."""
-        tried = evaluated(self.planner, read_plan(self.planner.program, plan))
-        table = pd.DataFrame(index=self.years)
+        assert plan.outcome.x is not None
+        program, x, missed = self.optimiser.program, plan.outcome.x, {}
         if (eta := self.result.eta) is not None:
-            benefit = tried.scenarios.set_index("scenario").benefit_pessimistic
-            turnover = tried.sectors.gross_pessimistic.abs().sum() + abs(eta.low)
-            table["benefit"] = benefit < eta.low - ROUNDING * turnover
+            tried = self.optimiser.evaluator.measure(x, [PESSIMISTIC], break_ties=False)
+            short = eta.low - tried.benefits(PESSIMISTIC)
+            missed["benefit"] = short > 2 * tried.slack(PESSIMISTIC)
         if "river" in self.promises:
-            over = tried.loads.query("bound == 'pessimistic' and over").scenario
-            table["river"] = table.index.isin(over)
-        return table.astype(float)
+            missed["river"] = Reliability(PESSIMISTIC, 0).misses(Performance(program, x))
+        return pd.DataFrame(missed, program.scenarios, dtype=float).loc[self.years]
 
     def left_out(self) -> tuple[pd.DataFrame, str]:
         """Each year's misses under the plan made without it, and what stood in the way."""
@@ -164,70 +177,33 @@ class YearRecord:
         return table, why and f"{why} for the first half of the record ({count(half, 'year')})."
 
     def _trial(self, known: list[str], unseen: list[str]) -> tuple[pd.DataFrame, str]:
-        asked = self.result
-        plan = solve(
-            self._part(known),
-            asked.eta,
-            asked.epsilon,
-            asked.method,
-            asked.solver,
-            optimism=asked.request.optimism,
-            time_limit=self.time_limit,
-            reliability=asked.request.reliability,
-            measure=asked.measure,
+        request, problem = self.result.request, only_years(self.result.problem, known)
+        optimiser = methods.optimiser_for(
+            request, problem, self.result.solver, self.time_limit, tables=False
         )
-        if plan.status == "optimal":
-            return self.misses(plan).loc[unseen], ""
-        why = "Time ran out" if plan.status == "time_limit" else "There is no plan"
+        outcome = methods.run(optimiser, request)
+        if outcome.status == "optimal":
+            return self.misses(Assessment(optimiser.program, request, outcome)).loc[unseen], ""
+        why = "Time ran out" if outcome.status == "time_limit" else "There is no plan"
         return pd.DataFrame(np.nan, unseen, list(self.promises)), why
-
-    def _part(self, years: list[str]) -> Case | IntervalProgram:
-        problem = self.result.problem
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore", CaseWarning)  # They were given for the whole record.
-            if isinstance(problem, Case):
-                return _case_in(problem, years)
-            assert isinstance(problem, IntervalProgram)
-            return _program_in(problem, years)
 
 
 Record = YearRecord  # TRANSITIONAL
 
 
-def _hardship(problem: Any) -> np.ndarray:
-    """By year, every pessimistic figure that depends on the year, signed so that more is harder."""
+def only_years(problem: Any, years: list[str]) -> Any:
+    """The case or the general program with only these scenarios, equally likely."""
     if isinstance(problem, Case):
-        parts = [np.zeros((len(problem.scenarios), 1))]
-        for name, figure, sign in (("allowances", "limit_low", -1), ("loading", "factor_high", 1)):
-            if len(table := getattr(problem, name)):
-                scope = [
-                    column for column in ("pollutant", "sector", "zone", "at") if column in table
-                ]
-                wide = table.pivot_table(figure, "scenario", scope, "prod")
-                parts.append(sign * wide.reindex(problem.scenarios.scenario).fillna(1))
-    else:
-        a = problem.arrays
-        signed = {"w": a["w"].high, "e": a["e"].high, "T": -a["T"].low, "W": -a["W"].low}
-        by_year = [signed[name] for name, axes in BY_YEAR.items() if signed[name].ndim == axes]
-        parts = [array.reshape(len(array), -1) for array in by_year]
-    return np.hstack(parts)
-
-
-def _case_in(case: Case, years: list[str]) -> Case:
-    tables = {
-        name: table[table.scenario.isin(years)]
-        for name, table in case.tables.items()
-        if "scenario" in table and len(table)
-    }
-    tables["scenarios"] = tables["scenarios"].assign(probability=1 / len(years))
-    return case.replace(**tables)
-
-
-def _program_in(program: IntervalProgram, years: list[str]) -> IntervalProgram:
-    kept = [program.scenarios.index(year) for year in years]
-    given = program.arguments
+        tables = {
+            name: table[table.scenario.isin(years)].reset_index(drop=True)
+            for name, table in problem.tables.items()
+            if "scenario" in table
+        }
+        tables["scenarios"]["probability"] = 1 / len(years)
+        return replace(problem, **tables)  # Part of a valid record needs no checks.
+    kept, given = [problem.scenarios.index(year) for year in years], problem.arguments
     for name, axes in BY_YEAR.items():
-        low, high = program.arrays[name]
+        low, high = problem.arrays[name]
         if low.ndim == axes:
             given[name] = Interval(low[kept], high[kept])
     given |= {"probabilities": np.full(len(years), 1 / len(years)), "scenario_names": years}

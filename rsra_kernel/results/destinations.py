@@ -25,8 +25,9 @@ def writable_folder(folder: str | Path) -> Path:
 
 def holds_a_case(folder: Path) -> bool:
     """Whether `folder` has tables that only a case has."""
-    tables = set(table_files(folder).values()) if folder.is_dir() else set()
-    return bool(tables & {"activities", "penalties", "allowances"})
+    files = table_files(folder) if folder.is_dir() else {}
+    files.pop("limits.csv", None)  # It may be a case's allowances, but a result has one too.
+    return bool(set(files.values()) & {"activities", "penalties", "allowances"})
 
 
 def free_file(path: str | Path, what: str, is_ours: Callable[[Path], bool]) -> Path:

@@ -12,13 +12,16 @@ from rsra_kernel.interval import Interval
 from rsra_kernel.model.limits import Chance, Cvar, Limit, Reliability, Risk
 from rsra_kernel.model.performance import Performance
 from rsra_kernel.model.program import OPTIMISTIC, PESSIMISTIC
+from rsra_kernel.model.request import Request
 from rsra_kernel.results import suggestions
+from rsra_kernel.results.messages import Wording
+from rsra_kernel.results.today import knows_today
 from rsra_kernel.solving import attainable, methods, recheck
-from rsra_kernel.solving.methods import Outcome, Request
-from rsra_kernel.solving.planner import Planner
+from rsra_kernel.solving.lp.solvers import OutOfTime, Solver
+from rsra_kernel.solving.methods import Outcome
+from rsra_kernel.solving.optimiser import Optimiser
 from rsra_kernel.solving.query import LAST_TIES, Query
-from rsra_kernel.solving.solvers import OutOfTime, Solver
-from rsra_kernel.words import listing, money, number, percent, span
+from rsra_kernel.words import listing, money, number, percent
 
 PATIENCE = 20.0
 """Seconds that the search for suggestions may take, once it has found one."""
@@ -28,12 +31,22 @@ PERSISTENCE = 15
 
 @dataclass
 class Diagnosis:
-    """What stands in the way of a plan.
+    """What stands in the way of a plan, and what would work.
 
-    `broken` lists the limits at fault (limit, bound, unit, planned, allowed, by). `eta`, `epsilon`
-    and `reliability` are each the nearest easier value that works with the rest as asked, or None
-    if there is none. `joint` says whether `joint` finds a plan for the request as it stands, and
-    is None if that could not be settled.
+    Each suggestion has been tried, with the rest of the request as it was asked.
+
+    Parameters
+    ----------
+    broken : pandas.DataFrame
+        The first-stage limits at fault: limit, bound, unit, planned, allowed and by.
+    eta, epsilon, reliability : Interval or None
+        The nearest easier value that has a plan, or None if none was found.
+    joint : bool or None
+        Whether "joint" finds a plan for the request as it stands. None if that was not settled.
+    sentences : list of str
+        The same in words.
+    cut : float or None
+        For a cost study: the deepest cut for which `Case.with_cut` has a plan by "joint".
     """
 
     broken: pd.DataFrame
@@ -42,6 +55,7 @@ class Diagnosis:
     joint: bool | None = None
     sentences: list[str] = field(default_factory=list)
     reliability: Interval | None = None
+    cut: float | None = None
 
     @property
     def has_suggestion(self) -> bool:
@@ -49,7 +63,7 @@ class Diagnosis:
         return any(getattr(self, name) is not None for name in suggestions.NEAREST)
 
 
-def diagnose(planner: Planner, request: Request, outcome: Outcome) -> Diagnosis:
+def diagnose(optimiser: Optimiser, request: Request, outcome: Outcome) -> Diagnosis:
     """Explain an `infeasible` or `lower_infeasible` outcome, as far as the time limit allows."""
     found = Diagnosis(recheck.breach_table([]))
     troubles: dict[str, None] = {}
@@ -57,23 +71,25 @@ def diagnose(planner: Planner, request: Request, outcome: Outcome) -> Diagnosis:
     def attempt(step: Callable[..., Any], *more: Any) -> Any:
         """The status is known already, and no failure here may lose it."""
         try:
-            return step(planner, request, found, *more)
+            return step(optimiser, request, found, *more)
         except OutOfTime:
             troubles["Part of the search for what would work ran out of time."] = None
         except Exception as error:
             troubles[f"Part of the search for what would work failed ({error!r})."] = None
 
-    with _within(planner.solver, PATIENCE, share=0.5):
+    with _within(optimiser.solver, PATIENCE, share=0.5):
         if outcome.status == "lower_infeasible":
-            attempt(_why_step_two_fails, outcome.plan(planner.program))
+            attempt(_why_step_two_fails, outcome.plan(optimiser.program))
         beyond_help = outcome.status == "infeasible" and attempt(_why_no_plan)
         for name in suggestions.NEAREST if not beyond_help else ():  # cheapest first
             attempt(_suggest, name)
+        if not beyond_help:
+            attempt(_suggest_cut)
         attempt(_try_joint)
     # Step 1 of `two_step` leaves no room for a pessimistic reliability, so its suggestion is poor.
     blind = request.method == "two_step" and request.reliability is not None
     if not (beyond_help or request.printed or found.joint) and (blind or not found.has_suggestion):
-        with _within(planner.solver, PATIENCE * (1 if found.has_suggestion else PERSISTENCE)):
+        with _within(optimiser.solver, PATIENCE * (1 if found.has_suggestion else PERSISTENCE)):
             attempt(_suggest_joint)
     found.sentences += troubles
     return found
@@ -91,119 +107,162 @@ def _within(solver: Solver, seconds: float, share: float = 1) -> Iterator[None]:
 
 
 def _why_step_two_fails(
-    planner: Planner, request: Request, found: Diagnosis, plan: Performance
+    optimiser: Optimiser, request: Request, found: Diagnosis, plan: Performance
 ) -> None:
     say, scenarios = found.sentences.append, np.array(plan.program.scenarios)
+    wording, linked = Wording(plan.program), request.limits()
     found.broken = recheck.breach_table(recheck.broken_limits(plan, [PESSIMISTIC]))
     if len(found.broken):
-        say(f"On pessimistic figures it breaks the {_breaches(found.broken)}.")
+        say(wording.on(PESSIMISTIC, f"it breaks the {_breaches(found.broken)}"))
     if len(stuck := scenarios[np.isnan(plan.y[PESSIMISTIC]).any(axis=1)]):
         say(f"No recourse meets the pessimistic rows and the links in scenario {listing(stuck)}.")
         return
-    linked = request.limits()
     for limit in request.limits((PESSIMISTIC,)):
         if not limit.met(plan, linked):
-            say(f"On pessimistic figures {_failure(limit, plan, linked)}.")
+            say(wording.on(PESSIMISTIC, _failure(limit, plan, linked, wording)))
     if request.printed and not found.sentences:
         say("The printed row (32) asks for a benefit lower than any recourse gives.")
 
 
-def _failure(limit: Limit, plan: Performance, linked: tuple[Limit, ...]) -> str:
+def _failure(limit: Limit, plan: Performance, linked: tuple[Limit, ...], wording: Wording) -> str:
     """How a plan fails a limit of step 2."""
-    currency = plan.program.currency
     if isinstance(limit, Reliability):
+        if len(plan.program.p) == 1:
+            return _overloads(limit, plan)
         return (
             f"its load is within every allowance in only {percent(limit.reached(plan))} of years, "
             f"where {percent(limit.share)} is asked: {_overloads(limit, plan)}"
         )
+    assert isinstance(limit, Risk)
+    eta = wording.amount(limit.eta, limit.bound)
     if isinstance(limit, Cvar):
-        mean, eta = money(limit.highest(plan), currency), money(limit.eta, currency)
-        return f"its {_poorest(limit)} is {mean}, below η⁻ = {eta}"
+        mean = wording.amount(limit.highest(plan), limit.bound)
+        short = f"above the {eta} allowed" if wording.of_cost else f"below η⁻ = {eta}"
+        return f"its {_poorest(limit, wording)} is {mean}, {short}"
     assert isinstance(limit, Chance)
     missed = limit.misses(plan, linked)
     carried = " or carries over a miss of η⁺" if (missed != limit.misses(plan)).any() else ""
     return (
-        f"it misses η⁻ = {money(limit.eta, currency)}{carried} with probability "
-        f"{percent(plan.program.p @ missed)} (scenario "
+        f"it {'costs more than' if wording.of_cost else 'misses η⁻ ='} {eta}{carried} with "
+        f"probability {percent(plan.program.p @ missed)} (scenario "
         f"{listing(np.array(plan.program.scenarios)[missed])}), where "
         f"ε⁻ = {percent(limit.epsilon)} is allowed"
     )
 
 
-def _why_no_plan(planner: Planner, request: Request, found: Diagnosis) -> bool:
+def _why_no_plan(optimiser: Optimiser, request: Request, found: Diagnosis) -> bool:
     """Say what rules every plan out, and return whether it would do so with nothing promised."""
     say, query = found.sentences.append, methods.first_query(request)
+    wording = Wording(optimiser.program)
     for bound in query.bounds:
-        if planner.best(Query((bound,), (LAST_TIES,))) is None:
-            found.broken = attainable.least_breach(planner, bound)
-            say(
-                f"On {bound} figures no targets within their ranges meet all the limits, whatever "
-                f"η and ε. The nearest plan breaks the {_breaches(found.broken)}."
-            )
+        if optimiser.best(Query((bound,), (LAST_TIES,))) is None:
+            found.broken = attainable.least_breach(optimiser, bound)
+            asked = "the reliability" if wording.of_cost else "η and ε"
+            clause = f"no targets within their ranges meet all the limits, whatever {asked}"
+            say(wording.on(bound, clause))
+            if len(found.broken):
+                say(f"The nearest plan breaks the {_breaches(found.broken)}.")
             return True
     if request.printed:
         say("No plan meets the printed risk rows.")
         return False
-    for limit in query.limits:
-        if reason := _out_of_reach(planner, limit, query.bounds):
-            say(f"On {limit.bound} figures {reason}.")
+    out_of_reach: set[str] = set()
+    for limit in sorted(query.limits, key=lambda limit: limit.bound != PESSIMISTIC):
+        repeated = isinstance(limit, Reliability) and limit.name in out_of_reach
+        if not repeated and (why := _out_of_reach(optimiser, limit, query.bounds, wording)):
+            say(wording.on(limit.bound, why))
+            out_of_reach.add(limit.name)
+    found.sentences[:] = dict.fromkeys(found.sentences)
     if not found.sentences:
         say("Each limit can be met alone, but no one plan meets them all.")
     return False
 
 
-def _out_of_reach(planner: Planner, limit: Limit, bounds: tuple[str, ...]) -> str:
-    """Why no plan within the rows of `bounds` meets this limit; "" if one does."""
+def _out_of_reach(
+    optimiser: Optimiser, limit: Limit, bounds: tuple[str, ...], wording: Wording
+) -> str:
+    """Why no plan within the constraints of `bounds` meets this limit; "" if one does."""
     if isinstance(limit, Reliability):
-        plan = attainable.highest_reliability(planner, limit.bound, bounds)
+        plan = attainable.highest_reliability(optimiser, limit.bound, bounds)
         if plan is None or limit.met(plan):
             return ""
+        if len(plan.program.p) == 1:
+            return f"even with the least load that any plan reaches, {_overloads(limit, plan)}"
         return (
             f"the highest reliability that any plan reaches is {percent(limit.reached(plan))}, "
             f"short of the {percent(limit.share)} asked for. Even then {_overloads(limit, plan)}"
         )
     assert isinstance(limit, Risk)
-    best = suggestions.highest_eta(planner, limit, Query(bounds, ()))
+    best = suggestions.highest_eta(optimiser, limit, Query(bounds, ()))
     if best >= limit.eta or np.isinf(best):
         return ""
-    currency = planner.program.currency
-    asked, most, gap = (money(v, currency) for v in (limit.eta, best, limit.eta - best))
-    highest = f"target that any plan meets with a risk of at most {percent(limit.epsilon)}"
-    highest = f"{_poorest(limit)} for any plan" if isinstance(limit, Cvar) else highest
-    return f"the highest {highest} is {most}: {gap} short of the {asked} asked for"
+    asked, most = (wording.amount(benefit, limit.bound) for benefit in (limit.eta, best))
+    gap = money(limit.eta - best, wording.currency)
+    what = f"that any plan meets with a risk of at most {percent(limit.epsilon)}"
+    what = f"{'budget' if wording.of_cost else 'target'} {what}"
+    what = f"{_poorest(limit, wording)} for any plan" if isinstance(limit, Cvar) else what
+    if wording.of_cost:
+        return f"the lowest {what} is {most}: {gap} more than the {asked} allowed"
+    return f"the highest {what} is {most}: {gap} short of the {asked} asked for"
 
 
-def _try_joint(planner: Planner, request: Request, found: Diagnosis) -> None:
+def _try_joint(optimiser: Optimiser, request: Request, found: Diagnosis) -> None:
     if request.method == "joint":
         found.joint = False
         return
     if request.printed:  # `joint` solves the corrected model.
-        left = planner.solver.seconds_left()
-        planner = Planner(planner.program.problem, planner.solver.name, left, tables=False)
-    outcome = suggestions.run(planner, replace(request, method="joint"))
+        left = optimiser.solver.seconds_left()
+        optimiser = Optimiser(optimiser.program.problem, optimiser.solver.name, left, tables=False)
+    outcome = suggestions.run(optimiser, replace(request, method="joint"))
     found.joint = outcome.status == "optimal"
     if found.joint:
-        f = span(Interval(outcome.f[PESSIMISTIC], outcome.f[OPTIMISTIC]), planner.program.currency)
-        found.sentences.append(f"The joint method finds a plan, with f = {f}.")
+        worth = Wording(optimiser.program).worth(outcome.f[PESSIMISTIC], outcome.f[OPTIMISTIC])
+        found.sentences.append(f"The joint method finds a plan, with {worth}.")
     else:
         found.sentences.append("The joint method finds no plan either.")
 
 
-def _suggest(planner: Planner, request: Request, found: Diagnosis, name: str) -> None:
+def _suggest(optimiser: Optimiser, request: Request, found: Diagnosis, name: str) -> None:
     symbol, nearest = suggestions.NEAREST[name]
-    if getattr(request, name) is None or (value := nearest(planner, request)) is None:
+    if getattr(request, name) is None or (value := nearest(optimiser, request)) is None:
         return
     setattr(found, name, value)
-    void = value.low == 1 and request.measure == "chance" if name == "epsilon" else not any(value)
-    found.sentences.append(
-        f"Easing {symbol} alone, the nearest {symbol} that works is {name}="
-        f"{suggestions.typed(value)}{', which is no limit at all' * (void and name != 'eta')}."
-    )
+    wording, remark = Wording(optimiser.program), ""
+    if name == "eta" and wording.of_cost:
+        remark = f", a cost of {wording.amount(value.low, PESSIMISTIC)}"
+    elif (name == "reliability" and not any(value)) or (
+        name == "epsilon" and value.low == 1 and request.measure == "chance"
+    ):
+        remark = ", which is no limit at all"
+    if not (wording.of_cost and "no limit" in remark):  # To do nothing is no advice.
+        found.sentences.append(
+            f"Easing {symbol} alone, the nearest {symbol} that works is "
+            f"{name}={suggestions.typed(value)}{remark}."
+        )
 
 
-def _suggest_joint(planner: Planner, request: Request, found: Diagnosis) -> None:
+def _suggest_cut(optimiser: Optimiser, request: Request, found: Diagnosis) -> None:
+    program, reliability = optimiser.program, request.reliability
+    only_promise = reliability is not None and request.eta is None and request.method == "joint"
+    if not (only_promise and Wording(program).of_cost and knows_today(program)):
+        return
+    assert reliability is not None
+    if not hasattr(attainable, "deepest_cut"):  # TRANSITIONAL
+        return
+    if np.isinf(cut := suggestions.deepest_cut(optimiser, reliability)):
+        return
+    found.cut, typed = cut, f"case.with_cut({cut:.6f}".rstrip("0").rstrip(".") + ")"
+    kept = "Keeping the reliability, the" if len(program.p) > 1 else "The"
+    if cut < 0:
+        what = f"lowest allowances that can be met are {percent(-cut)} above today's mean load"
+    else:
+        what = f"deepest cut of today's load that works under every allowance is {percent(cut)}"
+    found.sentences.append(f"{kept} {what}: {typed}.")
+
+
+def _suggest_joint(optimiser: Optimiser, request: Request, found: Diagnosis) -> None:
     """The last resort: change the method, the reliability and η together, as far as each must."""
-    if (eased := suggestions.nearest_joint(planner, request)) is None:
+    if (eased := suggestions.nearest_joint(optimiser, request)) is None:
         return
     changed = {
         name: value
@@ -233,11 +292,17 @@ def _overloads(limit: Reliability, plan: Performance) -> str:
     over = (plan.overload(limit.bound) > 0) & (program.p > 0)[:, None]
     names, scenarios = program.rows.limit.to_numpy(), np.array(program.scenarios)
     order = np.lexsort((names, -(program.p @ over).round(12)))[: over.any(axis=0).sum()]
-    parts = [f"{names[a]} (scenario {listing(scenarios[over[:, a]])})" for a in order]
+    parts = []
+    for a in order:
+        when = (
+            "every scenario" if over[:, a].all() else f"scenario {listing(scenarios[over[:, a]])}"
+        )
+        parts.append(f"{names[a]} ({when})" if len(scenarios) > 1 else names[a])
     return f"it exceeds the allowance for {listing(parts, most=4)}"
 
 
-def _poorest(limit: Cvar) -> str:
+def _poorest(limit: Cvar, wording: Wording) -> str:
+    figure, poorest = ("cost", "dearest") if wording.of_cost else ("benefit", "poorest")
     if not limit.epsilon:
-        return "benefit in the worst year"
-    return f"mean benefit in the poorest {percent(limit.epsilon)} of years"
+        return f"{figure} in the worst year"
+    return f"mean {figure} in the {poorest} {percent(limit.epsilon)} of years"

@@ -9,15 +9,19 @@ import itertools
 import os
 import warnings
 from collections.abc import Iterable, Mapping
-from pathlib import Path
+from pathlib import Path, PurePath
 from typing import Any
 
+import pandas as pd
+
 from rsra_kernel.errors import CaseError, Problem
-from rsra_kernel.files import blaming, exchange, staging
+from rsra_kernel.files import blaming, exchange, staging, write_files
 from rsra_kernel.results.destinations import ELSEWHERE, holds_a_case, writable_folder
+from rsra_kernel.results.messages import has_intervals
 from rsra_kernel.results.result import TABLE_NAMES, Result
 from rsra_kernel.results.store import RESULT, NewerFormat, as_json, read_record, result_bytes
 from rsra_kernel.results.summary import FORMAT, KIND, summary
+from rsra_kernel.results.tables import LOW_TO_HIGH
 from rsra_kernel.spreadsheets import write_csv
 from rsra_kernel.words import listing
 
@@ -42,34 +46,32 @@ def check_folder(folder: str | Path, names: Iterable[str] = ()) -> Path:
 
 
 def write_outputs(
-    result: Result, folder: str | Path, files: Mapping[str, bytes] | None = None
+    result: Result,
+    folder: str | Path,
+    files: Mapping[str, bytes] | None = None,
+    *,
+    about: Mapping[str, Any] | None = None,
+    tables: bool = True,
 ) -> list[str]:
-    """Write the result, its tables and `files`, all or none of them; return their names.
+    """Write the result, its `tables` and `files`, all or none of them; return their names.
 
-    What a different result left there is removed. A file that the user has changed is kept, under
-    a new name if it is in the way.
+    `about` is added to summary.json. What a different result left there is removed. A file that
+    the user has changed is kept, under a new name if it is in the way.
     """
     contents = {RESULT: result_bytes(result), **(files or {})}
-    tables = {f"{name}.csv": table for name, table in result.tables.items()}
-    names = [*contents, *tables]
+    sheets = (
+        {f"{name}.csv": table for name, table in written_tables(result).items()} if tables else {}
+    )
+    names = list(contents | sheets)
     folder = check_folder(folder, names)
     with staging(folder) as scratch:
-        for name, data in contents.items():
-            (scratch / name).write_bytes(data)
-        for name, table in tables.items():
+        write_files(scratch, contents)
+        for name, table in sheets.items():
             write_csv(table, scratch / name)
-        new = {name: _hash(scratch / name) for name in names}
-
-        listed = (_earlier(folder) or {}).get("files")
-        listed = listed if isinstance(listed, dict) else {}
-        ours = {
-            file.name: listed[file.name]
-            for file in folder.iterdir()
-            if file.name in listed and file.is_file() and _hash(file) == listed[file.name]
-        }
+        new, ours = {name: _hash(scratch / name) for name in names}, _unchanged(folder)
         if ours.get(RESULT) == new[RESULT]:  # The same result, so its other files still hold.
             new = ours | new
-        (scratch / SUMMARY).write_bytes(as_json(summary(result) | {"files": new}))
+        write_files(scratch, {SUMMARY: as_json({**summary(result), **(about or {}), "files": new})})
 
         for name in names:
             if name not in ours and os.path.lexists(folder / name):
@@ -79,6 +81,44 @@ def write_outputs(
         old += [folder / SUMMARY] * (folder / SUMMARY).exists()
         exchange(old, [scratch / name for name in (SUMMARY, *names)], folder)
     return [SUMMARY, *names]
+
+
+def written_tables(result: Result) -> dict[str, pd.DataFrame]:
+    """The tables as files hold them. A cost study's leave out the columns that say nothing."""
+    tables = result.tables
+    if not result.cost_study:
+        return tables
+    loads, scenarios = tables["loads"], tables["scenarios"][["scenario", "probability"]].copy()
+    for bound in LOW_TO_HIGH:  # Every year costs the same, and no load is cut after the event.
+        over = loads.scenario[loads.over & (loads.bound == bound)]
+        scenarios[f"within_{bound}"] = ~scenarios.scenario.isin(over)
+    tables |= {"scenarios": scenarios, "loads": loads.drop(columns=["after_cuts", "binding"])}
+    if "sectors" in tables:
+        tables["sectors"] = tables["sectors"].filter(regex="sector|gross")
+    one_bound = not has_intervals(result.program.problem)
+    return {name: _one_bound(t) if one_bound else t for name, t in tables.items() if len(t)}
+
+
+def _one_bound(table: pd.DataFrame) -> pd.DataFrame:
+    """The table with each row or column that both bounds repeat given once."""
+    if "bound" in table and len(once := table.drop(columns="bound").drop_duplicates()) * 2 == len(
+        table
+    ):
+        return once
+    table = table.drop(columns=table.filter(like="_optimistic").columns)
+    table = table.rename(columns=lambda name: name.removesuffix("_pessimistic"))
+    return table.loc[:, ~table.columns.duplicated()]
+
+
+def _unchanged(folder: Path) -> dict[str, str]:
+    """The files that an earlier result left in `folder` and nobody has changed, with hashes."""
+    listed = (_earlier(folder) or {}).get("files")
+    return {
+        name: digest
+        for name, digest in (listed.items() if isinstance(listed, dict) else ())
+        if not PurePath(name).anchor and ".." not in PurePath(name).parts
+        if (folder / name).is_file() and _hash(folder / name) == digest
+    }
 
 
 def _earlier(folder: Path) -> dict[str, Any] | None:

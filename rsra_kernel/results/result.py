@@ -9,31 +9,45 @@ import pandas as pd
 
 from rsra_kernel.inputs.case import Case
 from rsra_kernel.interval import Interval
-from rsra_kernel.model.limits import Chance, Risk, fits, tail_mean
-from rsra_kernel.model.program import OPTIMISTIC, Program
+from rsra_kernel.model.limits import Chance, Risk, tail_mean
+from rsra_kernel.model.program import Program
 from rsra_kernel.model.watershed import Watershed
+from rsra_kernel.results import messages
 from rsra_kernel.results.diagnosis import Diagnosis
 from rsra_kernel.results.rounding import tidy
 from rsra_kernel.results.tables import LOW_TO_HIGH, Assessment
-from rsra_kernel.solving.excess import is_shared
-from rsra_kernel.words import money, percent, span
+from rsra_kernel.solving.recourse.excess import is_shared
 
 TABLE_NAMES = ("plan", "targets", "scenarios", "risk", "sectors", "excess", "loads", "limits")
+"""The tables that every result has, unless it is a cost study's."""
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Result(Assessment):
-    """The outcome of a solve, with its tables in the user's units.
+    """The outcome of a solve, with its tables in the user's units. `solve` makes it.
 
-    Where there is no plan the tables have their columns but no rows. After `lower_infeasible`
+    Where there is no plan the tables have their columns but no rows. After "lower_infeasible"
     they describe step 1's plan, and their pessimistic side shows how it fails.
+
+    Parameters
+    ----------
+    program : Program
+        The problem, as arrays.
+    request : Request
+        What was asked: η, ε, the reliability and the method.
+    outcome : Outcome
+        The status, and the solution as arrays.
+    solver : str
+        "highs" or "glpk".
+    diagnosis : Diagnosis, optional
+        Why there is no plan, and what would work. None unless the status is an infeasible one.
+    true_risk : dict, optional
+        For "as_printed", by bound: the plan's risk in the corrected model.
     """
 
     solver: str
     diagnosis: Diagnosis | None = None
-    """Why there is no plan and what would work; None unless the status is an infeasible one."""
     true_risk: dict[str, float] = field(default_factory=dict)
-    """For `as_printed`, by bound: the plan's risk in the corrected model."""
 
     @property
     def status(self) -> str:
@@ -104,16 +118,30 @@ class Result(Assessment):
 
     @property
     def tables(self) -> dict[str, pd.DataFrame]:
-        """Every table that this kind of problem has, by name."""
-        names = list(TABLE_NAMES)
-        if isinstance(self.program, Watershed):
-            names += ["reliability", *["practices", "packages"] * self.program.has_packages]
-        return {name: getattr(self, name) for name in names}
+        """Every table that this kind of problem has, by name.
+
+        A cost study pays no penalties, so it leaves out the tables that would say nothing.
+        """
+        names = dict.fromkeys(TABLE_NAMES, True)
+        if isinstance(shed := self.program, Watershed):
+            names["reliability"] = True
+            names["practices"] = names["packages"] = shed.has_packages
+            names["reductions"] = self.knows_today and len(shed.rows) > 0
+            names["changes"] = len(self.changes) > 0
+            if self.cost_study:
+                names |= {
+                    "targets": bool((shed.target_low < shed.target_high).any()),
+                    "risk": self.eta is not None,
+                    "sectors": bool(shed.case.activities.filter(like="benefit_").any(axis=None)),
+                    "excess": False,
+                    "limits": len(shed.limits) > 0,
+                }
+        return {name: getattr(self, name) for name, wanted in names.items() if wanted}
 
     @cached_property
     def shared_cuts(self) -> bool:
         """Whether who pays rests on a convention: sources with one penalty share a cut by load."""
-        if not isinstance(self.program, Watershed) or self.outcome.x is None:
+        if not isinstance(self.program, Watershed) or self.outcome.x is None or self.cost_study:
             return False
         plan = self.outcome.plan(self.program)
         return any(is_shared(self.program.pollution(b), plan.x, y) for b, y in plan.y.items())
@@ -123,69 +151,15 @@ class Result(Assessment):
         """Every warning about the input, as plain sentences."""
         return self.problem.warnings if isinstance(self.problem, Case) else ()
 
-    @property
+    @cached_property
     def message(self) -> str:
         """The outcome in plain words."""
-        if self.diagnosis is not None:
-            return " ".join([self._headline(), *self.diagnosis.sentences])
-        return " ".join(filter(None, [self._headline(), self._on_risk(), self._on_river()]))
-
-    def _headline(self) -> str:
-        currency, stopped = self.program.currency, self.status == "time_limit"
-        if self.f_plus is None:
-            if stopped:
-                return "The time limit passed before any plan was found. Raise time_limit."
-            return "No plan meets all that was asked."
-        doubt = "It may not be the best."
-        if self.gap is not None and np.isfinite(self.gap):
-            aim = "f⁺" if self.request.optimism == 1 else "blend of the bounds"
-            margin = f" by more than {money(self.gap, currency)}" if self.gap else ""
-            doubt = f"No plan has a better {aim}{margin}."
-        if self.f_minus is None:
-            best = f"f⁺ = {money(self.f_plus, currency)}"
-            if stopped:
-                return (
-                    f"The time limit passed with only an optimistic plan found, worth {best}, "
-                    f"which has not passed step 2. {doubt} Raise time_limit."
-                )
-            if self.status == "lower_infeasible":
-                return f"Step 1 finds a plan with {best}, but that plan fails step 2."
-            return f"Step 1 finds a plan with {best}."
-        f = span(Interval(self.f_minus, self.f_plus), currency)
-        if stopped:
-            found = "The time limit passed. The best plan found by then has an expected benefit of"
-            return f"{found} {f}. {doubt}"
-        unlimited = self.eta is None and self.request.reliability is None
-        return f"The plan's expected benefit is {f}{', with no risk limit' * unlimited}."
-
-    def _on_risk(self) -> str:
-        currency, clauses = self.program.currency, {}
-        for row in self.risk.itertuples():
-            eta = money(row.eta, currency)
-            if self.measure == "cvar":
-                years = f"poorest {percent(row.allowed)} of years average"
-                poorest = years if row.allowed else "worst year earns"
-                clauses[row.bound] = (
-                    f"the {poorest} {money(row.cvar, currency)}, where {eta} is asked"
-                )
-            else:
-                only = "" if fits(row.reached, row.allowed) else "only "
-                clauses[row.bound] = (
-                    f"the {'true ' * self.request.printed}chance of falling below {eta} is "
-                    f"{percent(row.reached)}, where {only}{percent(row.allowed)} is allowed"
-                )
-        return _by_bound(clauses)
-
-    def _on_river(self) -> str:
-        if self.request.reliability is None:
-            return ""
-        clauses = {
-            row.bound: f"the load is within every allowance in {percent(row.reached)} of years, "
-            f"where {percent(row.asked)} is asked"
-            for row in self.reliability.itertuples()
-            if row.bound in self.outcome.y
-        }
-        return _by_bound(clauses)
+        wording = messages.Wording(self.program)
+        if self.diagnosis is None:
+            details = [messages.on_risk(self, self.risk, wording), messages.on_river(self, wording)]
+        else:
+            details = self.diagnosis.sentences
+        return " ".join(filter(None, [messages.headline(self, wording), *details]))
 
     def __repr__(self) -> str:
         return f"<Result {self.status} ({self.method}): {self.message}>"
@@ -193,10 +167,3 @@ class Result(Assessment):
     def _repr_html_(self) -> str:
         text = html.escape(self.message).replace("$", "<span>$</span>")  # not TeX
         return f"<p><b>{self.status}</b> ({self.method}). {text}</p>"
-
-
-def _by_bound(clauses: dict[str, str]) -> str:
-    """A sentence for each bound, or one for both if they say the same."""
-    if len(clauses) == 2 and len(set(clauses.values())) == 1:
-        clauses = {"both pessimistic and optimistic": clauses[OPTIMISTIC]}
-    return " ".join(f"On {bound} figures {clause}." for bound, clause in clauses.items())

@@ -20,12 +20,13 @@ from rsra_kernel.inputs.load import make_case
 from rsra_kernel.interval import Interval
 from rsra_kernel.model.general import IntervalProgram
 from rsra_kernel.model.program import Program
+from rsra_kernel.model.request import Request
 from rsra_kernel.model.watershed import Watershed
 from rsra_kernel.results.destinations import free_file
 from rsra_kernel.results.diagnosis import Diagnosis
 from rsra_kernel.results.result import Result
 from rsra_kernel.results.summary import FORMAT, LoadedResult, format_of, pair, summary
-from rsra_kernel.solving.methods import Outcome, Request
+from rsra_kernel.solving.methods import Outcome, program_for
 from rsra_kernel.solving.recheck import breach_table
 
 KIND = "rsra result"
@@ -41,7 +42,25 @@ class NewerFormat(CaseError):
 def save_result(result: Result, path: str | Path) -> Path:
     """Write a result, with its case or program, to one JSON file that `load_result` reads.
 
-    An earlier saved result at `path` is replaced. Any other file there is refused.
+    Parameters
+    ----------
+    result : Result
+    path : str or Path
+        An earlier saved result there is replaced. Any other file is refused.
+
+    Returns
+    -------
+    Path
+
+    Examples
+    --------
+    >>> import tempfile
+    >>> import rsra_kernel as rk
+    >>> from rsra_kernel import examples
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     path = rk.save_result(rk.solve(examples.farmer()), f"{folder}/farmer.json")
+    ...     rk.load_result(path).f_plus
+    108390.0
     """
     data = result_bytes(result)
     path = free_file(path, "a saved result", _is_result)
@@ -51,9 +70,21 @@ def save_result(result: Result, path: str | Path) -> Path:
 
 
 def load_result(path: str | Path) -> Result:
-    """Read a saved result, or the one in a folder of results. Nothing is solved or run.
+    """Read a saved result. Nothing is solved or run.
 
-    A damaged file, or one from a later format, raises `CaseError`.
+    Parameters
+    ----------
+    path : str or Path
+        A file from `save_result`, or a folder of results.
+
+    Returns
+    -------
+    Result
+
+    Raises
+    ------
+    CaseError
+        If the file is damaged, or of a format newer than this version reads.
     """
     path = Path(path).expanduser()
     path = path / RESULT if path.is_dir() else path
@@ -97,6 +128,7 @@ def result_bytes(result: Result) -> bytes:
             "epsilon": pair(found.epsilon),
             "reliability": pair(found.reliability),
             "joint": found.joint,
+            **({} if found.cut is None else {"cut": found.cut}),
             "sentences": found.sentences,
         },
         **_problem(result.problem),
@@ -144,6 +176,7 @@ def _restored(record: dict[str, Any]) -> Result:
     diagnosis = found and Diagnosis(
         breach_table([*map(tuple, found["broken"]["rows"])]),
         joint=found["joint"],
+        cut=found.get("cut"),
         sentences=found["sentences"],
         **{
             key: Interval(*found[key])
@@ -152,7 +185,7 @@ def _restored(record: dict[str, Any]) -> Result:
         },
     )
     return LoadedResult(
-        request.program(program),
+        program_for(request, program),
         request,
         Outcome(about["status"], about["engine"], x, y, f, gap),
         about["solver"],
@@ -172,9 +205,10 @@ def _case(stored: dict[str, Any]) -> Program:
         name: pd.DataFrame(table["rows"], columns=table["columns"], dtype=object)
         for name, table in stored["tables"].items()
     }
-    demand = tables["demand"]
-    for column in ("max_low", "max_high"):  # A case says "no maximum" with a blank.
-        demand[column] = demand[column].mask(demand[column] == "inf")
+    # A case says "no maximum" and "not known" with a blank.
+    for name, column in (("demand", "max_low"), ("demand", "max_high"), ("activities", "today")):
+        if column in (table := tables[name]):
+            table[column] = table[column].mask(table[column].isin(["inf", "nan"]))
     return Watershed(make_case(tables, **stored["settings"]))
 
 
@@ -193,16 +227,21 @@ def _plain(value: Any) -> Any:
 
 
 def _array(array: np.ndarray) -> dict[str, Any]:
-    return {"shape": list(array.shape), "values": [*map(_plain, array.ravel().tolist())]}
+    return {"shape": list(array.shape), "values": _values(array.ravel())}
 
 
 def _numbers(stored: dict[str, Any]) -> np.ndarray:
     return np.array([*map(float, stored["values"])]).reshape(stored["shape"])
 
 
+def _values(array: np.ndarray) -> list[Any]:
+    finite = array.dtype.kind == "f" and np.isfinite(array).all()
+    return array.tolist() if finite else [*map(_plain, array.tolist())]
+
+
 def _table(table: pd.DataFrame) -> dict[str, Any]:
-    rows = table.itertuples(index=False, name=None)
-    return {"columns": list(table.columns), "rows": [[*map(_plain, row)] for row in rows]}
+    columns = [_values(table[name].to_numpy()) for name in table]
+    return {"columns": list(table.columns), "rows": [*zip(*columns, strict=True)]}
 
 
 def _checksum(record: dict[str, Any]) -> str:

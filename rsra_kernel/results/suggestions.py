@@ -8,12 +8,15 @@ import numpy as np
 from rsra_kernel.interval import Interval
 from rsra_kernel.model.limits import Reliability, Risk, fits
 from rsra_kernel.model.program import BOUNDS, OPTIMISTIC, PESSIMISTIC
+from rsra_kernel.model.request import Request
+from rsra_kernel.model.watershed import Watershed
+from rsra_kernel.results import today
 from rsra_kernel.results.rounding import tidy, typeable
 from rsra_kernel.solving import attainable, methods
-from rsra_kernel.solving.methods import Outcome, Request
-from rsra_kernel.solving.planner import Planner
+from rsra_kernel.solving.lp.solvers import OutOfTime
+from rsra_kernel.solving.methods import Outcome
+from rsra_kernel.solving.optimiser import Optimiser
 from rsra_kernel.solving.query import F_PLUS, Query, goal
-from rsra_kernel.solving.solvers import OutOfTime
 
 
 def typed(interval: Interval) -> str:
@@ -22,19 +25,19 @@ def typed(interval: Interval) -> str:
     return low if low == high else f"[{low}, {high}]"
 
 
-def run(planner: Planner, request: Request) -> Outcome:
+def run(optimiser: Optimiser, request: Request) -> Outcome:
     """`methods.run`, but running out of time raises."""
-    outcome = methods.run(planner, request)
+    outcome = methods.run(optimiser, request)
     if outcome.status == "time_limit":
         raise OutOfTime
     return outcome
 
 
-def trial(planner: Planner, request: Request) -> Outcome:
+def trial(optimiser: Optimiser, request: Request) -> Outcome:
     """The request's status, at least cost: for `joint` any feasible plan will do."""
     if request.method != "joint":
-        return run(planner, request)
-    return Outcome("optimal" if planner.best(_feasibility(request)) else "infeasible")
+        return run(optimiser, request)
+    return Outcome("optimal" if optimiser.best(_feasibility(request)) else "infeasible")
 
 
 def _feasibility(request: Request) -> Query:
@@ -48,13 +51,13 @@ def _feasibility(request: Request) -> Query:
     return replace(query, goals=query.goals[:1] if request.reliability is None else (room,))
 
 
-def highest_eta(planner: Planner, limit: Risk, among: Query) -> float:
+def highest_eta(optimiser: Optimiser, limit: Risk, among: Query) -> float:
     """`attainable.highest_eta`, without the digits in which solvers differ."""
-    eta = attainable.highest_eta(planner, limit, among)
-    return float(tidy(eta, max(abs(eta), 0.01 * planner.program.sizes.money), digits=12))
+    eta = attainable.highest_eta(optimiser, limit, among)
+    return float(tidy(eta, max(abs(eta), 0.01 * optimiser.program.sizes.money), digits=12))
 
 
-def nearest_eta(planner: Planner, request: Request) -> Interval | None:
+def nearest_eta(optimiser: Optimiser, request: Request) -> Interval | None:
     """Lower η⁺ as far as it must go, and then η⁻."""
     if request.printed:
         return None
@@ -65,7 +68,7 @@ def nearest_eta(planner: Planner, request: Request) -> Interval | None:
         kept = [
             k for k in query.limits if not isinstance(k, Risk) or OPTIMISTIC == k.bound != bound
         ]
-        best = highest_eta(planner, own, replace(query, limits=tuple(kept)))
+        best = highest_eta(optimiser, own, replace(query, limits=tuple(kept)))
         return own.eta if best >= own.eta else best if np.isinf(best) else typeable(best)
 
     assert request.eta is not None
@@ -75,33 +78,33 @@ def nearest_eta(planner: Planner, request: Request) -> Interval | None:
     request = replace(request, eta=Interval(min(request.eta.low, high), high))
     query = replace(methods.first_query(request), goals=())
     if request.method != "joint":
-        if (first := methods.step_one(planner, request)).status != "optimal":
+        if (first := methods.step_one(optimiser, request)).status != "optimal":
             return None
         query = Query(BOUNDS, (F_PLUS,), request.limits(), True, first.f[OPTIMISTIC])
     if np.isinf(low := lowered(request, PESSIMISTIC, query)):
         return None
     eta = Interval(low, high)
-    return eta if trial(planner, replace(request, eta=eta)).status == "optimal" else None
+    return eta if trial(optimiser, replace(request, eta=eta)).status == "optimal" else None
 
 
-def nearest_epsilon(planner: Planner, request: Request) -> Interval | None:
+def nearest_epsilon(optimiser: Optimiser, request: Request) -> Interval | None:
     """Raise ε until a plan exists. Raising ε⁺ may change step 1's plan, so this can take turns."""
-    while (outcome := trial(planner, request)).status != "optimal":
+    while (outcome := trial(optimiser, request)).status != "optimal":
         assert request.epsilon is not None
-        level = _needed(planner, request, outcome, Risk)
-        if level > 1 or fits(level, request.epsilon.low, planner.program.p):
+        level = _needed(optimiser, request, outcome, Risk)
+        if level > 1 or fits(level, request.epsilon.low, optimiser.program.p):
             return None
         level = min(typeable(float(tidy(level, digits=12)), up=True), 1.0)
         request = replace(request, epsilon=Interval(level, max(level, request.epsilon.high)))
     return request.epsilon
 
 
-def nearest_reliability(planner: Planner, request: Request) -> Interval | None:
+def nearest_reliability(optimiser: Optimiser, request: Request) -> Interval | None:
     """Lower the reliability until a plan exists. Step 2 alone asks less, if it alone failed."""
-    while (outcome := trial(planner, request)).status != "optimal":
+    while (outcome := trial(optimiser, request)).status != "optimal":
         assert request.reliability is not None
         low, high = request.reliability
-        if (level := _needed(planner, request, outcome, Reliability)) > 1 + 1e-9:
+        if (level := _needed(optimiser, request, outcome, Reliability)) > 1 + 1e-9:
             return None
         share = typeable(max(float(tidy(1 - level, 1, digits=13)), 0))
         eased = Interval(min(low, share), min(high, share) if outcome.x is None else high)
@@ -111,31 +114,49 @@ def nearest_reliability(planner: Planner, request: Request) -> Interval | None:
     return request.reliability
 
 
-def nearest_joint(planner: Planner, request: Request) -> Request | None:
+def nearest_joint(optimiser: Optimiser, request: Request) -> Request | None:
     """A `joint` request that has a plan: the highest reliability, and the highest η beside it."""
     request = replace(request, method="joint")
     if request.reliability is not None:
-        reliability = nearest_reliability(planner, replace(request, eta=None, epsilon=None))
+        reliability = nearest_reliability(optimiser, replace(request, eta=None, epsilon=None))
         if reliability is None:
             return None
         request = replace(request, reliability=reliability)
     if request.eta is None:
-        return request if trial(planner, request).status == "optimal" else None
-    eta = nearest_eta(planner, request)
+        return request if trial(optimiser, request).status == "optimal" else None
+    eta = nearest_eta(optimiser, request)
     return None if eta is None else replace(request, eta=eta)
 
 
-def _needed(planner: Planner, request: Request, outcome: Outcome, kind: type) -> float:
+def deepest_cut(
+    optimiser: Optimiser,
+    reliability: Interval,
+    budget: float = np.inf,
+    pollutant: str | None = None,
+) -> float:
+    """The largest cut that has a plan, to six decimals that still work; −∞ if none has."""
+    shed, scope = optimiser.program, ["pollutant", "sector", "zone", "at"]
+    assert isinstance(shed, Watershed)
+    rows = shed.rows.reindex(columns=scope, fill_value="").merge(
+        shed.case.today_loads, "left", scope
+    )
+    loads = rows.load.where(rows.pollutant == (pollutant or rows.pollutant)).to_numpy(float)
+    least = today.gross_benefit(shed, PESSIMISTIC) - budget
+    cut = attainable.deepest_cut(optimiser, reliability, loads, least)
+    return float(np.floor(cut * 1e6 + 1e-4) / 1e6)
+
+
+def _needed(optimiser: Optimiser, request: Request, outcome: Outcome, kind: type) -> float:
     """The share of years that this kind of limit must let off to mend `outcome`, or else +∞."""
     if outcome.x is None:
-        found = attainable.least_easing(planner, _feasibility(request), kind)
+        found = attainable.least_easing(optimiser, _feasibility(request), kind)
         return np.inf if found is None else found[0]
-    plan = methods.with_pessimistic_recourse(planner, outcome).plan(planner.program)
+    plan = methods.with_pessimistic_recourse(optimiser, outcome).plan(optimiser.program)
     (limit,) = (k for k in request.limits((PESSIMISTIC,)) if isinstance(k, kind))
     return limit.needed(plan, request.limits())
 
 
-NEAREST: dict[str, tuple[str, Callable[[Planner, Request], Interval | None]]] = {
+NEAREST: dict[str, tuple[str, Callable[[Optimiser, Request], Interval | None]]] = {
     "reliability": ("reliability", nearest_reliability),
     "eta": ("η", nearest_eta),
     "epsilon": ("ε", nearest_epsilon),

@@ -6,15 +6,17 @@ from dataclasses import dataclass, field
 from importlib.metadata import version
 from typing import Any
 
+from rsra_kernel import __version__
 from rsra_kernel.inputs.case import Case
 from rsra_kernel.interval import Interval
 from rsra_kernel.results.result import Result
-from rsra_kernel.solving.solvers import Solver
+from rsra_kernel.results.tables import LOW_TO_HIGH
+from rsra_kernel.solving.lp.solvers import Solver
 
-FORMAT = 2
+FORMAT = 3
 """The newest that this version reads."""
 KIND = "rsra summary"
-PACKAGES = ("rsra-workbook", "pyomo", "numpy", "scipy", "pandas")
+PACKAGES = ("pyomo", "numpy", "scipy", "pandas")
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -33,9 +35,9 @@ def pair(interval: Interval | None) -> list[float] | None:
 
 
 def format_of(result: Result) -> int:
-    """1 unless the result uses something that a reader of format 1 would miss."""
+    """The oldest format that holds the result, so that an older release cannot misread it."""
     asked = result.request.reliability is not None or result.measure != "chance"
-    return 2 if asked else result.problem.format if isinstance(result.problem, Case) else 1
+    return max(2 if asked else 1, result.problem.format if isinstance(result.problem, Case) else 1)
 
 
 def summary(result: Result) -> dict[str, Any]:
@@ -45,7 +47,8 @@ def summary(result: Result) -> dict[str, Any]:
         name, versions = result.case_name, result.versions
     else:
         name = case.source.name if case and case.source else result.program.title
-        versions = {"python": platform.python_version()} | {p: version(p) for p in PACKAGES}
+        versions = {"python": platform.python_version(), "rsra-workbook": __version__}
+        versions |= {package: version(package) for package in PACKAGES}
         versions[result.solver] = Solver(result.solver).version
     return {
         "kind": KIND,
@@ -53,6 +56,7 @@ def summary(result: Result) -> dict[str, Any]:
         "status": result.status,
         "f_minus": result.f_minus,
         "f_plus": result.f_plus,
+        **{f"cost_{bound}": result.cost_on(bound) for bound in LOW_TO_HIGH if result.knows_today},
         "gap": result.gap if result.gap is not None and math.isfinite(result.gap) else None,
         "message": result.message,
         "warnings": list(result.warnings),

@@ -8,13 +8,17 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from rsra_kernel.choices import one_of
+from rsra_kernel.interval import Interval
 from rsra_kernel.model.limits import Reliability
 from rsra_kernel.model.lookups import incidence
 from rsra_kernel.model.performance import SLACK, Performance
 from rsra_kernel.model.program import OPTIMISTIC, PESSIMISTIC, Program, own_end
+from rsra_kernel.model.request import Request
 from rsra_kernel.model.watershed import Watershed
+from rsra_kernel.results import today
 from rsra_kernel.results.rounding import tidy
-from rsra_kernel.solving.methods import Outcome, Request
+from rsra_kernel.solving.methods import Outcome
 
 LOW_TO_HIGH = (PESSIMISTIC, OPTIMISTIC)
 PRACTICES = ["activity", "zone", "practice", "amount", "share", *(f"cost_{b}" for b in LOW_TO_HIGH)]
@@ -62,6 +66,36 @@ class Assessment:
         """The expected benefit on optimistic figures, or None."""
         return self.expected(OPTIMISTIC)
 
+    @property
+    def cost(self) -> Interval | None:
+        """Today's gross benefit less f: (optimistic, pessimistic). None if either is unknown."""
+        ends = self.cost_on(OPTIMISTIC), self.cost_on(PESSIMISTIC)
+        return None if None in ends else Interval(*ends)
+
+    @property
+    def cost_study(self) -> bool:
+        """Whether the problem is a watershed with no penalties."""
+        return today.is_cost_study(self.program)
+
+    @property
+    def knows_today(self) -> bool:
+        """Whether the problem is a watershed in which every activity has an amount today."""
+        return today.knows_today(self.program)
+
+    def cost_on(self, bound: str) -> float | None:
+        """The plan's cost on one bound: today's gross benefit less its expected benefit.
+
+        Parameters
+        ----------
+        bound : {"pessimistic", "optimistic"}
+
+        Returns
+        -------
+        float or None
+            None where today is unknown, or that bound has no value.
+        """
+        return today.cost_of(self.program, bound, self.expected(bound))
+
     def expected(self, bound: str) -> float | None:
         """The expected benefit on one bound, without the digits in which solvers differ.
 
@@ -74,7 +108,7 @@ class Assessment:
         float or None
             None where that bound has no value.
         """
-        if bound not in self.outcome.f:
+        if one_of("bound", bound, LOW_TO_HIGH) not in self.outcome.f:
             return None
         turnover = self.program.p @ self._performance.turnover(bound)
         return float(tidy(self.outcome.f[bound], turnover, digits=12))
@@ -134,6 +168,18 @@ class Assessment:
             table[f"cost_{bound}"] = tidy(amount * shed.pick(rows, "cost", bound))
         in_order = table.iloc[np.argsort(shed.packages.applies_to, kind="stable")]
         return in_order.loc[in_order.amount > 0, PRACTICES]
+
+    @property
+    @_table
+    def reductions(self) -> pd.DataFrame:
+        """By allowance: the mean load today and planned, and the cut. No rows without today."""
+        return today.reductions(self.program, self._x)
+
+    @property
+    @_table
+    def changes(self) -> pd.DataFrame:
+        """By target that shrinks or grows: today, planned, change and share."""
+        return today.changes(self.program, self._x)
 
     @property
     @_table

@@ -106,7 +106,7 @@ def test_narrowing_and_its_figure():
     assert analysis.narrowing(case).removed.tolist() == [0, 200, 100]
     chart = figures.tornado(table, "USD")
     assert [bar.get_width() for bar in chart.axes[0].patches] == [100, 50, -100, -50]
-    assert "benefits would remove 67% of the $300" in chart.alt
+    assert "benefits would remove 66.7% of the $300" in chart.alt
 
 
 def test_the_figure_of_several_plans():

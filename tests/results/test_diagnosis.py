@@ -5,8 +5,8 @@ from small import one_field
 
 import rsra_kernel as rk
 from rsra_kernel.results import suggestions
-from rsra_kernel.solving.planner import Planner
-from rsra_kernel.solving.solvers import OutOfTime
+from rsra_kernel.solving.lp.solvers import OutOfTime
+from rsra_kernel.solving.optimiser import Optimiser
 
 
 def at_least_five():
@@ -17,13 +17,13 @@ def at_least_five():
 
 
 def test_a_reliability_is_suggested_without_searching_for_the_best_plan(monkeypatch):
-    def slow_unless_certain(self, query, best=Planner.best):
+    def slow_unless_certain(self, query, best=Optimiser.best):
         eased = any(limit.allowed > 0.15 for limit in query.limits)
         if eased and any(name == "f" for name, _ in query.terms):
             raise OutOfTime
         return best(self, query)
 
-    monkeypatch.setattr(Planner, "best", slow_unless_certain)
+    monkeypatch.setattr(Optimiser, "best", slow_unless_certain)
     result = rk.solve(at_least_five(), method="joint", reliability=0.9)
     assert result.diagnosis.reliability == rk.Interval(0.8, 0.8)
     assert "time" not in result.message

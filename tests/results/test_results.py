@@ -10,8 +10,9 @@ import pytest
 from small import REFERENCE, one_field
 
 import rsra_kernel as rk
-from rsra_kernel.solving import evaluator, solvers
-from rsra_kernel.solving.planner import Choice, Planner
+from rsra_kernel.solving.lp import solvers
+from rsra_kernel.solving.optimiser import Choice, Optimiser
+from rsra_kernel.solving.recourse import evaluator
 
 
 def test_tables(solver):
@@ -170,11 +171,11 @@ def test_time_may_run_out_at_any_moment(method, engine, monkeypatch):
     ("shift", "fault"), [(1, "water supply"), (-1, "optimistic objective"), (0.1, "risk limit")]
 )
 def test_a_wrong_answer_is_never_returned(shift, fault, monkeypatch):
-    def spoilt(self, query, best=Planner.best):
+    def spoilt(self, query, best=Optimiser.best):
         solution, engine = best(self, query)
         return Choice(solution._replace(x=solution.x + shift), engine)
 
-    monkeypatch.setattr(Planner, "best", spoilt)
+    monkeypatch.setattr(Optimiser, "best", spoilt)
     case = one_field(resources="resource zone supply\n water A 15")
     with pytest.raises(rk.SolverError, match=fault):
         rk.solve(case, (-900, 100), 0, "joint")
