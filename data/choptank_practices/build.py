@@ -44,17 +44,18 @@ def land_tables(fixed_areas: bool = False) -> dict[str, pd.DataFrame]:
     land = figures("land").rename_axis("activity").reset_index()
     is_other = land.activity == CHOPTANK["BACKGROUND"]
     other, crops = land[is_other], tables["activities"]
+    crops = crops.assign(today=land.area_km2[~is_other].to_numpy())
     if fixed_areas:
-        today = land.area_km2[~is_other].to_numpy()
-        crops = crops.assign(target_low=today, target_high=today)
+        crops = crops.assign(target_low=crops.today, target_high=crops.today)
 
     names, area, rate = other[["activity", "zone"]], other.area_km2, other.tn_kg_per_km2
     fixed = names.assign(sector="other land", unit="km2", target_low=area, target_high=area)
+    earns_nothing = {"benefit_low": 0, "benefit_high": 0, "land": 0}
     loses = names.assign(pollutant="TN", rate_low=rate, rate_high=rate)
     price = figures("nitrogen").loc["credit_price"]
     everyone = pd.DataFrame({"activity": land.activity.unique(), "pollutant": "TN"})
     return tables | {
-        "activities": pd.concat([crops, fixed.assign(benefit_low=0, benefit_high=0, land=0)]),
+        "activities": pd.concat([crops, fixed.assign(today=area, **earns_nothing)]),
         "discharge": pd.concat([tables["discharge"], loses]),
         "penalties": everyone.assign(penalty_low=price.low, penalty_high=price.high),
     }
