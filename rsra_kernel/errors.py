@@ -1,7 +1,8 @@
 """What can go wrong, in terms a user can act on."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from itertools import groupby
 
 
 @dataclass(frozen=True)
@@ -13,6 +14,7 @@ class Problem:
     row: int | None = None
     column: str | None = None
     hint: str | None = None
+    other_rows: tuple[int, ...] = field(default=(), kw_only=True)
 
     def __str__(self) -> str:
         place = [self.file]
@@ -20,7 +22,19 @@ class Problem:
             place.append(f"row {self.row}")
         if self.column is not None:
             place.append(f"column {self.column}")
-        return f"{', '.join(place)}: {self.cause}" + (f" {self.hint}" if self.hint else "")
+        also = f"Likewise {name_rows(self.other_rows)}." if self.other_rows else ""
+        return " ".join(filter(None, [f"{', '.join(place)}: {self.cause}", self.hint, also]))
+
+
+def name_rows(rows: Iterable[int], most: int = 20) -> str:
+    """Row numbers as a phrase, with at most `most` runs spelt out: "rows 2, 5–9"."""
+    numbers = sorted(set(rows))
+    runs = [
+        [row for _, row in run] for _, run in groupby(enumerate(numbers), lambda p: p[1] - p[0])
+    ]
+    spans = [f"{run[0]}–{run[-1]}" if run[1:] else str(run[0]) for run in runs[:most]]
+    more = f" and {sum(map(len, runs[most:])):,} more" if runs[most:] else ""
+    return f"row{'s' * (len(numbers) > 1)} {', '.join(spans)}{more}"
 
 
 class CaseError(ValueError):

@@ -6,16 +6,40 @@ With maize in two zones:
     maize, upper, TN, 25   ->   maize, lower, TN, 20
 """
 
+from collections.abc import Iterator
+
 import numpy as np
 import pandas as pd
 
+from rsra_kernel.errors import name_rows
 from rsra_kernel.inputs import schema
+from rsra_kernel.inputs.header_search import Names
 from rsra_kernel.inputs.review import Review, once
 from rsra_kernel.inputs.schema import SCHEMA
 from rsra_kernel.words import listing
 
 _BITS = {"sector": 0b0001, "activity": 0b0011, "zone": 0b0100, "scenario": 0b1000}
 """What naming each column says, as a set of bits. To name an activity is to name its sector."""
+
+
+def describe_blanks(review: Review, known: Names) -> Iterator[str]:
+    """A sentence for each column with blank names, before they are written out: what they cover."""
+    for table, rows in review.full.items():
+        for kind in SCHEMA[table].key:
+            blank = rows[kind] == ""
+            # A row that gives the one has no need of the other.
+            for one, other in (("sector", "activity"), ("activity", "sector"), ("zone", "at")):
+                if kind == one and other in rows:
+                    blank &= (rows[other] == "") & (kind != "sector")
+            if kind == "at" or not blank.any() or len(names := known.get(kind, ())) < 2:
+                continue
+            covered = f"each {kind} ({listing(names)})"
+            if table in ("allowances", "resources", "demand") and kind != "scenario":
+                covered = f"all {kind}s together ({listing(names)})"
+            elif kind == "zone" and table in ("discharge", "soil", "practices"):
+                covered = "each zone of the activity"
+            where = "every row" if blank.all() else name_rows(rows.index[blank])
+            yield f"No {kind} in {review.files[table]}, {where}: taken to cover {covered}."
 
 
 def write_out(review: Review, table: str, universe: pd.DataFrame) -> None:
@@ -41,9 +65,9 @@ def write_out(review: Review, table: str, universe: pd.DataFrame) -> None:
     winners = _most_specific(review, table, matches.sort_values("order", kind="stable"))
     if idle := sorted(set(rows.index) - set(winners.line)):
         cause = "is not used: it matches nothing, or more specific rows cover all that it does."
-        others = f"Nor is row {listing(idle[1:])}." if idle[1:] else ""
         with review.findings.about(table):
-            review.warn(table, idle[0], None, cause, others)
+            for line in idle:
+                review.warn(table, line, None, cause)
     review.tables[table] = winners.set_index("line").rename_axis(None)[list(rows)]
 
 

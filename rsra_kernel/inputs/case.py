@@ -1,15 +1,17 @@
 """A validated case: its contents, its warnings, and what-if changes."""
 
 import dataclasses
+import warnings
 from collections.abc import Iterable, Mapping
 from functools import cached_property
 from typing import Any
 
-from rsra_kernel.errors import Problem
+from rsra_kernel.errors import CaseError, CaseWarning, Problem
 from rsra_kernel.inputs import changes as what_if
 from rsra_kernel.inputs.contents import Contents
 from rsra_kernel.inputs.draft import Draft, frames_draft
 from rsra_kernel.inputs.findings import Caution
+from rsra_kernel.inputs.outlines import read_outlines
 from rsra_kernel.inputs.plausibility import likely_slips
 from rsra_kernel.inputs.validate import validate
 
@@ -25,7 +27,8 @@ class Case(Contents):
     @classmethod
     def from_draft(cls, draft: Draft) -> "Case":
         """The case in a draft, or one `CaseError` with every problem in it."""
-        return cls(**validate(draft))
+        case = cls(**validate(draft))
+        return case._with_outlines_if_sound(draft.outlines) if draft.outlines else case
 
     @cached_property
     def warnings(self) -> tuple[str, ...]:
@@ -37,7 +40,13 @@ class Case(Contents):
 
         case.replace(demand=None, eta=5e6, epsilon=0.1)
         """
-        return self._changed(changes, outdated=changes)
+        if "outlines" not in changes:
+            return self._changed(changes, outdated=changes)
+        source = changes.pop("outlines")
+        kept = tuple(c for c in self.cautions if getattr(c, "about", None) != ("outlines",))
+        case = dataclasses.replace(self, outlines=None, cautions=kept)
+        case = case.replace(**changes) if changes else case
+        return case if source is None else case._with_outlines(source)
 
     def scaled(self, table: str, column: str, factor: float, /, **where: Any) -> "Case":
         """A new, validated case with `column` multiplied by `factor` in the matching rows.
@@ -59,7 +68,27 @@ class Case(Contents):
         """The case with `changes`. What was said of its files still holds, unless `outdated`."""
         new = Case.from_draft(frames_draft(*what_if.replaced(self, changes)))
         kept = [c for c in self.cautions if isinstance(c, Caution) and c.outlasts(outdated)]
-        return dataclasses.replace(new, cautions=tuple(dict.fromkeys([*kept, *new.cautions])))
+        new = dataclasses.replace(new, cautions=tuple(dict.fromkeys([*kept, *new.cautions])))
+        if self.outlines and new.places != self.places:
+            return new._with_outlines_if_sound(self.outlines)
+        return dataclasses.replace(new, outlines=self.outlines)
+
+    def _with_outlines(self, source: Any) -> "Case":
+        outlines = read_outlines(source, *self.places)
+        for caution in outlines.cautions:
+            warnings.warn(str(caution), CaseWarning, stacklevel=4)
+        return dataclasses.replace(self, outlines=outlines)
+
+    def _with_outlines_if_sound(self, source: Any) -> "Case":
+        """Since outlines change no answer, a fault in them only costs the maps."""
+        try:
+            return self._with_outlines(source)
+        except CaseError as error:
+            fault = error.problems[0]
+        hint = f"{fault.hint or ''} No map will be drawn.".strip()
+        caution = Caution(fault.file, fault.cause, fault.row, None, hint, ("outlines",))
+        warnings.warn(str(caution), CaseWarning, stacklevel=4)
+        return dataclasses.replace(self, cautions=(*self.cautions, caution))
 
     def __repr__(self) -> str:
         a = self.activities
@@ -71,4 +100,4 @@ class Case(Contents):
 
 def warnings_for(case: Case) -> list[Problem]:
     """What was doubtful in a case's files, and likely slips. None stops it being solved."""
-    return [*case.cautions, *likely_slips(case)]
+    return [*case.cautions, *(case.outlines.cautions if case.outlines else ()), *likely_slips(case)]

@@ -3,7 +3,7 @@
 import datetime
 import math
 import re
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from typing import Any
@@ -18,6 +18,8 @@ from rsra_kernel.inputs.numerals import NumberError, read_interval, read_number
 from rsra_kernel.inputs.schema import NO_LIMIT, Column
 from rsra_kernel.inputs.vocabulary import CELLS
 from rsra_kernel.spreadsheets import unguard
+
+_SEPARATOR = re.compile(r"(\s*(?:[,;/&+，；、]\s*(?:and\s)?|\sand\s)\s*)")
 
 
 def names_in(layout: Layout, kind: str) -> list[str]:
@@ -165,6 +167,18 @@ class _Reader:
                 if in_percent and not re.search("[%％]", str(cell)):
                     ends[:, at] /= 100
         return ends[0], ends[1], blank
+
+
+def split_names(cell: str, known: Collection[str]) -> list[str]:
+    """The names in a cell such as "cropland, pasture". A known name is never cut in two."""
+    pieces, names, start = _SEPARATOR.split(cell), [], 0
+    while start < len(pieces):
+        stops = range(min(len(pieces), start + 19), start, -2)
+        stop = next((n for n in stops if "".join(pieces[start:n]) in known), start + 1)
+        names.append("".join(pieces[start:stop]))
+        start = stop + 1
+    is_a_list = any(name in known for name in names)
+    return list(dict.fromkeys(filter(None, names))) if is_a_list else [cell]
 
 
 def is_blank(cell: Any) -> bool:

@@ -67,14 +67,20 @@ def _names(case: Contents, frame: pd.DataFrame, key: str) -> pd.Series:
     return frame[one_of("column", key, list(frame.select_dtypes(exclude="number")))]
 
 
-def allowances_with_cut(case: Contents, cut: float | str, pollutant: str | None) -> pd.DataFrame:
-    """The table that `Case.with_cut` asks for."""
+def as_cut(cut: float | str) -> float:
+    """A cut as a share of today's load, from 0.25 or "25%". A negative one is a rise."""
     try:
         share = read_number(cut, set(), 100)
     except NumberError as error:
         raise ValueError(f"cut: {error.cause}") from None
     if share > 1:
         raise ValueError(f"cut: {cut!r} is more than the whole load. Write 25% as 0.25.")
+    return share
+
+
+def allowances_with_cut(case: Contents, cut: float | str, pollutant: str | None) -> pd.DataFrame:
+    """The table that `Case.with_cut` asks for."""
+    share = as_cut(cut)
     rows = case.allowances
     if rows.empty:
         raise ValueError("The case has no allowances for a cut to set.")

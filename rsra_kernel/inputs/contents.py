@@ -7,8 +7,10 @@ from typing import Any
 
 import pandas as pd
 
+from rsra_kernel.core.coefficients import export_coefficients
 from rsra_kernel.errors import Problem
 from rsra_kernel.inputs import scopes
+from rsra_kernel.inputs.outlines import Outlines
 from rsra_kernel.inputs.schema import SCHEMA, SETTINGS
 from rsra_kernel.interval import Interval
 
@@ -46,6 +48,8 @@ class Contents:
     """The warnings that were given as it was read."""
     notes: tuple[str, ...] = ()
     """What was filled in, taken as meant or left unread as it was read, in sentences."""
+    outlines: Outlines | None = None
+    """The zones' polygons, for maps. They change no answer, and are no part of the fingerprint."""
 
     @property
     def cost_study(self) -> bool:
@@ -73,12 +77,16 @@ class Contents:
         """
         return scopes.today_loads(self)
 
-    outlines = None
+    @property
+    def places(self) -> tuple[list[str], list[str]]:
+        """The names of the zones, and of the places on the river."""
+        on_river = {*self.river.zone, *self.river.downstream}
+        return list(self.activities.zone.unique()), sorted(on_river)
 
     @property
     def zone_labels(self) -> dict[str, str]:
         """The name for people of each zone that has one in the outlines."""
-        return {}
+        return dict(self.outlines.labels) if self.outlines else {}
 
     @property
     def tables(self) -> dict[str, pd.DataFrame]:
@@ -113,17 +121,7 @@ class Contents:
     @property
     def rates(self) -> pd.DataFrame:
         """The `discharge` table, followed by the rates that the `soil` table yields."""
-        soil, parts = self.soil, [self.discharge]
-        for pollutant, element in (("TN", "n"), ("TP", "p"), ("soil", None)):
-            part = soil[["activity", "zone"]].assign(pollutant=pollutant)
-            for end in ("low", "high"):
-                rate = soil[f"soil_loss_{end}"]
-                if element:
-                    dissolved = soil[f"runoff_{end}"] * soil[f"runoff_{element}_{end}"] / 100
-                    rate = rate * soil[f"soil_{element}_{end}"] + dissolved
-                part[f"rate_{end}"] = rate
-            parts.append(part)
-        return pd.concat([p for p in parts if len(p)] or parts[:1], ignore_index=True)
+        return export_coefficients({"discharge": self.discharge, "soil": self.soil})
 
     @property
     def fingerprint(self) -> str:

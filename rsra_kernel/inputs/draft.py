@@ -29,6 +29,8 @@ class Draft:
     findings: Findings = field(default_factory=Findings)
     tentative: set[str] = field(default_factory=set)
     """The tables that may be something else of the same name, such as a gauge's river.csv."""
+    outlines: Path | None = None
+    """The GeoJSON file of the zones' outlines."""
     unread: list[str] = field(default_factory=list)
     """The files and sheets that are none of the tables."""
 

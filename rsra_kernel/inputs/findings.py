@@ -1,14 +1,19 @@
 """Collecting every fault in an input, so that the user hears of them all at once."""
 
+import re
 import warnings
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from rsra_kernel.errors import CaseError, CaseWarning, Problem
 
 MOST_PER_COLUMN = 100
+"""How many different problems are listed for one column."""
+MOST_ALIKE = 5
+"""How many faults that differ only in their figures are listed one by one."""
+_FIGURES = re.compile(r"\([^()]*\)|\d[\d.,]*")
 
 
 @dataclass(frozen=True)
@@ -34,7 +39,6 @@ class Findings:
         self.notes: list[str] = []
         """What was taken as meant, in sentences."""
         self._about: tuple[str, ...] | None = None
-        self._counts: Counter[tuple[str, str | None]] = Counter()
 
     def refuse(
         self,
@@ -44,10 +48,8 @@ class Findings:
         column: str | None = None,
         hint: str | None = None,
     ) -> None:
-        """Record a problem. Past the hundredth in one column, it is only counted."""
-        self._counts[file, column] += 1
-        if self._counts[file, column] <= MOST_PER_COLUMN:
-            self.problems.append(Problem(file, cause, row and int(row), column, hint or None))
+        """Record a problem."""
+        self.problems.append(Problem(file, cause, row and int(row), column, hint or None))
 
     def warn(
         self,
@@ -80,18 +82,40 @@ class Findings:
 
     def settle(self) -> None:
         """Raise the problems, file by file and row by row; if there are none, warn."""
-        self.cautions = list(dict.fromkeys(self.cautions))
-        if self.problems:
-            files = list(dict.fromkeys(problem.file for problem in self.problems))
-            listed = sorted(self.problems, key=lambda p: (files.index(p.file), p.row or 0))
-            listed += [
-                Problem(file, f"{count - MOST_PER_COLUMN:,} more problems.", column=column)
-                for (file, column), count in self._counts.items()
-                if count > MOST_PER_COLUMN
-            ]
-            error = CaseError(listed)
-            for caution in self.cautions:  # A file that was not read may explain a missing table.
-                error.add_note(f"Warning: {caution}")
-            raise error
-        for caution in self.cautions:
-            warnings.warn(str(caution), CaseWarning, stacklevel=5)
+        self.cautions = _merged(self.cautions)
+        if not self.problems:
+            for caution in self.cautions:
+                warnings.warn(str(caution), CaseWarning, stacklevel=5)
+            return
+        files = list(dict.fromkeys(problem.file for problem in self.problems))
+        problems = _merged(sorted(self.problems, key=lambda p: (files.index(p.file), p.row or 0)))
+        error = CaseError(_first_of_each_column(problems))
+        for caution in self.cautions:  # A file that was not read may explain a missing table.
+            error.add_note(f"Warning: {caution}")
+        raise error
+
+
+def _merged(problems: Iterable[Problem]) -> list[Problem]:
+    """One problem for each fault, with all the rows that have it."""
+    problems = list(dict.fromkeys(problems))
+    kinds = [(p.file, p.column, _FIGURES.sub("", p.cause)) for p in problems]
+    counts = Counter(kinds)
+    faults: dict[object, list[Problem]] = {}
+    for problem, kind in zip(problems, kinds, strict=True):
+        same = kind if counts[kind] > MOST_ALIKE else (kind, problem.cause)
+        faults.setdefault(same if problem.row else problem, []).append(problem)
+    return [
+        replace(first, other_rows=tuple(sorted({p.row for p in others if p.row} - {first.row})))
+        for first, *others in faults.values()
+    ]
+
+
+def _first_of_each_column(problems: list[Problem]) -> Iterator[Problem]:
+    counts: Counter[tuple[str, str | None]] = Counter()
+    for problem in problems:
+        counts[problem.file, problem.column] += 1
+        if counts[problem.file, problem.column] <= MOST_PER_COLUMN:
+            yield problem
+    for (file, column), count in counts.items():
+        if count > MOST_PER_COLUMN:
+            yield Problem(file, f"{count - MOST_PER_COLUMN:,} more problems.", column=column)

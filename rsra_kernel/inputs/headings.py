@@ -8,9 +8,9 @@ from functools import lru_cache
 
 from rsra_kernel.inputs import vocabulary
 from rsra_kernel.inputs.cell_grid import fold
-from rsra_kernel.inputs.measures import BRACKETS, is_unit, without_unit
 from rsra_kernel.inputs.schema import ENDS, Column
 from rsra_kernel.inputs.vocabulary import END_WORDS
+from rsra_kernel.units import BRACKETS, is_unit, without_unit
 
 _GAP = r"[\s_\-.,:/]"
 

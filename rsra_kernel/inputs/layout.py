@@ -10,10 +10,10 @@ from typing import Any
 from rsra_kernel.inputs.cell_grid import Grid, as_name, fold
 from rsra_kernel.inputs.findings import Findings
 from rsra_kernel.inputs.header_search import Across, Match, Names, find_header
-from rsra_kernel.inputs.measures import is_unit
 from rsra_kernel.inputs.numerals import holds_number, marks_shown
 from rsra_kernel.inputs.schema import FORMAT, Column, Table
 from rsra_kernel.inputs.vocabulary import NOTES, words_for
+from rsra_kernel.units import is_unit
 from rsra_kernel.words import listing
 
 

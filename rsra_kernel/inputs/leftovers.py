@@ -7,15 +7,16 @@ from itertools import zip_longest
 from typing import Any
 
 from rsra_kernel.inputs.cell_grid import HEADER_SEARCH, Grid, as_name, fold
+from rsra_kernel.inputs.cells import split_names
 from rsra_kernel.inputs.findings import Findings
 from rsra_kernel.inputs.header_search import Names, likeness
 from rsra_kernel.inputs.headings import is_a_removal, readings, spellings
 from rsra_kernel.inputs.layout import Cells, Layout
-from rsra_kernel.inputs.measures import is_unit
 from rsra_kernel.inputs.numerals import holds_number
 from rsra_kernel.inputs.schema import SCHEMA
 from rsra_kernel.inputs.settings import LEVELS
-from rsra_kernel.inputs.vocabulary import NOTES, words_for
+from rsra_kernel.inputs.vocabulary import CELLS, NOTES, words_for
+from rsra_kernel.units import is_unit
 from rsra_kernel.words import listing
 
 SAMPLE = 2000
@@ -23,7 +24,11 @@ SAMPLE = 2000
 _COUNTER = re.compile(r"|unnamed.*|no\.?|#|id|index|row|序号|编号")
 _YEAR = re.compile(r"(19|20)\d\d")
 _WITH_UNIT = re.compile(r"[-$€£¥]*\d[\d,.]* ?/?(\D.*)")
-_HOMES = {"scenario": "scenarios table", "pollutant": "discharge and penalties tables"}
+_NOUNS = {
+    **{kind: kind for kind in ("zone", "activity", "sector", "scenario", "pollutant")},
+    **{"at": "outlet", "practice": "practice", "resource": "resource"},
+}
+"""Each kind of name that a case has, and the word for it."""
 
 
 def account_for(layout: Layout, known: Names, findings: Findings) -> None:
@@ -37,16 +42,28 @@ def account_for(layout: Layout, known: Names, findings: Findings) -> None:
     unused: dict[str, list[str]] = {}
     for cells in layout.spare:
         filled = _filled(cells.values)
-        if layout.table.name == "practices" and is_a_removal(cells.heading) and known["pollutant"]:
-            hint = f"A removal's heading is like TN_removal, for {listing(known['pollutant'])}."
-            findings.refuse(file, "names no known pollutant.", None, cells.heading, hint)
-        elif kind := _kind_of_names(layout, cells, filled, known):
-            _mention_names(layout, cells, kind, findings)
+        if layout.table.name == "practices" and is_a_removal(cells.heading):
+            _refuse_removal(file, cells, known["pollutant"], findings)
+        elif named := _names_in(layout, cells, filled, known):
+            _mention_names(layout, cells, *named, findings)
+        elif _is_yes_and_no(filled):
+            hint = "If yes means that all of the target takes it or none, head it whole"
+            hint += ", and set format = 3." if layout.table.ignored else "."
+            cause = "holds yes and no, but is not read."
+            findings.warn(
+                file, cause, None, _label(cells), hint * (layout.table.name == "practices")
+            )
         elif _is_data(cells.heading, filled):
             unused.setdefault(_guess(layout, cells, known), []).append(_label(cells))
     for hint, (first, *others) in unused.items():
         also = f", nor {'are' if others[1:] else 'is'} {listing(others, most=12)}" if others else ""
         findings.warn(file, f"is not used{also}.", None, first, hint)
+
+
+def unread_columns(layout: Layout) -> list[str]:
+    """The heading of each column that is not read, notes included."""
+    spare = [_label(cells) for cells in layout.spare if cells.heading or _filled(cells.values)]
+    return [*layout.ignored, *spare]
 
 
 def account_for_grid(grid: Grid, name: str, findings: Findings) -> None:
@@ -63,7 +80,7 @@ def account_for_grid(grid: Grid, name: str, findings: Findings) -> None:
     elif alike or scores[table] > 1:
         hint = f"If it belongs to the {table} table, put its rows in one named {table!r}."
     else:
-        hint = f"If it is only workings, all is well. The tables are {listing(SCHEMA, most=12)}."
+        hint = f"The tables that are read are {listing(SCHEMA, most=12)}."
     findings.warn(grid.file, "holds numbers, but is not read.", hint=hint)
 
 
@@ -89,41 +106,71 @@ def _is_data(heading: str, filled: Sequence[Any]) -> bool:
     return any(is_unit(amount[1]) for amount in amounts if amount)
 
 
-def _kind_of_names(layout: Layout, cells: Cells, filled: list[Any], known: Names) -> str | None:
-    """What a spare column names, if that would narrow its rows: "zone", for one."""
-    table, heading = layout.table, fold(cells.heading)
-    if not filled or NOTES.match(heading) or table.name in ("scenarios", "river"):
-        return None
-    if table.name == "activities":  # With no column of zones, any other text may be them.
-        return None if layout.columns["zone"] or holds_number(filled[0]) else "zone"
-    texts = [fold(cell) for cell in filled]
-    # Beside an activity, a sector is only a label.
-    for kind in ("zone", "activity", "scenario", "pollutant", "sector"):
-        if kind == "sector" and "activity" in table.key:
-            continue
-        given, names = layout.columns.get(kind), set(map(fold, known.get(kind, ())))
-        if given and list(map(as_name, given[0].values)) == list(map(as_name, cells.values)):
-            continue
-        by_cells = 2 * sum(text in names for text in texts) > len(texts)
-        if by_cells or (given == [] and heading in words_for(kind)):
-            return kind
-    return None
+def _refuse_removal(file: str, cells: Cells, pollutants: Sequence[str], findings: Findings) -> None:
+    if pollutants:  # If none is known, the fault lies in the discharge table.
+        hint = f"A removal's heading is like TN_removal, for {listing(pollutants)}."
+        findings.refuse(file, "names no known pollutant.", None, cells.heading, hint)
 
 
-def _mention_names(layout: Layout, cells: Cells, kind: str, findings: Findings) -> None:
-    """Without this column each row covers more than may be meant."""
-    table, example = layout.table, _filled(cells.values)[0]
-    column = next((c for c in table.columns if c.name == kind), None)
-    cause = f"is not used, but {as_name(example)!r} in it may name the {kind}."
-    report = findings.warn
-    if column is None:
-        hint = f"The {table.name} table has no {kind}, so each row holds for every one."
-    elif layout.columns.get(kind) == []:
-        hint = f"If each row is for that {kind}, head this column {kind}."
-        if table.name != "activities" and not column.sparse and not holds_number(example):
-            report = findings.refuse
-    else:
-        hint = f"If each row is for that {kind}, move these names to the column {kind}."
+def _is_yes_and_no(filled: Sequence[Any]) -> bool:
+    return 2 * sum(fold(cell) in CELLS["yes"] + CELLS["no"] for cell in filled) > len(filled)
+
+
+def _names_in(
+    layout: Layout, cells: Cells, filled: list[Any], known: Names
+) -> tuple[str, list[str]] | None:
+    """The kind of name that a spare column holds, such as "zone", and the cells that hold one."""
+    texts, found = [as_name(cell) for cell in filled], {}
+    for kind in _NOUNS:
+        if _is_a_label(layout, cells, kind):
+            return None
+        names = {name.casefold() for name in known.get(kind, ())}
+        holds = {
+            text: not names.isdisjoint(split_names(text.casefold(), names)) for text in set(texts)
+        }
+        hits = [text for text in texts if holds[text]]
+        # A figure may equal a zone's number by chance, so then most of the column must.
+        if 2 * len(hits) > len(texts) or not all(map(holds_number, hits)):
+            found[kind] = hits
+    if found:
+        kind = max(found, key=lambda k: (len(found[k]), layout.columns.get(k) == []))
+        return kind, found[kind]
+    absent = [kind for kind in _NOUNS if texts and layout.columns.get(kind) == []]
+    if layout.table.name == "activities" and "zone" in absent:  # Then any text may be the zones.
+        is_a_note = NOTES.match(fold(cells.heading)) or holds_number(filled[0])
+        return None if is_a_note or _is_yes_and_no(filled) else ("zone", texts)
+    return next(((kind, texts) for kind in absent if fold(cells.heading) in words_for(kind)), None)
+
+
+def _is_a_label(layout: Layout, cells: Cells, kind: str) -> bool:
+    """Whether a spare column only repeats the table's own column of this kind."""
+    given = layout.columns.get(kind)
+    return bool(given) and list(map(as_name, given[0].values)) == list(map(as_name, cells.values))
+
+
+def _mention_names(
+    layout: Layout, cells: Cells, kind: str, names: list[str], findings: Findings
+) -> None:
+    """Refuse names without which each row would cover more than it says. Warn of any others."""
+    table, noun = layout.table, _NOUNS[kind]
+    # In a table with no column of activities, they are chosen by their sector.
+    home = "sector" if kind == "activity" and kind not in layout.columns else kind
+    column = next((column for column in table.columns if column.name == home), None)
+    cause = f"is not used, but {names[0]!r} in it may name the {noun}."
+    hint = f"The {table.name} table has no {noun}, so each row holds for every one."
+    if column and home != kind:
+        hint = f"The {table.name} table has no activity: name its sector, in a column sector."
+    elif column and layout.columns.get(home) == []:
+        hint = f"If each row is for that {noun}, head this column {home}."
+        if home == "zone" and "at" in layout.columns:
+            hint += " For all that reaches its outlet, head it at."
+    elif column:
+        hint = f"If each row is for that {noun}, move these names to the column {home}."
+    other_way = {"sector": "activity", "zone": "at", "at": "zone"}.get(home, home)
+    is_absent = layout.columns.get(home) == [] and not layout.columns.get(other_way)
+    widens = is_absent and table.name not in ("activities", "demand")
+    is_clear = 2 * len(names) > len(_filled(cells.values)) and not all(map(holds_number, names))
+    report = findings.refuse if widens and is_clear else findings.warn
     report(layout.grid.file, cause, None, _label(cells), hint)
 
 
@@ -150,6 +197,10 @@ def _guess(layout: Layout, cells: Cells, known: Names) -> str:
     if table.name == "practices" and heading in map(fold, known["pollutant"]):
         return "If it is the share removed, add _removal to its name."
     if kinds := sorted({kind for names in layout.across for kind, _ in names}):
-        return " ".join(f"If it is a {kind}, name it in the {_HOMES[kind]}." for kind in kinds)
-    read = listing(dict.fromkeys(own.values()))
-    return f"If it is only a note, all is well. Numbers are read only as {read}."
+        homes = {"scenario": "the scenarios table", "pollutant": "the discharge table"}
+        if table.name == "discharge":
+            homes["pollutant"] = "the penalties table, or in a cost study give it a unit"
+        return " ".join(f"If it is a {kind}, name it in {homes[kind]}." for kind in kinds)
+    if table.name == "practices" and re.search("adopt|share|uptake", heading):
+        return "If it is the most of the target that can take it, head it max_share."
+    return f"Numbers are read only as {listing(dict.fromkeys(own.values()), most=12)}."

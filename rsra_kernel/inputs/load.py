@@ -10,8 +10,8 @@ import pandas as pd
 
 from rsra_kernel import paths
 from rsra_kernel.errors import CaseError, Problem
+from rsra_kernel.inputs import outlines, vocabulary
 from rsra_kernel.inputs import settings as settings_
-from rsra_kernel.inputs import vocabulary
 from rsra_kernel.inputs.case import Case
 from rsra_kernel.inputs.cell_grid import HEADER_SEARCH, Grid, fold
 from rsra_kernel.inputs.draft import Draft, frames_draft
@@ -44,7 +44,9 @@ def make_case(tables: Mapping[str, pd.DataFrame], **settings: Any) -> Case:
 
     They are checked as files are, in any form that a file may take, and are left unchanged.
     """
-    return Case.from_draft(frames_draft(tables, settings))
+    shapes = settings.pop("outlines", None)
+    case = Case.from_draft(frames_draft(tables, settings))
+    return case if shapes is None else case.replace(outlines=shapes)
 
 
 def shipped_cases() -> list[str]:
@@ -87,7 +89,11 @@ def open_draft(path: Path, without: tuple[str, ...] = ()) -> Draft:
     for sheet in [sheet for sheet in book.sheets if fold(sheet) == "case"][:1]:
         grid = book.grid(sheet)
         given = settings_.from_sheet(grid, draft.findings)
+        if notes := settings_.other_headings(grid):
+            draft.unread.append(f"{', '.join(map(repr, notes))} in {grid.file}")
         draft.settings = settings_.check(grid.file, given, draft.findings)
+    if named := draft.settings.get("outlines"):
+        draft.outlines = path.parent / named
     names = _with_other_names({sheet: fold(sheet.removesuffix(".csv")) for sheet in book.sheets})
     others = [sheet for sheet in book.sheets if fold(sheet) != "case"]
     _gather(draft, names, others, lambda sheet, _: book.grid(sheet), without)
@@ -130,6 +136,9 @@ def _open_folder(folder: Path, without: tuple[str, ...]) -> Draft:
             given = settings_.from_toml(file, guesses)
         draft.settings = settings_.check(file.name, given, draft.findings)
 
+    found = [file.name for file in sorted(folder.iterdir()) if fold(file.name) == outlines.FILE]
+    if named := draft.settings.get("outlines", found and found[0]):
+        draft.outlines = folder / named
     names = table_files(folder)
     if not set(names.values()) & set(SCHEMA):
         books = [file for file in names if file.lower().endswith(WORKBOOKS)]
@@ -153,6 +162,9 @@ def _open_folder(folder: Path, without: tuple[str, ...]) -> Draft:
                 draft.findings.refuse(file.name, "cannot be read.", hint=hint)
             else:
                 draft.findings.warn(file.name, "is not read.", hint=hint)
+                draft.unread.append(file.name)
+        for file in _files(folder, [".geojson"]):
+            if file != draft.outlines:
                 draft.unread.append(file.name)
         for doubt in guesses.doubts():
             draft.findings.warn(doubt.file, doubt.cause, hint=doubt.hint)
@@ -192,6 +204,7 @@ def _gather(
             if name in draft.tentative:
                 with draft.findings.about(name):
                     draft.findings.warn(place, f"is not read: it {error.problems[0].cause}")
+                draft.unread.append(place)
             else:
                 draft.grids[name] = None
                 draft.findings.problems += error.problems

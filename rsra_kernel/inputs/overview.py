@@ -2,10 +2,22 @@
 
 from collections.abc import Iterator
 
+import pandas as pd
+
 from rsra_kernel.inputs.contents import Contents
 from rsra_kernel.inputs.plausibility import HUGE
-from rsra_kernel.inputs.scopes import SCOPE, covered, describe, limits_of, middle, sources_of
-from rsra_kernel.words import listing, number, quantity
+from rsra_kernel.inputs.scopes import (
+    FACTOR_SCOPE,
+    SCOPE,
+    covered,
+    describe,
+    limits_of,
+    matching_factors,
+    mean_factors,
+    middle,
+    sources_of,
+)
+from rsra_kernel.words import count, listing, number, quantity, span
 
 MOST_ALLOWANCES = 3
 """How many are shown for one pollutant."""
@@ -13,7 +25,7 @@ MOST_ALLOWANCES = 3
 
 def overview(case: Contents) -> list[str]:
     """The counts, the units, and each pollutant's load against its widest allowances."""
-    return [*_counts(case), _units(case), *case.notes, *_loads(case)]
+    return [*_counts(case), _units(case), *_kind(case), *case.notes, *_stacked(case), *_loads(case)]
 
 
 def _counts(case: Contents) -> Iterator[str]:
@@ -45,22 +57,56 @@ def _units(case: Contents) -> str:
     return f"Units: {'; '.join(filter(None, [stated, unstated and f'none given for {unstated}']))}."
 
 
+def _kind(case: Contents) -> Iterator[str]:
+    if case.cost_study:
+        promise = span(case.reliability) if case.reliability else "100%"
+        yield (
+            "This is a cost study: it has no penalties, so no excess load can be paid for. Unless "
+            f"you ask otherwise, a plan must meet every allowance with a reliability of {promise}."
+        )
+    if outlines := case.outlines:
+        key = f"the property {outlines.key!r}" if outlines.key else "their ids"
+        yield f"Outlines for {count(len(outlines.shapes), 'zone')}, matched by {key}."
+
+
+def _stacked(case: Contents) -> Iterator[str]:
+    """A source that several rows of the loading table match, and what they come to."""
+    sources = sources_of(case).drop_duplicates(FACTOR_SCOPE, ignore_index=True)
+    found = list(matching_factors(sources, case.loading))
+    rows = pd.concat(found) if len(found) > 1 else pd.DataFrame(columns=["source", "scenario"])
+    if (rows := rows[rows.duplicated(["source", "scenario"], keep=False)]).empty:
+        return
+    (at, scenario), same = next(iter(rows.groupby(["source", "scenario"], sort=False)))
+    source, factors = sources.loc[at], middle(same, "factor")
+    yield (
+        f"Loading factors multiply: {len(same)} rows match the {source.pollutant} of "
+        f"{source.activity} in zone {source.zone}, so in {scenario} its rate is multiplied by "
+        f"{' × '.join(map(number, factors))} = {number(factors.prod())}."
+        + " So it is for other sources."
+        * (rows.source.nunique() > 1)
+    )
+
+
 def _loads(case: Contents) -> Iterator[str]:
-    sources, limits = sources_of(case), limits_of(case)
-    sources["load"] = middle(sources, "rate") * middle(sources, "target")
+    sources, limits = sources_of(case).merge(mean_factors(case)), limits_of(case)
+    amounts = sources.today if case.knows_today else middle(sources, "target")
+    sources["load"] = middle(sources, "rate") * sources.factor_middle * amounts
     scopes = covered(sources, case.river, limits.index.get_level_values("at"))
-    scopes["load"] *= middle(scopes, "delivery")
+    scopes["load"] *= scopes.delivery_middle
     limits = limits.join(scopes.groupby(SCOPE).load.sum()).fillna(0).reset_index()
     limits["narrowness"] = (limits.sector != "") + 2 * (limits.zone != "")
-    aside = ", before practices and loading factors" * bool(len(case.practices) + len(case.loading))
-    yield f"Loads with every target and rate at mid-range{aside}:"
+    what = "Today's loads with every" if case.knows_today else "Loads with every target and"
+    aside = ", in the mean year" * bool(len(case.loading)) + ", before practices" * bool(
+        len(case.practices)
+    )
+    yield f"{what} rate at mid-range{aside}:"
     for pollutant, load in sources.groupby("pollutant", sort=False).load.sum().items():
         unit, own = case.units.get(pollutant, ""), limits[limits.pollutant == pollutant]
         yield f"  {pollutant}: {quantity(load, unit)} in all" + (", with no allowance" * own.empty)
         widest = own[own.narrowness == own.narrowness.min()]
         for _, row in widest.nlargest(MOST_ALLOWANCES, "load").iterrows():
-            span = _span(row.tightest, row.loosest, unit)
-            yield f"    {quantity(row.load, unit)} against {span}: {describe(*row[SCOPE])}"
+            allowed = _span(row.tightest, row.loosest, unit)
+            yield f"    {quantity(row.load, unit)} against {allowed}: {describe(*row[SCOPE])}"
         if len(widest) > MOST_ALLOWANCES:
             yield f"    and {len(widest) - MOST_ALLOWANCES:,} more like these"
 

@@ -43,7 +43,7 @@ def _shares(review: Review) -> None:
         cause = f"{row.min_share:.12g} is above max_share, {row.max_share:.12g}."
         hint = "Are the columns swapped?"
         if row.min_share <= row.max_share:
-            cause = f"makes all of the target take this whole practice, but max_share is {row.max_share:.12g}."
+            cause = "makes all of the target take this whole practice, which max_share forbids."
             hint = "Clear max_share, min_share or whole."
         review.refuse("practices", line, "min_share", cause, hint)
     grouped = rows[(rows.group != "") & (rows.least > 0) & (rows.least <= 1)]

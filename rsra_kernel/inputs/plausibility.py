@@ -1,14 +1,24 @@
 """Things in a valid case that are more often a slip, usually of units, than meant."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from itertools import chain
 
 import pandas as pd
 
 from rsra_kernel.errors import Problem
 from rsra_kernel.inputs.cell_grid import fold
 from rsra_kernel.inputs.contents import Contents
+from rsra_kernel.inputs.findings import MOST_ALIKE
 from rsra_kernel.inputs.planning_slips import planning_slips
-from rsra_kernel.inputs.scopes import SCOPE, covered, describe, limits_of, sources_of
+from rsra_kernel.inputs.scopes import (
+    FACTOR_SCOPE,
+    SCOPE,
+    covered,
+    describe,
+    limits_of,
+    matching_factors,
+    sources_of,
+)
 from rsra_kernel.words import listing, money, number, suggest
 
 FAR = 100
@@ -23,26 +33,52 @@ def likely_slips(case: Contents) -> list[Problem]:
     """Likely slips in a case that loads. None of them stops it being solved."""
     sources = sources_of(case)
     sources["rate_high"] *= _greatest_rise(case, sources)
-    return [
-        *_allowances(case, sources),
-        *_penalties(case, sources),
-        *_resources(case),
-        *_demand(case),
-        *_gaps(case, sources),
-        *_names(case),
-        *_settings(case),
-        *planning_slips(case),
-    ]
+    kinds = (
+        _allowances(case, sources),
+        _unenforced(case, sources),
+        _penalties(case, sources),
+        _resources(case),
+        _demand(case),
+        _gaps(case, sources),
+        _names(case),
+        _settings(case),
+        planning_slips(case),
+    )
+    return list(_without_repeats(chain(*kinds)))
+
+
+def _without_repeats(slips: Iterable[Problem]) -> Iterator[Problem]:
+    """The first few of each kind of slip, and a count of the rest."""
+    kinds: dict[object, list[Problem]] = {}
+    for slip in slips:
+        kinds.setdefault((slip.file, slip.column, slip.hint), []).append(slip)
+    for alike in kinds.values():
+        yield from alike[:MOST_ALIKE]
+        if more := len(alike[MOST_ALIKE:]):
+            yield Problem(alike[0].file, f"{more:,} more like the last.", column=alike[0].column)
+
+
+def _unenforced(case: Contents, sources: pd.DataFrame) -> Iterator[Problem]:
+    """A plan keeps to an allowance only to spare a penalty, or to meet a reliability."""
+    if max(case.reliability or [case.cost_study]) > 0:
+        return
+    limits = limits_of(case)
+    under = covered(sources.query("rate_high > 0"), case.river, limits.index.get_level_values("at"))
+    limits = limits.join(under.groupby(SCOPE).penalty_high.max())
+    if len(free := limits.query("penalty_high == 0 and tightest < @HUGE")):
+        which = describe(*free.index[0])
+        which += f", nor to {len(free) - 1:,} more" if len(free) > 1 else ""
+        cause = f"nothing holds a plan to {which}: there is no penalty and no reliability."
+        hint = "Set reliability, such as reliability = 1, in the case's settings."
+        yield Problem("allowances", cause, hint=hint)
 
 
 def _greatest_rise(case: Contents, sources: pd.DataFrame) -> pd.Series:
     """At least the most that loading factors and practices can multiply each rate by."""
-    rise, scope = pd.Series(1.0, sources.index), ["pollutant", "sector", "zone"]
-    factors = case.loading.groupby(scope).factor_high.max().clip(lower=1).reset_index()
-    for _, alike in factors.groupby([factors[column] == "" for column in scope]):
-        named = [column for column in scope if alike[column].iloc[0]]
-        found = sources[scope].merge(alike, on=named, how="left") if named else None
-        rise *= alike.factor_high.iloc[0] if found is None else found.factor_high.fillna(1)
+    rise = pd.Series(1.0, sources.index)
+    greatest = case.loading.groupby(FACTOR_SCOPE).factor_high.max().clip(lower=1).reset_index()
+    for rows in matching_factors(sources, greatest):
+        rise.iloc[rows.source] *= rows.factor_high.to_numpy()
     for pollutant in sources.pollutant.unique():
         if (removal := case.practices.get(f"{pollutant}_removal_low")) is not None:
             kept = (1 - removal.clip(upper=0)).groupby(
@@ -80,7 +116,9 @@ def _allowances(case: Contents, sources: pd.DataFrame) -> Iterator[Problem]:
         yield Problem("allowances", cause, column="limit", hint=hint)
     for pollutant in sources.pollutant.unique():
         if pollutant not in limits.index.get_level_values("pollutant"):
-            yield Problem("allowances", f"none limits {pollutant}, so it is never penalised.")
+            yield Problem(
+                "allowances", f"none limits {pollutant}, so no plan has a reason to cut it."
+            )
 
 
 def _penalties(case: Contents, sources: pd.DataFrame) -> Iterator[Problem]:
@@ -183,7 +221,8 @@ def _gaps(case: Contents, sources: pd.DataFrame) -> Iterator[Problem]:
             yield Problem("discharge", cause, hint="If it discharges none there, give a rate of 0.")
     if clean := sorted(set(case.activities.activity) - set(sources.activity)):
         cause = f"there is no rate for {listing(map(repr, clean), most=12)}, so no load is counted."
-        hint = "If it is clean, say so with a rate of 0 and any penalty."
+        penalty = "" if case.cost_study else " and any penalty"
+        hint = f"If it is clean, say so with a rate of 0{penalty}."
         yield Problem("discharge", cause, hint=hint)
     for activity, pollutant in zip(case.penalties.activity, case.penalties.pollutant, strict=True):
         if (activity, pollutant) not in rated:

@@ -1,7 +1,6 @@
 """The tables of a case while they are being checked."""
 
 from collections.abc import Iterable, Mapping
-from functools import cache
 
 import pandas as pd
 
@@ -55,11 +54,11 @@ class Review:
         unknown = ~rows[column].isin([*choices, ""])
         if not unknown.any():
             return
-        hint = cache(lambda name: suggest(name, choices))
         wrong = rows[column][unknown]
         noun = "outlet" if column == "at" else column
-        for n, (line, name) in enumerate(wrong[~wrong.index.duplicated()].items()):
-            advice = hint(name) if n < MOST_PER_COLUMN else ""
+        hints = {name: suggest(name, choices) for name in wrong.unique()[:MOST_PER_COLUMN]}
+        for line, name in wrong.items():
+            advice = hints.get(name, "")
             self.refuse(table, line, column, f"unknown {noun} {name!r}: not in {home}.", advice)
         self.tables[table] = rows[~unknown]
 

@@ -2,6 +2,7 @@
 
 import math
 import warnings
+from contextlib import nullcontext, suppress
 from pathlib import Path
 from typing import Any
 
@@ -9,7 +10,8 @@ import pandas as pd
 import tomli_w
 
 from rsra_kernel.errors import CaseError, CaseWarning
-from rsra_kernel.files import exchange, staging
+from rsra_kernel.files import atomic, exchange, staging, write_files
+from rsra_kernel.inputs import outlines
 from rsra_kernel.inputs.case import Case
 from rsra_kernel.inputs.cell_grid import fold
 from rsra_kernel.inputs.load import load_case, table_files
@@ -27,7 +29,7 @@ def save_case(case: str | Path | Case, path: str | Path, *, overwrite: bool = Fa
     case, path = load_case(case), Path(path).expanduser()
     if path.suffix.lower() == ".xlsx":
         check_free(path, overwrite)
-        write_xlsx(sheets_of(case), path)
+        _save_workbook(case, path, overwrite)
     elif path.suffix.lower() in (".csv", ".xls", ".xlsm", ".ods", ".toml") or path.is_file():
         raise ValueError(f"{path}: a case is saved as a folder or as an .xlsx file.")
     else:
@@ -67,13 +69,40 @@ def _settings(case: Case) -> dict[str, Any]:
     return settings
 
 
+def _save_workbook(case: Case, path: Path, overwrite: bool) -> None:
+    sheets, beside = sheets_of(case), path.with_name(f"{path.stem}.{outlines.FILE}")
+    if case.outlines:
+        sheets["case"].loc[len(sheets["case"])] = ["outlines", beside.name]
+    if geojson := _new_outlines(case, beside):
+        check_free(beside, overwrite)
+    with atomic(beside) if geojson else nullcontext(beside) as scratch:
+        if geojson:
+            scratch.write_bytes(geojson)
+        write_xlsx(sheets, path, exact=True)
+
+
+def _new_outlines(case: Case, path: Path) -> bytes:
+    """What to write at `path`. Nothing if it has these outlines, and perhaps a GIS's attributes."""
+    if not case.outlines:
+        return b""
+    text = case.outlines.to_geojson()
+    with suppress(CaseError):
+        if outlines.read_outlines(path, *case.places).to_geojson() == text:
+            return b""
+    return text.encode()
+
+
 def _save_folder(case: Case, folder: Path, overwrite: bool) -> None:
     existed = folder.is_dir()
     old = _case_files(folder, case.format) if existed else []
+    files = {"case.toml": tomli_w.dumps(_settings(case)).encode()}
+    if geojson := _new_outlines(case, folder / outlines.FILE):
+        files[outlines.FILE] = geojson
+        old += [file for file in folder.glob("*") if fold(file.name) == outlines.FILE]
     if old:
         check_free(old[0], overwrite)
-    with staging(folder if existed else folder.parent) as scratch:
-        (scratch / "case.toml").write_bytes(tomli_w.dumps(_settings(case)).encode())
+    with staging(folder if existed else folder.parent, folder) as scratch:
+        write_files(scratch, files)
         for name, table in _tables(case).items():
             write_csv(table, scratch / f"{name}.csv")
         if existed:

@@ -15,8 +15,8 @@ from rsra_kernel.inputs.schema import FORMAT, SETTINGS
 from rsra_kernel.inputs.text import Guesses, read_text
 from rsra_kernel.words import suggest
 
-KEYS = ("format", *SETTINGS, "decimal", "encoding")
-"""The first and the last two only say how to read the files, and are not kept."""
+KEYS = ("format", *SETTINGS, "decimal", "encoding", "outlines")
+"""The first and the last three only say how to read the files, and are not kept."""
 LEVELS = ("eta", "epsilon", "reliability")
 """The settings that are a number or a pair."""
 
@@ -51,6 +51,13 @@ def from_sheet(grid: Grid, findings: Findings) -> dict[str, Any]:
             given[key] = value
     units = {key[6:]: given.pop(key) for key in list(given) if key.startswith("units.")}
     return {"units": units, **given}
+
+
+def other_headings(grid: Grid) -> list[str]:
+    """The headings of a sheet of settings that stand over neither the names nor the values."""
+    first, *used = _find_settings(grid)
+    header = grid.rows[first - 1] if first and used[1] < len(grid.rows[first - 1]) else ()
+    return [as_name(cell) for i, cell in enumerate(header) if i not in used and as_name(cell)]
 
 
 def _find_settings(grid: Grid) -> tuple[int, int, int]:

@@ -1,8 +1,8 @@
 """Writing out what a case may leave out or abbreviate, so that the model never meets it."""
 
-import re
-from collections.abc import Collection, Mapping
+from collections.abc import Mapping
 
+from rsra_kernel.inputs.cells import split_names
 from rsra_kernel.inputs.contents import Contents
 from rsra_kernel.inputs.draft import Draft
 from rsra_kernel.inputs.numerals import NumberError, read_number
@@ -14,7 +14,6 @@ from rsra_kernel.words import count, listing, percent, quantity
 
 MOST_SHOWN = 12
 """How many converted cuts a note lists."""
-_SEPARATOR = re.compile(r"(\s*(?:[,;/&+，；、]\s*(?:and\s)?|\sand\s)\s*)")
 
 
 def fill_in(review: Review, survey: Survey, draft: Draft) -> None:
@@ -77,22 +76,11 @@ def _sectors(review: Review) -> None:
     if blank.all():
         review.findings.notes.append("Filled in: each activity is a sector of its own.")
         return
-    cause = f"is empty for {listing(map(repr, rows.activity[blank].unique()))}, so each is a sector of its own."
+    names = listing(map(repr, rows.activity[blank].unique()))
+    cause = f"is empty for {names}, so each is a sector of its own."
     hint = "A blank does not mean the same as above: name the sector in every row."
     with review.findings.about("activities"):
         review.warn("activities", blank.idxmax(), "sector", cause, hint)
-
-
-def split_names(cell: str, known: Collection[str]) -> list[str]:
-    """The names in a cell such as "cropland, pasture". A known name is never cut in two."""
-    pieces, names, start = _SEPARATOR.split(cell), [], 0
-    while start < len(pieces):
-        stops = range(min(len(pieces), start + 19), start, -2)
-        stop = next((n for n in stops if "".join(pieces[start:n]) in known), start + 1)
-        names.append("".join(pieces[start:stop]))
-        start = stop + 1
-    is_a_list = any(name in known for name in names)
-    return list(dict.fromkeys(filter(None, names))) if is_a_list else [cell]
 
 
 def _split_lists(review: Review, table: str, kind: str, known: set[str]) -> None:

@@ -10,11 +10,11 @@ from rsra_kernel.inputs.cells import read_table
 from rsra_kernel.inputs.findings import Findings
 from rsra_kernel.inputs.header_search import likeness
 from rsra_kernel.inputs.layout import locate
-from rsra_kernel.inputs.measures import measures, unit_in
 from rsra_kernel.inputs.schema import Table
 from rsra_kernel.inputs.text import Guesses, read_text, split
 from rsra_kernel.inputs.totals import without_totals
 from rsra_kernel.inputs.workbook import WORKBOOKS, Workbook
+from rsra_kernel.units import measures, unit_in
 
 
 def read_lone_table(

@@ -12,12 +12,13 @@ from rsra_kernel.inputs.cell_grid import as_name, fold
 from rsra_kernel.inputs.findings import Findings
 from rsra_kernel.inputs.headings import spellings
 from rsra_kernel.inputs.layout import Layout
-from rsra_kernel.inputs.measures import BRACKETS, Measure, measures, unit_in
 from rsra_kernel.inputs.schema import Column
 from rsra_kernel.inputs.vocabulary import words_for
+from rsra_kernel.units import BRACKETS, Measure, measures, unit_in
 from rsra_kernel.words import listing, number
 
 _ROLES = ("money", "pollutant", "resource", "activity")
+_PHYSICAL = ("mass", "area", "volume", "depth", "count")
 _IN_A_TITLE = re.compile(r"(?:\bunits?|单位)\s*[:：]\s*(.+)|\bin ((?:thousand|[mb]illion).*)", re.I)
 _ANY_COLUMN = Column("", "number", "")
 _NOT_CONVERTED = "Nothing is converted: change the numbers, or the unit that is wrong."
@@ -131,16 +132,37 @@ class _Ledger:
         if top.kind == "time" or (top.kind == "share" and top.size == 1 and column.percent):
             top = Measure("")
         sides, roles = [top, *(m for m in below if m.kind != "time")], column.unit.split("/")
+        if (
+            stated.is_surely_a_unit
+            and len(sides) < len(roles)
+            and not self._is_numerator(top, stated)
+        ):
+            roles = roles[1:]  # "ha" beside a cost is what the cost is per.
         is_a_total = column.unit in ("pollutant", "resource")
         if is_a_total and (extra := [side.text for side in sides[1:] if side.kind]):
             yield f"{says}, but a {column.name} is not per {extra[0]}.", _NOT_CONVERTED
             return
         for side, role in zip(sides, [*roles, ""], strict=False):
-            is_named = stated.is_surely_a_unit and side is top and side.text[:1].isalpha()
+            is_named = stated.is_surely_a_unit and side.text[:1].isalpha()
             if side.kind or side.multiplier != 1 or is_named:
                 expected = self._expected(role, stated, side, file)
                 if others := [known for known in expected if not _same(side, known[0])]:
                     yield _clash(says, side, list(dict.fromkeys(others)))
+
+    def _is_numerator(self, unit: Measure, stated: _Statement) -> bool:
+        """Whether a bare unit beside a ratio is that of the amount, and not of what it is per."""
+        amount, per = stated.column.unit.split("/")
+
+        def is_given_for(role: str) -> bool:
+            names = stated.rows[role].unique() if role in stated.rows else [""]
+            given = (self.given.get((role, name)) for name in names)
+            return any(known and _same(unit, known[0]) for known in given)
+
+        if is_given_for(amount) or is_given_for(per):
+            return is_given_for(amount)
+        if amount == "money":
+            return unit.kind not in _PHYSICAL and bool(unit.kind or unit.multiplier != 1)
+        return unit.kind in ("mass", "volume")
 
     def _expected(self, role: str, stated: _Statement, side: Measure, file: str) -> list[Known]:
         """The units that the things in a statement's rows are known to have in this role."""

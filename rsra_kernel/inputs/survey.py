@@ -55,8 +55,11 @@ class Survey:
             known = known | {"pollutant": self._pollutants_elsewhere()}
         elif "scenario" in table.across and "scenarios" in self.absent:
             known = known | {"scenario": known.get("scenario") or self._years_across(table, grid)}
-        if (table.optional and not any(grid.rows)) or self._is_set_aside(table, grid, known):
+        if table.optional and not any(grid.rows):
             self.absent.add(name)
+        elif self._is_set_aside(table, grid, known):
+            self.absent.add(name)
+            self.draft.unread.append(grid.file)
         elif self._awaits_names(table, grid, known):
             return
         elif layout := _locate_with_shorthand(table, grid, self.findings, known):
@@ -103,14 +106,19 @@ class Survey:
         refused = set(self.draft.grids) - self.absent - set(self.layouts) - {table.name}
         unknown = [kind for kind in table.across if not known.get(kind) and homes[kind] & refused]
         match = find_header(table, grid, known) if unknown and self.findings.problems else None
-        return bool(match and not match.across and not match.has_values)
+        if not match or match.across or match.has_values:
+            return False
+        return not all(match.claims[kind].found for kind in unknown)
 
     def _trimmed(self, layout: Layout, known: Names) -> Layout:
         """A layout without the rows and the columns that are no part of its table."""
         layout, table = without_totals(layout, known, self.findings), layout.table
         if table.name == "allowances" and not self._reads_outlets(layout):
-            spare = [*layout.spare, *layout.columns["at"]]
-            return replace(layout, columns=layout.columns | {"at": []}, spare=spare)
+            [cells] = layout.columns["at"]
+            layout = replace(layout, columns=layout.columns | {"at": []})
+            if fold(cells.heading) == "at":
+                return replace(layout, ignored=[*layout.ignored, cells.heading])
+            return replace(layout, spare=[*layout.spare, cells])
         if table.name == "practices":
             absent = [c for c in table.columns if c.of and not layout.columns[c.name]]
             return replace(layout, table=table.without(*absent))

@@ -11,9 +11,9 @@ from rsra_kernel.inputs.cells import read_table
 from rsra_kernel.inputs.findings import Findings
 from rsra_kernel.inputs.header_search import Names
 from rsra_kernel.inputs.layout import Layout
-from rsra_kernel.inputs.measures import BRACKETS
 from rsra_kernel.inputs.schema import Table
 from rsra_kernel.inputs.vocabulary import CELLS
+from rsra_kernel.units import BRACKETS
 
 MOST_ROUNDING = 0.02
 """The greatest share of a total that rounding its parts may explain."""

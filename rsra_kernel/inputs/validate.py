@@ -7,13 +7,14 @@ import pandas as pd
 
 from rsra_kernel.errors import CaseError, Problem
 from rsra_kernel.inputs import schema, shorthand
+from rsra_kernel.inputs.blanks import describe_blanks
 from rsra_kernel.inputs.cell_grid import HEADER_SEARCH, fold
 from rsra_kernel.inputs.cells import read_table
 from rsra_kernel.inputs.checks import check
 from rsra_kernel.inputs.draft import Draft
 from rsra_kernel.inputs.header_search import Names
 from rsra_kernel.inputs.layout import Layout
-from rsra_kernel.inputs.leftovers import account_for
+from rsra_kernel.inputs.leftovers import account_for, unread_columns
 from rsra_kernel.inputs.numerals import decimal_marks
 from rsra_kernel.inputs.review import Review
 from rsra_kernel.inputs.schema import SCHEMA, SETTINGS, Table
@@ -51,6 +52,7 @@ def validate(draft: Draft) -> dict[str, Any]:
     tables = {name: _with_every_column(SCHEMA[name], rows) for name, rows in tables.items()}
     review = Review(tables, files, findings, draft.cost_study)
     shorthand.fill_in(review, survey, draft)
+    findings.notes += describe_blanks(review, survey.known)
     check(review)
     if not findings.problems:
         shorthand.convert(review, draft.settings.get("units", {}))
@@ -58,7 +60,13 @@ def validate(draft: Draft) -> dict[str, Any]:
     if not findings.problems:
         in_order = {name: survey.layouts[name] for name in SCHEMA if name in survey.layouts}
         compare_units(in_order, tables, draft.settings, findings)
-    findings.settle()
+    findings.notes += (unread := _unread(draft, survey))
+    try:
+        findings.settle()
+    except CaseError as error:
+        for line in unread:
+            error.add_note(line)
+        raise
 
     settings = {key: draft.settings[key] for key in SETTINGS if key in draft.settings}
     if draft.source and not settings.get("title"):
@@ -71,6 +79,17 @@ def validate(draft: Draft) -> dict[str, Any]:
         "cautions": tuple(findings.cautions),
         "notes": tuple(findings.notes),
     }
+
+
+def _unread(draft: Draft, survey: Survey) -> list[str]:
+    """One line with every column, sheet and file that was left unread; or none."""
+    places = [
+        f"{', '.join(map(repr, headings))} in {layout.grid.file}"
+        for layout in survey.layouts.values()
+        if (headings := unread_columns(layout))
+    ]
+    places += draft.unread
+    return [f"Not read: {'; '.join(places)}."] if places else []
 
 
 def _check_scenario_count(draft: Draft) -> None:

@@ -123,7 +123,7 @@ def test_warnings_on_loading(tmp_path, changes, words):
 
 
 def test_a_flood_of_problems_is_counted(tmp_path):
-    rows = "".join(f"crop {n},1,2\n" for n in range(250))
+    rows = "".join(f"{chr(0x4E00 + n)},1,2\n" for n in range(250))
     problems = problems_of(write_folder(tmp_path, demand=f"activity,min,max\n{rows}"))
     assert (len(problems), problems[-1].cause) == (101, "150 more problems.")
 

@@ -10,12 +10,9 @@ import pandas as pd
 import pytest
 from input_samples import SOIL, TEXTS, edited, problems_of, workbook, write_folder
 
-from rsra_kernel import paths
 from rsra_kernel.inputs import schema
 from rsra_kernel.inputs.load import load_case, make_case
 from rsra_kernel.inputs.save import save_case
-from rsra_kernel.inputs.template import write_template
-from rsra_kernel.results.solve import solve
 
 pytestmark = pytest.mark.filterwarnings("error::rsra_kernel.errors.CaseWarning")
 
@@ -144,29 +141,3 @@ def test_a_failed_overwrite_changes_nothing(clean, monkeypatch):
     with pytest.raises(OSError, match="disk full"):
         save_case(clean, clean.source, overwrite=True)
     assert {file.name: file.read_bytes() for file in clean.source.iterdir()} == before
-
-
-def test_the_shipped_template_is_what_the_code_writes(tmp_path):
-    def cells(path):
-        return {sheet.title: list(sheet.values) for sheet in openpyxl.load_workbook(path)}
-
-    sheets = cells(write_template(tmp_path / "template.xlsx"))
-    assert cells(paths.DATA / "template.xlsx") == sheets
-    assert all(all(sheets[table][0]) for table in schema.SCHEMA), "a column has no note"
-
-
-def test_the_templates_risk_limit_has_a_plan_and_costs_something():
-    case = load_case(paths.DATA / "template.xlsx")
-    limited = solve(case, eta=case.eta, epsilon=case.epsilon, method=case.method)
-    assert limited.status == "optimal"
-    assert limited.f_plus < solve(case, eta=None, epsilon=None, method=case.method).f_plus
-
-
-@pytest.mark.parametrize("whole_sheets", [True, False])
-def test_the_templates_planning_example_clears_as_its_guide_says(tmp_path, whole_sheets):
-    book = openpyxl.load_workbook(paths.DATA / "template.xlsx")
-    for sheet in book.worksheets[-3:]:
-        book.remove(sheet) if whole_sheets else sheet.delete_rows(3, 10)
-    book["allowances"].delete_rows(book["allowances"].max_row)
-    case = load_case(saved(book, tmp_path))
-    assert (case.format, case.warnings) == (1, ())

@@ -4,7 +4,7 @@ import pytest
 from input_samples import TEXTS, edited, workbook, write_folder
 
 import rsra_kernel as rk
-from rsra_kernel.inputs.measures import measures
+from rsra_kernel.units import measures
 
 pytestmark = pytest.mark.filterwarnings("ignore::rsra_kernel.errors.CaseWarning")
 UNITS = 'currency = "USD"\n[units]\nTN = "kg"\nwater = "m³"\n'

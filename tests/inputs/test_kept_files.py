@@ -89,6 +89,9 @@ def test_check_ends_with_what_it_understood(capsys):
         "3 targets, 2 zones, 1 pollutant, 3 scenarios.",
         "1 allowance, 1 resource limit.",
         "Units: money in USD; TN in kg; water in m3; targets in km2 and head.",
+        "No sector in allowances.csv, every row: taken to cover all sectors together (farming and "
+        "livestock).",
+        "No zone in resources.csv, every row: taken to cover all zones together (upper and lower).",
         "Loads with every target and rate at mid-range:",
         "  TN: 96,879 kg in all",
         "    71,254 kg against 60,000 to 140,000 kg: "
