@@ -197,8 +197,9 @@ class _Calendar:
             self._take_for_footer(summary, line)
 
     def _take_for_footer(self, row: Row, line: int) -> None:
-        is_labelled = re.match(r"\W*[^\W\d]", str(row[0])) or self.last.get("day") == 31
-        if not (self.last and is_labelled):
+        is_labelled = re.match(r"\W*[^\W\d]", str(row[0]))
+        is_complete = self.last.get("day") == 31 or self.last.get("month") == 12
+        if not (self.last and (is_labelled or is_complete)):
             raise self._undated(line)
         self.footer = self.footer or line
 

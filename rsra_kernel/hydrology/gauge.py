@@ -158,14 +158,21 @@ def _one_gauge(block: Block) -> None:
 
 def _one_table(block: Block) -> None:
     """Refuse a title or heading among the rows after which they might mean something else."""
+    gauges = _gauges_in(block.above)
     for i, row in block.between.items():
         note = as_note(row, block.grid.origin)
         is_heading = any(heads(words.DATE, cell) for cell in row)
         is_title = flow_units_in(note) or (is_something_else(note) and not is_comment(row))
-        is_a_gauge = re.match(rf"({words.SITE.pattern})( \w*\d|\s*[:：;=])", note.casefold())
+        is_a_gauge = gauges and _gauges_in([note]) - gauges
         if is_heading or is_a_gauge or (is_title and not gives_a_figure(note)):
             cause, hint = f"{note!r} starts another table.", "Keep one table."
             raise CaseError(Problem(block.grid.file, cause, block.grid.lines[i], hint=hint))
+
+
+def _gauges_in(notes: list[str]) -> set[str]:
+    """The names in such notes as "Station 0149" and "Gauge: Alder Brook"."""
+    pattern = rf"(?:{words.SITE.pattern})(?: (?=\w*\d)|\s*[:：;=]\s*)(?P<name>\w+)"
+    return {match["name"] for note in notes if (match := re.match(pattern, note.casefold()))}
 
 
 def _date_column(block: Block) -> int:

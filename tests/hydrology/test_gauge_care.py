@@ -105,6 +105,11 @@ READ = {
         "date,Q (m3/s)\n2001-01-11,6\n2001-01-12,6\nweir mended\n" + days("{d},{q}"),
         4,
     ),
+    "pages of one gauge": (
+        "Gauge 7, page one\ndate,Q (m3/s)\n2001-01-11,6\n2001-01-12,6\nGauge 7, page two\n"
+        + days("{d},{q}"),
+        4,
+    ),
     "months in a remark": ("# Ice in,Dec,Jan,Feb\ndate,Q (m3/s)\n" + days("{d},{q}"), 3),
     "a legend of date parts": ("# Q;YYYY;MM\ndate;n;k;Q (m3/s)\n" + days("{d};1999;7;{q}"), 3),
     "a mean under a title of flow": ("Flow (m3/s)\ndate,Mean,n\n" + days("{d},{q},96"), 3),
