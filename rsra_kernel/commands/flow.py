@@ -14,6 +14,7 @@ AMOUNTS = {
     "background": "the load a year from sources outside the plan",
 }
 READING = ("area", "column", "decimal", "encoding")
+OPTIONS = ("classes", "first_month", "max_missing", "loading", "at")
 
 
 def add_to(commands: Any) -> None:
@@ -69,21 +70,11 @@ def flow(args: Namespace) -> int:
         raise CaseError(Problem(str(out), "already exists.", hint="Choose a new name."))
     reading = {name: getattr(args, name) for name in READING}
     reading["dayfirst"] = args.dayfirst and args.dayfirst == "yes"
+    options = {name: getattr(args, name) for name in OPTIONS} | {"background": background}
     try:
         daily = read_flow(args.flow, args.unit, **reading)
         print(describe_flow(daily))
-        case = case_from_flow(
-            args.case,
-            daily,
-            standards=standards,
-            caps=caps,
-            background=background,
-            classes=args.classes,
-            first_month=args.first_month,
-            max_missing=args.max_missing,
-            loading=args.loading,
-            at=args.at,
-        )
+        case = case_from_flow(args.case, daily, standards=standards, caps=caps, **options)
     except ValueError as error:
         raise ValueError(_as_options(str(error))) from error
     save_case(case, out)

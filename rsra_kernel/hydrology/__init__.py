@@ -1,12 +1,16 @@
-"""From a gauge record to scenarios and allowances.
+"""From a stream gauge's record to a case's scenarios and allowances.
 
-`flow.read_flow` reads a record in five steps, with the words in `gauge_words`:
-
-    formats      the file, as rows of cells
-    calendars    each value's date, in one cell
-    block        the dated rows, apart from the notes around them
-    gauge        of those, one gauge's column of mean flows
-    meaning      what the file says of that column: quantity, statistic and unit
-
-`years` and `allowances` then make the tables, and `basin` puts them into a case.
+`flow` reads the record, through the package `gauges`. `years` makes water years and scenarios of
+it, `allowances` makes their load limits, and `basin` puts both into a case.
 """
+
+from typing import TYPE_CHECKING
+
+from rsra_kernel._lazy import lazy_names
+
+if TYPE_CHECKING:
+    from rsra_kernel.hydrology.basin import case_from_flow
+    from rsra_kernel.hydrology.flow import describe_flow, read_flow
+
+__all__ = ["case_from_flow", "describe_flow", "read_flow"]
+__getattr__, __dir__ = lazy_names(__name__, __file__)

@@ -1,10 +1,11 @@
-"""Allowances for each scenario, from a concentration standard or from a fixed cap.
+"""Load limits (allowances) for each scenario, from a concentration standard or from a fixed cap.
 
 The two put the risk in opposite years. A standard allows less when there is less water, so dry
 years are the hard ones. A cap stays put while loads rise with flow, so wet years are.
 """
 
 import warnings
+from typing import Any
 
 import pandas as pd
 
@@ -15,6 +16,7 @@ from rsra_kernel.interval import Interval
 from rsra_kernel.units import grams_in
 from rsra_kernel.words import listing
 
+_ONE = Interval(1, 1)
 LEAST_RELATIVE_LOAD = 1e-3
 """Keeps the allowance finite in a year when the river does not run."""
 
@@ -29,14 +31,38 @@ def allowances_from_standard(
     sector: str = "",
     zone: str = "",
 ) -> pd.DataFrame:
-    """Allowance rows of standard × volume − background.
+    """Turn a concentration standard into load limits: standard × volume − background.
 
-    `scenarios` comes from `scenarios_from_years` on volumes in m³. `standard` is in mg/L, which
-    is g/m³. `background` is the yearly load, in `load_unit`, from sources outside the plan.
+    Parameters
+    ----------
+    scenarios : pandas.DataFrame
+        From `scenarios_from_years`, on volumes in m³.
+    pollutant : str
+        The pollutant that the rows are for.
+    standard : float or pair of float
+        The concentration allowed, in mg/L.
+    background : float or pair of float, default 0
+        The yearly load, in `load_unit`, from sources outside the plan.
+    load_unit : str, default "kg"
+        The unit of the pollutant's load in the case.
+    sector, zone : str, optional
+        The sources that the rows cover. By default, all.
+
+    Returns
+    -------
+    pandas.DataFrame
+        Rows of an ``allowances`` table, one for each scenario.
+
+    Examples
+    --------
+    >>> from rsra_kernel.hydrology.years import scenarios_from_years
+    >>> scenarios = scenarios_from_years(pd.Series({2001: 1e6, 2002: 3e6}))
+    >>> allowances_from_standard(scenarios, "TN", 2).limit_low.tolist()
+    [2000.0, 6000.0]
     """
     allowed, grams = as_amount(f"the {pollutant} standard", standard), grams_in(load_unit)
     low, high = allowed.low * scenarios.low / grams, allowed.high * scenarios.high / grams
-    return _rows(scenarios, pollutant, sector, zone, Interval(low, high), background)
+    return _less(background, Interval(low, high), _rows(scenarios, pollutant, sector, zone))
 
 
 def allowances_from_cap(
@@ -49,17 +75,35 @@ def allowances_from_cap(
     sector: str = "",
     zone: str = "",
 ) -> pd.DataFrame:
-    """Allowance rows of cap ÷ relative load − background, in average-year load.
+    """Turn a fixed cap into limits on average-year load: cap ÷ relative load − background.
 
     A case's rates describe an average year. A year that carries twice the average load meets the
-    cap only if the average-year load is half of it. `scenarios` comes from `scenarios_from_years`
-    on yearly loads, or on volumes if load is taken to be proportional to flow. `average` is
-    that quantity in an average year, by default its mean over the scenarios.
+    cap only if the average-year load is half of it.
+
+    Parameters
+    ----------
+    scenarios : pandas.DataFrame
+        From `scenarios_from_years`, on yearly loads, or on volumes if load is proportional to flow.
+    pollutant : str
+        The pollutant that the rows are for.
+    cap : float or pair of float
+        The load allowed in a year, such as a total maximum daily load (TMDL) summed over the year.
+    average : float, optional
+        The load or volume of an average year. By default, its mean over the scenarios.
+    background : float or pair of float, default 0
+        The load in an average year from sources outside the plan.
+    sector, zone : str, optional
+        The sources that the rows cover. By default, all.
+
+    Returns
+    -------
+    pandas.DataFrame
+        Rows of an ``allowances`` table, one for each scenario.
     """
     allowed = as_amount(f"the {pollutant} cap", cap)
     relative = _relative_loads(scenarios, average).clip(lower=LEAST_RELATIVE_LOAD)
     total = Interval(allowed.low / relative.high, allowed.high / relative.low)
-    return _rows(scenarios, pollutant, sector, zone, total, background)
+    return _less(background, total, _rows(scenarios, pollutant, sector, zone))
 
 
 def fixed_cap(
@@ -72,13 +116,33 @@ def fixed_cap(
     sector: str = "",
     zone: str = "",
 ) -> pd.DataFrame:
-    """Allowance rows of cap − background, in each year's own load, to go with a `loading` table.
+    """Turn a fixed cap into limits on each year's own load, to go with `loading_from_years`.
 
-    The same plans meet these as meet `allowances_from_cap`, so here too `background` is that of an
-    average year, and rises and falls with the other loads.
+    The same plans meet these as meet `allowances_from_cap`, so the background rises and falls with
+    the other loads: the limit is cap − background × relative load.
+
+    Parameters
+    ----------
+    scenarios : pandas.DataFrame
+        From `scenarios_from_years`, on yearly loads, or on volumes if load is proportional to flow.
+    pollutant : str
+        The pollutant that the rows are for.
+    cap : float or pair of float
+        The load allowed in a year, such as a total maximum daily load (TMDL) summed over the year.
+    average : float, optional
+        The load or volume of an average year. By default, its mean over the scenarios.
+    background : float or pair of float, default 0
+        The load in an average year from sources outside the plan.
+    sector, zone : str, optional
+        The sources that the rows cover. By default, all.
+
+    Returns
+    -------
+    pandas.DataFrame
+        Rows of an ``allowances`` table, one for each scenario.
     """
     allowed, relative = as_amount(f"the {pollutant} cap", cap), _relative_loads(scenarios, average)
-    return _rows(scenarios, pollutant, sector, zone, allowed, background, relative)
+    return _less(background, allowed, _rows(scenarios, pollutant, sector, zone), relative)
 
 
 def loading_from_years(
@@ -89,10 +153,27 @@ def loading_from_years(
     sector: str = "",
     zone: str = "",
 ) -> pd.DataFrame:
-    """Rows of a `loading` table: each scenario's load, or volume, over that of an average year."""
+    """Give each scenario's load, or volume, relative to that of an average year.
+
+    Parameters
+    ----------
+    scenarios : pandas.DataFrame
+        From `scenarios_from_years`, on yearly loads, or on volumes if load is proportional to flow.
+    pollutant : str
+        The pollutant that the rows are for.
+    average : float, optional
+        The load or volume of an average year. By default, its mean over the scenarios.
+    sector, zone : str, optional
+        The sources that the rows cover. By default, all.
+
+    Returns
+    -------
+    pandas.DataFrame
+        Rows of a ``loading`` table, one for each scenario.
+    """
     relative = _relative_loads(scenarios, average)
-    names = {"pollutant": pollutant, "sector": sector, "zone": zone, "scenario": scenarios.scenario}
-    return pd.DataFrame(names | {"factor_low": relative.low, "factor_high": relative.high})
+    rows = _rows(scenarios, pollutant, sector, zone)
+    return rows.assign(factor_low=relative.low, factor_high=relative.high)
 
 
 def _relative_loads(scenarios: pd.DataFrame, average: float | None) -> pd.DataFrame:
@@ -118,25 +199,22 @@ def as_amount(name: str, value: Level) -> Interval:
     return Interval(ends[0], ends[-1])
 
 
-def _rows(
-    scenarios: pd.DataFrame,
-    pollutant: str,
-    sector: str,
-    zone: str,
-    total: Interval,
-    background: Level,
-    relative: pd.DataFrame | None = None,
-) -> pd.DataFrame:
-    others = as_amount(f"the {pollutant} background", background)
-    if relative is not None:
-        others = Interval(others.low * relative.low, others.high * relative.high)
-    low, high = total.low - others.high, total.high - others.low
-    if (low < 0).any():
-        warnings.warn(
-            f"The {pollutant} background alone can exceed what is allowed in "
-            f"{listing(scenarios.scenario[low < 0])}. The allowance there is set to 0.",
-            CaseWarning,
-            stacklevel=3,
-        )
+def _rows(scenarios: pd.DataFrame, pollutant: str, sector: str, zone: str) -> pd.DataFrame:
     names = {"pollutant": pollutant, "sector": sector, "zone": zone, "scenario": scenarios.scenario}
-    return pd.DataFrame(names | {"limit_low": low.clip(lower=0), "limit_high": high.clip(lower=0)})
+    return pd.DataFrame(names)
+
+
+def _less(
+    background: Level, total: Interval, rows: pd.DataFrame, scale: Any = _ONE
+) -> pd.DataFrame:
+    """`rows` with limits of `total` less the background, which `scale` multiplies in each year."""
+    others = as_amount(f"the {(pollutant := rows.pollutant.iloc[0])} background", background)
+    limits = {
+        "limit_low": total.low - others.high * scale.high,
+        "limit_high": total.high - others.low * scale.low,
+    }
+    rows = rows.assign(**limits)
+    if years := listing(rows.scenario[rows.limit_low < 0]):
+        message = f"The {pollutant} background alone can exceed what is allowed in {years}."
+        warnings.warn(f"{message} The allowance there is set to 0.", CaseWarning, stacklevel=3)
+    return rows.assign(**rows[list(limits)].clip(lower=0))

@@ -1,8 +1,9 @@
 """A case whose scenarios and allowances come from a gauge record, in one step."""
 
 import warnings
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -18,7 +19,7 @@ from rsra_kernel.hydrology.allowances import (
     loading_from_years,
 )
 from rsra_kernel.hydrology.flow import read_flow
-from rsra_kernel.hydrology.gauge_words import is_figure
+from rsra_kernel.hydrology.gauges.vocabulary import is_figure
 from rsra_kernel.hydrology.years import Classes, scenarios_from_years, water_year_volumes
 from rsra_kernel.inputs.case import Case
 from rsra_kernel.inputs.draft import add_frames
@@ -44,31 +45,56 @@ def case_from_flow(
     at: str | None = None,
     **reading: Any,
 ) -> Case:
-    """`case` with its scenarios, allowances and loading replaced by ones made from `flow`.
+    """Replace a case's scenarios, allowances and loading by ones made from a flow record.
 
-    `flow` is a gauge file, read in `unit`, or what `read_flow` returned. Each pollutant gets one
-    allowance, from `standards` (mg/L) or from `caps` (load a year, with loads taken to be
-    proportional to flow), less any `background` load. Each amount is a number or an interval.
+    Each pollutant named gets one allowance. Every amount is a number or an interval.
 
-    A cap is divided by each year's relative flow; with `loading`, it stays fixed and a loading
-    table multiplies the rates instead. The allowances cover the whole basin, or all that reaches
-    the outlet `at`. In a case on disk the replaced tables may be absent or out of date.
+    Parameters
+    ----------
+    case : Case, str or Path
+        In a case on disk, the tables that are replaced may be absent or out of date.
+    flow : str, Path or pandas.Series
+        A gauge file, or daily flows in m³/s as `read_flow` returns them.
+    standards : dict, optional
+        By pollutant, the concentration allowed in mg/L.
+    caps : dict, optional
+        By pollutant, the load allowed in a year. Loads are taken to be proportional to flow.
+    background : dict, optional
+        By pollutant, the yearly load from sources outside the plan.
+    unit : str, optional
+        The unit of the gauge file, if it does not state one.
+    classes : int or dict, optional
+        Groups the years, as in `scenarios_from_years`. By default each year is a scenario.
+    first_month : int, default 10
+        The month in which a water year starts.
+    max_missing : int, default 0
+        How many days a year may lack and still count.
+    loading : bool, default False
+        If true, each cap stays fixed and a loading table multiplies the rates. Otherwise the cap
+        is divided by each year's relative flow.
+    at : str, optional
+        The outlet at which the gauge stands. By default each load counts in full, at its source.
+    **reading
+        Further arguments of `read_flow`, such as ``column``.
+
+    Returns
+    -------
+    Case
+        A new, validated case, whose description says how it was made.
+
+    Examples
+    --------
+    >>> flow = pd.Series(1.0, pd.date_range("2000-10-01", "2002-09-30"))
+    >>> case_from_flow("choptank", flow, standards={"TN": 2}).allowances.limit_low.tolist()
+    [63072.0, 63072.0]
     """
     standards, caps, background = dict(standards or {}), dict(caps or {}), dict(background or {})
-    if not standards and not caps:
-        raise ValueError("Give a standard in mg/L, or a yearly cap, for at least one pollutant.")
-    if both := sorted(standards.keys() & caps.keys()):
-        raise ValueError(f"{listing(both)}: give a standard or a cap, not both.")
-    if loading and not caps:
-        raise ValueError("A loading table goes with a cap. Under a standard, loads are steady.")
+    _check_rules(standards, caps, background, loading)
     if isinstance(flow, pd.Series) and (unit is not None or reading):
         name = next(iter(reading), "unit")
         raise ValueError(f"{name} is only for a gauge file. Give a Series in m³/s, without {name}.")
     base, had_loading = _base(case)
-    limited = [*standards, *caps]
-    for pollutant in background:
-        one_of("background", pollutant, limited)
-    _check_what_is_limited(base, limited, at)
+    _check_what_is_limited(base, [*standards, *caps], at)
     if had_loading:
         _warn("The case's own loading table goes with its old scenarios, and is not kept.")
 
@@ -76,23 +102,19 @@ def case_from_flow(
     volumes = water_year_volumes(daily, first_month, max_missing)
     scenarios = scenarios_from_years(volumes, classes)
     rows, rules = [], []
-    for name in limited:
-        others = background.get(name, 0)
+    for name, amount in (standards | caps).items():
+        others, load_unit = background.get(name, 0), base.units.get(name, "")
+        make: Callable[..., pd.DataFrame]
         if name in caps:
-            from_cap = fixed_cap if loading else allowances_from_cap
-            rows.append(from_cap(scenarios, name, caps[name], background=others))
-            rule = f"{name} capped at {_amount(caps[name], base.units.get(name, ''))} a year"
-            rule += ", with loads that follow the flow" if loading else ""
+            make = fixed_cap if loading else allowances_from_cap
+            rule = f"{name} capped at {_amount(amount, load_unit)} a year"
+            rule += ", with loads that follow the flow" * loading
         else:
-            rows.append(
-                allowances_from_standard(
-                    scenarios, name, standards[name], background=others, load_unit=_unit(base, name)
-                )
-            )
-            rule = f"{name} at {_amount(standards[name], 'mg/L')} × flow"
-        if name in background:
-            rule += f", less a background of {_amount(others, base.units.get(name, ''))}"
-        rules.append(rule)
+            make = partial(allowances_from_standard, load_unit=_unit(base, name))
+            rule = f"{name} at {_amount(amount, 'mg/L')} × flow"
+        rows.append(make(scenarios, name, amount, background=others))
+        less = f", less a background of {_amount(others, load_unit)}" if name in background else ""
+        rules.append(rule + less)
 
     record = daily.attrs.get("file", "a flow record")
     origin = (
@@ -110,8 +132,21 @@ def case_from_flow(
     return replace(built, source=base.source)
 
 
+def _check_rules(
+    standards: dict[str, Level], caps: dict[str, Level], background: dict[str, Level], loading: bool
+) -> None:
+    if not standards and not caps:
+        raise ValueError("Give a standard in mg/L, or a yearly cap, for at least one pollutant.")
+    if both := sorted(standards.keys() & caps.keys()):
+        raise ValueError(f"{listing(both)}: give a standard or a cap, not both.")
+    if loading and not caps:
+        raise ValueError("A loading table goes with a cap. Under a standard, loads are steady.")
+    for pollutant in background:
+        one_of("background", pollutant, [*standards, *caps])
+
+
 def _base(case: str | Path | Case) -> tuple[Case, bool]:
-    """The case, whose scenarios need not be sound, and whether it had a loading table."""
+    """The case with a placeholder scenario, and whether it had a loading table."""
     if isinstance(case, Case):
         return case, not case.loading.empty
     draft = open_draft(find_case(case), without=("scenarios", "allowances"))
@@ -129,9 +164,7 @@ def _check_what_is_limited(case: Case, limited: list[str], at: str | None) -> No
         _warn(f"No standard or cap is given for {listing(free)}, so no allowance limits it.")
     river = case.river
     if at:
-        one_of(
-            "at", at, list(dict.fromkeys([*case.activities.zone, *river.zone, *river.downstream]))
-        )
+        one_of("at", at, sorted({*case.activities.zone, *river.zone, *river.downstream}))
     elif not river.empty:
         mouths = sorted(set(river.downstream) - set(river.zone))
         _warn(

@@ -1,9 +1,8 @@
-"""A daily flow record, in m³/s."""
+"""Reading a stream gauge's record of discharge as a daily series in m³/s."""
 
 import datetime
 import math
 import re
-from collections.abc import Sequence
 from itertools import pairwise
 from numbers import Real
 from pathlib import Path
@@ -12,17 +11,17 @@ from typing import Any
 import pandas as pd
 
 from rsra_kernel.choices import one_of
-from rsra_kernel.errors import Problem
-from rsra_kernel.hydrology.dates import are_months, read_dates
-from rsra_kernel.hydrology.gauge import Record, open_record
-from rsra_kernel.hydrology.gauge_words import ACROSS, DRY, SUMMARY, plain
-from rsra_kernel.hydrology.meaning import Unclear
-from rsra_kernel.hydrology.units import SECONDS, FlowUnit, flow_unit
+from rsra_kernel.hydrology.gauges.columns import DataColumn
+from rsra_kernel.hydrology.gauges.dates import Days, are_months, read_dates, with_months_spelled_out
+from rsra_kernel.hydrology.gauges.flow_units import SECONDS, FlowUnit, flow_unit
+from rsra_kernel.hydrology.gauges.metadata import UnitError
+from rsra_kernel.hydrology.gauges.record import open_record
+from rsra_kernel.hydrology.gauges.vocabulary import ACROSS, DRY, SUMMARY, plain
 from rsra_kernel.inputs.cell_grid import Unreadable
-from rsra_kernel.inputs.findings import Findings
 from rsra_kernel.inputs.numerals import NumberError, decimal_marks, marks_shown, read_number
 from rsra_kernel.words import count, number
 
+ByDay = dict[datetime.date, float]
 _MARKER = re.compile(r"-(9+(\.9+)?|(\d)\3\3+|32768|1e\+\d+)")
 """A negative number that stands for a missing day, such as -999, and not for a reverse flow."""
 
@@ -37,39 +36,71 @@ def read_flow(
     encoding: str | None = None,
     area: float | None = None,
 ) -> pd.Series:
-    """Daily flow in m³/s, for every day from the first to the last, NaN where it is missing.
+    """Read a stream gauge's record of daily or monthly mean discharge.
 
-    Reads daily or monthly mean flows from text, JSON or .xlsx, as agencies lay them out. `unit`,
-    such as "m3/s" or "ft3/s", is required unless the file states it. `area` is the catchment in
-    km², for flows given as a depth. The other arguments are needed only when an error asks for
-    them. Bad input raises `CaseError`.
+    Parameters
+    ----------
+    path : str or Path
+        Delimited text, JSON or .xlsx, as an agency lays it out.
+    unit : str, optional
+        Such as "m3/s" or "ft3/s". It is needed unless the file states it, and never overrules it.
+    column : str, optional
+        The heading of the flows, where the file leaves it in doubt.
+    dayfirst : bool, optional
+        Whether 2/3/2001 is in March, where the dates fit both orders.
+    decimal : {".", ","}, optional
+        The decimal mark, where the numbers fit both.
+    encoding : str, optional
+        Such as "gbk", for text that is not Unicode.
+    area : float, optional
+        The catchment in km², for runoff given as a depth.
+
+    Returns
+    -------
+    pandas.Series
+        The flow in m³/s on each day from the first to the last, with NaN where it is missing.
+        Its ``attrs`` say what was read: ``file``, ``column``, ``unit``, ``step`` ("daily" or
+        "monthly"), ``period`` (the first and last dates) and ``mean`` (in m³/s).
+
+    Raises
+    ------
+    CaseError
+        If the file is not one gauge's mean flows, or could be read in more than one way.
+
+    Examples
+    --------
+    >>> import pathlib, tempfile
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     file = pathlib.Path(folder, "gauge.csv")
+    ...     _ = file.write_text("date,Q (L/s)\\n2001-01-13,1500\\n2001-01-14,2500\\n")
+    ...     flow = read_flow(file)
+    >>> flow.tolist(), flow.attrs["unit"]
+    ([1.5, 2.5], 'L/s')
     """
     given = None if unit is None else flow_unit(unit)
     if decimal is not None:
         one_of("decimal", decimal, (".", ","))
     if area is not None and not (isinstance(area, Real) and 0 < area < math.inf):
         raise ValueError(f"area: {area!r} is not a number of km² above zero.")
-    findings = Findings()
-    record = open_record(Path(path).expanduser(), column, encoding, findings)
-    file = record.file
-    days = read_dates(file, record.date_heading, record.dates, record.lines, dayfirst, findings)
-    values = _values(record, decimal, findings)
-    by_day = _one_a_day(record, days, values, findings)
-    monthly = _is_monthly(record, sorted(by_day), findings)
-    found = _unit(record, given, area, monthly, findings)
-    if not findings.problems and all(map(math.isnan, values)):
-        findings.refuse(file, "has no flow on any day.", column=record.flow_heading)
+    dates, flows = open_record(Path(path).expanduser(), column, encoding)
+    cells = with_months_spelled_out(dates.cells)
+    days = read_dates(cells, dayfirst, dates.refuse, dates.warn)
+    values = _values(flows, decimal)
+    _warn_of_doubtful(flows, values)
+    by_day = _one_a_day(dates, days, [value if value >= 0 else math.nan for value in values])
+    if _least_gap(sorted(by_day)) > 31:
+        dates.refuse("is not a daily or monthly record: its dates are all more than a month apart.")
+    monthly = (bool(by_day) and are_months(cells)) or _has_one_a_month(dates, sorted(by_day))
+    found, findings = _unit(flows, given, area, monthly), flows.block.findings
+    if not findings.problems and all(map(math.isnan, by_day.values())):
+        flows.refuse("has no flow on any day.")
     findings.settle()
-    assert found and found.time
+    assert found
 
-    flow = pd.Series(list(by_day.values()), index=pd.to_datetime(list(by_day)).as_unit("ns"))
-    flow = _on_each_day(flow) if monthly else flow.sort_index().asfreq("D")
-    seconds = SECONDS.get(found.time) or flow.index.days_in_month.to_numpy() * SECONDS["d"]
-    volume = found.cubic_metres * (area if area and found.is_depth else 1)
-    flow = (flow * (volume / seconds)).rename("flow").rename_axis("date")
+    flow = _in_cubic_metres(by_day, monthly, found, area)
     flow.attrs = {
-        "file": file,
-        "column": record.flow_heading,
+        "file": flows.block.grid.file,
+        "column": flows.name,
         "unit": str(found),
         "step": "monthly" if monthly else "daily",
         "period": (f"{flow.index[0]:%Y-%m-%d}", f"{flow.index[-1]:%Y-%m-%d}"),
@@ -112,106 +143,97 @@ def _is_missing(cell: Any) -> bool:
     return isinstance(cell, str) and not re.search(r"\d|inf|∞", cell, re.IGNORECASE)
 
 
-def _values(record: Record, decimal: str | None, findings: Findings) -> list[float]:
-    file, heading = record.file, record.flow_heading
-    distinct = set(record.flows)
-    marks = {decimal} if decimal else _decimal_marks(record, distinct)
-    known: dict[Any, float] = {cell: math.nan for cell in distinct if _is_missing(cell)}
-    values = []
-    for cell, line in zip(record.flows, record.lines, strict=True):
+def _values(flows: DataColumn, decimal: str | None) -> list[float]:
+    """The number in each cell: NaN where there is none, or where it is refused."""
+    known = {cell: math.nan for cell in set(flows.cells) if _is_missing(cell)}
+    marks = {decimal} if decimal else _decimal_marks(flows, set(flows.cells) - known.keys())
+    for row, cell in enumerate(flows.cells):
         try:
             if cell not in known:
                 known[cell] = read_number(cell, marks)
         except NumberError as error:
-            findings.refuse(file, error.cause, line, heading, error.hint)
-        values.append(known.get(cell, math.nan))
+            flows.refuse(error.cause, error.hint, row)
+    return [known.get(cell, math.nan) for cell in flows.cells]
 
-    def caution(cause: str, hint: str) -> None:
-        findings.cautions.append(Problem(file, cause, column=heading, hint=hint))
 
-    gaps = [row for row, value in zip(record.rows, values, strict=True) if math.isnan(value)]
-    if any(cell == "D" or DRY.search(plain(cell)) for row in gaps for cell in row):
-        caution("days marked Dry or ZFL are read as missing.", "Write 0 if nothing flowed.")
+def _decimal_marks(flows: DataColumn, figures: set[Any]) -> set[str]:
+    """The marks that may be decimal. If every flow is like 12.345, the notes may show which."""
+    origin, notes = flows.block.grid.origin, ""
+    if origin == ";" and all(re.search(r"[.,]\d{3}\s*$", str(cell)) for cell in figures):
+        notes = "\n".join(flows.metadata.notes)
+    nearby = marks_shown(re.findall(r"(?m)[:;] *(-?\d+[.,]\d+) *$", notes))
+    return decimal_marks(origin, marks_shown(figures), nearby)
+
+
+def _warn_of_doubtful(flows: DataColumn, values: list[float]) -> None:
+    """Point out each kind of value that may not mean what it is read as."""
+    rows = zip(flows.block.rows.values(), values, strict=True)
+    flags = {cell for row, value in rows if math.isnan(value) for cell in row}
+    if "D" in flags or any(DRY.search(plain(cell)) for cell in flags):
+        flows.warn("days marked Dry or ZFL are read as missing.", "Write 0 if nothing flowed.")
     negative = [value for value in values if value < 0 and not _MARKER.fullmatch(f"{value:g}")]
     if set(negative) - {-1}:
-        cause = f"negative flows, {len(negative):,} in all, are read as missing."
-        caution(cause, "If they are reverse flows, as in a tidal river, filter the record first.")
+        hint = "If they are reverse flows, as in a tidal river, filter the record first."
+        flows.warn(f"negative flows, {len(negative):,} in all, are read as missing.", hint)
     peak = max((value for value in values if value >= 0), default=0)
     if re.fullmatch(r"9{4,}(\.9+)?|999\.9+", f"{peak:.10g}"):
-        caution(f"{peak:.10g} is read as a flow.", "If it marks a missing day, leave it blank.")
-    return [value if value >= 0 else math.nan for value in values]
+        flows.warn(f"{peak:.10g} is read as a flow.", "If it marks a missing day, leave it blank.")
 
 
-def _decimal_marks(record: Record, cells: set[Any]) -> set[str]:
-    """The marks that may be decimal. If every flow is like 12.345, the notes may show which."""
-    nearby: set[str] = set()
-    figures = [str(cell).strip() for cell in cells if not _is_missing(cell)]
-    if record.origin == ";" and all(re.search(r"[.,]\d{3}$", figure) for figure in figures):
-        notes = "\n".join(record.says.notes)
-        nearby = marks_shown(re.findall(r"(?m)[:;] *(-?\d+[.,]\d+) *$", notes))
-    return decimal_marks(record.origin, marks_shown(cells), nearby)
-
-
-def _one_a_day(
-    record: Record, days: Sequence[datetime.date | None], values: list[float], findings: Findings
-) -> dict[datetime.date, float]:
+def _one_a_day(dates: DataColumn, days: Days, values: list[float]) -> ByDay:
     """The flow of each day. A day may be repeated only with the same flow, or with none."""
-    by_day: dict[datetime.date, float] = {}
+    by_day: ByDay = {}
     first: dict[datetime.date, int] = {}
-    for day, value, line in zip(days, values, record.lines, strict=True):
-        if day is None:
-            continue
-        if math.isnan(by_day.get(day, math.nan)):
-            by_day[day], first[day] = value, line
-        elif not math.isnan(value) and value != by_day[day]:
+    for row, (day, value) in enumerate(zip(days, values, strict=True)):
+        if day and math.isnan(by_day.get(day, math.nan)):
+            by_day[day], first[day] = value, dates.lines[row]
+        elif day and not math.isnan(value) and value != by_day[day]:
             cause = f"{day} already has another flow, in row {first[day]}."
-            hint = "Give one mean flow a day, from one gauge."
-            findings.refuse(record.file, cause, line, record.date_heading, hint)
+            dates.refuse(cause, "Give one mean flow a day, from one gauge.", row)
     return by_day
 
 
-def _is_monthly(record: Record, days: list[datetime.date], findings: Findings) -> bool:
-    """Whether the values are those of months. Values further apart than that are refused."""
-    gaps = [(later - day).days for day, later in pairwise(days)]
-    if len(gaps) > 1 and min(gaps) > 31:
-        cause = "is not a daily or monthly record: its dates are all more than a month apart."
-        findings.refuse(record.file, cause, column=record.date_heading)
-    if days and are_months(record.dates):
-        return True
-    # A month is dated by its first day, its middle or its last.
+def _has_one_a_month(dates: DataColumn, days: list[datetime.date]) -> bool:
+    """Whether the days stand for months: each is the first of its month, its middle or its last."""
     marks = ({1}, {14, 15, 16}, {28, 29, 30, 31})
-    if len(gaps) < 2 or min(gaps) < 28 or not any({d.day for d in days} <= m for m in marks):
+    if _least_gap(days) < 28 or not any({day.day for day in days} <= mark for mark in marks):
         return False
-    cause = "has one value a month. Each is read as that month's mean."
-    findings.cautions.append(Problem(record.file, cause, column=record.flow_heading))
+    dates.warn("has one value a month. Each is read as that month's mean.")
     return True
 
 
-def _on_each_day(monthly: pd.Series) -> pd.Series:
-    """Each month's value on every day of that month."""
-    monthly = monthly.to_period("M")
-    days = pd.date_range(monthly.index.min().start_time, monthly.index.max().end_time, unit="ns")
-    return monthly.reindex(days.to_period("M")).set_axis(days)
+def _least_gap(days: list[datetime.date]) -> int:
+    """In days, between dates in order. Two dates are too few to show a time step, and give 0."""
+    return min((b - a).days for a, b in pairwise(days)) if len(days) > 2 else 0
+
+
+def _in_cubic_metres(by_day: ByDay, monthly: bool, unit: FlowUnit, area: float | None) -> pd.Series:
+    """The flow in m³/s on every day. A month's value goes to each of its days."""
+    periods = pd.to_datetime(list(by_day)).to_period("M" if monthly else "D")
+    flow = pd.Series(list(by_day.values()), periods)
+    days = pd.date_range(flow.index.min().start_time, flow.index.max().end_time, unit="ns")
+    flow = flow.reindex(days.to_period(flow.index.freq)).set_axis(days.rename("date"))
+    seconds = SECONDS.get(str(unit.time)) or days.days_in_month.to_numpy() * SECONDS["d"]
+    volume = unit.cubic_metres * (area if area and unit.is_depth else 1)
+    return (flow * (volume / seconds)).rename("flow")
 
 
 def _unit(
-    record: Record, given: FlowUnit | None, area: float | None, monthly: bool, findings: Findings
+    flows: DataColumn, given: FlowUnit | None, area: float | None, monthly: bool
 ) -> FlowUnit | None:
     """The unit of the values, or `None` if it has been refused."""
-    file, heading = record.file, record.flow_heading
     try:
-        unit = record.says.unit(given, daily=not monthly)
+        unit = flows.metadata.unit(given, daily=not monthly)
         if unit.is_depth and area is None:
             cause = f"is in {unit}, a depth over the catchment, and not a flow."
-            raise Unclear(cause, "Give area=N, where N is the catchment in km².")
+            raise UnitError(cause, "Give area=N, where N is the catchment in km².")
         if unit.time == "month" and not monthly:
-            raise Unclear(f"is in {unit}, but has a value for each day.", "Check the unit.")
-        if unit.time != "month" and monthly and SUMMARY.search(plain(heading)):
-            raise Unclear(f"holds each month's total, but in {unit}.", "Give each month's mean.")
-    except Unclear as error:
-        findings.refuse(file, error.args[0], column=heading, hint=error.args[1])
+            raise UnitError(f"is in {unit}, but has a value for each day.", "Check the unit.")
+        if unit.time != "month" and monthly and SUMMARY.search(plain(flows.heading)):
+            raise UnitError(f"holds each month's total, but in {unit}.", "Give each month's mean.")
+    except UnitError as error:
+        flows.refuse(*error.args)
         return None
-    for text in record.says.unknown_words() if given else []:
-        cause = f"the heading says {text!r}, which is not a known unit. It is read as {unit}."
-        findings.cautions.append(Problem(file, cause, column=heading))
+    for text in flows.metadata.unknown_words() if given else []:
+        flows.warn(f"the heading says {text!r}, which is not a known unit. It is read as {unit}.")
     return unit

@@ -23,11 +23,28 @@ Classes = int | Mapping[str, float] | None
 
 
 def water_year_volumes(flow: pd.Series, first_month: int = 10, max_missing: int = 0) -> pd.Series:
-    """The volume of each complete water year, in m³, from daily flows in m³/s.
+    """Sum daily flows into the volume of each complete water year.
 
-    A water year starts in `first_month` and is named for the calendar year in which it ends.
-    One that lacks more than `max_missing` days is left out, with a warning. In one that lacks
-    fewer, each missing day counts as that year's mean.
+    Parameters
+    ----------
+    flow : pandas.Series
+        Daily flows in m³/s, indexed by date, as `read_flow` returns them.
+    first_month : int, default 10
+        The month in which a water year starts. It is named for the calendar year in which it ends.
+    max_missing : int, default 0
+        How many days a year may lack. Each then counts as that year's mean. A year that lacks more
+        is left out, with a warning.
+
+    Returns
+    -------
+    pandas.Series
+        The volume in m³, by water year.
+
+    Examples
+    --------
+    >>> flow = pd.Series(1.0, pd.date_range("2000-10-01", "2001-09-30"))
+    >>> water_year_volumes(flow).to_dict()
+    {2001: 31536000.0}
     """
     if first_month not in range(1, 13):
         raise ValueError(f"first_month: {first_month!r} is not a month from 1 to 12.")
@@ -62,19 +79,32 @@ def water_year_volumes(flow: pd.Series, first_month: int = 10, max_missing: int 
 
 
 def scenarios_from_years(yearly: pd.Series, classes: Classes = None) -> pd.DataFrame:
-    """Scenarios from a quantity known for each year, such as its volume or its load.
+    """Make scenarios from a quantity that is known for each year.
 
-    Each year is an equally likely scenario, unless `classes` groups them by rank: 3 gives dry,
-    normal and wet; {"dry": 0.25, "normal": 0.5, "wet": 0.25} sets the shares. A class's
-    probability is the share of the years that fall in it, and `low`, `mean` and `high` are
-    taken over those years.
+    Parameters
+    ----------
+    yearly : pandas.Series
+        Each year's volume, or its load.
+    classes : int or dict, optional
+        Groups the years by rank: 3 gives dry, normal and wet, and
+        ``{"dry": 0.25, "normal": 0.5, "wet": 0.25}`` sets the shares. By default each year is an
+        equally likely scenario.
+
+    Returns
+    -------
+    pandas.DataFrame
+        A row for each ``scenario``: its ``probability`` (its share of the years), how many
+        ``years`` it has, and their ``low``, ``mean`` and ``high``.
+
+    Examples
+    --------
+    >>> scenarios_from_years(pd.Series({2001: 30, 2002: 10, 2003: 20, 2004: 50}), classes=2)
+      scenario  probability  years   low  mean  high
+    0      dry          0.5      2  10.0  15.0  20.0
+    1      wet          0.5      2  30.0  40.0  50.0
     """
     yearly = yearly.astype(float)
-    if (
-        yearly.empty
-        or yearly.index.has_duplicates
-        or not (np.isfinite(yearly) & (yearly >= 0)).all()
-    ):
+    if yearly.empty or yearly.index.has_duplicates or not yearly.between(0, np.inf, "left").all():
         raise ValueError("Give one finite value, zero or more, for each of at least one year.")
     names = yearly.index.astype(str).to_numpy()
     if classes is not None:

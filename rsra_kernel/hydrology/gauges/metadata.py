@@ -1,23 +1,22 @@
-"""What a gauge file says that a column holds: its quantity, its statistic and its unit.
+"""A column's metadata: the quantity, the statistic and the unit that the gauge file gives it.
 
-A file speaks at three distances: in the column itself (its heading, and columns that name the
-parameter or the unit), in notes with a key ("Unit: m³/s"), and in other notes. On each question,
-the nearest that answers it is believed.
+There are three sources, in order of precedence: the column itself (its heading, and columns that
+name the parameter or the unit), notes with a key ("Unit: m³/s"), and other notes.
 """
 
 import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 
-from rsra_kernel.hydrology import gauge_words as words
-from rsra_kernel.hydrology.gauge_words import heads, plain
-from rsra_kernel.hydrology.units import (
+from rsra_kernel.hydrology.gauges import vocabulary as words
+from rsra_kernel.hydrology.gauges.flow_units import (
     FlowUnit,
     flow_unit,
     flow_units_in,
     has_a_measure,
     in_brackets,
 )
+from rsra_kernel.hydrology.gauges.vocabulary import heads, plain
 from rsra_kernel.words import listing
 
 _FIGURE = re.compile(
@@ -29,7 +28,7 @@ _CONVERT = "Convert the values to m3/s, and let the file say just that: flow (m3
 _GIVE_A_UNIT = 'Give the one that its source uses, such as unit="m3/s", unit="ft3/s" or unit="L/s".'
 
 
-class Unclear(ValueError):
+class UnitError(ValueError):
     """A unit that the file does not settle. Its arguments are the cause and a hint."""
 
 
@@ -59,7 +58,7 @@ def _comes_first(wanted: re.Pattern[str], other: re.Pattern[str], text: str) -> 
 
 
 @dataclass(frozen=True)
-class Statements:
+class Metadata:
     """All that a file says of one column."""
 
     heading: str
@@ -92,24 +91,24 @@ class Statements:
         """The unit of the column. `given` may fill a gap, but never overrules the file."""
         for note in self.notes:
             if words.SCALED.search(plain(note)):
-                raise Unclear(f"the values are scaled: it says {note!r}.", _CONVERT)
+                raise UnitError(f"the values are scaled: it says {note!r}.", _CONVERT)
         stated = self._stated_units()
         whole = [unit for unit in stated if unit.time]
         if given and (not stated or any(unit.allows(given) for unit in stated)):
             return given
         says = f"the file says {listing(sorted(map(str, stated)))}"
         if given:
-            raise Unclear(f"{says}, but unit is {given}.", "Leave unit out.")
+            raise UnitError(f"{says}, but unit is {given}.", "Leave unit out.")
         if len(whole) == 1:
             return whole[0]
         if len(stated) != 1:
             cause = "the file does not say what unit the flow is in"
-            raise Unclear(f"{cause}: {says}." if stated else f"{cause}.", _GIVE_A_UNIT)
+            raise UnitError(f"{cause}: {says}." if stated else f"{cause}.", _GIVE_A_UNIT)
         [half] = stated
         if daily and half.volume not in ("m3", "ft3", "L"):  # Those are often a slip for m3/s.
             return replace(half, time="d")
         hint = f'Give unit="{half}/s", unit="{half}/d" or unit="{half}/month", whichever is meant.'
-        raise Unclear(f"{says}, but not in what time.", hint)
+        raise UnitError(f"{says}, but not in what time.", hint)
 
     def unknown_words(self) -> list[str]:
         """What the heading has in brackets that might be a unit, if no unit is read there."""
@@ -121,20 +120,26 @@ class Statements:
     def _stated_units(self) -> set[FlowUnit]:
         """The units named nearest. A volume alone is completed by a unit named further off."""
         own = _read_all([*_with_units([self.heading]), *self.units]) or _named_in(self.series)
-        if any(unit.time for unit in own):
-            return {unit for unit in own if unit.time}
+        if whole := {unit for unit in own if unit.time}:
+            return whole
         if not own and self.unknown_words() and "00060" not in self.heading:
             return set()
-        keyed = self._keyed(words.UNIT)
-        further = _named_in(keyed) or _read_all(t for t in keyed[:1] if _with_units([f"({t})"]))
-        further = further or _named_in(self.notes)
-        if not further and not own:
-            titles = (n for n in self.notes if words.LIKE_FLOW.search(plain(n)) and len(n) < 60)
-            further = _read_all(_with_units(n for n in titles if not gives_a_figure(n)))
-        if any("00060" in text for text in [self.heading, *self.series]) and not own:
+        further = self._units_in_notes() or (set() if own else self._units_in_titles())
+        if not own and "00060" in " ".join([self.heading, *self.series]):
             usgs = {flow_unit("ft3/s")}  # What the USGS means by this code.
             return usgs if usgs <= further else usgs | further
-        return {unit for unit in further if not own or any(o.allows(unit) for o in own)} or own
+        return {unit for unit in further if any(o.allows(unit) for o in own)} or own or further
+
+    def _units_in_notes(self) -> set[FlowUnit]:
+        """The units after a key such as "Unit:", or else anywhere in the notes."""
+        keyed = self._keyed(words.UNIT)
+        measured = (text for text in keyed[:1] if _with_units([f"({text})"]))
+        return _named_in(keyed) or _read_all(measured) or _named_in(self.notes)
+
+    def _units_in_titles(self) -> set[FlowUnit]:
+        """Volumes with no time in a short title, such as "Daily flow (ML)"."""
+        titles = (n for n in self.notes if words.LIKE_FLOW.search(plain(n)) and len(n) < 60)
+        return _read_all(_with_units(n for n in titles if not gives_a_figure(n)))
 
     def _keyed(self, key: re.Pattern[str]) -> list[str]:
         """What follows a key in the notes: "Unit: m³/s", or "dataType, units, m3/s"."""
@@ -172,7 +177,7 @@ def _read_all(texts: Iterable[str]) -> set[FlowUnit]:
         found = flow_units_in(text)
         if not found or None in found:
             cause = f"{text!r} does not say what unit the flow is in, or not in a known way."
-            raise Unclear(cause, _CONVERT)
+            raise UnitError(cause, _CONVERT)
         units.update(filter(None, found))
     return units
 

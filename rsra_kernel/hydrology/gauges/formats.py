@@ -8,8 +8,8 @@ from pathlib import Path
 from typing import Any
 
 from rsra_kernel.errors import CaseError, Problem
-from rsra_kernel.hydrology.dates import readings
-from rsra_kernel.hydrology.gauge_words import is_figure
+from rsra_kernel.hydrology.gauges.dates import readings
+from rsra_kernel.hydrology.gauges.vocabulary import is_figure
 from rsra_kernel.inputs.cell_grid import Grid, check_size
 from rsra_kernel.inputs.text import read_text, split_at
 from rsra_kernel.inputs.workbook import WORKBOOKS, Workbook

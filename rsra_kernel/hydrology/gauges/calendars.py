@@ -12,11 +12,24 @@ from itertools import pairwise
 from typing import Any
 
 from rsra_kernel.errors import CaseError, Problem
-from rsra_kernel.hydrology import gauge_words as words
-from rsra_kernel.hydrology.dates import are_consecutive, readings
-from rsra_kernel.hydrology.formats import LOST_PLACE, SPACES
-from rsra_kernel.hydrology.gauge_words import as_code, heads, is_figure, names_a_statistic, plain
-from rsra_kernel.hydrology.rows import Row, as_note, cell_at, is_comment, is_summary, is_words
+from rsra_kernel.hydrology.gauges import vocabulary as words
+from rsra_kernel.hydrology.gauges.dates import are_consecutive, readings
+from rsra_kernel.hydrology.gauges.formats import LOST_PLACE, SPACES
+from rsra_kernel.hydrology.gauges.rows import (
+    Row,
+    as_note,
+    cell_at,
+    is_comment,
+    is_summary,
+    is_words,
+)
+from rsra_kernel.hydrology.gauges.vocabulary import (
+    as_code,
+    heads,
+    is_figure,
+    names_a_statistic,
+    plain,
+)
 from rsra_kernel.inputs.cell_grid import Grid, as_name
 
 _PARTS = {"year": words.YEAR, "month": words.MONTH, "day": words.DAY}

@@ -1,17 +1,15 @@
-"""A column of dates, in whichever one order all of them can be read."""
+"""Parsing a column of dates, in the one order of day, month and year that fits them all."""
 
 import datetime
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
 from functools import lru_cache
 from itertools import pairwise
 from typing import Any
 
-from rsra_kernel.errors import Problem
-from rsra_kernel.hydrology.gauge_words import MONTH_NUMBERS
+from rsra_kernel.hydrology.gauges.vocabulary import MONTH_NUMBERS
 from rsra_kernel.inputs.cell_grid import Unreadable, as_name
-from rsra_kernel.inputs.findings import Findings
 
 _CLOCK = r"\d{1,2}:\d\d(?::\d\d(?:[.,]\d+)?)?"
 _TIME = re.compile(
@@ -39,6 +37,8 @@ _CLEAR_FORMS = [
 Readings = dict[str, tuple[int, int, int]]
 """Year, month and day under each order in which a cell might be meant. A whole month has day 0."""
 Days = list[datetime.date | None]
+Report = Callable[..., None]
+"""Takes a cause, and perhaps a hint and the position of the cell."""
 
 
 def readings(cell: Any) -> Readings:
@@ -63,7 +63,7 @@ def _readings(text: str) -> Readings:
     return {}
 
 
-def are_consecutive(cells: Sequence[Any], *, or_months: bool = False) -> bool:
+def are_consecutive(cells: Iterable[Any], *, or_months: bool = False) -> bool:
     """Whether any two neighbouring cells are successive days, or successive months."""
     steps = {(0, 1), (1, 0)} if or_months else {(0, 1)}
 
@@ -93,14 +93,7 @@ def with_months_spelled_out(cells: Sequence[Any]) -> Sequence[Any]:
     return [f"1 {month} {year}" if len(year) == 2 else f"{year}-{month}" for month, year in months]
 
 
-def read_dates(
-    file: str,
-    heading: str,
-    cells: Sequence[Any],
-    lines: Sequence[int],
-    dayfirst: bool | None,
-    findings: Findings,
-) -> Days:
+def read_dates(cells: Sequence[Any], dayfirst: bool | None, refuse: Report, warn: Report) -> Days:
     """The date in each cell, or `None` where it has been refused. A month gives its first day."""
     found = [readings(cell) for cell in cells]
     if are_months(cells):
@@ -109,27 +102,26 @@ def read_dates(
     if others and best != others[0]:
         at = next(i for i, day in enumerate(best) if day != others[0][i])
         cause = f"{cells[at]!r} is ambiguous: the dates may be day first or month first."
-        hint = "Write them as 2001-02-03, or say which with dayfirst."
-        findings.refuse(file, cause, lines[at], heading, hint)
-    for cell, line, day in zip(cells, lines, best, strict=True):
+        hint = "Write them as 2001-02-03, or say which with dayfirst=True or dayfirst=False."
+        refuse(cause, hint, at)
+    for at, (cell, day) in enumerate(zip(cells, best, strict=True)):
         if isinstance(cell, Unreadable):
-            findings.refuse(file, cell.cause, line, heading, cell.hint)
+            refuse(cell.cause, cell.hint, at)
         elif day is None:
             hint = "Write every date in one form, such as 2001-02-03."
             if re.fullmatch(r"\d{5}", as_name(cell)):
                 hint = "It looks like a spreadsheet's day number. Format the column as dates."
-            findings.refuse(file, f"{as_name(cell)!r} is not a date.", line, heading, hint)
+            refuse(f"{as_name(cell)!r} is not a date.", hint, at)
     if any(next(iter(ways.values()))[0] < 100 for ways in found if ways) and any(best):
         first, last = min(filter(None, best)), max(filter(None, best))
-        cause = f"the years have two digits, and were read as {first.year} to {last.year}."
-        findings.cautions.append(Problem(file, cause, column=heading))
-    return best if None in best else _unswapped(file, heading, found, best, findings)
+        warn(f"the years have two digits, and were read as {first.year} to {last.year}.")
+    return best if None in best else _unswapped(found, best, refuse, warn)
 
 
 def _likeliest_orders(found: list[Readings], dayfirst: bool | None) -> list[Days]:
     """The dates in each order that fits the column as well as any other."""
     orders = ["mdy", "dmy", "ymd"] if dayfirst is None else ["dmy" if dayfirst else "mdy"]
-    if not any("mdy" in ways or "dmy" in ways for ways in found):
+    if not any("dmy" in ways for ways in found):
         orders = orders[:1]
     dates = {o: [_date(ways.get("any") or ways.get(o)) for ways in found] for o in orders}
     fewest = min(days.count(None) for days in dates.values())
@@ -139,16 +131,18 @@ def _likeliest_orders(found: list[Readings], dayfirst: bool | None) -> list[Days
         shortest = min(orders, key=lambda order: _span(dates[order]))
         orders = ["ymd"] if shortest == "ymd" else orders[:-1]
     # Years of the first of each month are likelier than the first twelve days of each January.
-    monthly = [o for o in orders if len(found) > 12 and all(d and d.day == 1 for d in dates[o])]
+    monthly = [o for o in orders if _are_first_days(dates[o])]
     return [dates[order] for order in monthly or orders]
 
 
-def _unswapped(
-    file: str, heading: str, found: list[Readings], days: list[Any], findings: Findings
-) -> Days:
-    """Undo the work of a spreadsheet that took days 1 to 12 for months, and left the rest.
+def _are_first_days(days: Days) -> bool:
+    return len(days) > 12 and all(day and day.day == 1 for day in days)
 
-    It shows in rows that jump about as they stand, and are in order once those are swapped back.
+
+def _unswapped(found: list[Readings], days: list[Any], refuse: Report, warn: Report) -> Days:
+    """Repair dates in which a spreadsheet swapped day and month, as it can for days 1 to 12.
+
+    The evidence is rows that are out of order as they stand, and in order once swapped back.
     """
     early = {"any" in ways for ways, day in zip(found, days, strict=True) if day.day <= 12}
     late = {"any" in ways for ways, day in zip(found, days, strict=True) if day.day > 12}
@@ -157,11 +151,11 @@ def _unswapped(
     swapped = [day if day.day > 12 else day.replace(month=day.day, day=day.month) for day in days]
     slip = "a spreadsheet seems to have taken days 1 to 12 for months"
     if _in_order(swapped) and _next_days(swapped) > _next_days(days):
-        findings.cautions.append(Problem(file, f"{slip}. They were swapped back.", column=heading))
+        warn(f"{slip}. They were swapped back.")
         return swapped
     if early == {True} and late == {False}:
         hint = "Import the original again with its dates as text, or read the original itself."
-        findings.refuse(file, f"{slip}, and left the rest as text.", column=heading, hint=hint)
+        refuse(f"{slip}, and left the rest as text.", hint)
     return days
 
 
