@@ -201,7 +201,7 @@ def _publish(result: "Result", files: dict[str, bytes], cut: float | None, out: 
 
     rewritten = {SUMMARY, RESULT, *(f"{name}.csv" for name in result.tables)}
     files = {name: data for name, data in files.items() if name not in rewritten}
-    write_outputs(result, out, files)  # ABOUT
+    write_outputs(result, out, files, about={"cut": cut})
     for name in NOTEBOOKS:
         (out / _failed(name)).unlink(missing_ok=True)
     lacking = "" if result.f_minus is not None else ": there is no plan"

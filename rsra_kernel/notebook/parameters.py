@@ -258,8 +258,8 @@ class Settings:
             if name in always or not getattr(chart, "blank", False)
         }
         if self.cache.folder is None:
-            # about = {"cut": None if "cut" in unheeded else self.cut}
-            written = write_outputs(result, self.output_dir, files)  # ABOUT
+            about = {"cut": None if "cut" in unheeded else self.cut}
+            written = write_outputs(result, self.output_dir, files, about=about)
             say(f"Written: {listing(written, most=20)}.")
         else:  # The tables would be written three times over, so we leave them to the command.
             write_files(self.output_dir, files)
