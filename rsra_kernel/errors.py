@@ -1,7 +1,11 @@
 """What can go wrong, in terms a user can act on."""
 
-from collections.abc import Iterable
-from dataclasses import dataclass, field
+import re
+import warnings
+from collections import Counter
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field, replace
 from itertools import groupby
 
 
@@ -56,3 +60,115 @@ class CaseWarning(UserWarning):
 
 class SolverError(RuntimeError):
     """The solver is missing, broke down, or gave an answer that failed the recheck."""
+
+
+MOST_PER_COLUMN = 100
+"""How many different problems are listed for one column."""
+MOST_ALIKE = 5
+"""How many faults that differ only in their figures are listed one by one."""
+_FIGURES = re.compile(r"\([^()]*\)|\d[\d.,]*")
+
+
+@dataclass(frozen=True)
+class Caution(Problem):
+    """A warning, and how long it stays true."""
+
+    about: tuple[str, ...] | None = None
+    """It holds until one of these tables or settings is replaced.
+
+    `None` for one that any validation of the same tables would find again.
+    """
+
+    def outlasts(self, replaced: Iterable[str]) -> bool:
+        return self.about is not None and set(self.about).isdisjoint(replaced)
+
+
+class Findings:
+    """The problems that stop an input being used, and the cautions that do not."""
+
+    def __init__(self) -> None:
+        self.problems: list[Problem] = []
+        self.cautions: list[Problem] = []
+        self.notes: list[str] = []
+        """What was taken as meant, in sentences."""
+        self._about: tuple[str, ...] | None = None
+
+    def refuse(
+        self,
+        file: str,
+        cause: str,
+        row: int | None = None,
+        column: str | None = None,
+        hint: str | None = None,
+    ) -> None:
+        """Record a problem."""
+        self.problems.append(Problem(file, cause, row and int(row), column, hint or None))
+
+    def warn(
+        self,
+        file: str,
+        cause: str,
+        row: int | None = None,
+        column: str | None = None,
+        hint: str | None = None,
+    ) -> None:
+        """Record a caution."""
+        caution = Caution(file, cause, row and int(row), column, hint or None, self._about)
+        self.cautions.append(caution)
+
+    @contextmanager
+    def about(self, *names: str) -> Iterator[None]:
+        """The cautions of the block hold until one of these tables or settings is replaced."""
+        outer, self._about = self._about, names
+        try:
+            yield
+        finally:
+            self._about = outer
+
+    @contextmanager
+    def collecting(self) -> Iterator[None]:
+        """Record a `CaseError` raised in the block, and carry on after it."""
+        try:
+            yield
+        except CaseError as error:
+            self.problems += error.problems
+
+    def settle(self) -> None:
+        """Raise the problems, file by file and row by row; if there are none, warn."""
+        self.cautions = _merged(self.cautions)
+        if not self.problems:
+            for caution in self.cautions:
+                warnings.warn(str(caution), CaseWarning, stacklevel=5)
+            return
+        files = list(dict.fromkeys(problem.file for problem in self.problems))
+        problems = _merged(sorted(self.problems, key=lambda p: (files.index(p.file), p.row or 0)))
+        error = CaseError(_first_of_each_column(problems))
+        for caution in self.cautions:  # A file that was not read may explain a missing table.
+            error.add_note(f"Warning: {caution}")
+        raise error
+
+
+def _merged(problems: Iterable[Problem]) -> list[Problem]:
+    """One problem for each fault, with all the rows that have it."""
+    problems = list(dict.fromkeys(problems))
+    kinds = [(p.file, p.column, _FIGURES.sub("", p.cause)) for p in problems]
+    counts = Counter(kinds)
+    faults: dict[object, list[Problem]] = {}
+    for problem, kind in zip(problems, kinds, strict=True):
+        same = kind if counts[kind] > MOST_ALIKE else (kind, problem.cause)
+        faults.setdefault(same if problem.row else problem, []).append(problem)
+    return [
+        replace(first, other_rows=tuple(sorted({p.row for p in others if p.row} - {first.row})))
+        for first, *others in faults.values()
+    ]
+
+
+def _first_of_each_column(problems: list[Problem]) -> Iterator[Problem]:
+    counts: Counter[tuple[str, str | None]] = Counter()
+    for problem in problems:
+        counts[problem.file, problem.column] += 1
+        if counts[problem.file, problem.column] <= MOST_PER_COLUMN:
+            yield problem
+    for (file, column), count in counts.items():
+        if count > MOST_PER_COLUMN:
+            yield Problem(file, f"{count - MOST_PER_COLUMN:,} more problems.", column=column)

@@ -6,14 +6,16 @@ from collections.abc import Iterable, Mapping
 from functools import cached_property
 from typing import Any
 
-from rsra_kernel.errors import CaseError, CaseWarning, Problem
+import pandas as pd
+
+from rsra_kernel.errors import CaseError, CaseWarning, Caution, Problem
 from rsra_kernel.inputs import changes as what_if
+from rsra_kernel.inputs.checking.plausibility import plausibility_warnings
+from rsra_kernel.inputs.checking.validate import validate
 from rsra_kernel.inputs.contents import Contents
-from rsra_kernel.inputs.draft import Draft, frames_draft
-from rsra_kernel.inputs.findings import Caution
+from rsra_kernel.inputs.loads import today_loads
 from rsra_kernel.inputs.outlines import read_outlines
-from rsra_kernel.inputs.plausibility import likely_slips
-from rsra_kernel.inputs.validate import validate
+from rsra_kernel.inputs.reading.draft import Draft, frames_draft
 
 
 @dataclasses.dataclass(frozen=True, eq=False, repr=False)
@@ -34,6 +36,11 @@ class Case(Contents):
     def warnings(self) -> tuple[str, ...]:
         """Every warning about the input, as plain sentences."""
         return tuple(map(str, warnings_for(self)))
+
+    @property
+    def today_loads(self) -> pd.DataFrame:
+        """Today's load under each allowance."""
+        return today_loads(self)
 
     def replace(self, **changes: Any) -> "Case":
         """A new, validated case with whole tables or settings replaced. `None` removes one.
@@ -100,4 +107,8 @@ class Case(Contents):
 
 def warnings_for(case: Case) -> list[Problem]:
     """What was doubtful in a case's files, and likely slips. None stops it being solved."""
-    return [*case.cautions, *(case.outlines.cautions if case.outlines else ()), *likely_slips(case)]
+    return [
+        *case.cautions,
+        *(case.outlines.cautions if case.outlines else ()),
+        *plausibility_warnings(case),
+    ]

@@ -9,11 +9,17 @@ import pandas as pd
 
 from rsra_kernel.choices import one_of
 from rsra_kernel.errors import CaseError, Problem
-from rsra_kernel.inputs.cell_grid import as_name
 from rsra_kernel.inputs.contents import Contents
-from rsra_kernel.inputs.numerals import NumberError, read_number
+from rsra_kernel.inputs.loads import (
+    FACTOR_SCOPE,
+    SCOPE,
+    mean_factors,
+    sources_without_today,
+    today_loads,
+)
+from rsra_kernel.inputs.reading.grid import as_name
+from rsra_kernel.inputs.reading.numerals import NumberError, read_number
 from rsra_kernel.inputs.schema import AVERAGE_YEAR, ENDS, NO_LIMIT, SCHEMA, SETTINGS
-from rsra_kernel.inputs.scopes import FACTOR_SCOPE, SCOPE, mean_factors, sources_without_today
 
 TABLES = tuple(SCHEMA)
 
@@ -87,7 +93,9 @@ def allowances_with_cut(case: Contents, cut: float | str, pollutant: str | None)
     chosen = pd.Series(True, rows.index)
     if pollutant is not None:
         chosen = rows.pollutant == one_of("pollutant", pollutant, rows.pollutant.unique().tolist())
-    load = rows.assign(at=rows.get("at", "")).join(case.today_loads.set_index(SCOPE), on=SCOPE).load
+    load = (
+        rows.assign(at=rows.get("at", "")).join(today_loads(case).set_index(SCOPE), on=SCOPE).load
+    )
     if load[chosen].isna().any():
         cause = (
             f"a cut needs today's load, and so the amount today of {sources_without_today(case)}."

@@ -9,7 +9,6 @@ import pandas as pd
 
 from rsra_kernel.core.coefficients import export_coefficients
 from rsra_kernel.errors import Problem
-from rsra_kernel.inputs import scopes
 from rsra_kernel.inputs.outlines import Outlines
 from rsra_kernel.inputs.schema import SCHEMA, SETTINGS
 from rsra_kernel.interval import Interval
@@ -67,15 +66,6 @@ class Contents:
     def knows_today(self) -> bool:
         """Whether every activity's amount today is known."""
         return bool(self.today.notna().all())
-
-    @property
-    def today_loads(self) -> pd.DataFrame:
-        """Today's load under each allowance: `pollutant`, `sector`, `zone`, `at` and `load`.
-
-        It is the mean over the scenarios, with no practices, and with every rate, loading factor
-        and `passing` at the middle of its interval. NaN where an amount today is not known.
-        """
-        return scopes.today_loads(self)
 
     @property
     def places(self) -> tuple[list[str], list[str]]:

@@ -4,17 +4,17 @@ from collections.abc import Iterator
 
 import pandas as pd
 
+from rsra_kernel.inputs.checking.plausibility import HUGE
 from rsra_kernel.inputs.contents import Contents
-from rsra_kernel.inputs.plausibility import HUGE
-from rsra_kernel.inputs.scopes import (
+from rsra_kernel.inputs.loads import (
     FACTOR_SCOPE,
     SCOPE,
-    covered,
     describe,
     limits_of,
     matching_factors,
     mean_factors,
     middle,
+    sources_by_scope,
     sources_of,
 )
 from rsra_kernel.words import count, listing, number, quantity, span
@@ -91,7 +91,7 @@ def _loads(case: Contents) -> Iterator[str]:
     sources, limits = sources_of(case).merge(mean_factors(case)), limits_of(case)
     amounts = sources.today if case.knows_today else middle(sources, "target")
     sources["load"] = middle(sources, "rate") * sources.factor_middle * amounts
-    scopes = covered(sources, case.river, limits.index.get_level_values("at"))
+    scopes = sources_by_scope(sources, case.river, limits.index.get_level_values("at"))
     scopes["load"] *= scopes.delivery_middle
     limits = limits.join(scopes.groupby(SCOPE).load.sum()).fillna(0).reset_index()
     limits["narrowness"] = (limits.sector != "") + 2 * (limits.zone != "")

@@ -11,7 +11,7 @@ from input_samples import TEXTS, problems_of, workbook, write_folder
 import rsra_kernel as rk
 from rsra_kernel import choices
 from rsra_kernel.inputs import schema
-from rsra_kernel.inputs.scopes import deliveries
+from rsra_kernel.inputs.loads import deliveries
 
 pytestmark = pytest.mark.filterwarnings("error::rsra_kernel.errors.CaseWarning")
 

@@ -3,7 +3,7 @@
 import graphlib
 
 from rsra_kernel.inputs import schema
-from rsra_kernel.inputs.review import Review, among, once
+from rsra_kernel.inputs.checking.review import Review, among, one_per_line
 from rsra_kernel.words import listing
 
 JOIN = " + "
@@ -28,7 +28,7 @@ def _groups(review: Review) -> None:
     hint = "Give a practice the same group in every row."
     # Between activities two groups can be meant. Within one, they are a slip.
     for other, report in (("beside", review.refuse), ("above", review.warn)):
-        for line, row in once(rows[rows.group != rows[other]]).iterrows():
+        for line, row in one_per_line(rows[rows.group != rows[other]]).iterrows():
             here, there = (f"group {g!r}" if g else "no group" for g in (row.group, row[other]))
             cause = f"{row.practice!r} is in {here} here but in {there} above."
             report("practices", line, "group", cause, hint)
@@ -39,7 +39,9 @@ def _shares(review: Review) -> None:
     rows = review.tables["practices"]
     # A whole practice that any of the target must take is taken by all of it.
     rows = rows.assign(least=rows.min_share.mask((rows.whole == 1) & (rows.min_share > 0), 1.0))
-    for line, row in once(rows[(rows.least > rows.max_share) & (rows.least <= 1)]).iterrows():
+    for line, row in one_per_line(
+        rows[(rows.least > rows.max_share) & (rows.least <= 1)]
+    ).iterrows():
         cause = f"{row.min_share:.12g} is above max_share, {row.max_share:.12g}."
         hint = "Are the columns swapped?"
         if row.min_share <= row.max_share:
@@ -64,11 +66,11 @@ def _shares(review: Review) -> None:
 def _whole(review: Review) -> None:
     rows = review.tables["practices"].query("whole == 1")
     ranged = review.tables["activities"].query("target_low < target_high")
-    for line, row in once(rows[among(rows, ranged, ["activity", "zone"])]).iterrows():
+    for line, row in one_per_line(rows[among(rows, ranged, ["activity", "zone"])]).iterrows():
         cause = f"the target of {row.activity!r} in zone {row.zone!r} is a range."
         hint = "A whole practice needs a target that is one number."
         review.refuse("practices", line, "whole", cause, hint)
-    for line in once(rows[(rows.max_share > 0) & (rows.max_share < 1)]).index:
+    for line in one_per_line(rows[(rows.max_share > 0) & (rows.max_share < 1)]).index:
         cause = "is below 1, so this whole practice can never be taken."
         review.warn("practices", line, "max_share", cause, "Clear max_share or whole.")
 
@@ -111,7 +113,7 @@ def river(review: Review) -> None:
         return
     rows = review.tables["river"].dropna(subset="downstream")
     first = rows.groupby("zone").downstream.transform("first")
-    for line, row in once(rows.assign(above=first)[rows.downstream != first]).iterrows():
+    for line, row in one_per_line(rows.assign(above=first)[rows.downstream != first]).iterrows():
         cause = f"{row.zone!r} drains into {row.downstream!r} here but into {row.above!r} above."
         review.refuse("river", line, "downstream", cause, "A zone has one outlet.")
     _loops(review, dict(zip(rows.zone, first, strict=True)))
@@ -121,7 +123,7 @@ def river(review: Review) -> None:
     review.known("allowances", "at", outlets, "the activities or river table")
     limits = review.tables["allowances"]
     limits = limits[limits["at"] != ""]
-    for line, row in once(limits[limits.zone != ""]).iterrows():
+    for line, row in one_per_line(limits[limits.zone != ""]).iterrows():
         cause = f"names both zone {row.zone!r} and the outlet {row['at']!r}."
         hint = "Give zone for that zone's own load, or at for all that reaches the outlet."
         review.refuse("allowances", line, "at", cause, hint)

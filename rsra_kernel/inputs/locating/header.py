@@ -6,11 +6,11 @@ from functools import lru_cache
 from itertools import combinations, product
 from typing import Any
 
-from rsra_kernel.inputs.cell_grid import HEADER_SEARCH, Grid, as_name, fold
-from rsra_kernel.inputs.headings import Claim, Header, beside, readings, spellings
-from rsra_kernel.inputs.numerals import holds_number
+from rsra_kernel.inputs.locating.headings import Header, WantedColumn, beside, readings, spellings
+from rsra_kernel.inputs.locating.vocabulary import END_WORDS, FALLBACKS
+from rsra_kernel.inputs.reading.grid import HEADER_SEARCH, Grid, as_name, fold
+from rsra_kernel.inputs.reading.numerals import holds_number
 from rsra_kernel.inputs.schema import ENDS, Column, Table
-from rsra_kernel.inputs.vocabulary import END_WORDS, FALLBACKS
 from rsra_kernel.spreadsheets import unguard
 
 Names = Mapping[str, Sequence[str]]
@@ -19,7 +19,7 @@ Across = tuple[tuple[str, str], ...]
 """What a heading says of the values under it: (("scenario", "dry"),)."""
 
 
-def likeness(table: Table, row: Sequence[Any]) -> int:
+def header_score(table: Table, row: Sequence[Any]) -> int:
     """How many of the table's columns `row` names."""
     names = {name for cell in row[:200] if isinstance(cell, str) for name in _may_name(cell[:200])}
     return sum(not names.isdisjoint(spellings(column)) for column in table.columns) if names else 0
@@ -33,9 +33,9 @@ def _may_name(cell: str) -> frozenset[str]:
     return frozenset(fold(name) for name, _ in readings(cell))
 
 
-def find_header(table: Table, grid: Grid, known: Names) -> "Match | None":
+def find_header(table: Table, grid: Grid, known: Names) -> "HeaderMatch | None":
     """The simplest header that finds the most columns, with its faults; or else `None`."""
-    matches = [Match(table, grid, rows, known) for rows in _candidates(table, grid, known)]
+    matches = [HeaderMatch(table, grid, rows, known) for rows in _candidates(table, grid, known)]
     best = max(matches, key=lambda match: len(match.places), default=None)
     if best is None or not best.places:
         return None
@@ -46,7 +46,7 @@ def find_header(table: Table, grid: Grid, known: Names) -> "Match | None":
 def _candidates(table: Table, grid: Grid, known: Names) -> list[range]:
     """Each of the likeliest rows, alone and then with up to two rows of labels beside it."""
     rows = grid.rows[:HEADER_SEARCH]
-    scores = [likeness(table, row) for row in rows]
+    scores = [header_score(table, row) for row in rows]
     ranked = sorted(range(len(rows)), key=lambda n: -scores[n])
     likely = ranked[:1] + [n for n in ranked[1:3] if scores[n]]
     years = set(known.get("scenario", ())) if "scenario" in table.across else set()
@@ -63,7 +63,7 @@ def _candidates(table: Table, grid: Grid, known: Names) -> list[range]:
     return spans
 
 
-class Match:
+class HeaderMatch:
     """A table's columns, as they are found if some rows are its header."""
 
     def __init__(self, table: Table, grid: Grid, rows: range, known: Names) -> None:
@@ -75,15 +75,15 @@ class Match:
         self.claims = {}
         for column in table.columns:
             others = [word for word in spellings(column) if word not in taken]
-            self.claims[column.name] = Claim(column.name, others, column.kind == "interval")
+            self.claims[column.name] = WantedColumn(column.name, others, column.kind == "interval")
         self.header.claim(list(self.claims.values()))
         self._release_labels()
         self.doubts: list[tuple[str, str, str]] = []
         """Like the header's faults, but only warnings."""
-        self.across: dict[Across, Claim] = {}
+        self.across: dict[Across, WantedColumn] = {}
         self.value = table.columns[-1]
         """The column whose values stand under the headings of `across`."""
-        self.ignored: dict[str, Claim] = {}
+        self.ignored: dict[str, WantedColumn] = {}
         """The columns of a later format than the case's, where they were found."""
         if table.across and not self.claims[self.value.name].found:
             any(self._claim_across(column) for column in (self.value, table.shorthand) if column)
@@ -136,9 +136,11 @@ class Match:
                 texts = dict.fromkeys(["_".join(names), "_".join(reversed(names))])
                 others = [other for text in texts for other in beside(text, value.name)]
                 if value is self.table.shorthand:  # A bare "TN" is a rate, and never a load.
-                    claim = Claim(others[0], others, value.kind == "interval")
+                    claim = WantedColumn(others[0], others, value.kind == "interval")
                 else:
-                    claim = Claim("_".join(names), [*map(fold, texts), *others], True, exact=True)
+                    claim = WantedColumn(
+                        "_".join(names), [*map(fold, texts), *others], True, exact=True
+                    )
                 claims[tuple(zip(kinds, names, strict=True))] = claim
             self.header.claim(list(claims.values()))
             if any(claim.found for claim in claims.values()):
@@ -152,7 +154,9 @@ class Match:
 
     def find_faults(self) -> None:
         """Record in the header each column that is missing or misspelt."""
-        later = [Claim(c.name, spellings(c), c.kind == "interval") for c in self.table.ignored]
+        later = [
+            WantedColumn(c.name, spellings(c), c.kind == "interval") for c in self.table.ignored
+        ]
         faults = list(self.header.faults)
         self.header.claim(later)
         self.header.faults, self.ignored = faults, {c.name: c for c in later if c.found}

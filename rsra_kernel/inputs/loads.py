@@ -1,18 +1,13 @@
 """Which sources an allowance covers: by sector, by zone, or all upstream of an outlet."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable, Iterator
-from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
 
 from rsra_kernel.core.river import delivery_factors
+from rsra_kernel.inputs.contents import Contents
 from rsra_kernel.words import listing
-
-if TYPE_CHECKING:
-    from rsra_kernel.inputs.contents import Contents
 
 SCOPE = ["pollutant", "sector", "zone", "at"]
 """What tells one allowance from another."""
@@ -67,7 +62,9 @@ def deliveries(river: pd.DataFrame, pollutant: str, outlets: Iterable[str]) -> p
     return pd.DataFrame(rows, columns=["zone", "at", *_DELIVERIES])
 
 
-def covered(sources: pd.DataFrame, river: pd.DataFrame, outlets: Iterable[str]) -> pd.DataFrame:
+def sources_by_scope(
+    sources: pd.DataFrame, river: pd.DataFrame, outlets: Iterable[str]
+) -> pd.DataFrame:
     """Each source under each scope (sector, zone, at) that holds it, with its delivery there."""
     local = sources.assign(at="", **dict.fromkeys(_DELIVERIES, 1.0))
     places = [local, local.assign(zone="")]
@@ -115,7 +112,7 @@ def today_loads(case: Contents) -> pd.DataFrame:
     sources = sources_of(case).merge(mean_factors(case))
     rate = middle(sources, "rate") * sources.factor_middle
     sources = sources[FACTOR_SCOPE].assign(load=(rate * sources.today).mask(rate == 0, 0.0))
-    under = covered(sources, case.river, allowances.get_level_values("at"))
+    under = sources_by_scope(sources, case.river, allowances.get_level_values("at"))
     under = under.assign(load=under.load * under.delivery_middle, unknown=under.load.isna())
     totals = under.groupby(SCOPE)[["load", "unknown"]].sum().reindex(allowances, fill_value=0)
     return totals.load.mask(totals.unknown > 0).astype(float).reset_index()

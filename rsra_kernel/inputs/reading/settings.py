@@ -7,12 +7,11 @@ from pathlib import Path
 from typing import Any
 
 from rsra_kernel import choices
-from rsra_kernel.errors import CaseError, Problem
-from rsra_kernel.inputs.cell_grid import HEADER_SEARCH, Grid, Unreadable, as_name, fold
-from rsra_kernel.inputs.findings import Findings
-from rsra_kernel.inputs.numerals import NumberError, read_interval
+from rsra_kernel.errors import CaseError, Findings, Problem
+from rsra_kernel.inputs.reading.grid import HEADER_SEARCH, Grid, Unreadable, as_name, fold
+from rsra_kernel.inputs.reading.numerals import NumberError, read_interval
+from rsra_kernel.inputs.reading.text import EncodingGuesses, read_text
 from rsra_kernel.inputs.schema import FORMAT, SETTINGS
-from rsra_kernel.inputs.text import Guesses, read_text
 from rsra_kernel.words import suggest
 
 KEYS = ("format", *SETTINGS, "decimal", "encoding", "outlines")
@@ -21,7 +20,7 @@ LEVELS = ("eta", "epsilon", "reliability")
 """The settings that are a number or a pair."""
 
 
-def from_toml(path: Path, guesses: Guesses) -> dict[str, Any]:
+def from_toml(path: Path, guesses: EncodingGuesses) -> dict[str, Any]:
     """The settings in a case.toml, not yet checked."""
     try:
         return tomllib.loads(read_text(path, guesses=guesses).replace("\xa0", " "))

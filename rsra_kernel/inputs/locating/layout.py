@@ -7,18 +7,18 @@ from functools import cached_property
 from itertools import zip_longest
 from typing import Any
 
-from rsra_kernel.inputs.cell_grid import Grid, as_name, fold
-from rsra_kernel.inputs.findings import Findings
-from rsra_kernel.inputs.header_search import Across, Match, Names, find_header
-from rsra_kernel.inputs.numerals import holds_number, marks_shown
+from rsra_kernel.errors import Findings
+from rsra_kernel.inputs.locating.header import Across, HeaderMatch, Names, find_header
+from rsra_kernel.inputs.locating.vocabulary import NOTES, words_for
+from rsra_kernel.inputs.reading.grid import Grid, as_name, fold
+from rsra_kernel.inputs.reading.numerals import holds_number, marks_shown
 from rsra_kernel.inputs.schema import FORMAT, Column, Table
-from rsra_kernel.inputs.vocabulary import NOTES, words_for
 from rsra_kernel.units import is_unit
 from rsra_kernel.words import listing
 
 
 @dataclass(frozen=True)
-class Cells:
+class ColumnCells:
     """One column of a grid."""
 
     heading: str
@@ -27,16 +27,16 @@ class Cells:
 
 
 @dataclass(frozen=True)
-class Layout:
-    """Where a table's columns were found. An interval has one `Cells`, or two."""
+class TableLayout:
+    """Where a table's columns were found. An interval has one `ColumnCells`, or two."""
 
     table: Table
     grid: Grid
     lines: list[int]
-    columns: dict[str, list[Cells]]
-    across: dict[Across, list[Cells]]
+    columns: dict[str, list[ColumnCells]]
+    across: dict[Across, list[ColumnCells]]
     """The values of a table that has a column for each scenario or pollutant."""
-    spare: list[Cells]
+    spare: list[ColumnCells]
     """The columns that are none of the table's."""
     top: int
     """How many of the grid's rows stand above the header."""
@@ -46,7 +46,7 @@ class Layout:
     """The headings of the columns that belong to a later format than the case states."""
 
     @property
-    def numeric(self) -> list[Cells]:
+    def numeric(self) -> list[ColumnCells]:
         """Every column that holds the table's numbers."""
         plain = [
             self.columns.get(column.name, [])
@@ -60,10 +60,10 @@ class Layout:
         """The decimal marks that the table's numbers prove to be in use."""
         return marks_shown(value for cells in self.numeric for value in cells.values)
 
-    def only(self, rows: Sequence[int]) -> "Layout":
+    def only(self, rows: Sequence[int]) -> "TableLayout":
         """The layout of some of the rows."""
 
-        def cut(found: list[Cells]) -> list[Cells]:
+        def cut(found: list[ColumnCells]) -> list[ColumnCells]:
             return [replace(cells, values=[cells.values[i] for i in rows]) for cells in found]
 
         return replace(
@@ -75,7 +75,7 @@ class Layout:
         )
 
 
-def locate(table: Table, grid: Grid, findings: Findings, known: Names) -> Layout | None:
+def locate(table: Table, grid: Grid, findings: Findings, known: Names) -> TableLayout | None:
     """The layout of `table` in `grid`, or `None` if its header has a problem."""
     if not (match := find_header(table, grid, known)):
         names = listing((column.name for column in table.columns if not column.sparse), most=10)
@@ -101,9 +101,9 @@ def locate(table: Table, grid: Grid, findings: Findings, known: Names) -> Layout
         headings = [f"{name} ({unit})" if name and unit else name for name, unit in pairs]
     # With the headings as their first row, the columns are as many as the widest row has.
     filled = zip_longest(headings, *body.values(), fillvalue="")
-    columns = [Cells(cells[0], cells[1:], place) for place, cells in enumerate(filled)]
+    columns = [ColumnCells(cells[0], cells[1:], place) for place, cells in enumerate(filled)]
     taken = {*match.places, *ignored}
-    return Layout(
+    return TableLayout(
         table,
         grid,
         list(body),
@@ -116,7 +116,7 @@ def locate(table: Table, grid: Grid, findings: Findings, known: Names) -> Layout
     )
 
 
-def _is_units_row(match: Match, row: Sequence[Any]) -> bool:
+def _is_units_row(match: HeaderMatch, row: Sequence[Any]) -> bool:
     """Whether a row under the header has no name and no number, only labels such as kg/km2."""
     if not all(isinstance(cell, str) and not holds_number(cell) for cell in row):
         return False

@@ -11,29 +11,29 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from rsra_kernel.inputs.cell_grid import Unreadable, as_name, fold
-from rsra_kernel.inputs.findings import Findings
-from rsra_kernel.inputs.layout import Cells, Layout
-from rsra_kernel.inputs.numerals import NumberError, read_interval, read_number
+from rsra_kernel.errors import Findings
+from rsra_kernel.inputs.locating.layout import ColumnCells, TableLayout
+from rsra_kernel.inputs.locating.vocabulary import CELLS
+from rsra_kernel.inputs.reading.grid import Unreadable, as_name, fold
+from rsra_kernel.inputs.reading.numerals import NumberError, read_interval, read_number
 from rsra_kernel.inputs.schema import NO_LIMIT, Column
-from rsra_kernel.inputs.vocabulary import CELLS
 from rsra_kernel.spreadsheets import unguard
 
 _SEPARATOR = re.compile(r"(\s*(?:[,;/&+，；、]\s*(?:and\s)?|\sand\s)\s*)")
 
 
-def names_in(layout: Layout, kind: str) -> list[str]:
+def names_in(layout: TableLayout, kind: str) -> list[str]:
     """The distinct names of one kind. Their problems are left for `read_table` to report."""
     names = [name for names in layout.across for k, name in names if k == kind]
-    reader = _Reader(layout, set(), Findings())
+    reader = _CellReader(layout, set(), Findings())
     for cells in layout.columns.get(kind, ()):
         names += filter(None, reader.names(Column(kind, "name", ""), cells))
     return list(dict.fromkeys(names))
 
 
-def read_table(layout: Layout, marks: set[str], findings: Findings) -> pd.DataFrame:
+def read_table(layout: TableLayout, marks: set[str], findings: Findings) -> pd.DataFrame:
     """The table, indexed by the user's row numbers. A refused cell is missing (NaN)."""
-    reader = _Reader(layout, marks, findings)
+    reader = _CellReader(layout, marks, findings)
     data: dict[str, Any] = {}
     for column in layout.table.columns:
         if column.name in layout.columns:
@@ -42,7 +42,7 @@ def read_table(layout: Layout, marks: set[str], findings: Findings) -> pd.DataFr
     return _unfolded(frame, layout, reader) if layout.across else frame
 
 
-def _unfolded(names: pd.DataFrame, layout: Layout, reader: "_Reader") -> pd.DataFrame:
+def _unfolded(names: pd.DataFrame, layout: TableLayout, reader: "_CellReader") -> pd.DataFrame:
     """A row for each value of a table that has a column for each scenario or pollutant."""
     frame = names.iloc[np.repeat(np.arange(len(names)), len(layout.across))].copy()
     headings = [dict(names) for names in layout.across]
@@ -58,20 +58,20 @@ def _unfolded(names: pd.DataFrame, layout: Layout, reader: "_Reader") -> pd.Data
     return frame.loc[~(gappy & (frame[value.stored[0]] == -math.inf)), order]
 
 
-class _Reader:
-    def __init__(self, layout: Layout, marks: set[str], findings: Findings) -> None:
+class _CellReader:
+    def __init__(self, layout: TableLayout, marks: set[str], findings: Findings) -> None:
         self.grid, self.lines = layout.grid, layout.lines
         self.table, self.marks, self.findings = layout.table, marks, findings
 
-    def refuse(self, at: int, cells: Cells, cause: str, hint: str) -> None:
+    def refuse(self, at: int, cells: ColumnCells, cause: str, hint: str) -> None:
         self.findings.refuse(self.grid.file, cause, self.lines[at], cells.heading, hint)
 
-    def read(self, column: Column, found: list[Cells]) -> dict[str, Any]:
+    def read(self, column: Column, found: list[ColumnCells]) -> dict[str, Any]:
         """The stored columns for one column of the schema."""
         if not found and column.kind != "name":
             blank = math.nan if column.blank is None else column.blank
             return {stored: np.full(len(self.lines), blank) for stored in column.stored}
-        found = found or [Cells(column.name, [""] * len(self.lines))]
+        found = found or [ColumnCells(column.name, [""] * len(self.lines))]
         if column.kind == "name":
             return {column.name: pd.Series(self.names(column, found[0]), dtype=str)}
         if column.kind == "flag":
@@ -105,7 +105,7 @@ class _Reader:
                 self.findings.warn(self.grid.file, cause, line, column.name)
         return dict(zip(column.stored, (low, high), strict=False))
 
-    def names(self, column: Column, cells: Cells) -> list[str | None]:
+    def names(self, column: Column, cells: ColumnCells) -> list[str | None]:
         texts = {cell: as_name(cell) for cell in {c for c in cells.values if isinstance(c, str)}}
         if self.grid.is_text:
             texts = {cell: unguard(name) for cell, name in texts.items()}
@@ -129,7 +129,7 @@ class _Reader:
             names.append(name)
         return names
 
-    def _flags(self, cells: Cells) -> np.ndarray:
+    def _flags(self, cells: ColumnCells) -> np.ndarray:
         """1 for yes, and 0 for no or a blank."""
         flags = np.zeros(len(cells.values))
         for at, cell in enumerate(cells.values):
@@ -142,7 +142,7 @@ class _Reader:
                 self.refuse(at, cells, f"{as_name(cell)!r} is not yes or no.", "Blank is no.")
         return flags
 
-    def _numbers(self, column: Column, cells: Cells, pairs: bool) -> tuple[Any, Any, Any]:
+    def _numbers(self, column: Column, cells: ColumnCells, pairs: bool) -> tuple[Any, Any, Any]:
         """The low ends, the high ends, and which cells are blank."""
         blank = np.zeros(len(cells.values), dtype=bool)
         in_percent = column.percent == 100 and re.search(r"[(\[（]\s*[%％]|.[%％]$", cells.heading)

@@ -6,10 +6,10 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from functools import lru_cache
 
-from rsra_kernel.inputs import vocabulary
-from rsra_kernel.inputs.cell_grid import fold
+from rsra_kernel.inputs.locating import vocabulary
+from rsra_kernel.inputs.locating.vocabulary import END_WORDS
+from rsra_kernel.inputs.reading.grid import fold
 from rsra_kernel.inputs.schema import ENDS, Column
-from rsra_kernel.inputs.vocabulary import END_WORDS
 from rsra_kernel.units import BRACKETS, is_unit, without_unit
 
 _GAP = r"[\s_\-.,:/]"
@@ -89,7 +89,7 @@ def stacked(rows: Sequence[Sequence[str]]) -> list[list[str]]:
 
 
 @dataclass
-class Claim:
+class WantedColumn:
     """A column that is looked for, and where its whole ("") or its ends were found."""
 
     name: str
@@ -128,7 +128,7 @@ class Header:
                 for text, end in readings(" ".join(parts[i][depth:])):
                     loose.setdefault((fold(text), end), []).append(i)
 
-    def claim(self, claims: Sequence[Claim]) -> None:
+    def claim(self, claims: Sequence[WantedColumn]) -> None:
         """Find each claim: all of them by their own names first, and then by others."""
         for claim in claims:
             for end in ("", *ENDS) if claim.interval else ("",):
@@ -139,7 +139,7 @@ class Header:
         for claim in claims:
             self._check_ends(claim)
 
-    def _by_own_name(self, claim: Claim, end: str) -> None:
+    def _by_own_name(self, claim: WantedColumn, end: str) -> None:
         name = f"{claim.name}_{end}" if end else claim.name
         keys = (name if claim.exact else None, fold(name), fold(name))
         for index, key in zip(self._strict, keys, strict=True):
@@ -151,7 +151,7 @@ class Header:
                 self._take(claim, end, places)
                 return
 
-    def _by_other_names(self, claim: Claim, index: dict[tuple[str, str], list[int]]) -> None:
+    def _by_other_names(self, claim: WantedColumn, index: dict[tuple[str, str], list[int]]) -> None:
         if len(claim.places) == (2 if claim.interval else 1):
             return
         offered = {}
@@ -166,7 +166,7 @@ class Header:
             if end or len(ends) < 2:
                 self._take(claim, end, offered[end])
 
-    def _take(self, claim: Claim, end: str, places: list[int]) -> None:
+    def _take(self, claim: WantedColumn, end: str, places: list[int]) -> None:
         if len(places) > 1:
             names = " and ".join(dict.fromkeys(repr(self.names[i]) for i in places))
             cause = f"appears {len(places)} times in the header, as {names}."
@@ -175,7 +175,7 @@ class Header:
         self.free -= set(places)
         claim.found[end] = places[0]
 
-    def _check_ends(self, claim: Claim) -> None:
+    def _check_ends(self, claim: WantedColumn) -> None:
         name = claim.name
         if len(claim.found) == 3:
             cause = f"is given both as {name} and as {name}_low and {name}_high."

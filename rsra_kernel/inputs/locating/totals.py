@@ -6,13 +6,13 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from rsra_kernel.inputs.cell_grid import as_name, fold
-from rsra_kernel.inputs.cells import read_table
-from rsra_kernel.inputs.findings import Findings
-from rsra_kernel.inputs.header_search import Names
-from rsra_kernel.inputs.layout import Layout
+from rsra_kernel.errors import Findings
+from rsra_kernel.inputs.locating.cells import read_table
+from rsra_kernel.inputs.locating.header import Names
+from rsra_kernel.inputs.locating.layout import TableLayout
+from rsra_kernel.inputs.locating.vocabulary import CELLS
+from rsra_kernel.inputs.reading.grid import as_name, fold
 from rsra_kernel.inputs.schema import Table
-from rsra_kernel.inputs.vocabulary import CELLS
 from rsra_kernel.units import BRACKETS
 
 MOST_ROUNDING = 0.02
@@ -30,7 +30,7 @@ class _Gap(NamedTuple):
     is_rounding: bool
 
 
-def without_totals(layout: Layout, known: Names, findings: Findings) -> Layout:
+def without_totals(layout: TableLayout, known: Names, findings: Findings) -> TableLayout:
     """The layout without its Total rows. A name that the case is known to have is not one."""
     labelled = _labelled(layout, known)
     if not labelled:
@@ -51,7 +51,7 @@ def without_totals(layout: Layout, known: Names, findings: Findings) -> Layout:
     return layout.only([n for n, line in enumerate(layout.lines) if line not in totals])
 
 
-def _report(layout: Layout, line: int, label: str, gap: _Gap, findings: Findings) -> None:
+def _report(layout: TableLayout, line: int, label: str, gap: _Gap, findings: Findings) -> None:
     file, column = layout.grid.file, gap.column.removesuffix("_low").removesuffix("_high")
     cause = f"the total is {gap.given:.12g}, but its rows sum to {gap.found:.12g}."
     if gap.is_rounding or (gap.found and column not in AMOUNTS):
@@ -63,7 +63,7 @@ def _report(layout: Layout, line: int, label: str, gap: _Gap, findings: Findings
     findings.refuse(file, cause, line, column, hint)
 
 
-def _labelled(layout: Layout, known: Names) -> dict[int, str]:
+def _labelled(layout: TableLayout, known: Names) -> dict[int, str]:
     """The label of each row that says Total in place of a name, or beside no name at all."""
     names = {
         column.name: cells.values
@@ -91,7 +91,7 @@ def says_total(text: str, kind: str) -> bool:
     return name in CELLS["total"]
 
 
-def _is_a_name(layout: Layout, rows: pd.DataFrame, line: int, adds_up: bool) -> bool:
+def _is_a_name(layout: TableLayout, rows: pd.DataFrame, line: int, adds_up: bool) -> bool:
     """In the tables that give things their names, "Total" may be one of them."""
     if layout.table.name == "scenarios":
         return rows.probability.sum(skipna=False) < 1 + MOST_ROUNDING and not adds_up
@@ -99,7 +99,7 @@ def _is_a_name(layout: Layout, rows: pd.DataFrame, line: int, adds_up: bool) -> 
     return layout.table.name in ("activities", "plan") and bool(whole) and not adds_up
 
 
-def _gaps(layout: Layout, rows: pd.DataFrame, line: int, totals: set[int]) -> list[_Gap]:
+def _gaps(layout: TableLayout, rows: pd.DataFrame, line: int, totals: set[int]) -> list[_Gap]:
     """How a total differs from its sum.
 
     It may add up all the rows that share its other names, or those since the total before it.

@@ -8,12 +8,12 @@ from typing import Any
 
 import pandas as pd
 
-from rsra_kernel.inputs.cell_grid import as_name, fold
-from rsra_kernel.inputs.findings import Findings
-from rsra_kernel.inputs.headings import spellings
-from rsra_kernel.inputs.layout import Layout
+from rsra_kernel.errors import Findings
+from rsra_kernel.inputs.locating.headings import spellings
+from rsra_kernel.inputs.locating.layout import TableLayout
+from rsra_kernel.inputs.locating.vocabulary import words_for
+from rsra_kernel.inputs.reading.grid import as_name, fold
 from rsra_kernel.inputs.schema import Column
-from rsra_kernel.inputs.vocabulary import words_for
 from rsra_kernel.units import BRACKETS, Measure, measures, unit_in
 from rsra_kernel.words import listing, number
 
@@ -40,13 +40,13 @@ class _Statement:
 
 
 def compare_units(
-    layouts: Mapping[str, Layout],
+    layouts: Mapping[str, TableLayout],
     tables: Mapping[str, pd.DataFrame],
     settings: Mapping[str, Any],
     findings: Findings,
 ) -> None:
     """Warn of each stated unit that differs from the case's, or else from one stated earlier."""
-    ledger = _Ledger(tables["activities"], settings)
+    ledger = _KnownUnits(tables["activities"], settings)
     for name, layout in layouts.items():
         file, rows, said = layout.grid.file, tables[name], set()
         for stated in (
@@ -61,7 +61,7 @@ def compare_units(
                         findings.warn(file, cause, None, stated.heading, hint)
 
 
-def _in_headings(layout: Layout, rows: pd.DataFrame) -> Iterator[_Statement]:
+def _in_headings(layout: TableLayout, rows: pd.DataFrame) -> Iterator[_Statement]:
     for column in (column for column in layout.table.columns if column.kind != "name"):
         for cells in layout.columns.get(column.name, ()):
             for unit in unit_in(cells.heading):
@@ -76,7 +76,7 @@ def _in_headings(layout: Layout, rows: pd.DataFrame) -> Iterator[_Statement]:
                 yield _Statement(unit, layout.value, some, cells.heading)
 
 
-def _in_cells(layout: Layout, rows: pd.DataFrame) -> Iterator[_Statement]:
+def _in_cells(layout: TableLayout, rows: pd.DataFrame) -> Iterator[_Statement]:
     """The units in a spare column such as `unit` or `benefit unit`."""
     for cells in layout.spare:
         name, _, word = fold(cells.heading).rpartition("_")
@@ -89,7 +89,7 @@ def _in_cells(layout: Layout, rows: pd.DataFrame) -> Iterator[_Statement]:
                 yield _Statement(unit, column, own, cells.heading, is_surely_a_unit=True)
 
 
-def _in_titles(layout: Layout, rows: pd.DataFrame) -> Iterator[_Statement]:
+def _in_titles(layout: TableLayout, rows: pd.DataFrame) -> Iterator[_Statement]:
     """The units in a line above the table or below it: "Caps (t/yr)", "Note: in thousands"."""
     grid, body = layout.grid, set(layout.lines)
     for n, (row, line) in enumerate(zip(grid.rows, grid.lines, strict=True)):
@@ -101,14 +101,14 @@ def _in_titles(layout: Layout, rows: pd.DataFrame) -> Iterator[_Statement]:
                 yield _Statement(unit, _only_measure(layout), rows, None)
 
 
-def _only_measure(layout: Layout) -> Column:
+def _only_measure(layout: TableLayout) -> Column:
     """The column that a unit for the whole table speaks of, if that is clear."""
     given = [column for column in layout.table.columns if layout.columns.get(column.name)]
     measured = [c for c in (*given, *[layout.value] * bool(layout.across)) if c.unit]
     return measured[0] if len({column.unit for column in measured}) == 1 else _ANY_COLUMN
 
 
-class _Ledger:
+class _KnownUnits:
     """The unit of the money, and of each pollutant, resource and activity."""
 
     def __init__(self, activities: pd.DataFrame, settings: Mapping[str, Any]) -> None:

@@ -13,8 +13,8 @@ import pandas as pd
 
 from rsra_kernel.errors import name_rows
 from rsra_kernel.inputs import schema
-from rsra_kernel.inputs.header_search import Names
-from rsra_kernel.inputs.review import Review, once
+from rsra_kernel.inputs.checking.review import Review, one_per_line
+from rsra_kernel.inputs.locating.header import Names
 from rsra_kernel.inputs.schema import SCHEMA
 from rsra_kernel.words import listing
 
@@ -42,7 +42,7 @@ def describe_blanks(review: Review, known: Names) -> Iterator[str]:
             yield f"No {kind} in {review.files[table]}, {where}: taken to cover {covered}."
 
 
-def write_out(review: Review, table: str, universe: pd.DataFrame) -> None:
+def expand_blanks(review: Review, table: str, universe: pd.DataFrame) -> None:
     """Replace each row that has a blank by a row for each match that it has in `universe`."""
     rows = review.tables[table]
     scope = [column for column in universe if column in rows]
@@ -101,7 +101,7 @@ def _most_specific(review: Review, table: str, matches: pd.DataFrame) -> pd.Data
     own, won = pairs[values], pairs[[f"{c}_won" for c in values]].set_axis(values, axis=1)
     differ = ((own != won) & (own.notna() | won.notna())).any(axis=1)
     rivals = pairs[differ & ((pairs.bits & ~pairs.bits_won) != 0)]
-    for line, row in once(rivals.set_index("line")).iterrows():
+    for line, row in one_per_line(rivals.set_index("line")).iterrows():
         names = ", ".join(filter(None, row[key]))
         cause = (
             f"this row and row {row.line_won} both cover ({names}), and neither is the narrower."

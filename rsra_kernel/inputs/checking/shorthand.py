@@ -2,26 +2,26 @@
 
 from collections.abc import Mapping
 
-from rsra_kernel.inputs.cells import split_names
+from rsra_kernel.inputs.checking.review import Review, one_per_line
 from rsra_kernel.inputs.contents import Contents
-from rsra_kernel.inputs.draft import Draft
-from rsra_kernel.inputs.numerals import NumberError, read_number
-from rsra_kernel.inputs.review import Review, once
+from rsra_kernel.inputs.loads import SCOPE, describe, sources_without_today, today_loads
+from rsra_kernel.inputs.locating.cells import split_names
+from rsra_kernel.inputs.locating.tables import TableFinder
+from rsra_kernel.inputs.reading.draft import Draft
+from rsra_kernel.inputs.reading.numerals import NumberError, read_number
 from rsra_kernel.inputs.schema import ENDS, FORMAT
-from rsra_kernel.inputs.scopes import SCOPE, describe, sources_without_today
-from rsra_kernel.inputs.survey import Survey
 from rsra_kernel.words import count, listing, percent, quantity
 
 MOST_SHOWN = 12
 """How many converted cuts a note lists."""
 
 
-def fill_in(review: Review, survey: Survey, draft: Draft) -> None:
+def fill_in(review: Review, finder: TableFinder, draft: Draft) -> None:
     """Supply the tables, columns and names that were left out, and say so."""
     if review.cost_study:
-        _cost_study(review, survey, draft)
+        _cost_study(review, finder, draft)
     if review.has("scenarios"):
-        _probabilities(review, survey)
+        _probabilities(review, finder)
     if review.has("activities"):
         _sectors(review)
         for table in filter(review.has, ("discharge", "penalties", "soil", "practices")):
@@ -31,8 +31,8 @@ def fill_in(review: Review, survey: Survey, draft: Draft) -> None:
         _outlets_under_zone(review)
 
 
-def _cost_study(review: Review, survey: Survey, draft: Draft) -> None:
-    findings, activities = review.findings, survey.layouts.get("activities")
+def _cost_study(review: Review, finder: TableFinder, draft: Draft) -> None:
+    findings, activities = review.findings, finder.layouts.get("activities")
     if activities and not activities.columns["benefit"]:
         findings.notes.append("Filled in: every benefit is 0.")
     stated = draft.settings.get("format", FORMAT)
@@ -46,8 +46,8 @@ def _cost_study(review: Review, survey: Survey, draft: Draft) -> None:
             review.warn("penalties", None, None, cause, "If that is meant, delete it.")
 
 
-def _probabilities(review: Review, survey: Survey) -> None:
-    rows, layout = review.full["scenarios"], survey.layouts.get("scenarios")
+def _probabilities(review: Review, finder: TableFinder) -> None:
+    rows, layout = review.full["scenarios"], finder.layouts.get("scenarios")
     if rows.empty or (layout and layout.columns["probability"]):
         return
     review.rewrite("scenarios", rows.assign(probability=1 / len(rows)))
@@ -134,14 +134,14 @@ def _today(review: Review) -> None:
 def _rates_from_loads(review: Review, units: Mapping[str, str]) -> None:
     rows = review.tables["discharge"]
     given = rows.rate_low.isna()
-    for line in once(rows[given & rows.load_low.isna()]).index:
+    for line in one_per_line(rows[given & rows.load_low.isna()]).index:
         review.refuse("discharge", line, "load", "is empty.", "Give a load or a rate.")
     if not given.any():
         return
     case, key = _case_so_far(review), ["activity", "zone"]
     amounts = case.activities[key].assign(today=case.today).set_index(key)
     rows = rows.join(amounts, on=key)
-    for line, row in once(
+    for line, row in one_per_line(
         rows[given & ~(rows.today > 0) & (rows.load_high != 0) & rows.load_low.notna()]
     ).iterrows():
         source = f"{row.activity!r} in zone {row.zone!r}"
@@ -176,13 +176,13 @@ def _rates_from_loads(review: Review, units: Mapping[str, str]) -> None:
 def _limits_from_cuts(review: Review, units: Mapping[str, str]) -> None:
     rows = review.tables["allowances"]
     given = rows.limit_low.isna()
-    for line in once(rows[given & rows.cut.isna()]).index:
+    for line in one_per_line(rows[given & rows.cut.isna()]).index:
         review.refuse("allowances", line, "cut", "is empty.", "Give a cut or a limit.")
     if not given.any():
         return
     case = _case_so_far(review)
-    load = rows.join(case.today_loads.set_index(SCOPE), on=SCOPE).load
-    if len(unknown := once(rows[given & load.isna()])):
+    load = rows.join(today_loads(case).set_index(SCOPE), on=SCOPE).load
+    if len(unknown := one_per_line(rows[given & load.isna()])):
         cause = f"needs today's load, and so the amount today of {sources_without_today(case)}."
         hint = f"Where a target is a range, give it under today in {review.files['activities']}."
         for line in unknown.index:

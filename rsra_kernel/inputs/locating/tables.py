@@ -4,17 +4,17 @@ import math
 from collections import Counter
 from dataclasses import replace
 
-from rsra_kernel.inputs.cell_grid import HEADER_SEARCH, Grid, as_name, fold
-from rsra_kernel.inputs.cells import is_blank, names_in
-from rsra_kernel.inputs.draft import Draft
-from rsra_kernel.inputs.findings import Findings
-from rsra_kernel.inputs.header_search import Names, find_header
-from rsra_kernel.inputs.headings import is_a_removal, readings, spellings, stem
-from rsra_kernel.inputs.layout import Layout, locate
-from rsra_kernel.inputs.numerals import holds_number
+from rsra_kernel.errors import Findings
+from rsra_kernel.inputs.locating.cells import is_blank, names_in
+from rsra_kernel.inputs.locating.header import Names, find_header
+from rsra_kernel.inputs.locating.headings import is_a_removal, readings, spellings, stem
+from rsra_kernel.inputs.locating.layout import TableLayout, locate
+from rsra_kernel.inputs.locating.totals import says_total, without_totals
+from rsra_kernel.inputs.locating.vocabulary import CELLS, END_WORDS, NOTES, words_for
+from rsra_kernel.inputs.reading.draft import Draft
+from rsra_kernel.inputs.reading.grid import HEADER_SEARCH, Grid, as_name, fold
+from rsra_kernel.inputs.reading.numerals import holds_number
 from rsra_kernel.inputs.schema import FORMAT, SCHEMA, SOIL_POLLUTANTS, Table
-from rsra_kernel.inputs.totals import says_total, without_totals
-from rsra_kernel.inputs.vocabulary import CELLS, END_WORDS, NOTES, words_for
 from rsra_kernel.words import listing
 
 _FIRST = [
@@ -30,12 +30,12 @@ _FIRST = [
 _TURN_ON = "To use it, set format = 2 in the case's settings."
 
 
-class Survey:
+class TableFinder:
     """The layout of each table whose header is sound, and the names that they give."""
 
     def __init__(self, draft: Draft) -> None:
         self.draft, self.findings = draft, draft.findings
-        self.layouts: dict[str, Layout] = {}
+        self.layouts: dict[str, TableLayout] = {}
         self.known: dict[str, list[str]] = {"pollutant": []}
         self.absent = {name for name in SCHEMA if name not in draft.grids}
         """The tables that were not given, or are set aside, or are optional and empty."""
@@ -90,7 +90,7 @@ class Survey:
         self.findings.warn(grid.file, cause, hint=hint)
         return True
 
-    def _may_be_loads(self, layout: Layout) -> bool:
+    def _may_be_loads(self, layout: TableLayout) -> bool:
         """Whether a file headed year, TN, TP may be a mere record beside a case of format 1."""
         later = {*self.layouts, *self.draft.settings} & {
             "practices",
@@ -110,7 +110,7 @@ class Survey:
             return False
         return not all(match.claims[kind].found for kind in unknown)
 
-    def _trimmed(self, layout: Layout, known: Names) -> Layout:
+    def _trimmed(self, layout: TableLayout, known: Names) -> TableLayout:
         """A layout without the rows and the columns that are no part of its table."""
         layout, table = without_totals(layout, known, self.findings), layout.table
         if table.name == "allowances" and not self._reads_outlets(layout):
@@ -124,10 +124,12 @@ class Survey:
             return replace(layout, table=table.without(*absent))
         return _without_mouths(layout, self.findings) if table.name == "river" else layout
 
-    def _learn(self, name: str, layout: Layout) -> None:
+    def _learn(self, name: str, layout: TableLayout) -> None:
         found: dict[str, list[str]] = {}
         if name == "activities":
-            found = {kind: names_in(layout, kind) for kind in ("sector", "activity", "zone")}
+            found = {
+                kind: names_in(layout, kind) for kind in ("sector", "activity", "zone", "unit")
+            }
             found["sector"] = found["sector"] or found["activity"]
         elif name in ("scenarios", "discharge", "practices"):
             kind = {"scenarios": "scenario", "discharge": "pollutant"}.get(name, "practice")
@@ -206,7 +208,7 @@ class Survey:
             self.findings.warn(grid.file, cause, hint=hint)
         return names
 
-    def _reads_outlets(self, layout: Layout) -> bool:
+    def _reads_outlets(self, layout: TableLayout) -> bool:
         """Whether the column found for `at` is ours. In the first format it could be a note."""
         outlets, stated = names_in(layout, "at"), self.draft.settings.get("format")
         if not outlets:
@@ -226,7 +228,7 @@ class Survey:
         return False
 
 
-def _says_what_it_acts_on(practices: Layout) -> bool:
+def _says_what_it_acts_on(practices: TableLayout) -> bool:
     columns = practices.table.columns
     return any(practices.columns.get(c.name) for c in columns if c.of or c.name == "activity")
 
@@ -257,7 +259,7 @@ def _stems(headings: list[str], table: Table) -> list[str]:
 
 def _locate_with_shorthand(
     table: Table, grid: Grid, findings: Findings, known: Names
-) -> Layout | None:
+) -> TableLayout | None:
     """A table's layout, in which `load` or `cut` counts only in rows with no `rate` or `limit`."""
     shorthand, value = table.shorthand, table.columns[-1].name
     if not shorthand:
@@ -298,7 +300,7 @@ def _locate_with_shorthand(
     return replace(layout, table=table, columns=columns, value=table.columns[-1])
 
 
-def _without_mouths(layout: Layout, findings: Findings) -> Layout:
+def _without_mouths(layout: TableLayout, findings: Findings) -> TableLayout:
     """A mouth needs no row, but may have one that drains nowhere."""
     drains = [bool(as_name(cell)) for cell in layout.columns["downstream"][0].values]
     for n in (n for n, does in enumerate(drains) if not does):

@@ -6,17 +6,17 @@ from collections.abc import Sequence
 from itertools import zip_longest
 from typing import Any
 
-from rsra_kernel.inputs.cell_grid import HEADER_SEARCH, Grid, as_name, fold
-from rsra_kernel.inputs.cells import split_names
-from rsra_kernel.inputs.findings import Findings
-from rsra_kernel.inputs.header_search import Names, likeness
-from rsra_kernel.inputs.headings import is_a_removal, readings, spellings
-from rsra_kernel.inputs.layout import Cells, Layout
-from rsra_kernel.inputs.numerals import holds_number
+from rsra_kernel.errors import Findings
+from rsra_kernel.inputs.locating.cells import split_names
+from rsra_kernel.inputs.locating.header import Names, header_score
+from rsra_kernel.inputs.locating.headings import is_a_removal, readings, spellings
+from rsra_kernel.inputs.locating.layout import ColumnCells, TableLayout
+from rsra_kernel.inputs.locating.vocabulary import CELLS, NOTES, words_for
+from rsra_kernel.inputs.reading.grid import HEADER_SEARCH, Grid, as_name, fold
+from rsra_kernel.inputs.reading.numerals import holds_number
+from rsra_kernel.inputs.reading.settings import LEVELS
 from rsra_kernel.inputs.schema import SCHEMA
-from rsra_kernel.inputs.settings import LEVELS
-from rsra_kernel.inputs.vocabulary import CELLS, NOTES, words_for
-from rsra_kernel.units import is_unit
+from rsra_kernel.units import is_unit, measures
 from rsra_kernel.words import listing
 
 SAMPLE = 2000
@@ -31,7 +31,7 @@ _NOUNS = {
 """Each kind of name that a case has, and the word for it."""
 
 
-def account_for(layout: Layout, known: Names, findings: Findings) -> None:
+def report_unread_columns(layout: TableLayout, known: Names, findings: Findings) -> None:
     """Mention the rows above a table's header, and the spare columns, that look like data."""
     file, above = layout.grid.file, layout.grid.rows[: layout.top]
     for row, line in zip(above, layout.grid.lines, strict=False):
@@ -60,19 +60,19 @@ def account_for(layout: Layout, known: Names, findings: Findings) -> None:
         findings.warn(file, f"is not used{also}.", None, first, hint)
 
 
-def unread_columns(layout: Layout) -> list[str]:
+def unread_columns(layout: TableLayout) -> list[str]:
     """The heading of each column that is not read, notes included."""
     spare = [_label(cells) for cells in layout.spare if cells.heading or _filled(cells.values)]
     return [*layout.ignored, *spare]
 
 
-def account_for_grid(grid: Grid, name: str, findings: Findings) -> None:
+def report_unread_grid(grid: Grid, name: str, findings: Findings) -> None:
     """Mention a file or a sheet that is none of the tables, if it holds numbers."""
     rows = grid.rows[:SAMPLE]
     if not any(_is_data(name, _filled(cells)) for cells in zip_longest(*rows, fillvalue="")):
         return
     top = rows[:HEADER_SEARCH]
-    scores = {table.name: max(likeness(table, row) for row in top) for table in SCHEMA.values()}
+    scores = {table.name: max(header_score(table, row) for row in top) for table in SCHEMA.values()}
     alike = difflib.get_close_matches(name, SCHEMA, n=1) or [t for t in SCHEMA if t in name]
     table = alike[0] if alike else max(scores, key=scores.__getitem__)
     if any(fold(cell) in LEVELS for row in top for cell in row[:3]):
@@ -88,7 +88,7 @@ def _filled(values: Sequence[Any]) -> list[Any]:
     return [cell for cell in values if not isinstance(cell, str) or cell.strip()][:SAMPLE]
 
 
-def _label(cells: Cells) -> str:
+def _label(cells: ColumnCells) -> str:
     return cells.heading or f"{cells.place + 1} (no heading)"
 
 
@@ -106,7 +106,9 @@ def _is_data(heading: str, filled: Sequence[Any]) -> bool:
     return any(is_unit(amount[1]) for amount in amounts if amount)
 
 
-def _refuse_removal(file: str, cells: Cells, pollutants: Sequence[str], findings: Findings) -> None:
+def _refuse_removal(
+    file: str, cells: ColumnCells, pollutants: Sequence[str], findings: Findings
+) -> None:
     if pollutants:  # If none is known, the fault lies in the discharge table.
         hint = f"A removal's heading is like TN_removal, for {listing(pollutants)}."
         findings.refuse(file, "names no known pollutant.", None, cells.heading, hint)
@@ -117,10 +119,12 @@ def _is_yes_and_no(filled: Sequence[Any]) -> bool:
 
 
 def _names_in(
-    layout: Layout, cells: Cells, filled: list[Any], known: Names
+    layout: TableLayout, cells: ColumnCells, filled: list[Any], known: Names
 ) -> tuple[str, list[str]] | None:
     """The kind of name that a spare column holds, such as "zone", and the cells that hold one."""
     texts, found = [as_name(cell) for cell in filled], {}
+    if all(measures(text)[-1].text in known.get("unit", ()) for text in set(texts)):
+        return None  # A source may be counted in "works", and be called that too.
     for kind in _NOUNS:
         if _is_a_label(layout, cells, kind):
             return None
@@ -142,14 +146,14 @@ def _names_in(
     return next(((kind, texts) for kind in absent if fold(cells.heading) in words_for(kind)), None)
 
 
-def _is_a_label(layout: Layout, cells: Cells, kind: str) -> bool:
+def _is_a_label(layout: TableLayout, cells: ColumnCells, kind: str) -> bool:
     """Whether a spare column only repeats the table's own column of this kind."""
     given = layout.columns.get(kind)
     return bool(given) and list(map(as_name, given[0].values)) == list(map(as_name, cells.values))
 
 
 def _mention_names(
-    layout: Layout, cells: Cells, kind: str, names: list[str], findings: Findings
+    layout: TableLayout, cells: ColumnCells, kind: str, names: list[str], findings: Findings
 ) -> None:
     """Refuse names without which each row would cover more than it says. Warn of any others."""
     table, noun = layout.table, _NOUNS[kind]
@@ -174,7 +178,7 @@ def _mention_names(
     report(layout.grid.file, cause, None, _label(cells), hint)
 
 
-def _guess(layout: Layout, cells: Cells, known: Names) -> str:
+def _guess(layout: TableLayout, cells: ColumnCells, known: Names) -> str:
     """What a spare column of numbers may have been meant for."""
     table, heading = layout.table, fold(readings(cells.heading)[-1][0])
     if not heading and cells.place - 1 in [other.place for other in layout.numeric]:

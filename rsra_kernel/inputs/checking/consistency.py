@@ -4,13 +4,14 @@ import math
 
 import pandas as pd
 
-from rsra_kernel.inputs import planning_checks, schema
-from rsra_kernel.inputs.blanks import write_out
-from rsra_kernel.inputs.findings import MOST_PER_COLUMN
-from rsra_kernel.inputs.review import Review, among, once
+from rsra_kernel.errors import MOST_PER_COLUMN
+from rsra_kernel.inputs import schema
+from rsra_kernel.inputs.checking import planning
+from rsra_kernel.inputs.checking.blanks import expand_blanks
+from rsra_kernel.inputs.checking.review import Review, among, one_per_line
+from rsra_kernel.inputs.loads import SCOPE, describe, sources_by_scope
+from rsra_kernel.inputs.locating.totals import MOST_ROUNDING
 from rsra_kernel.inputs.schema import SCHEMA, SOIL_POLLUTANTS
-from rsra_kernel.inputs.scopes import SCOPE, covered, describe
-from rsra_kernel.inputs.totals import MOST_ROUNDING
 from rsra_kernel.words import listing
 
 ONLY_ZONE = "basin"
@@ -37,8 +38,8 @@ def check(review: Review) -> None:
         (_penalties, "activities discharge soil penalties"),
         (_demand, "demand activities"),
         (_size, "scenarios discharge soil"),
-        (planning_checks.practices, "practices activities"),
-        (planning_checks.river, "river activities allowances"),
+        (planning.practices, "practices activities"),
+        (planning.river, "river activities allowances"),
     )
     for step, needed in steps:
         if review.has(*needed.split()):
@@ -94,14 +95,14 @@ def _zones(review: Review) -> None:
         )
         with review.findings.about("activities"):
             review.warn("activities", everywhere.index[0], "zone", cause, "If not, name the zone.")
-    write_out(review, "activities", pd.DataFrame({"zone": zones}))
+    expand_blanks(review, "activities", pd.DataFrame({"zone": zones}))
 
 
 def _names_of_activities(review: Review) -> None:
     rows, home = review.tables["activities"], review.files["activities"]
     sector = rows.groupby("activity").sector.transform("first")
     moved = rows.assign(above=sector)[rows.sector.notna() & (rows.sector != sector)]
-    for line, row in once(moved).iterrows():
+    for line, row in one_per_line(moved).iterrows():
         cause = f"{row.activity!r} is in {row.sector!r} here but in {row.above!r} above."
         hint = "An activity has one sector. If these are two activities, name them apart."
         review.refuse("activities", line, "sector", cause, hint)
@@ -121,10 +122,10 @@ def _targets(review: Review) -> None:
             continue
         named = rows[(rows.activity != "") & (rows.zone != "")]
         strays = named[~among(named, targets, ["activity", "zone"])] if whole else named[:0]
-        for line, row in once(strays).iterrows():
+        for line, row in one_per_line(strays).iterrows():
             cause = f"{home} has no row for {row.activity!r} in zone {row.zone!r}."
             review.refuse(table, line, "zone", cause, "Add it there, or remove this row.")
-        write_out(review, table, targets)
+        expand_blanks(review, table, targets)
 
 
 def _dittos(review: Review) -> None:
@@ -142,7 +143,7 @@ def _scenarios(review: Review) -> None:
     names = review.full["scenarios"].scenario.dropna().drop_duplicates()
     for table in filter(review.has, ("allowances", "loading")):
         review.known(table, "scenario", names, review.files["scenarios"])
-        write_out(review, table, names.to_frame())
+        expand_blanks(review, table, names.to_frame())
 
 
 def _every_scenario(review: Review) -> None:
@@ -166,7 +167,7 @@ def _sources(review: Review) -> None:
         review.refuse("discharge", None, None, "has no rows.", hint)
     rates = review.sources()
     direct, derived = (rates[rates.table == table] for table in ("discharge", "soil"))
-    for line, row in once(direct[among(direct, derived, list(rates)[:3])]).iterrows():
+    for line, row in one_per_line(direct[among(direct, derived, list(rates)[:3])]).iterrows():
         cause = (
             f"{review.files['soil']} also yields the {row.pollutant} rate of {row.activity!r} "
             f"in zone {row.zone!r}."
@@ -181,7 +182,7 @@ def _penalties(review: Review) -> None:
         return
     key, rates = ["activity", "pollutant"], review.sources()
     sectors = review.targets().drop_duplicates("activity")[["sector", "activity"]]
-    write_out(review, "penalties", sectors.merge(rates[key].drop_duplicates()))
+    expand_blanks(review, "penalties", sectors.merge(rates[key].drop_duplicates()))
     if not review.has("penalties"):
         return
     unpriced = rates[~among(rates, review.tables["penalties"], key)].drop_duplicates(key)
@@ -222,14 +223,14 @@ def _idle_limits(review: Review) -> None:
     """Mention rows whose names are all known, but which nothing counts against."""
     activities, limits = review.tables["activities"], review.tables["allowances"]
     sources = review.sources().merge(review.targets())[SCOPE[:3]].drop_duplicates()
-    scopes, limits = covered(sources, review.tables["river"], limits["at"]), limits[SCOPE]
+    scopes, limits = sources_by_scope(sources, review.tables["river"], limits["at"]), limits[SCOPE]
     for line, row in limits[~among(limits, scopes, SCOPE)].drop_duplicates().iterrows():
         hint = "Check its sector and place, and that the rates it is meant for are given."
         review.warn("allowances", line, None, f"{describe(*row)} covers no source.", hint)
     if len(factors := review.tables["loading"]):
         scopes = pd.concat([scopes, scopes.assign(pollutant="")])
         idle = factors[~among(factors, scopes, SCOPE[:3])].drop_duplicates(SCOPE[:3])
-        for line in once(idle).index:
+        for line in one_per_line(idle).index:
             review.warn("loading", line, None, "matches no source.", "Check its sector and zone.")
     for resource, rows in review.tables["resources"].groupby("resource", sort=False):
         zones = set(activities.zone[activities[f"{resource}_high"] > 0])

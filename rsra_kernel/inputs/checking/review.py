@@ -4,7 +4,7 @@ from collections.abc import Iterable, Mapping
 
 import pandas as pd
 
-from rsra_kernel.inputs.findings import MOST_PER_COLUMN, Findings
+from rsra_kernel.errors import MOST_PER_COLUMN, Findings
 from rsra_kernel.inputs.schema import SCHEMA, SOIL_POLLUTANTS
 from rsra_kernel.words import suggest
 
@@ -85,6 +85,6 @@ def among(rows: pd.DataFrame, known: pd.DataFrame, columns: list[str]) -> pd.Ser
     return pd.Series([key in present for key in keys(rows)], index=rows.index, dtype=bool)
 
 
-def once(rows: pd.DataFrame) -> pd.DataFrame:
+def one_per_line(rows: pd.DataFrame) -> pd.DataFrame:
     """One of `rows` for each row that the user typed."""
     return rows[~rows.index.duplicated()]

@@ -6,21 +6,22 @@ from typing import Any
 import pandas as pd
 
 from rsra_kernel.errors import CaseError, Problem
-from rsra_kernel.inputs import schema, shorthand
-from rsra_kernel.inputs.blanks import describe_blanks
-from rsra_kernel.inputs.cell_grid import HEADER_SEARCH, fold
-from rsra_kernel.inputs.cells import read_table
-from rsra_kernel.inputs.checks import check
-from rsra_kernel.inputs.draft import Draft
-from rsra_kernel.inputs.header_search import Names
-from rsra_kernel.inputs.layout import Layout
-from rsra_kernel.inputs.leftovers import account_for, unread_columns
-from rsra_kernel.inputs.numerals import decimal_marks
-from rsra_kernel.inputs.review import Review
+from rsra_kernel.inputs import schema
+from rsra_kernel.inputs.checking import shorthand
+from rsra_kernel.inputs.checking.blanks import describe_blanks
+from rsra_kernel.inputs.checking.consistency import check
+from rsra_kernel.inputs.checking.review import Review
+from rsra_kernel.inputs.checking.stated_units import compare_units
+from rsra_kernel.inputs.locating.cells import read_table
+from rsra_kernel.inputs.locating.header import Names
+from rsra_kernel.inputs.locating.layout import TableLayout
+from rsra_kernel.inputs.locating.tables import TableFinder
+from rsra_kernel.inputs.locating.unread import report_unread_columns, unread_columns
+from rsra_kernel.inputs.locating.vocabulary import CELLS
+from rsra_kernel.inputs.reading.draft import Draft
+from rsra_kernel.inputs.reading.grid import HEADER_SEARCH, fold
+from rsra_kernel.inputs.reading.numerals import decimal_marks
 from rsra_kernel.inputs.schema import SCHEMA, SETTINGS, Table
-from rsra_kernel.inputs.stated_units import compare_units
-from rsra_kernel.inputs.survey import Survey
-from rsra_kernel.inputs.vocabulary import CELLS
 
 
 def validate(draft: Draft) -> dict[str, Any]:
@@ -29,20 +30,20 @@ def validate(draft: Draft) -> dict[str, Any]:
     files = {name: draft.label.format(name) for name in SCHEMA}
     files |= {name: grid.file for name, grid in draft.grids.items() if grid}
     _check_scenario_count(draft)
-    survey = Survey(draft)
+    finder = TableFinder(draft)
     tables: dict[str, pd.DataFrame] = {}
     for name, table in SCHEMA.items():
-        if layout := survey.layouts.get(name):
+        if layout := finder.layouts.get(name):
             with findings.about(name):
-                rows = read_table(layout, _marks(layout, survey.layouts, draft), findings)
-                account_for(layout, survey.known, findings)
-            tables[name] = _with_blanks_for_all(rows, table, survey.known)
+                rows = read_table(layout, _marks(layout, finder.layouts, draft), findings)
+                report_unread_columns(layout, finder.known, findings)
+            tables[name] = _with_blanks_for_all(rows, table, finder.known)
             if name in ("scenarios", "activities") and not layout.lines:
                 findings.refuse(files[name], "has no rows.", hint="Give at least one.")
-        elif name not in survey.absent:
+        elif name not in finder.absent:
             continue
         elif name == "scenarios":
-            names = survey.known.get("scenario") or [schema.AVERAGE_YEAR]
+            names = finder.known.get("scenario") or [schema.AVERAGE_YEAR]
             tables[name] = pd.DataFrame({"scenario": names, "probability": 1 / len(names)})
         elif table.optional or table.implied or (name == "discharge" and "soil" in draft.grids):
             tables[name] = table.empty()
@@ -51,16 +52,16 @@ def validate(draft: Draft) -> dict[str, Any]:
             findings.refuse(files[name], "this table is missing.", hint=hint)
     tables = {name: _with_every_column(SCHEMA[name], rows) for name, rows in tables.items()}
     review = Review(tables, files, findings, draft.cost_study)
-    shorthand.fill_in(review, survey, draft)
-    findings.notes += describe_blanks(review, survey.known)
+    shorthand.fill_in(review, finder, draft)
+    findings.notes += describe_blanks(review, finder.known)
     check(review)
     if not findings.problems:
         shorthand.convert(review, draft.settings.get("units", {}))
     tables = review.tables
     if not findings.problems:
-        in_order = {name: survey.layouts[name] for name in SCHEMA if name in survey.layouts}
+        in_order = {name: finder.layouts[name] for name in SCHEMA if name in finder.layouts}
         compare_units(in_order, tables, draft.settings, findings)
-    findings.notes += (unread := _unread(draft, survey))
+    findings.notes += (unread := _unread(draft, finder))
     try:
         findings.settle()
     except CaseError as error:
@@ -81,11 +82,11 @@ def validate(draft: Draft) -> dict[str, Any]:
     }
 
 
-def _unread(draft: Draft, survey: Survey) -> list[str]:
+def _unread(draft: Draft, finder: TableFinder) -> list[str]:
     """One line with every column, sheet and file that was left unread; or none."""
     places = [
         f"{', '.join(map(repr, headings))} in {layout.grid.file}"
-        for layout in survey.layouts.values()
+        for layout in finder.layouts.values()
         if (headings := unread_columns(layout))
     ]
     places += draft.unread
@@ -100,7 +101,7 @@ def _check_scenario_count(draft: Draft) -> None:
         raise CaseError(Problem(grid.file, cause, hint="Group the scenarios into classes."))
 
 
-def _marks(layout: Layout, layouts: Mapping[str, Layout], draft: Draft) -> set[str]:
+def _marks(layout: TableLayout, layouts: Mapping[str, TableLayout], draft: Draft) -> set[str]:
     """The marks that may be decimal in a table."""
     own, origin = layout.marks, layout.grid.origin
     if stated := draft.settings.get("decimal"):

@@ -1,0 +1,1 @@
+"""Checking a case: writing out its shorthand, refusing faults, and warning of likely slips."""
