@@ -11,10 +11,9 @@ from typing import ClassVar
 import numpy as np
 from numpy.typing import ArrayLike
 
-from rsra_kernel.choices import MEASURES, Level, as_reliability, one_of, risk_limit
-from rsra_kernel.interval import Interval
+from rsra_kernel.core.intervals import OPTIMISTIC
 from rsra_kernel.model.performance import SLACK, Performance
-from rsra_kernel.model.program import BOUNDS, OPTIMISTIC, Program, own_end
+from rsra_kernel.model.program import Program
 from rsra_kernel.model.watershed import Watershed
 
 CHANCE = 1e-9
@@ -60,7 +59,7 @@ class Limit(ABC):
 
     bound: str
     name: ClassVar[str]
-    switch: ClassVar[str] = ""
+    indicator: ClassVar[str] = ""
     """The name of its binary variable in the Pyomo model, if it has one."""
     forces_recourse: ClassVar[bool] = False
     """Whether a plan may have to pay more than its least penalty to meet it."""
@@ -87,18 +86,18 @@ class ChanceConstraint(Limit):
     """A limit on the chance of a miss. The search decides which scenarios are let off."""
 
     @abstractmethod
-    def depth(self, plan: Performance) -> np.ndarray:
+    def violation(self, plan: Performance) -> np.ndarray:
         """By scenario: how badly it misses. Positive only for a real miss."""
 
-    def height(self, plan: Performance) -> np.ndarray:
+    def violates_if_relaxed(self, plan: Performance) -> np.ndarray:
         """By scenario: whether it could not be counted as a miss, even if it had to be."""
         return np.zeros(len(plan.program.p), dtype=bool)
 
-    def worse(self, program: Program, h: int) -> np.ndarray:
+    def dominated(self, program: Program, h: int) -> np.ndarray:
         """The scenarios that miss whenever scenario h does."""
         return program.submodel(self.bound).no_better_than(h)
 
-    def hopeless(self, program: Program) -> np.ndarray:
+    def always_violated(self, program: Program) -> np.ndarray:
         """The scenarios that are plainly missed by every plan."""
         return np.zeros(len(program.p), dtype=bool)
 
@@ -108,7 +107,7 @@ class ChanceConstraint(Limit):
 
     def misses(self, plan: Performance, linked: Iterable[Limit] = ()) -> np.ndarray:
         """By scenario: whether it counts as a miss."""
-        missed = self.depth(plan) > 0
+        missed = self.violation(plan) > 0
         for other in filter(self.follows, linked):
             assert isinstance(other, ChanceConstraint)
             missed |= other.misses(plan)
@@ -145,9 +144,9 @@ class Risk(Limit):
 class Chance(Risk, ChanceConstraint):
     """The paper's limit: the chance of a benefit below η is at most ε."""
 
-    switch = "z"
+    indicator = "z"
 
-    def depth(self, plan: Performance) -> np.ndarray:
+    def violation(self, plan: Performance) -> np.ndarray:
         return self.eta - plan.benefits(self.bound) - plan.slack(self.bound)
 
     def follows(self, other: Limit) -> bool:  # (37)
@@ -167,13 +166,13 @@ class PrintedChance(Chance):
 
     forces_recourse = True
 
-    def depth(self, plan: Performance) -> np.ndarray:
+    def violation(self, plan: Performance) -> np.ndarray:
         return self.eta - self._counted(plan) - plan.slack(self.bound)
 
-    def height(self, plan: Performance) -> np.ndarray:
+    def violates_if_relaxed(self, plan: Performance) -> np.ndarray:
         return self._counted(plan) > self.eta + plan.slack(self.bound)
 
-    def worse(self, program: Program, h: int) -> np.ndarray:
+    def dominated(self, program: Program, h: int) -> np.ndarray:
         return np.arange(len(program.p)) == h  # p_h upsets any order among the scenarios
 
     def _counted(self, plan: Performance) -> np.ndarray:
@@ -211,7 +210,7 @@ class Reliability(ChanceConstraint):
 
     share: float
     name = "reliability"
-    switch = "over"
+    indicator = "over"
 
     @property
     def allowed(self) -> float:
@@ -220,10 +219,10 @@ class Reliability(ChanceConstraint):
     def allowing(self, share: float) -> Limit:
         return replace(self, share=1 - share)
 
-    def depth(self, plan: Performance) -> np.ndarray:
+    def violation(self, plan: Performance) -> np.ndarray:
         return plan.overload(self.bound).sum(axis=1)
 
-    def hopeless(self, program: Program) -> np.ndarray:
+    def always_violated(self, program: Program) -> np.ndarray:
         assert isinstance(program, Watershed)
         pollution, (least, _) = program.pollution(self.bound), program.source_range(self.bound)
         return (pollution.counted(least) * (1 - SLACK) > pollution.allowance).any(axis=1)
@@ -233,43 +232,4 @@ class Reliability(ChanceConstraint):
         return float(plan.program.p @ ~self.misses(plan))
 
 
-# TRANSITIONAL: all below this line
-RISKS: dict[str, type[Risk]] = {"chance": Chance, "cvar": Cvar}
-"""The kind of risk limit that each `measure` names."""
-
-
-@dataclass(frozen=True)
-class Promises:
-    """What a optimiser promises the economy and the river, with both ends of each interval."""
-
-    eta: Interval | None = None
-    epsilon: Interval | None = None
-    reliability: Interval | None = None
-    measure: str = "chance"
-
-    @staticmethod
-    def read(eta: Level, epsilon: Level, reliability: Level, measure: str | None) -> "Promises":
-        """From the values or the text that a user gives."""
-        share = None if reliability is None else as_reliability(reliability)
-        measure = one_of("measure", "chance" if measure is None else measure, MEASURES)
-        eta, epsilon = risk_limit(eta, epsilon, share)
-        return Promises(eta, epsilon, share, measure)
-
-    def check(self, program: Program) -> None:
-        """Refuse a promise that this kind of problem cannot make."""
-        if self.reliability is not None and not isinstance(program, Watershed):
-            raise ValueError(
-                "reliability: it is the chance that a watershed's loads are within their "
-                "allowances, and a general program has neither."
-            )
-
-    def limits(self, bounds: Iterable[str] = BOUNDS) -> tuple[Limit, ...]:
-        """A limit for each promise on each of `bounds`."""
-        limits: list[Limit] = []
-        for bound in bounds:
-            if self.eta is not None and self.epsilon is not None:
-                ends = own_end(self.eta, bound), own_end(self.epsilon, bound)
-                limits.append(RISKS[self.measure](bound, *ends))
-            if self.reliability is not None:
-                limits.append(Reliability(bound, own_end(self.reliability, bound)))
-        return tuple(limits)
+ChanceConstraint.depth = lambda self, plan: self.violation(plan)  # TRANSITIONAL

@@ -11,15 +11,10 @@ import pandas as pd
 from rsra_kernel.core.intervals import BOUNDS as BOUNDS
 from rsra_kernel.core.intervals import OPTIMISTIC as OPTIMISTIC
 from rsra_kernel.core.intervals import PESSIMISTIC as PESSIMISTIC
+from rsra_kernel.core.intervals import own_end as own_end
 from rsra_kernel.errors import Problem
-from rsra_kernel.interval import Interval
 from rsra_kernel.model.sizes import Sizes, typical_sizes
 from rsra_kernel.model.submodel import Submodel
-
-
-def own_end(interval: Interval, bound: str) -> float:
-    """f⁺ answers to η⁺ and ε⁺; f⁻ to η⁻ and ε⁻."""
-    return float(interval.high if bound == OPTIMISTIC else interval.low)
 
 
 class Program(ABC):

@@ -14,7 +14,7 @@ from rsra_kernel.model.program import name_weights
 from rsra_kernel.model.watershed import Watershed
 from rsra_kernel.solving.lp.linear import LinearProgram
 from rsra_kernel.solving.optimiser import Optimiser
-from rsra_kernel.solving.query import LAST_TIES, Query, goal
+from rsra_kernel.solving.query import LAST_TIES, Query, objective
 from rsra_kernel.solving.recheck import breach_table, broken_limits, named_if_extreme
 
 
@@ -23,13 +23,16 @@ def highest_eta(optimiser: Optimiser, limit: Risk, among: Query) -> float:
 
     The plan also keeps to the rows and limits of `among`, and is an optimum of its goals.
     """
-    goals, reach = (*among.goals, goal("eta", limit.bound)), optimiser.program.sizes.money
+    objectives, reach = (
+        (*among.objectives, objective("eta", limit.bound)),
+        optimiser.program.sizes.money,
+    )
     # A penalty of 10¹² may put η anywhere, so the range searched is widened until it holds it.
     while (reach := 100 * reach) < 1e300:
         limits = (*among.limits, replace(limit, eta=reach))
-        query = replace(among, goals=goals, limits=limits, eta_floor=-reach)
+        query = replace(among, objectives=objectives, limits=limits, eta_floor=-reach)
         if (choice := optimiser.best(query)) is None:
-            if optimiser.best(replace(among, goals=among.goals or (LAST_TIES,))) is None:
+            if optimiser.best(replace(among, objectives=among.objectives or (LAST_TIES,))) is None:
                 return -math.inf
             continue
         # Quote what the plan is seen to earn, not what the solver claims.
@@ -47,7 +50,7 @@ def highest_reliability(
     optimiser: Optimiser, bound: str, bounds: tuple[str, ...]
 ) -> Performance | None:
     """Within the rows of `bounds`, the plan most often within every allowance on `bound`."""
-    query = Query(bounds, (goal("room", bound),), (Reliability(bound, 1.0),))
+    query = Query(bounds, (objective("room", bound),), (Reliability(bound, 1.0),))
     found = least_easing(optimiser, query, Reliability)
     return None if found is None else found[1]
 
@@ -65,7 +68,7 @@ def least_easing(
 
     def needed(level: float) -> tuple[float, Performance] | None:
         eased = [limit.allowing(max(limit.allowed, level)) for limit in own]
-        trial = replace(query, goals=query.goals[:1], limits=(*eased, *others))
+        trial = replace(query, objectives=query.objectives[:1], limits=(*eased, *others))
         if (choice := optimiser.best(trial)) is None:
             return None
         limited = [limit.bound for limit in own if isinstance(limit, Risk)]

@@ -12,7 +12,7 @@ from rsra_kernel.model.program import BOUNDS
 from rsra_kernel.solving.engines.compiled import ELSEWHERE, CompiledModel, bounds_of
 from rsra_kernel.solving.lp.linear import LinearProgram, Score
 from rsra_kernel.solving.lp.solvers import OutOfTime, Solver, Unbounded
-from rsra_kernel.solving.search.scenarios import Indicators, Node, Relaxation, search
+from rsra_kernel.solving.search.scenarios import IndicatorRules, Node, Relaxation, search
 
 BOX = 1e12
 """If a node is unbounded, every variable is kept within this many of its typical size."""
@@ -27,23 +27,23 @@ def solve_model(model: Any, solver: str = "highs", time_limit: float | None = No
     Returns "optimal", "infeasible" or "time_limit". It is scaled and proven like `solve`, but
     breaks no ties.
     """
-    clock, switches = Solver(solver, time_limit), _switches(model)
+    clock, indicators = Solver(solver, time_limit), _indicators(model)
     objective, sense = _objective(model)
     try:
-        compiled = CompiledModel(model, switches, clock)
+        compiled = CompiledModel(model, indicators, clock)
         rules = _rules(compiled)
-        low, high = bounds_of(switches)
-        root = Node(rules.held(high < 1), rules.counted(low > 0))
-        if (low > 1).any() or (high < 0).any() or not rules.allow(root.held, root.let_off):
+        low, high = bounds_of(indicators)
+        root = Node(rules.enforced(high < 1), rules.counted(low > 0))
+        if (low > 1).any() or (high < 0).any() or not rules.allow(root.enforced, root.relaxed):
             return "infeasible"
         point = _best(compiled, sense * objective, rules, root)
     except OutOfTime:
         return "time_limit"
     if point is None:
         return "infeasible"
-    missed = rules.counted(root.let_off | ((point.depth > 0) & ~root.held))
+    missed = rules.counted(root.relaxed | ((point.violation > 0) & ~root.enforced))
     values = [*(point.answer.values + 0.0).tolist(), *map(int, missed)]
-    for variable, value in zip([*compiled.variables, *switches], values, strict=True):
+    for variable, value in zip([*compiled.variables, *indicators], values, strict=True):
         variable.set_value(value, skip_validation=True)
     _load_prices(model, compiled, compiled.vector(objective), sense * point.answer.duals)
     return "optimal"
@@ -74,7 +74,7 @@ def _load_prices(model: Any, compiled: CompiledModel, cost: np.ndarray, duals: n
             suffix[item] = float(prices[name].get(item, 0)) + 0.0
 
 
-def _switches(model: Any) -> list[Any]:
+def _indicators(model: Any) -> list[Any]:
     """The limits' binary variables, once the model is seen to hold nothing that we would miss."""
     understood = pyo.Constraint, pyo.Objective, pyo.Block, pyo.Suffix
     for component in model.component_objects(active=True):
@@ -84,14 +84,16 @@ def _switches(model: Any) -> list[Any]:
                 f"{component.name} is of a kind ({kind}) that we cannot solve. {ELSEWHERE}"
             )
     blocks = [b for b in map(model.component, BOUNDS) if b is not None]
-    switches = [z for b in blocks for name in ("z", "over") for z in getattr(b, name, {}).values()]
+    indicators = [
+        z for b in blocks for name in ("z", "over") for z in getattr(b, name, {}).values()
+    ]
     for variable in model.component_data_objects(pyo.Var):
         if not (variable.is_continuous() or variable.is_integer()):
             raise ValueError(f"{variable.name} is neither continuous nor integer. {ELSEWHERE}")
-    for z in switches:
+    for z in indicators:
         if z.value not in (0, 1) if z.fixed else not z.is_integer():
             raise ValueError(f"{z.name} is no longer binary. {ELSEWHERE}")
-    return switches
+    return indicators
 
 
 def _objective(model: Any) -> tuple[Any, int]:
@@ -102,9 +104,9 @@ def _objective(model: Any) -> tuple[Any, int]:
     return objectives[0].expr, 1 if objectives[0].sense == pyo.maximize else -1
 
 
-def _rules(compiled: CompiledModel) -> Indicators:
+def _rules(compiled: CompiledModel) -> IndicatorRules:
     """The rows among switches. Each must be a budget, Σ w·z ≤ b, or a link, z ≥ z′."""
-    count = len(compiled.switches)
+    count = len(compiled.indicators)
     budgets, allowed, links = [], [], []
     for name, terms, low, high in compiled.rules:
         weights = np.zeros(count)
@@ -120,33 +122,33 @@ def _rules(compiled: CompiledModel) -> Indicators:
                 links.append((signed.argmax(), signed.argmin()))
             else:
                 raise ValueError(f"{name} is neither a budget nor a link on switches. {ELSEWHERE}")
-    return Indicators(
+    return IndicatorRules(
         np.reshape(budgets, (len(budgets), count)),
         allowed,
-        worse=lambda switch: np.arange(count) == switch,
+        dominated=lambda indicator: np.arange(count) == indicator,
         links=np.array(links, int).reshape(-1, 2).T,
     )
 
 
 def _best(
-    compiled: CompiledModel, objective: Any, rules: Indicators, root: Node
+    compiled: CompiledModel, objective: Any, rules: IndicatorRules, root: Node
 ) -> Relaxation | None:
-    lp, A = compiled.lp, compiled.A[compiled.switched]
-    low, high = compiled.bounds[:, compiled.switched]
+    lp, A = compiled.lp, compiled.A[compiled.conditional]
+    low, high = compiled.bounds[:, compiled.conditional]
     # A last goal, so that no scenario looks like a miss merely because no goal cared for it.
     penalties = sum(e for b in compiled.blocks if b.active for e in b.penalty.values())
-    goals = [compiled.vector(objective), -compiled.vector(penalties)]
+    objectives = [compiled.vector(objective), -compiled.vector(penalties)]
     integers = np.flatnonzero([v.is_integer() and not v.fixed for v in compiled.variables])
 
-    def relax(node: Node, beat: Sequence[float]) -> Relaxation | None:
-        compiled.switch(node.held, node.let_off)
-        if (found := _with_integers(lp, integers, goals, beat)) is None:
+    def relax(node: Node, incumbent: Sequence[float]) -> Relaxation | None:
+        compiled.enforce(node.enforced, node.relaxed)
+        if (found := _with_integers(lp, integers, objectives, incumbent)) is None:
             return None
         values = found.values
         broken = np.maximum(low - A @ values, A @ values - high) - SLACK * (abs(A) @ abs(values))
-        depth = np.zeros(len(node.held))
-        np.maximum.at(depth, compiled.governor, broken)
-        return Relaxation(found, [Score.of(goals[0], values)], depth)
+        violation = np.zeros(len(node.enforced))
+        np.maximum.at(violation, compiled.indicator_of, broken)
+        return Relaxation(found, [Score.of(objectives[0], values)], violation)
 
     try:
         return search(relax, rules, lp.solver, roots=[root]).best
@@ -161,7 +163,10 @@ def _best(
 
 
 def _with_integers(
-    lp: LinearProgram, integers: np.ndarray, goals: list[np.ndarray], beat: Sequence[float]
+    lp: LinearProgram,
+    integers: np.ndarray,
+    objectives: list[np.ndarray],
+    incumbent: Sequence[float],
 ) -> _Optimum | None:
     """`lp.maximise`, with these columns whole numbers: plain branch and bound."""
     given, best = lp.columns[:, integers], None
@@ -169,13 +174,13 @@ def _with_integers(
     try:
         while stack:
             lp.columns[:, integers] = bounds = stack.pop()
-            if (values := lp.maximise(goals, beat)) is None:
+            if (values := lp.maximise(objectives, incumbent)) is None:
                 continue
-            score, own = Score.of(goals[0], values), values[integers]
-            if best is not None and score.against(beat[0]) <= 0:
+            score, own = Score.of(objectives[0], values), values[integers]
+            if best is not None and score.against(incumbent[0]) <= 0:
                 continue
             if (own == own.round()).all():
-                best, beat = _Optimum(values, lp.duals), [score.value]
+                best, incumbent = _Optimum(values, lp.duals), [score.value]
                 continue
             n = np.argmax(abs(own - own.round()))
             down, up = bounds.copy(), bounds.copy()

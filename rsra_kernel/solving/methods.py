@@ -13,7 +13,7 @@ from rsra_kernel.model.program import BOUNDS, OPTIMISTIC, PESSIMISTIC, Program
 from rsra_kernel.model.request import Request
 from rsra_kernel.solving.lp.solvers import OutOfTime
 from rsra_kernel.solving.optimiser import Choice, Optimiser
-from rsra_kernel.solving.query import F_MINUS, F_PLUS, LAST_TIES, Query, goal
+from rsra_kernel.solving.query import F_MINUS, F_PLUS, LAST_TIES, Query, objective
 from rsra_kernel.solving.recheck import faults, recheck
 
 
@@ -80,7 +80,7 @@ def step_two(optimiser: Optimiser, request: Request, first: Outcome) -> Outcome:
         limits=request.limits(),
         linked=True,
         at_least=first.f[OPTIMISTIC],
-        goals=(F_PLUS, F_MINUS, LAST_TIES),
+        objectives=(F_PLUS, F_MINUS, LAST_TIES),
     )
     second = answer(optimiser, query) if first.status == "optimal" else Outcome("time_limit")
     if second.status == "infeasible":
@@ -104,7 +104,9 @@ def first_query(request: Request) -> Query:
     """What the method asks first, which for `joint` is all that it asks."""
     if request.method != "joint":
         return Query((OPTIMISTIC,), (F_PLUS, LAST_TIES), request.limits((OPTIMISTIC,)))
-    blend = goal("f", OPTIMISTIC, request.optimism) + goal("f", PESSIMISTIC, 1 - request.optimism)
+    blend = objective("f", OPTIMISTIC, request.optimism) + objective(
+        "f", PESSIMISTIC, 1 - request.optimism
+    )
     other = F_MINUS if request.optimism == 1 else F_PLUS
     return Query(BOUNDS, (blend, other, LAST_TIES), request.limits())
 
@@ -120,7 +122,7 @@ def answer(optimiser: Optimiser, query: Query) -> Outcome:
         if query.linked and choice.solution.y.keys() != set(BOUNDS):  # It has not passed step 2.
             return Outcome("time_limit")
         found = _checked(optimiser, query, choice)
-        return replace(found, status="time_limit", gap=max(stop.ceiling - value, 0))
+        return replace(found, status="time_limit", gap=max(stop.upper_bound - value, 0))
     return Outcome("infeasible") if choice is None else _checked(optimiser, query, choice)
 
 

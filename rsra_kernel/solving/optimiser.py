@@ -16,7 +16,7 @@ from rsra_kernel.model.program import PESSIMISTIC
 from rsra_kernel.solving.engines.extensive_form import ExtensiveFormEngine
 from rsra_kernel.solving.engines.l_shaped import LShapedEngine, suits_cuts
 from rsra_kernel.solving.lp.solvers import OutOfTime, Solver, Unbounded
-from rsra_kernel.solving.query import LAST_TIES, Engine, Query, Solution, goal
+from rsra_kernel.solving.query import LAST_TIES, Engine, Query, Solution, objective
 from rsra_kernel.solving.recheck import faults, named_if_extreme
 from rsra_kernel.solving.recourse.evaluator import Evaluator
 from rsra_kernel.solving.recourse.general import unbounded
@@ -50,8 +50,8 @@ class Optimiser:
         """Without `tables` only plans and benefits are wanted, so ties in y are left unbroken."""
         self.solver = Solver(solver, time_limit)
         self.program, self.tables = as_program(problem), tables
-        self._by_definition = one_of("engine", engine, ENGINES) == "pyomo"
-        self.evaluator = Evaluator(self.program, self.solver, closed_form=not self._by_definition)
+        self._use_pyomo = one_of("engine", engine, ENGINES) == "pyomo"
+        self.evaluator = Evaluator(self.program, self.solver, closed_form=not self._use_pyomo)
         self._engine = lru_cache(maxsize=None)(self._new_engine)
         self._found = lru_cache(maxsize=8)(self._search)
         self._nodes: dict[object, Solution] = {}
@@ -76,11 +76,13 @@ class Optimiser:
 
     def _best(self, query: Query) -> Relaxation | None:
         """Later goals matter only if several plans tie on the first, which is rare."""
-        if query.goals[1:] in ((), (LAST_TIES,)) or query.forces_recourse:
+        if query.objectives[1:] in ((), (LAST_TIES,)) or query.forces_recourse:
             return self._found(query).best
         first = query.first_step if query.linked else query
         lowest, highest = (
-            self._found(replace(first, goals=(first.goals[0], goal("ties", weight=sign)))).best
+            self._found(
+                replace(first, objectives=(first.objectives[0], objective("ties", weight=sign)))
+            ).best
             for sign in (1, -1)
         )
         if lowest is None or highest is None:
@@ -89,7 +91,7 @@ class Optimiser:
         # is just one.
         x, other = lowest.answer.solution.x, highest.answer.solution.x
         several = (abs(x - other) > SAME_PLAN * (x + 1e-3 * self.program.sizes.x)).any()
-        if (several or self._by_definition) and (best := self._found(query).best):
+        if (several or self._use_pyomo) and (best := self._found(query).best):
             return best
         if query.linked and faults(query.eased(), self.measure(lowest.answer, query)):
             return None
@@ -98,10 +100,10 @@ class Optimiser:
     def _search(self, query: Query) -> SearchResult:
         """Search for the first goal alone, and then for all of them where that one ties."""
         relax, rules = partial(self._relax, query), query.rules(self.program)
-        if len(query.goals) == 1 or query.linked:
+        if len(query.objectives) == 1 or query.linked:
             floor = [] if query.at_least is None else [query.at_least]
             return search(relax, rules, self.solver, floor)
-        lead = self._found(replace(query, goals=query.goals[:1]))
+        lead = self._found(replace(query, objectives=query.objectives[:1]))
         if lead.best is None:
             return lead
         best = lead.best.scores[0].value
@@ -111,37 +113,43 @@ class Optimiser:
                 if (found := search(relax, rules, self.solver, floor, lead.nodes)).best:
                     return found
         except OutOfTime as stop:
-            stop.best, stop.ceiling = stop.best or lead.best, best
+            stop.best, stop.upper_bound = stop.best or lead.best, best
             raise
         raise SolverError("The solver lost an optimum while breaking a tie.")
 
-    def _relax(self, query: Query, node: Node, beat: Sequence[float]) -> Relaxation | None:
+    def _relax(self, query: Query, node: Node, incumbent: Sequence[float]) -> Relaxation | None:
         """Solve one node, and measure its plan against the limits."""
-        shape = len(query.counted), len(self.program.p)
-        held, let_off = node.held.reshape(shape), node.let_off.reshape(shape)
-        engine = self._engine(query.bounds, query.linked, self._wants_definition(query))
-        key = query.at_node(held, let_off)
+        shape = len(query.chance_constraints), len(self.program.p)
+        enforced, relaxed = node.enforced.reshape(shape), node.relaxed.reshape(shape)
+        engine = self._engine(query.bounds, query.linked, self._needs_pyomo(query))
+        key = query.at_node(enforced, relaxed)
         if (solution := self._nodes.get(key)) is None:
-            near = None if node.near is None else node.near.answer.solution
-            if (solution := engine.solve(query, held, let_off, beat, near)) is None:
+            warm_start = None if node.warm_start is None else node.warm_start.answer.solution
+            if (solution := engine.solve(query, enforced, relaxed, incumbent, warm_start)) is None:
                 return None
             self._nodes = dict([*self._nodes.items(), (key, solution)][-REMEMBERED:])
 
         if query.forces_recourse:
             plan = Performance(self.program, solution.x, solution.y)
         else:
-            limited = [k.bound for k in query.counted if isinstance(k, Risk)]
+            limited = [k.bound for k in query.chance_constraints if isinstance(k, Risk)]
             plan = self.evaluator.measure(solution.x, limited, query.linked, break_ties=False)
-        limits = query.at(solution.etas).counted
-        depth = np.ravel([limit.depth(plan) for limit in limits])
-        height = np.ravel([k.height(plan) for k in limits]) if query.forces_recourse else None
-        return Relaxation(Choice(solution, engine.name), solution.scores, depth, height)
+        limits = query.at(solution.etas).chance_constraints
+        violation = np.ravel([limit.violation(plan) for limit in limits])
+        violates_if_relaxed = (
+            np.ravel([k.violates_if_relaxed(plan) for k in limits])
+            if query.forces_recourse
+            else None
+        )
+        return Relaxation(
+            Choice(solution, engine.name), solution.scores, violation, violates_if_relaxed
+        )
 
-    def _wants_definition(self, query: Query) -> bool:
-        return self._by_definition or query.forces_recourse
+    def _needs_pyomo(self, query: Query) -> bool:
+        return self._use_pyomo or query.forces_recourse
 
-    def _new_engine(self, bounds: tuple[str, ...], linked: bool, by_definition: bool) -> Engine:
-        if by_definition:
+    def _new_engine(self, bounds: tuple[str, ...], linked: bool, use_pyomo: bool) -> Engine:
+        if use_pyomo:
             from rsra_kernel.solving.engines.pyomo_model import PyomoEngine  # slow to import
 
             return PyomoEngine(self.program, self.solver, bounds, linked)

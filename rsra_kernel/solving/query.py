@@ -9,28 +9,32 @@ import numpy as np
 from rsra_kernel.model.limits import ChanceConstraint, Limit, Risk
 from rsra_kernel.model.program import OPTIMISTIC, PESSIMISTIC, Program
 from rsra_kernel.solving.lp.linear import Score
-from rsra_kernel.solving.search.scenarios import Indicators
+from rsra_kernel.solving.search.scenarios import IndicatorRules
 
 Term = tuple[str, str]
 """("f", bound), ("eta", bound), ("room", bound), ("ties", ""). `plan_term` has the last two."""
-Goal = tuple[tuple[Term, float], ...]
+Objective = tuple[tuple[Term, float], ...]
 """A weighted sum of terms, to maximise."""
 
 
-def goal(name: str, bound: str = "", weight: float = 1.0) -> Goal:
+def objective(name: str, bound: str = "", weight: float = 1.0) -> Objective:
     """A goal of one term. Goals are added with +."""
     return (((name, bound), weight),) if weight else ()
 
 
-F_PLUS, F_MINUS, LAST_TIES = goal("f", OPTIMISTIC), goal("f", PESSIMISTIC), goal("ties")
+F_PLUS, F_MINUS, LAST_TIES = (
+    objective("f", OPTIMISTIC),
+    objective("f", PESSIMISTIC),
+    objective("ties"),
+)
 
 
 @dataclass(frozen=True)
 class Query:
-    """Find the plan that is best by each of `goals` in turn, within the rows of `bounds`."""
+    """Find the plan that is best by each of `objectives` in turn, within the rows of `bounds`."""
 
     bounds: tuple[str, ...]
-    goals: tuple[Goal, ...]
+    objectives: tuple[Objective, ...]
     limits: tuple[Limit, ...] = ()
     linked: bool = False
     at_least: float | None = None
@@ -41,10 +45,10 @@ class Query:
     @property
     def terms(self) -> set[Term]:
         """Everything that the goals name."""
-        return {term for goal in self.goals for term, _ in goal}
+        return {term for objective in self.objectives for term, _ in objective}
 
     @property
-    def counted(self) -> list[ChanceConstraint]:
+    def chance_constraints(self) -> list[ChanceConstraint]:
         """The limits that have a switch for each scenario, in the order of the switches."""
         return [limit for limit in self.limits if isinstance(limit, ChanceConstraint)]
 
@@ -61,11 +65,13 @@ class Query:
     def first_step(self) -> "Query":
         """Of a linked query: what step 1 asked."""
         limits = tuple(limit for limit in self.limits if limit.bound == OPTIMISTIC)
-        return Query((OPTIMISTIC,), self.goals[:1], limits)
+        return Query((OPTIMISTIC,), self.objectives[:1], limits)
 
     def vectors(self, term: Callable[[Term], np.ndarray]) -> list[np.ndarray]:
         """The goals over an engine's leading columns, given the vector of each term."""
-        parts = [[weight * term(name) for name, weight in goal] for goal in self.goals]
+        parts = [
+            [weight * term(name) for name, weight in objective] for objective in self.objectives
+        ]
         width = max(len(vector) for part in parts for vector in part)
         return [sum(np.append(v, np.zeros(width - len(v))) for v in part) for part in parts]  # type: ignore[misc]
 
@@ -84,43 +90,53 @@ class Query:
         """The query with each η that is among the goals as low as it may go."""
         return self.at(dict.fromkeys(self.bounds, self.eta_floor))
 
-    def at_node(self, held: np.ndarray, let_off: np.ndarray) -> Hashable:
+    def at_node(self, enforced: np.ndarray, relaxed: np.ndarray) -> Hashable:
         """All that a node's linear program depends on. A limit with nothing held is not in it."""
         whole = [k for k in self.limits if not isinstance(k, ChanceConstraint) or self._frees(k)]
-        switched = [
+        conditional = [
             (limit.allowing(0), own.tobytes(), (off & limit.forces_recourse).tobytes())
-            for limit, own, off in zip(self.counted, held, let_off, strict=True)
+            for limit, own, off in zip(self.chance_constraints, enforced, relaxed, strict=True)
             if own.any() or limit.forces_recourse
         ]
-        return self.bounds, self.linked, self.goals, self.eta_floor, *whole, *switched
+        return self.bounds, self.linked, self.objectives, self.eta_floor, *whole, *conditional
 
     def _frees(self, limit: Limit) -> bool:
         return isinstance(limit, Risk) and ("eta", limit.bound) in self.terms
 
-    def rules(self, program: Program) -> Indicators:
+    def rules(self, program: Program) -> IndicatorRules:
         """The budgets and links of the switches, and which scenarios are worse than which."""
-        counted, H = self.counted, len(program.p)
-        switches = np.arange(len(counted) * H).reshape(-1, H)
+        limits, H = self.chance_constraints, len(program.p)
+        indicators = np.arange(len(limits) * H).reshape(-1, H)
         links = [
-            (switches[m], switches[n])
-            for n, limit in enumerate(counted)
-            for m, other in enumerate(counted)
+            (indicators[m], indicators[n])
+            for n, limit in enumerate(limits)
+            for m, other in enumerate(limits)
             if self.linked and limit.follows(other)
         ]
 
-        def worse(switch: int) -> np.ndarray:
-            n, h = divmod(switch, H)
-            z = switches == switch
+        def dominated(indicator: int) -> np.ndarray:
+            n, h = divmod(indicator, H)
+            z = indicators == indicator
             # The links can upset the order of the benefits in step 2.
-            if not (self.linked and any(map(counted[n].follows, counted))):
-                z[n] = counted[n].worse(program, h)
+            if not (self.linked and any(map(limits[n].follows, limits))):
+                z[n] = limits[n].dominated(program, h)
             return z.ravel()
 
-        budgets = np.kron(np.eye(len(counted)), program.p)
+        budgets = np.kron(np.eye(len(limits)), program.p)
         pairs = np.hstack([np.empty((2, 0), dtype=int), *links])
-        hopeless = np.ravel([limit.hopeless(program) for limit in counted]).astype(bool)
-        allowed = [limit.allowed for limit in counted]
-        return Indicators(budgets, allowed, worse, pairs, hopeless, not self.forces_recourse)
+        always_violated = np.ravel([limit.always_violated(program) for limit in limits]).astype(
+            bool
+        )
+        allowed = [limit.allowed for limit in limits]
+        return IndicatorRules(
+            budgets, allowed, dominated, pairs, always_violated, not self.forces_recourse
+        )
+
+
+def _init(self, *a, goals=None, _init=Query.__init__, **k): _init(self, *a, **k | ({} if goals is None else {"objectives": goals}))  # noqa  # fmt: skip  # TRANSITIONAL
+
+
+Query.__init__, Query.goals, Query.counted, goal = _init, property(lambda q: q.objectives), Query.chance_constraints, objective  # noqa  # fmt: skip  # TRANSITIONAL
 
 
 def eta_size(ends: Iterable[float], money: float) -> float:
@@ -145,7 +161,7 @@ class Solution(NamedTuple):
     etas: dict[str, float]
     y: dict[str, np.ndarray]
     """The engine's own recourse, for the bounds where it has a y for each of the program's."""
-    bookmark: Any = None
+    basis: Any = None
     """Where the solver ended."""
 
 
@@ -157,12 +173,12 @@ class Engine(Protocol):
     def solve(
         self,
         query: Query,
-        held: np.ndarray,
-        let_off: np.ndarray,
-        beat: Sequence[float],
-        near: Solution | None,
+        enforced: np.ndarray,
+        relaxed: np.ndarray,
+        incumbent: Sequence[float],
+        warm_start: Solution | None,
     ) -> Solution | None:
-        """The best solution, or None. `held` and `let_off` are by counted limit and scenario.
+        """The best solution, or None. `enforced` and `relaxed` are by limits limit and scenario.
 
-        `near` is a solution to start from.
+        `warm_start` is a solution to start from.
         """

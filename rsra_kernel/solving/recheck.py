@@ -23,12 +23,12 @@ def recheck(query: Query, plan: Performance, scores: Sequence[Score]) -> None:
     """Raise unless `plan` meets the query, and is worth what the engine proved the best to be."""
     found = faults(query.eased(), plan) + recourse_faults(plan, query.linked)
     # The first goal's score is proven to be a ceiling, so a plan that reaches it is the best.
-    goal, score = query.goals[0], scores[0]
-    if not found and all(name == "f" for (name, _), _ in goal):
-        worth = sum(weight * plan.expected(bound) for (_, bound), weight in goal)
-        slack = sum(weight * plan.program.p @ plan.slack(bound) for (_, bound), weight in goal)
+    objective, score = query.objectives[0], scores[0]
+    if not found and all(name == "f" for (name, _), _ in objective):
+        worth = sum(weight * plan.expected(bound) for (_, bound), weight in objective)
+        slack = sum(weight * plan.program.p @ plan.slack(bound) for (_, bound), weight in objective)
         if abs(worth - score.value) > 10 * slack + SLACK * score.turnover:
-            whose = " and ".join(bound for (_, bound), _ in goal)
+            whose = " and ".join(bound for (_, bound), _ in objective)
             found.append(f"the {whose} objective ({score.value:g} claimed, {worth:g} found)")
     refuse(plan.program, found)
 

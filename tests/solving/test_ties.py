@@ -48,15 +48,17 @@ def test_dropping_cuts_at_every_chance_changes_no_answer(monkeypatch):
     rng, during_a_later_objective = np.random.default_rng(0), []
 
     def keep_rows(self, kept, keep_rows=LinearProgram.keep_rows):
-        during_a_later_objective.append(len(self._held[1]) > 0 and not kept.all())
+        during_a_later_objective.append(len(self._fixed[1]) > 0 and not kept.all())
         keep_rows(self, kept)
 
-    def tighten(self, values, tighten=l_shaped.LShapedEngine.tighten):
+    def add_lazy_constraints(
+        self, values, add_lazy_constraints=l_shaped.LShapedEngine.add_lazy_constraints
+    ):
         if rng.random() < 0.5:
             self._last_drop = np.inf
-        return tighten(self, values)
+        return add_lazy_constraints(self, values)
 
-    monkeypatch.setattr(l_shaped.LShapedEngine, "tighten", tighten)
+    monkeypatch.setattr(l_shaped.LShapedEngine, "add_lazy_constraints", add_lazy_constraints)
     monkeypatch.setattr(LinearProgram, "keep_rows", keep_rows)
     monkeypatch.setattr(optimiser, "suits_cuts", lambda *_: True)
     monkeypatch.setattr(l_shaped, "STALE", 0)

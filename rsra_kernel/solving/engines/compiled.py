@@ -13,24 +13,24 @@ from rsra_kernel.solving.lp.linear import LinearProgram
 from rsra_kernel.solving.lp.solvers import Solver
 from rsra_kernel.solving.query import eta_size
 
-HOLDS_AT = {"reach": 0, "within": 0, "stay_below": 1}
+ACTIVE_AT = {"reach": 0, "within": 0, "stay_below": 1}
 """The rows that a switch governs, and its value at which they hold. A big-M voids the other."""
 ELSEWHERE = "Hand this model to pyomo.environ.SolverFactory instead."
 
 
 class CompiledModel:
-    """A Pyomo model as matrices, its rows sorted by the part that the `switches` play in them.
+    """A Pyomo model as matrices, its rows sorted by the part that the `indicators` play in them.
 
     Rows with no switch always hold. Rows of switches alone are the `rules` among them. The rest are
     switched: in force at one value of their switch, and left out at the other.
     """
 
-    def __init__(self, model: Any, switches: Sequence[Any], solver: Solver) -> None:
+    def __init__(self, model: Any, indicators: Sequence[Any], solver: Solver) -> None:
         self.lp = LinearProgram(solver)
         self.blocks = [b for b in map(model.component, BOUNDS) if b is not None]
-        self.switches = pyo.ComponentMap((z, n) for n, z in enumerate(switches))
+        self.indicators = pyo.ComponentMap((z, n) for n, z in enumerate(indicators))
         every = model.component_data_objects(pyo.Var)
-        self.variables = [v for v in every if v not in self.switches]
+        self.variables = [v for v in every if v not in self.indicators]
         self.column = pyo.ComponentMap((v, n) for n, v in enumerate(self.variables))
         self.rules: list[tuple[str, dict[int, float], float, float]] = []
         """Each with its name, its coefficients by switch, and its two bounds."""
@@ -40,7 +40,7 @@ class CompiledModel:
         # To be read, every switch must be free and every M finite.
         big_m = [(b, b.M.value) for b in self.blocks if hasattr(b, "M")]
         own_m = {b.name: M for b, M in big_m if getattr(b, "derived_M", M) != M}
-        fixed = [z for z in switches if z.fixed]
+        fixed = [z for z in indicators if z.fixed]
         try:
             for b, _ in big_m:
                 b.M = 1
@@ -67,8 +67,8 @@ class CompiledModel:
         for variable, value in zip(form.linear_vars, form.linear_coefs, strict=True):
             if variable in self.column:
                 terms[self.column[variable]] = value
-            elif variable in self.switches:
-                zs[self.switches[variable]] = value
+            elif variable in self.indicators:
+                zs[self.indicators[variable]] = value
             else:
                 raise ValueError(f"{name} uses {variable.name}, which is not part of this model.")
         return terms, zs, form.constant
@@ -78,17 +78,19 @@ class CompiledModel:
         terms, zs, _ = self.terms(expression, "The objective")
         if zs:
             raise ValueError(f"The objective uses a limit's switch, such as z. {ELSEWHERE}")
-        goal = np.zeros(len(self.variables))
-        goal[list(terms)] = list(terms.values())
-        return goal
+        objective = np.zeros(len(self.variables))
+        objective[list(terms)] = list(terms.values())
+        return objective
 
     def positions(self, variables: Any) -> np.ndarray:
         return np.array([self.column[v] for v in variables], dtype=int)
 
-    def switch(self, held: np.ndarray, let_off: np.ndarray) -> None:
+    def enforce(self, enforced: np.ndarray, relaxed: np.ndarray) -> None:
         """Put in force the rows of these switches, and only those."""
-        on = np.where(self.holds_at, let_off[self.governor], held[self.governor])
-        self.lp.rows[:, self.switched] = np.where(on, self.bounds[:, self.switched], self._void)
+        on = np.where(self.active_at, relaxed[self.indicator_of], enforced[self.indicator_of])
+        self.lp.rows[:, self.conditional] = np.where(
+            on, self.bounds[:, self.conditional], self._void
+        )
         for b in (b for b in self.blocks if hasattr(b, "eta")):
             money = [b.eta, b.threshold, *b.shortfall.values()] if hasattr(b, "tail") else [b.eta]
             size = eta_size(self.lp.columns[:, self.column[b.eta]], self._money)
@@ -98,7 +100,7 @@ class CompiledModel:
         data: list[float] = []
         indices: list[int] = []
         bounds: list[tuple[float, float]] = []
-        starts, switched, void = [0], [], []
+        starts, conditional, void = [0], [], []
         for n, row in enumerate(model.component_data_objects(pyo.Constraint, active=True)):
             if not n % 256:
                 self.lp.solver.seconds_left()
@@ -106,10 +108,10 @@ class CompiledModel:
             low = -np.inf if row.lb is None else row.lb - constant
             high = np.inf if row.ub is None else row.ub - constant
             kind, block = row.parent_component().local_name, row.parent_block().name
-            if zs and kind in HOLDS_AT and block in BOUNDS and len(zs) == 1:
-                ((switch, slope),) = zs.items()
-                low, high = low - slope * HOLDS_AT[kind], high - slope * HOLDS_AT[kind]
-                switched.append((len(bounds), switch, HOLDS_AT[kind]))
+            if zs and kind in ACTIVE_AT and block in BOUNDS and len(zs) == 1:
+                ((indicator, slope),) = zs.items()
+                low, high = low - slope * ACTIVE_AT[kind], high - slope * ACTIVE_AT[kind]
+                conditional.append((len(bounds), indicator, ACTIVE_AT[kind]))
                 # An M that the user has set is meant, even if it cuts off some plans.
                 M = own_m.get(block, np.inf) if kind == "reach" else np.inf
                 void.append((low - M, high + M))
@@ -128,7 +130,9 @@ class CompiledModel:
         shape = len(bounds), len(self.variables)
         self.A = sparse.csr_array((np.array(data, float), np.array(indices, int), starts), shape)
         self.bounds, self._void = (np.array(b, float).reshape(-1, 2).T for b in (bounds, void))
-        self.switched, self.governor, self.holds_at = np.array(switched, int).reshape(-1, 3).T
+        self.conditional, self.indicator_of, self.active_at = (
+            np.array(conditional, int).reshape(-1, 3).T
+        )
 
     def _sizes(self, model: Any, extent: np.ndarray) -> np.ndarray:
         """The program's own sizes, and for any other variable a size that matches its rows."""

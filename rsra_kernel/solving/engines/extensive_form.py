@@ -23,7 +23,7 @@ class SecondStage(NamedTuple):
     W: sparse.csr_array
     w: np.ndarray
     row_scenario: np.ndarray
-    turn: np.ndarray
+    lazy_priority: np.ndarray
     """By row: 0 if it is needed from the start. Else it waits until it is broken, and no row of an
     earlier turn is."""
     scenario: np.ndarray
@@ -61,33 +61,34 @@ class ExtensiveFormEngine(MatrixEngine):
 
     def begin(self) -> None:
         self._in_use = {b: np.full(len(self.program.p), not self.pooled) for b in self.bounds}
-        self._switch()
+        self._enforce_in_use()
 
     def penalty(self, bound: str, weights: np.ndarray) -> np.ndarray:
         if len(new := np.flatnonzero((weights > 0) & ~self._built[bound])):
             self._add(bound, new)
         if ((weights > 0) & ~self._in_use[bound]).any():
             self._in_use[bound] |= weights > 0
-            self._switch()
+            self._enforce_in_use()
         penalty = np.zeros(len(self.lp.size))
         for block in (block for block in self._blocks if block.bound == bound):
             penalty[block.columns] = weights[block.stage.scenario] * block.stage.cost
         return penalty
 
-    def tighten(self, values: np.ndarray) -> bool:
-        turns = []
+    def add_lazy_constraints(self, values: np.ndarray) -> bool:
+        violated = []
         for block in self._blocks:
             stage, used = block.stage, values[: block.matrix.shape[1]]
             waiting = (block.rows < 0) & self._in_use[block.bound][stage.row_scenario]
             short = stage.w - block.matrix @ used
             rows = np.flatnonzero(waiting & (short > 0))
             rows = rows[short[rows] > 1e-12 * (abs(block.matrix[rows]) @ used)]
-            turns += [
-                (turn, block, rows[stage.turn[rows] == turn]) for turn in set(stage.turn[rows])
+            violated += [
+                (lazy_priority, block, rows[stage.lazy_priority[rows] == lazy_priority])
+                for lazy_priority in set(stage.lazy_priority[rows])
             ]
-        first = min((turn for turn, _, _ in turns), default=None)
-        for turn, block, rows in turns:
-            if turn == first:
+        first = min((lazy_priority for lazy_priority, _, _ in violated), default=None)
+        for lazy_priority, block, rows in violated:
+            if lazy_priority == first:
                 self._bring_in(block, rows)
         return first is not None
 
@@ -99,7 +100,7 @@ class ExtensiveFormEngine(MatrixEngine):
         """Add a block for these scenarios; return its columns."""
         self.lp.solver.seconds_left()
         if isinstance(self.program, Watershed) and self.pooled:
-            stage = pooled_stage(self.program, self.evaluator.nest(bound), bound, scenarios)
+            stage = pooled_stage(self.program, self.evaluator.tree(bound), bound, scenarios)
         else:
             stage = whole_stage(self.program, bound, scenarios)
         between = sparse.csr_array((len(stage.w), len(self.lp.size) - len(self.x)))
@@ -108,14 +109,14 @@ class ExtensiveFormEngine(MatrixEngine):
         self._blocks.append(
             block := ScenarioBlock(bound, stage, columns, matrix, np.full(len(stage.w), -1))
         )
-        self._bring_in(block, np.flatnonzero(stage.turn == 0))
+        self._bring_in(block, np.flatnonzero(stage.lazy_priority == 0))
         self._built[bound][scenarios] = True
         return columns
 
     def _bring_in(self, block: ScenarioBlock, rows: np.ndarray) -> None:
         block.rows[rows] = self.lp.add_rows(block.matrix[rows], block.stage.w[rows], np.inf)
 
-    def _switch(self) -> None:
+    def _enforce_in_use(self) -> None:
         """The rows of a scenario that is not in use would only be work for the solver."""
         for block in self._blocks:
             on, placed = self._in_use[block.bound][block.stage.row_scenario], block.rows >= 0
@@ -132,7 +133,7 @@ def whole_stage(program: Program, bound: str, scenarios: np.ndarray) -> SecondSt
         *sub.stacked(scenarios),
         w=sub.w[scenarios].ravel(),
         row_scenario=np.repeat(scenarios, sub.w.shape[1]),
-        turn=np.tile(np.arange(sub.w.shape[1]) >= len(program.rows), count).astype(int),
+        lazy_priority=np.tile(np.arange(sub.w.shape[1]) >= len(program.rows), count).astype(int),
         scenario=np.repeat(scenarios, len(high)),
         cost=sub.e[scenarios].ravel(),
         size=np.tile(program.sizes.y, count),
@@ -141,7 +142,7 @@ def whole_stage(program: Program, bound: str, scenarios: np.ndarray) -> SecondSt
 
 
 def pooled_stage(
-    shed: Watershed, nest: AllowanceTree, bound: str, scenarios: np.ndarray
+    shed: Watershed, tree: AllowanceTree, bound: str, scenarios: np.ndarray
 ) -> SecondStage:
     """A smaller stage with the same penalties, for use without the links.
 
@@ -149,7 +150,7 @@ def pooled_stage(
     A pool that is not cut even when every target is at its highest needs no column, and an
     allowance that cannot be reached needs no row.
     """
-    pollution, each = nest.pollution, sparse.eye_array(len(scenarios))
+    pollution, each = tree.pollution, sparse.eye_array(len(scenarios))
     covers, price = pollution.covers(), pollution.price[0]
     # Two random sums of a source's weights tell its set of allowances from any other.
     marks = np.random.default_rng(0).random((2, covers.shape[0])) @ covers
@@ -167,7 +168,7 @@ def pooled_stage(
     highest = shed.source_range(bound)[1]
     most = pools @ highest[scenarios].ravel()
     reached = counted @ most > allowance
-    is_cut = (nest.fill(highest)[0] < 1) | nest.crossing
+    is_cut = (tree.fill(highest)[0] < 1) | tree.crossing
     needed = (pools @ is_cut[scenarios].ravel() > 0) & (most > 0)
     counted, count = counted[reached], needed.sum()
     cuts, scenario = counted[:, needed], np.repeat(scenarios, len(first))[needed]
@@ -178,7 +179,7 @@ def pooled_stage(
         W=sparse.vstack([cuts, -sparse.eye_array(count)], format="csr"),
         w=np.append(-allowance[reached], np.zeros(count)),
         row_scenario=np.append(np.repeat(scenarios, covers.shape[0])[reached], scenario),
-        turn=np.append(2 * wide, np.ones(count, dtype=int)),
+        lazy_priority=np.append(2 * wide, np.ones(count, dtype=int)),
         scenario=scenario,
         cost=np.tile(price[first], len(scenarios))[needed],
         size=np.minimum(most, load @ shed.sizes.x)[needed],

@@ -36,7 +36,7 @@ def suits_cuts(evaluator: Evaluator, bounds: tuple[str, ...]) -> bool:
     if not isinstance(shed, Watershed):
         return False
     for bound in bounds:
-        if evaluator.nest(bound).crossing.any() or (shed.pollution(bound).weight != 1).any():
+        if evaluator.tree(bound).crossing.any() or (shed.pollution(bound).weight != 1).any():
             return False
     sizes = shed.sizes
     stake = (shed.submodel(bounds[-1]).e.max(axis=0) * sizes.y).sum()
@@ -61,7 +61,7 @@ class LShapedEngine(MatrixEngine):
         super().__init__(evaluator, bounds)
         shed = self.program
         assert isinstance(shed, Watershed)
-        self._layers = {b: Layers(evaluator.nest(b), shed.source_range(b)[1]) for b in bounds}
+        self._layers = {b: Layers(evaluator.tree(b), shed.source_range(b)[1]) for b in bounds}
         self._estimates: dict[Hashable, Estimate] = {}
         self._cuts: dict[bytes, int] = {}
         """The row of each cut, by its numbers."""
@@ -86,7 +86,7 @@ class LShapedEngine(MatrixEngine):
         penalty[self._estimates[key].columns] = 1
         return penalty
 
-    def tighten(self, values: np.ndarray) -> bool:
+    def add_lazy_constraints(self, values: np.ndarray) -> bool:
         x, estimates = values[self.x], list(self._in_use.values())
         if not (cuts := self._missing(estimates, x, values)):
             return False
@@ -96,13 +96,13 @@ class LShapedEngine(MatrixEngine):
             self._mean = PULL * self._mean + (1 - PULL) * x
             cuts |= self._missing([e for e in estimates if len(e.weights) > 1], self._mean, values)
         # Dropping only after the first goal has fallen rules out going round in circles.
-        score = Score.of(self.goals[0], values)
+        score = Score.of(self.objectives[0], values)
         if score.against(self._last_drop) < 0 and self._drop_stale():
             self._last_drop = score.value
         self._add(cuts)
         return True
 
-    def resume(self, near: Solution | None) -> None:
+    def resume(self, warm_start: Solution | None) -> None:
         """The last solve's basis serves better, since it has the latest cuts."""
 
     def _missing(

@@ -29,9 +29,9 @@ class Layers:
     multiplied by the layer's step.
     """
 
-    def __init__(self, nest: AllowanceTree, highest: np.ndarray) -> None:
+    def __init__(self, tree: AllowanceTree, highest: np.ndarray) -> None:
         """`highest` is the most that each source can discharge in each scenario."""
-        pollution = nest.pollution
+        pollution = tree.pollution
         price, pollutant = pollution.price[0], pollution.layout.sources.pollutant.to_numpy()
         members, steps = [], []
         for name in dict.fromkeys(pollutant):
@@ -41,7 +41,7 @@ class Layers:
         self.count = len(steps)
         member, covers = np.reshape(members, (self.count, len(price))), pollution.covers()
         can_exceed = (member * highest.max(axis=0)) @ covers.T > pollution.allowance.min(axis=0)
-        layer, allowance, self._tiers = _in_tiers(can_exceed, nest.parent)
+        layer, allowance, self._tiers = _in_tiers(can_exceed, tree.parent)
 
         step = np.array(steps)[layer, None]
         self._allowance = np.ascontiguousarray(step * pollution.allowance.T[allowance])

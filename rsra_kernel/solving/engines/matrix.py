@@ -33,7 +33,7 @@ class MatrixEngine(ABC):
         self.eta = dict(zip(bounds, etas, strict=True))
         for sub in map(program.submodel, bounds):
             self.lp.add_rows(sub.A, -np.inf, sub.b)
-        self._switched: dict[Hashable, tuple[np.ndarray, np.ndarray]] = {}
+        self._conditional: dict[Hashable, tuple[np.ndarray, np.ndarray]] = {}
         """The rows that a limit may switch on, and their sides."""
         self._tails: dict[tuple[str, float], dict[Hashable, np.ndarray]] = {}
         """By bound and ε: the sets of poorest years that CVaR has been seen to turn on."""
@@ -47,12 +47,12 @@ class MatrixEngine(ABC):
         """Put in use the penalty, weighted by scenario, and return it over the columns."""
 
     @abstractmethod
-    def tighten(self, values: np.ndarray) -> bool:
+    def add_lazy_constraints(self, values: np.ndarray) -> bool:
         """If `values` understate a penalty that is in use, add the rows that show it."""
 
-    def resume(self, near: Solution | None) -> None:
+    def resume(self, warm_start: Solution | None) -> None:
         """Start from where an earlier solve ended."""
-        self.lp.resume(near and near.bookmark)
+        self.lp.resume(warm_start and warm_start.basis)
 
     def recourse(self, values: np.ndarray) -> dict[str, np.ndarray]:
         """See `Solution.y`."""
@@ -61,30 +61,34 @@ class MatrixEngine(ABC):
     def solve(
         self,
         query: Query,
-        held: np.ndarray,
-        let_off: np.ndarray,
-        beat: Sequence[float],
-        near: Solution | None,
+        enforced: np.ndarray,
+        relaxed: np.ndarray,
+        incumbent: Sequence[float],
+        warm_start: Solution | None,
     ) -> Solution | None:
         self.begin()
-        for rows, _ in self._switched.values():
+        for rows, _ in self._conditional.values():
             self.lp.rows[0, rows] = -np.inf
         for limit in query.limits:
-            own = held[query.counted.index(limit)] if isinstance(limit, ChanceConstraint) else []
+            own = (
+                enforced[query.chance_constraints.index(limit)]
+                if isinstance(limit, ChanceConstraint)
+                else []
+            )
             self._state(limit, np.flatnonzero(own).tolist(), query)
-        self.goals = query.vectors(self._term)
+        self.objectives = query.vectors(self._term)
 
-        def refine(values: np.ndarray) -> bool:
-            return self.tighten(values) or self._add_tails(values, query)
+        def add_lazy(values: np.ndarray) -> bool:
+            return self.add_lazy_constraints(values) or self._add_tails(values, query)
 
-        self.resume(near)
-        if (values := self.lp.maximise(self.goals, beat, refine)) is None:
+        self.resume(warm_start)
+        if (values := self.lp.maximise(self.objectives, incumbent, add_lazy)) is None:
             return None
-        scores = [Score.of(goal, values) for goal in self.goals]
+        scores = [Score.of(objective, values) for objective in self.objectives]
         etas = {bound: float(values[column]) for bound, column in self.eta.items()}
-        return Solution(values[self.x], scores, etas, self.recourse(values), self.lp.bookmark())
+        return Solution(values[self.x], scores, etas, self.recourse(values), self.lp.basis())
 
-    def _state(self, limit: Limit, held: list[int], query: Query) -> None:
+    def _state(self, limit: Limit, enforced: list[int], query: Query) -> None:
         """Switch on the rows of one limit, given the scenarios that it holds."""
         bound = limit.bound
         if isinstance(limit, Risk):
@@ -92,14 +96,14 @@ class MatrixEngine(ABC):
             self.lp.size[self.eta[bound]] = eta_size(ends, self.program.sizes.money)
         match limit:
             case Chance():
-                for h in held:
+                for h in enforced:
                     self._reach(bound, 1.0 * (np.arange(len(self.program.p)) == h))
             case Cvar():
                 for weights in self._tails.setdefault((bound, limit.epsilon), {}).values():
                     self._reach(bound, weights)
             case Reliability():
-                for h in held:
-                    self._switch_on((bound, h), partial(self._within, bound, h))
+                for h in enforced:
+                    self._enforce((bound, h), partial(self._within, bound, h))
             case _:
                 raise NotImplementedError(limit)
 
@@ -116,18 +120,18 @@ class MatrixEngine(ABC):
         benefit[self.x] += self.program.submodel(bound).c
         return benefit
 
-    def _switch_on(self, key: Hashable, make: Callable[[], Sides]) -> None:
-        if key not in self._switched:
+    def _enforce(self, key: Hashable, make: Callable[[], Sides]) -> None:
+        if key not in self._conditional:
             matrix, side = make()
-            self._switched[key] = self.lp.add_rows(matrix, side, np.inf), side
-        rows, side = self._switched[key]
+            self._conditional[key] = self.lp.add_rows(matrix, side, np.inf), side
+        rows, side = self._conditional[key]
         self.lp.rows[0, rows] = side
 
     def _reach(self, bound: str, weights: np.ndarray) -> None:
         """Require that the benefit, weighted by scenario, reaches η."""
         row = self._benefit(bound, weights)
         row[self.eta[bound]] = -1
-        self._switch_on(
+        self._enforce(
             weights_key(bound, weights), lambda: (sparse.csr_array(row[None]), np.zeros(1))
         )
 
@@ -154,7 +158,9 @@ class MatrixEngine(ABC):
         """Drop all other rows, none of which may be a limit's."""
         self.lp.keep_rows(kept)
         place = np.cumsum(kept) - 1
-        self._switched = {key: (place[rows], side) for key, (rows, side) in self._switched.items()}
+        self._conditional = {
+            key: (place[rows], side) for key, (rows, side) in self._conditional.items()
+        }
 
 
 def weights_key(bound: str, weights: np.ndarray) -> Hashable:

@@ -34,10 +34,10 @@ class PyomoEngine:
     def solve(
         self,
         query: Query,
-        held: np.ndarray,
-        let_off: np.ndarray,
-        beat: Sequence[float],
-        near: Solution | None,
+        enforced: np.ndarray,
+        relaxed: np.ndarray,
+        incumbent: Sequence[float],
+        warm_start: Solution | None,
     ) -> Solution | None:
         m, compiled = self._model(tuple(map(_any_level, query.limits)))
         x, etas = compiled.positions(plan_variables(m)), {}
@@ -45,7 +45,7 @@ class PyomoEngine:
             if isinstance(limit, Risk):
                 etas[limit.bound] = compiled.column[m.component(limit.bound).eta]
                 compiled.lp.columns[:, etas[limit.bound]] = query.eta_range(limit)
-        compiled.switch(held.ravel(), let_off.ravel())
+        compiled.enforce(enforced.ravel(), relaxed.ravel())
 
         def vector(term: Term) -> np.ndarray:
             name, bound = term
@@ -53,13 +53,13 @@ class PyomoEngine:
                 return compiled.vector(m.component(bound).component(name))
             return np.bincount(x, plan_term(self.program, term), len(compiled.variables))
 
-        goals = query.vectors(vector)
-        if (values := compiled.lp.maximise(goals, beat)) is None:
+        objectives = query.vectors(vector)
+        if (values := compiled.lp.maximise(objectives, incumbent)) is None:
             return None
         y = {b: values[compiled.positions(m.component(b).y.values())] for b in self.bounds}
         return Solution(
             values[x],
-            [Score.of(goal, values) for goal in goals],
+            [Score.of(objective, values) for objective in objectives],
             {bound: float(values[column]) for bound, column in etas.items()},
             {bound: own.reshape(len(m.S), len(m.H)).T for bound, own in y.items()},
         )
@@ -72,15 +72,15 @@ class PyomoEngine:
         m = assemble(program, self.bounds, limits)
         if self.linked:
             add_links(m, program.link_signs())
-        switches = [
+        indicators = [
             z
             for limit in limits
-            for z in getattr(m.component(limit.bound), limit.switch, {}).values()
+            for z in getattr(m.component(limit.bound), limit.indicator, {}).values()
         ]
-        return m, CompiledModel(m, switches, self.solver)
+        return m, CompiledModel(m, indicators, self.solver)
 
 
 def _any_level(limit: Limit) -> Limit:
     """The limit without the figures that can change while the rows stay: η and the budgets."""
     limit = replace(limit, eta=0) if isinstance(limit, Risk) else limit
-    return limit.allowing(0) if limit.switch else limit
+    return limit.allowing(0) if limit.indicator else limit

@@ -21,7 +21,7 @@ class Optimum:
     values: np.ndarray
     duals: np.ndarray
     """By row."""
-    held: tuple[np.ndarray, np.ndarray]
+    fixed: tuple[np.ndarray, np.ndarray]
     """For the columns and for the rows: the value that each keeps in every optimum, else NaN."""
     resolution: float
     """The smallest change in the objective that the solver could see."""
@@ -52,7 +52,7 @@ def proven(
     return bool(gain <= OPTIMAL * (abs(cost) @ abs(values)) + claim.resolution)
 
 
-def ceiling(
+def upper_bound(
     A: Matrix,
     cost: np.ndarray,
     columns: np.ndarray,

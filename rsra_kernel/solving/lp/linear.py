@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from rsra_kernel.errors import SolverError
-from rsra_kernel.solving.lp.certificate import NOISE, Optimum, ceiling, proven
+from rsra_kernel.solving.lp.certificate import NOISE, Optimum, proven, upper_bound
 from rsra_kernel.solving.lp.matrix import Matrix, fitted
 from rsra_kernel.solving.lp.scaling import RescaledObjective, ScaledSession
 from rsra_kernel.solving.lp.solvers import Rows, Solver, Vertex
@@ -25,8 +25,8 @@ class Score(NamedTuple):
     turnover: float
 
     @classmethod
-    def of(cls, goal: np.ndarray, values: np.ndarray) -> "Score":
-        terms = goal * values[: len(goal)]
+    def of(cls, objective: np.ndarray, values: np.ndarray) -> "Score":
+        terms = objective * values[: len(objective)]
         return cls(float(terms.sum()), float(abs(terms).sum()))
 
     def against(self, other: float) -> int:
@@ -50,7 +50,7 @@ class LinearProgram:
         """By row: for how many solves running it has had no dual value."""
         self.duals = np.empty(0)
         """By row: the dual values of the first goal in the last solve."""
-        self._held = np.empty(0), np.empty(0)
+        self._fixed = np.empty(0), np.empty(0)
 
     def add_columns(self, low: Any, high: Any, size: np.ndarray) -> np.ndarray:
         """Add a column for each typical `size`; return their positions."""
@@ -74,49 +74,49 @@ class LinearProgram:
         """Remove all other rows. Later rows move up."""
         self.matrix, self.rows = self.matrix.only(kept), self.rows[:, kept]
         self._uneven, self.idle = self._uneven[kept], self.idle[kept]
-        self._held = self._held[0], self._held[1][kept[: len(self._held[1])]]
+        self._fixed = self._fixed[0], self._fixed[1][kept[: len(self._fixed[1])]]
         self._scaled.keep_rows(kept)
 
     def maximise(
         self,
-        goals: Sequence[np.ndarray],
-        beat: Sequence[float] = (),
-        refine: Callable[[np.ndarray], bool] = lambda values: False,
+        objectives: Sequence[np.ndarray],
+        incumbent: Sequence[float] = (),
+        add_lazy: Callable[[np.ndarray], bool] = lambda values: False,
     ) -> np.ndarray | None:
         """Maximise each goal in turn, among the optima of those before it.
 
         Returns None if there is no solution, or as soon as it is clear that the goals fall short
-        of `beat`. After each solve `refine` may add rows, and says whether it did.
+        of `incumbent`. After each solve `add_lazy` may add rows, and says whether it did.
 
         An optimum is kept exactly, with no tolerance to trade away: whatever has a dual value is
         held at its bound, which leaves just the optimal solutions.
         """
-        self._held = np.empty(0), np.empty(0)
+        self._fixed = np.empty(0), np.empty(0)
         if any((low > high).any() for low, high in (self.columns, self.rows)):
             return None
         self._use(self._fitted(np.maximum(self.size, abs(np.clip(0, *self.columns)))), False)
-        for stage, goal in enumerate(goals):
-            target = beat[stage] if stage < len(beat) else -np.inf
-            if (found := self._pursue(goal, target, refine, first=not stage)) is None:
+        for stage, objective in enumerate(objectives):
+            target = incumbent[stage] if stage < len(incumbent) else -np.inf
+            if (found := self._pursue(objective, target, add_lazy, first=not stage)) is None:
                 return None
-            if Score.of(goal, found.values).against(target) > 0:
-                beat = ()  # It is ahead, whatever the later goals come to.
-            values, self._held = found.values, found.held
-            self.idle[np.isfinite(found.held[1])] = 0  # Later goals rely on these rows.
+            if Score.of(objective, found.values).against(target) > 0:
+                incumbent = ()  # It is ahead, whatever the later goals come to.
+            values, self._fixed = found.values, found.fixed
+            self.idle[np.isfinite(found.fixed[1])] = 0  # Later goals rely on these rows.
             if not stage:
                 self.duals = found.duals
         return values
 
-    def bookmark(self) -> Any:
+    def basis(self) -> Any:
         """Where the last solve ended, so that a later one that is like it can start there."""
-        return self._scaled.bookmark()
+        return self._scaled.basis()
 
-    def resume(self, bookmark: Any) -> None:
-        self._scaled.resume(bookmark)
+    def resume(self, basis: Any) -> None:
+        self._scaled.resume(basis)
 
     def face(self) -> tuple[np.ndarray, np.ndarray]:
         """The bounds of the columns and of the rows, narrowed to the optima found so far."""
-        return _holding(self.columns, self._held[0]), _holding(self.rows, self._held[1])
+        return _fixing(self.columns, self._fixed[0]), _fixing(self.rows, self._fixed[1])
 
     def _fitted(self, size: np.ndarray) -> np.ndarray:
         if not (uneven := self._uneven).any():
@@ -131,7 +131,11 @@ class LinearProgram:
             self._scaled.add_rows(self.matrix)
 
     def _pursue(
-        self, goal: np.ndarray, target: float, refine: Callable[[np.ndarray], bool], first: bool
+        self,
+        objective: np.ndarray,
+        target: float,
+        add_lazy: Callable[[np.ndarray], bool],
+        first: bool,
     ) -> Optimum | None:
         """The proven optimum of one goal; None if there is none, or it is below `target`.
 
@@ -139,14 +143,14 @@ class LinearProgram:
         """
         floor, resizes = target - 1e-6 * abs(target) if first else -np.inf, 0
         while resizes <= RESIZES:
-            cost = np.append(goal, np.zeros(len(self.size) - len(goal)))
+            cost = np.append(objective, np.zeros(len(self.size) - len(objective)))
             if (found := self._optimum(cost, floor, must_exist=not first)) is None:
                 return None
             if first:
                 self.idle = (self.idle + 1) * (found.duals == 0)
-            beaten = Score.of(goal, found.values).against(target) < 0
+            beaten = Score.of(objective, found.values).against(target) < 0
             size = np.minimum(self.size, self._scaled.size)
-            if not beaten and refine(found.values):
+            if not beaten and add_lazy(found.values):
                 self._use(self._fitted(self._scaled.size), self._scaled.careful)
             elif proven(self.matrix, cost, *self.face(), size, found):
                 return None if beaten else found
@@ -158,21 +162,21 @@ class LinearProgram:
     def _optimum(self, cost: np.ndarray, floor: float, must_exist: bool) -> Optimum | None:
         """Solve for the largest costs, hold what they decide, and go on to those that are left."""
         (columns, rows), size = self.face(), self._scaled.size
-        objective = RescaledObjective(cost, size, columns[0] < columns[1], self.matrix)
+        rescaled = RescaledObjective(cost, size, columns[0] < columns[1], self.matrix)
         while True:
-            unit = objective.unit
-            vertex = self._solve(objective.left / unit, columns, rows, floor / unit, must_exist)
+            unit = rescaled.unit
+            vertex = self._solve(rescaled.left / unit, columns, rows, floor / unit, must_exist)
             if vertex is None:
                 return None
             values = _on_bounds(vertex.values, columns, size)
             duals = unit * vertex.duals[len(cost) :] / self._scaled.row_size
-            if objective.seen_whole(values):
-                held = _tight(vertex, columns, rows, TIE)
-                return Optimum(values, objective.duals + duals, held, resolution=TIE * unit)
-            held_columns, held_rows = _tight(vertex, columns, rows, DECISIVE)
-            columns, rows = _holding(columns, held_columns), _holding(rows, held_rows)
-            objective.magnify(
-                values, np.where(np.isnan(held_rows), 0, duals), columns[0] < columns[1]
+            if rescaled.seen_whole(values):
+                fixed = _tight(vertex, columns, rows, TIE)
+                return Optimum(values, rescaled.duals + duals, fixed, resolution=TIE * unit)
+            fixed_columns, fixed_rows = _tight(vertex, columns, rows, DECISIVE)
+            columns, rows = _fixing(columns, fixed_columns), _fixing(rows, fixed_rows)
+            rescaled.magnify(
+                values, np.where(np.isnan(fixed_rows), 0, duals), columns[0] < columns[1]
             )
             floor, must_exist = -np.inf, True
 
@@ -189,7 +193,7 @@ class LinearProgram:
             found = self._scaled.maximise(cost, columns, rows, floor)
             if found is not None and not found.finished:
                 duals = found.duals[len(cost) :] / self._scaled.row_size
-                if ceiling(self.matrix, cost, columns, rows, duals) < floor + 1e-7 * abs(floor):
+                if upper_bound(self.matrix, cost, columns, rows, duals) < floor + 1e-7 * abs(floor):
                     return None
                 found = self._scaled.maximise(cost, columns, rows, -np.inf)
             if found is None and must_exist:
@@ -217,9 +221,9 @@ def _on_bounds(values: np.ndarray, columns: np.ndarray, size: np.ndarray) -> np.
     return values
 
 
-def _holding(bounds: np.ndarray, held: np.ndarray) -> np.ndarray:
-    bounds, where = bounds.copy(), np.flatnonzero(np.isfinite(held))
-    bounds[:, where] = held[where]
+def _fixing(bounds: np.ndarray, fixed: np.ndarray) -> np.ndarray:
+    bounds, where = bounds.copy(), np.flatnonzero(np.isfinite(fixed))
+    bounds[:, where] = fixed[where]
     return bounds
 
 
@@ -228,6 +232,6 @@ def _tight(
 ) -> tuple[np.ndarray, np.ndarray]:
     """The bound of each column and row whose dual is over `least` of the largest cost; else NaN."""
     bounds = np.concatenate([columns, rows], axis=1)
-    held = np.where(vertex.duals > 0, bounds[1], bounds[0])
-    held[(abs(vertex.duals) <= least) & (bounds[0] < bounds[1])] = np.nan
-    return held[: columns.shape[1]], held[columns.shape[1] :]
+    fixed = np.where(vertex.duals > 0, bounds[1], bounds[0])
+    fixed[(abs(vertex.duals) <= least) & (bounds[0] < bounds[1])] = np.nan
+    return fixed[: columns.shape[1]], fixed[columns.shape[1] :]

@@ -54,14 +54,14 @@ class ScaledSession:
         self.row_size, self.faint = self.row_size[kept], self.faint[kept]
         self._boost, self._edition = self._boost[kept], object()
 
-    def bookmark(self) -> Any:
+    def basis(self) -> Any:
         """Where the last solve ended, for `resume`."""
         return self._edition, self._session.basis()
 
-    def resume(self, bookmark: Any) -> None:
+    def resume(self, basis: Any) -> None:
         """Start the next solve from there, if it is a bookmark of these rows in these units."""
-        if bookmark is not None and bookmark[0] is self._edition:
-            self._session.resume(bookmark[1])
+        if basis is not None and basis[0] is self._edition:
+            self._session.resume(basis[1])
 
     def maximise(
         self, cost: np.ndarray, columns: np.ndarray, rows: np.ndarray, floor: float

@@ -38,7 +38,7 @@ class OutOfTime(Exception):
 
     best: Any = None
     """The best answer found by then, if any."""
-    ceiling: float = math.inf
+    upper_bound: float = math.inf
     """What the first goal is proven not to pass."""
 
 

@@ -18,7 +18,7 @@ class Evaluator:
 
     def __init__(self, program: Program, solver: Solver, closed_form: bool = True) -> None:
         self.program, self.solver, self.closed_form = program, solver, closed_form
-        self._nests: dict[str, AllowanceTree] = {}
+        self._trees: dict[str, AllowanceTree] = {}
         self._recourse: dict[tuple[str, ...], Recourse] = {}
         self._recent: list[tuple[tuple[str, ...], bool, np.ndarray, np.ndarray]] = []
 
@@ -44,12 +44,12 @@ class Evaluator:
         y = self._best(x, BOUNDS, True, np.where(self.program.p > 0, paying, -np.inf))
         return Performance(self.program, x, dict(zip(BOUNDS, y, strict=True)))
 
-    def nest(self, bound: str) -> AllowanceTree:
+    def tree(self, bound: str) -> AllowanceTree:
         """How a watershed's allowances sit inside each other."""
-        if bound not in self._nests:
+        if bound not in self._trees:
             assert isinstance(self.program, Watershed)
-            self._nests[bound] = AllowanceTree(self.program.pollution(bound))
-        return self._nests[bound]
+            self._trees[bound] = AllowanceTree(self.program.pollution(bound))
+        return self._trees[bound]
 
     def _remembered(self, x: np.ndarray, group: tuple[str, ...], tidy: bool) -> np.ndarray:
         """`_best`. A search comes back to the same few plans, each time with other rounding."""
@@ -64,16 +64,16 @@ class Evaluator:
     def _always_even(self, group: tuple[str, ...]) -> bool:
         """The greedy fill breaks ties whether or not it is asked to."""
         simple = self.closed_form and len(group) == 1 and isinstance(self.program, Watershed)
-        return simple and not self.nest(group[0]).crossing.any()
+        return simple and not self.tree(group[0]).crossing.any()
 
     def _best(
         self, x: np.ndarray, group: tuple[str, ...], tidy: bool, paying: np.ndarray | None = None
     ) -> np.ndarray:
         program, solver = self.program, self.solver
         if isinstance(program, Watershed):
-            nests = [self.nest(bound) for bound in group]
+            trees = [self.tree(bound) for bound in group]
             return least_excess(
-                nests, x, solver, even=tidy, closed_form=self.closed_form, paying=paying
+                trees, x, solver, even=tidy, closed_form=self.closed_form, paying=paying
             )
         if group not in self._recourse:
             subs, signs = [*map(program.submodel, group)], None

@@ -18,7 +18,7 @@ BATCH = 4000
 
 
 def least_excess(
-    nests: Sequence[AllowanceTree],
+    trees: Sequence[AllowanceTree],
     x: np.ndarray,
     solver: Solver,
     *,
@@ -33,20 +33,20 @@ def least_excess(
     same, but tied sources may share a cut in any way. `paying` is the least that the last nest's
     penalty must be in each year.
     """
-    layout = nests[0].pollution.layout
+    layout = trees[0].pollution.layout
     amount = x[layout.package]
-    cut, doubt = _greedy(nests, x, even)
+    cut, doubt = _greedy(trees, x, even)
     doubt |= not closed_form or paying is not None
     shares = cut[:, :, layout.source]
     # A part that discharges nothing has no excess, but for what the links carry over to it.
-    clean = [np.broadcast_to(nest.pollution.yearly_rate == 0, shares[0].shape) for nest in nests]
+    clean = [np.broadcast_to(tree.pollution.yearly_rate == 0, shares[0].shape) for tree in trees]
     shares[0][clean[0]] = 0
     shares[-1][clean[-1]] = shares[0][clean[-1]]
     doubt = doubt[:, layout.source] & (amount > 0)
     if len(years := np.flatnonzero(doubt.any(axis=1))):
-        for batch in np.array_split(years, min(len(years), 1 + len(nests) * doubt.sum() // BATCH)):
+        for batch in np.array_split(years, min(len(years), 1 + len(trees) * doubt.sum() // BATCH)):
             year, part = np.nonzero(doubt[batch])
-            stages = [nest.pollution for nest in nests]
+            stages = [tree.pollution for tree in trees]
             shares[:, batch[year], part] = _by_lp(
                 stages, amount, batch[year], part, solver, even, paying
             )
@@ -55,25 +55,25 @@ def least_excess(
 
 def is_shared(pollution: Pollution, x: np.ndarray, y: np.ndarray) -> bool:
     """Whether sources with one penalty could have shared some cut differently."""
-    nest, load = AllowanceTree(pollution), pollution.discharged(x)
-    kept, most = nest.fill(load)
+    tree, load = AllowanceTree(pollution), pollution.discharged(x)
+    kept, most = tree.fill(load)
     # Where allowances cross there is no closed form. Look for equals that are each cut in part.
     cut = (y * pollution.yearly_rate) @ pollution.layout.parts_of.T
-    in_part = nest.crossing & (cut > TIE * load) & (cut < (1 - TIE) * load)
+    in_part = tree.crossing & (cut > TIE * load) & (cut < (1 - TIE) * load)
     equals = pollution.layout.sources.groupby(["pollutant", pollution.price[0]]).indices.values()
     several = any((in_part[:, sources].sum(axis=1) > 1).any() for sources in equals)
     return several or bool((most > kept + TIE).any())
 
 
 def _greedy(
-    nests: Sequence[AllowanceTree], x: np.ndarray, even: bool
+    trees: Sequence[AllowanceTree], x: np.ndarray, even: bool
 ) -> tuple[np.ndarray, np.ndarray]:
     """The share cut, by nest, year and source; and by year and source, whether it may be wrong."""
-    first, last = nests[0], nests[-1]
+    first, last = trees[0], trees[-1]
     layout, load = first.pollution.layout, first.pollution.discharged(x)
     kept, most = first.fill(load)
     doubt = np.tile(first.crossing | last.crossing, (len(kept), 1))
-    if len(nests) == 1:
+    if len(trees) == 1:
         return 1 - kept[None], doubt
 
     if even:  # The links bind no part that is clean in step 1, so it may differ from its source.
@@ -155,8 +155,10 @@ def _by_lp(
     lp = LinearProgram(solver)
     lp.add_columns(0, may_cut, np.ones(len(stage)))
     lp.add_rows(A, np.concatenate(needs), np.inf)
-    goals = [np.where(stage == n, -np.tile(cost, len(stages)), 0) for n, cost in enumerate(costs)]
-    if (shares := lp.maximise(goals)) is None:
+    objectives = [
+        np.where(stage == n, -np.tile(cost, len(stages)), 0) for n, cost in enumerate(costs)
+    ]
+    if (shares := lp.maximise(objectives)) is None:
         raise SolverError("The solver found no way to cut the loads, although there always is one.")
     if even:
         face = OptimalFace(A, lp, shares)

@@ -50,12 +50,12 @@ class Recourse:
             lp, stage = self._program(batch), np.eye(len(self.subs))
             costs = [sub.e[batch].ravel() for sub in self.subs]
             costs += [] if ties is None else [np.tile(ties, len(batch))] * len(self.subs)
-            goals = [-np.kron(stage[n % len(stage)], cost) for n, cost in enumerate(costs)]
+            objectives = [-np.kron(stage[n % len(stage)], cost) for n, cost in enumerate(costs)]
             # A plan that sits on the edge of what is feasible may be a rounding error outside it.
             for give in (0, 1):
                 sides = np.append((need - give * noise)[:, batch], floor[batch])
                 lp.rows[0, : len(sides)] = sides
-                if (y := lp.maximise(goals)) is not None:
+                if (y := lp.maximise(objectives)) is not None:
                     return y.reshape(len(self.subs), len(batch), width)
             if len(batch) == 1:
                 return np.full((len(self.subs), 1, width), np.nan)

@@ -63,13 +63,17 @@ class AllowanceTree:
         self.crossing = pollutant.isin(pollutant.iloc[covers.indices[crosses]]).to_numpy()
         """By source: whether its pollutant has two allowances that cross, and so needs the LP."""
 
-        height = np.zeros(len(size), dtype=int)
+        violates_if_relaxed = np.zeros(len(size), dtype=int)
         for a in order[self.parent[order] >= 0]:
-            height[self.parent[a]] = max(height[self.parent[a]], height[a] + 1)
+            violates_if_relaxed[self.parent[a]] = max(
+                violates_if_relaxed[self.parent[a]], violates_if_relaxed[a] + 1
+            )
         nested = ~self.crossing[covers.indices[covers.indptr[:-1]]]
         self.tiers = []
-        for level, count in sorted(set(zip(height[nested], size[nested], strict=True))):
-            members = np.flatnonzero(nested & (height == level) & (size == count))
+        for level, count in sorted(
+            set(zip(violates_if_relaxed[nested], size[nested], strict=True))
+        ):
+            members = np.flatnonzero(nested & (violates_if_relaxed == level) & (size == count))
             self.tiers.append(
                 AllowanceTier(members, covers.indptr[members] + np.arange(count)[:, None])
             )

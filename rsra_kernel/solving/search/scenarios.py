@@ -33,37 +33,37 @@ class Relaxation:
 
     answer: Any
     scores: Sequence[Score]
-    depth: np.ndarray
+    violation: np.ndarray
     """By switch: how badly it misses. Positive only for a real miss."""
-    overshoot: np.ndarray | None = None
+    violates_if_relaxed: np.ndarray | None = None
     """By switch: whether it would break a row that being let off brings in."""
 
 
 class Node(NamedTuple):
     """The switches that are held and those that are let off. The rest are open."""
 
-    held: np.ndarray
-    let_off: np.ndarray
-    ceiling: float = np.inf
+    enforced: np.ndarray
+    relaxed: np.ndarray
+    upper_bound: float = np.inf
     """What the first goal cannot pass here."""
     point: Relaxation | None = None
     """Its best point, if that is known."""
-    near: Relaxation | None = None
+    warm_start: Relaxation | None = None
     """A point to start from: its parent's."""
 
 
 @dataclass(frozen=True)
-class Indicators:
+class IndicatorRules:
     """What the switches must satisfy among themselves."""
 
     weights: np.ndarray
     allowed: Sequence[float]
     """`weights @ z ≤ allowed`: the budget of each limit."""
-    worse: Callable[[int], np.ndarray]
+    dominated: Callable[[int], np.ndarray]
     """The switches that miss whenever the given one does."""
     links: np.ndarray = field(default_factory=lambda: np.empty((2, 0), dtype=int))
     """Pairs (columns) with z[second] ≥ z[first]."""
-    hopeless: np.ndarray | None = None
+    always_violated: np.ndarray | None = None
     """The switches that no plan can hold."""
     one_sided: bool = True
     """Whether a node's rows depend only on what it holds, and not on what it lets off."""
@@ -75,7 +75,7 @@ class Indicators:
             z[self.links[1, carried]] = True
         return z
 
-    def held(self, met: np.ndarray) -> np.ndarray:
+    def enforced(self, met: np.ndarray) -> np.ndarray:
         """`met`, and all that the links then require to be met."""
         met = met.copy()
         while (carried := met[self.links[1]] & ~met[self.links[0]]).any():
@@ -90,35 +90,39 @@ class Indicators:
         """By budget: what is left of it. Negative if it is overspent."""
         return self._budgets - self.weights @ z
 
-    def allow(self, held: np.ndarray, let_off: np.ndarray) -> bool:
-        return not (held & let_off).any() and bool((self.spare(let_off) >= 0).all())
+    def allow(self, enforced: np.ndarray, relaxed: np.ndarray) -> bool:
+        return not (enforced & relaxed).any() and bool((self.spare(relaxed) >= 0).all())
 
     def root(self) -> Node:
         nothing = np.zeros(self.weights.shape[1], dtype=bool)
-        return Node(nothing, nothing if self.hopeless is None else self.counted(self.hopeless))
+        return Node(
+            nothing, nothing if self.always_violated is None else self.counted(self.always_violated)
+        )
 
 
 class KnownBounds:
     """The most that each set of held switches can be worth. Holding more is worth no more."""
 
-    def __init__(self, rules: Indicators) -> None:
+    def __init__(self, rules: IndicatorRules) -> None:
         self.rules, self.worth = rules, np.empty(0)
-        self.held = np.empty((0, rules.weights.shape[1]), dtype=bool)
+        self.enforced = np.empty((0, rules.weights.shape[1]), dtype=bool)
 
     def note(self, node: Node, point: Relaxation | None) -> None:
         if self.rules.one_sided and node.point is None:
             score = Score(-np.inf, 0) if point is None else point.scores[0]
-            self.held = np.vstack([self.held, node.held])
+            self.enforced = np.vstack([self.enforced, node.enforced])
             self.worth = np.append(self.worth, score.value + TIE * score.turnover)
 
-    def narrowed(self, node: Node, beat: Sequence[float]) -> Node | None:
+    def narrowed(self, node: Node, incumbent: Sequence[float]) -> Node | None:
         """The node with each switch let off that is not worth holding; None if it is beaten."""
-        lacking = self.held[self.worth < (beat[0] if beat else -1e300)] & ~node.held
+        lacking = (
+            self.enforced[self.worth < (incumbent[0] if incumbent else -1e300)] & ~node.enforced
+        )
         count = lacking.sum(axis=1)
-        let_off = self.rules.counted(node.let_off | lacking[count == 1].any(axis=0))
-        if (count == 0).any() or not self.rules.allow(node.held, let_off):
+        relaxed = self.rules.counted(node.relaxed | lacking[count == 1].any(axis=0))
+        if (count == 0).any() or not self.rules.allow(node.enforced, relaxed):
             return None
-        return node._replace(let_off=let_off)
+        return node._replace(relaxed=relaxed)
 
 
 Relax = Callable[[Node, Sequence[float]], Relaxation | None]
@@ -134,77 +138,80 @@ class SearchResult(NamedTuple):
 
 def search(
     relax: Relax,
-    rules: Indicators,
+    rules: IndicatorRules,
     solver: Solver,
-    beat: Sequence[float] = (),
+    incumbent: Sequence[float] = (),
     roots: Sequence[Node] | None = None,
 ) -> SearchResult:
-    """The point with the best scores that obeys `rules` and reaches `beat`."""
+    """The point with the best scores that obeys `rules` and reaches `incumbent`."""
     stack = [rules.root()] if roots is None else list(reversed(roots))
     found, known = SearchResult(None, []), KnownBounds(rules)
     while stack:
-        ceiling = max(waiting.ceiling for waiting in stack)
+        upper_bound = max(waiting.upper_bound for waiting in stack)
         if found.best is not None:
-            solver.news = f"within {number(max(ceiling - beat[0], 0), 2)} of the best"
-        if (node := known.narrowed(stack.pop(), beat)) is None:
+            solver.news = f"within {number(max(upper_bound - incumbent[0], 0), 2)} of the best"
+        if (node := known.narrowed(stack.pop(), incumbent)) is None:
             continue
         try:
             solver.seconds_left()
-            point = node.point or relax(node, beat)
+            point = node.point or relax(node, incumbent)
         except OutOfTime as stop:
-            stop.best, stop.ceiling = found.best, ceiling
+            stop.best, stop.upper_bound = found.best, upper_bound
             raise
         known.note(node, point)
         if point is None:
             continue
-        node = Node(node.held, node.let_off, point.scores[0].value, near=point)
-        leads = (score.against(old) for score, old in zip(point.scores, beat, strict=False))
+        node = Node(node.enforced, node.relaxed, point.scores[0].value, warm_start=point)
+        leads = (score.against(old) for score, old in zip(point.scores, incumbent, strict=False))
         lead = next(filter(None, leads), 0)
         if lead == 0 and found.best is not None:
             found.nodes.append(node)
         elif lead >= 0:
             if (branches := _branches(node, point, rules)) is None:
-                found, beat = SearchResult(point, [node]), [score.value for score in point.scores]
+                found, incumbent = (
+                    SearchResult(point, [node]),
+                    [score.value for score in point.scores],
+                )
             else:
                 stack += branches
     return found
 
 
-def _branches(node: Node, point: Relaxation, rules: Indicators) -> list[Node] | None:
+def _branches(node: Node, point: Relaxation, rules: IndicatorRules) -> list[Node] | None:
     """The nodes into which this one splits, the most promising last; None if `point` is sound."""
 
-    def holding(switches: Any) -> Node:
-        held = node.held.copy()
-        held[switches] = True
-        return node._replace(held=rules.held(held))
+    def enforcing(indicators: Any) -> Node:
+        enforced = node.enforced.copy()
+        enforced[indicators] = True
+        return node._replace(enforced=rules.enforced(enforced))
 
-    def letting_off(switch: int) -> Node | None:
-        z = rules.counted(node.let_off | rules.worse(switch))
-        if not rules.allow(node.held, z):
+    def relaxing(indicator: int) -> Node | None:
+        z = rules.counted(node.relaxed | rules.dominated(indicator))
+        if not rules.allow(node.enforced, z):
             return None
         # Letting a scenario off adds no row as a rule, so the point stands.
-        return node._replace(let_off=z, point=point if point.overshoot is None else None)
+        return node._replace(relaxed=z, point=point if point.violates_if_relaxed is None else None)
 
-    missed = rules.counted(node.let_off | ((point.depth > 0) & ~node.held))
-    deepest_first = np.argsort(-point.depth, kind="stable")
-    open_ = deepest_first[(missed & ~node.let_off)[deepest_first]]
+    missed = rules.counted(node.relaxed | ((point.violation > 0) & ~node.enforced))
+    deepest_first = np.argsort(-point.violation, kind="stable")
+    open_ = deepest_first[(missed & ~node.relaxed)[deepest_first]]
     forced: list[int] = []
-    spare, choices = rules.spare(node.let_off), []
+    spare, choices = rules.spare(node.relaxed), []
     for budget in np.flatnonzero(rules.spare(missed) < 0):
         own = open_[rules.weights[budget, open_] > 0]
         # When the scenarios are ordered, the one at which the budget runs out cannot be let off,
         # for all that are worse would go with it. Its one row then does the whole job.
         last = int(np.argmax(np.cumsum(rules.weights[budget, own]) > spare[budget]))
-        for switch in own[last : last + AT_ONCE]:
+        for indicator in own[last : last + AT_ONCE]:
             # Holding a scenario holds all that are better.
-            if letting_off(switch) is None and not rules.worse(switch)[forced].any():
-                forced.append(switch)
+            if relaxing(indicator) is None and not rules.dominated(indicator)[forced].any():
+                forced.append(indicator)
         choices.append(own[0])
     if forced:
-        return [holding(forced)]
-    if not choices and point.overshoot is not None:
-        choices = [s for s in open_ if point.overshoot[s]]
+        return [enforcing(forced)]
+    if not choices and point.violates_if_relaxed is not None:
+        choices = [s for s in open_ if point.violates_if_relaxed[s]]
     if not choices:
         return None
     # The last budget is a pessimistic one if there is one, and holding that often mends the rest.
-    return [holding(choices[-1]), *filter(None, [letting_off(choices[-1])])]
+    return [enforcing(choices[-1]), *filter(None, [relaxing(choices[-1])])]
