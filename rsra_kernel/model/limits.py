@@ -223,7 +223,8 @@ class Reliability(ChanceConstraint):
         return plan.overload(self.bound).sum(axis=1)
 
     def always_violated(self, program: Program) -> np.ndarray:
-        assert isinstance(program, Watershed)
+        if not isinstance(program, Watershed):
+            return super().always_violated(program)
         pollution, (least, _) = program.pollution(self.bound), program.source_range(self.bound)
         return (pollution.counted(least) * (1 - SLACK) > pollution.allowance).any(axis=1)
 

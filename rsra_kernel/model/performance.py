@@ -5,11 +5,8 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from rsra_kernel.model.program import SLACK as SLACK
 from rsra_kernel.model.program import Program
-from rsra_kernel.model.watershed import Watershed
-
-SLACK = 1e-8
-"""A limit or a target counts as met to within this share of the sums behind it."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,9 +50,8 @@ class Performance:
 
     def overload(self, bound: str) -> np.ndarray:
         """By scenario and allowance: the share of the whole load that is over it; 0 if none is."""
-        assert isinstance(self.program, Watershed)
-        load = self.program.load(bound, self.x)
-        over = load - self.program.pollution(bound).allowance
+        load, allowance = self.program.load_and_allowance(bound, self.x)
+        over = load - allowance
         return np.divide(over, load, out=np.zeros(over.shape), where=over > SLACK * load)
 
     def first_stage(self, bound: str) -> tuple[np.ndarray, np.ndarray]:

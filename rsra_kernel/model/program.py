@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from scipy import sparse
 
 from rsra_kernel.core.intervals import BOUNDS as BOUNDS
 from rsra_kernel.core.intervals import OPTIMISTIC as OPTIMISTIC
@@ -15,6 +16,9 @@ from rsra_kernel.core.intervals import own_end as own_end
 from rsra_kernel.errors import Problem
 from rsra_kernel.model.sizes import Sizes, typical_sizes
 from rsra_kernel.model.submodel import Submodel
+
+SLACK = 1e-8
+"""A constraint or a target counts as met to within this share of the sums behind it."""
 
 
 class Program(ABC):
@@ -50,6 +54,10 @@ class Program(ABC):
     target_keys: list[Any]
     recourse_keys: list[Any]
     """How Pyomo indexes the targets and y."""
+    built = sparse.csr_array((0, 0))
+    """A row for each whole practice: `built @ x` is the share that takes it, and must be 0 or 1."""
+    complete_recourse = False
+    """Whether every plan is known to have a feasible recourse, as a watershed's has."""
 
     def __init__(self) -> None:
         self._submodels: dict[str, Submodel] = {}
@@ -83,6 +91,34 @@ class Program(ABC):
     def benefit_range(self, bound: str) -> tuple[float, float]:
         """Limits that no scenario's benefit can pass, for the big-M."""
         return -np.inf, np.inf
+
+    @property
+    def limit_keys(self) -> list[str]:
+        """The names in `limits` as the tables have them, whatever the zones' labels."""
+        return self.limits.limit.tolist()
+
+    @cached_property
+    def penalised(self) -> dict[str, bool]:
+        """By bound: whether the recourse counts in the benefit. In a cost study it does not."""
+        return {bound: bool(self.submodel(bound).e.any()) for bound in BOUNDS}
+
+    def load_and_allowance(self, bound: str, x: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """By scenario and allowance: the whole load of plan x, and its limit."""
+        raise NotImplementedError("A general program has no allowances.")
+
+    def partly_built(self, x: np.ndarray) -> np.ndarray:
+        """The whole practices that plan x takes in part."""
+        return np.empty(0, dtype=int)
+
+    def x_bounds_holding(self, x: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """The bounds on a plan that builds the same whole practices as plan x."""
+        if not self.built.shape[0]:
+            return self.x_low, self.x_high
+        chosen, includes = (self.built @ x > 0.5).astype(float), self.built.sign()
+        # A package may be used if it has all that are chosen for its target, and none that are not.
+        count, others = chosen @ includes, (1 - chosen) @ includes
+        needed = pd.Series(count).groupby(self.target_of).transform("max").to_numpy()
+        return self.x_low, np.where((count == needed) & (others == 0), self.x_high, 0)
 
     def totals(self, x: np.ndarray) -> np.ndarray:
         """The targets of plan x."""

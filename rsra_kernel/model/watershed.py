@@ -1,5 +1,6 @@
 """A case as a two-stage program: which end of each interval each submodel takes."""
 
+from collections.abc import Mapping
 from functools import cached_property
 from typing import Any
 
@@ -12,7 +13,7 @@ from rsra_kernel.errors import Problem
 from rsra_kernel.inputs.case import Case
 from rsra_kernel.model.lookups import incidence, keys, matches
 from rsra_kernel.model.pollution import SCOPE, Pollution, SourceIndex
-from rsra_kernel.model.program import Program, name_weights
+from rsra_kernel.model.program import SLACK, Program, name_weights
 from rsra_kernel.model.submodel import Submodel, varying
 
 ENDLESS = 1e100
@@ -23,6 +24,7 @@ class Watershed(Program):
     """The program of a case. It has an x for each package and a y for each part of a source."""
 
     end = staticmethod(end)
+    complete_recourse = True
 
     def __init__(self, case: Case) -> None:
         super().__init__()
@@ -45,12 +47,21 @@ class Watershed(Program):
         self.has_packages = bool(self._split.any())
         self.x_low = np.where(self._split, 0, self.target_low)[self.target_of]
         self.x_high = self.target_high[self.target_of]
+        practices = self.packages.practices
+        self.min_share = np.zeros(len(practices)) + np.asarray(practices.get("min_share", 0))
+        """By row of `packages.practices`."""
+        self.whole = np.flatnonzero(practices.get("whole", []))
+        """The rows of `packages.practices` that all of a target takes, or none of it."""
+        self.whole = self.whole[self.target_high[self.packages.applies_to[self.whole]] > 0]
+        per_unit = 1 / self.target_high[self.packages.applies_to[self.whole]]
+        self.built = sparse.diags_array(per_unit) @ self.packages.uses.T.tocsr()[self.whole]
 
         self.sources = layout.sources[["sector", "activity", "zone", "pollutant", "unit"]]
         self.recourse = self.sources.iloc[layout.source].reset_index(drop=True)
+        label = case.zone_labels
         columns = [*SCOPE, "at"][: 3 + ("at" in case.allowances)]
         rows = [
-            (*scope[: len(columns)], _scope_name(*scope), case.units.get(scope[0], ""))
+            (*scope[: len(columns)], _scope_name(*scope, label), case.units.get(scope[0], ""))
             for scope in layout.scopes
         ]
         self.rows = pd.DataFrame(rows, columns=[*columns, "limit", "unit"], dtype=str)
@@ -58,15 +69,24 @@ class Watershed(Program):
         demand = case.demand
         self.least = demand[demand.min_high.to_numpy(float) > 0]
         self.most = demand[np.isfinite(demand.max_high.to_numpy(float))]
-        unit = dict(keys(activities, ["activity", "unit"]))
+        self.limits = pd.DataFrame(self._limit_labels(label), columns=["limit", "unit", "sign"])
+
+    def _limit_labels(self, label: Mapping[str, str]) -> list[tuple[str, str, int]]:
+        """The name, unit and sign of each supply and demand, with zones by their `label`."""
+        case, unit = self.case, dict(keys(self.targets, ["activity", "unit"]))
         labels = [
-            (f"{r} supply in {zone or 'the basin'}", case.units.get(r, ""), 1)
+            (f"{r} supply in {label.get(zone, zone) or 'the basin'}", case.units.get(r, ""), 1)
             for r, zone in keys(case.resources, ["resource", "zone"])
         ]
         for word, table, sign in (("minimum", self.least, -1), ("maximum", self.most, 1)):
             for i, zone in keys(table, ["activity", "zone"]):
-                labels.append((f"{word} demand for {i}{zone and f' in {zone}'}", unit[i], sign))
-        self.limits = pd.DataFrame(labels, columns=["limit", "unit", "sign"])
+                place = zone and f" in {label.get(zone, zone)}"
+                labels.append((f"{word} demand for {i}{place}", unit[i], sign))
+        return labels
+
+    @property
+    def limit_keys(self) -> list[str]:
+        return [name for name, *_ in self._limit_labels({})]
 
     @property
     def additions(self) -> list[str]:
@@ -119,14 +139,20 @@ class Watershed(Program):
         pollution = self.pollution(bound)
         return pollution.counted(pollution.discharged(x))
 
+    def load_and_allowance(self, bound: str, x: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        return self.load(bound, x), self.pollution(bound).allowance
+
+    def base_load_range(self, bound: str) -> tuple[np.ndarray, np.ndarray]:
+        """By source: the least and the greatest load of any plan, before the year's factor."""
+        rates = pd.Series(self.pollution(bound).rate[0]).groupby(self.layout.source)
+        low, high = self.target_low[self.layout.target], self.target_high[self.layout.target]
+        return rates.min().to_numpy() * low, rates.max().to_numpy() * high
+
     def source_range(self, bound: str) -> tuple[np.ndarray, np.ndarray]:
         """By scenario and source: the least and the greatest load of any plan."""
-        pollution, layout = self.pollution(bound), self.layout
-        rates = pd.Series(pollution.rate[0]).groupby(layout.source)
-        target = layout.target
-        factor = np.broadcast_to(pollution.factor, (len(self.p), len(target)))
-        least = rates.min().to_numpy() * self.target_low[target]
-        return factor * least, factor * rates.max().to_numpy() * self.target_high[target]
+        least, most = self.base_load_range(bound)
+        factor = np.broadcast_to(self.pollution(bound).factor, (len(self.p), len(least)))
+        return factor * least, factor * most
 
     def resource_use(self, bound: str) -> sparse.csr_array:
         """By supply and target: how much of the one a unit of the other takes."""
@@ -169,18 +195,26 @@ class Watershed(Program):
         """A and b: the supplies, the demands, and the ranges and shares of packages."""
         total = incidence(self.target_of, len(self.targets))
         least, most = (self.covered(d, ["activity", "zone"]) for d in (self.least, self.most))
-        share = self.packages.practices.max_share.to_numpy(float)
-        beyond = self.packages.uses.T - sparse.diags_array(share) @ total[self.packages.applies_to]
+        greatest, smallest = self.packages.practices.max_share.to_numpy(float), self.min_share
+        taken, target = self.packages.uses.T.tocsr(), total[self.packages.applies_to]
+        above, below = (taken - sparse.diags_array(s) @ target for s in (greatest, smallest))
         rows = [
             (self.resource_use(bound) @ total, self.pick(self.case.resources, "supply", bound)),
             (-least @ total, -self.pick(self.least, "min", bound)),
             (most @ total, self.pick(self.most, "max", bound)),
             (-total[self._split], -self.target_low[self._split]),
             (total[self._split], self.target_high[self._split]),
-            (beyond.tocsr()[share < 1], np.zeros((share < 1).sum())),
+            (above[greatest < 1], np.zeros((greatest < 1).sum())),
+            (-below[smallest > 0], np.zeros((smallest > 0).sum())),
         ]
         matrices, sides = zip(*rows, strict=True)
         return sparse.vstack(matrices, format="csr"), np.concatenate(sides)
+
+    def partly_built(self, x: np.ndarray) -> np.ndarray:
+        """The rows of `packages.practices` that are whole, but that plan x takes in part."""
+        taken = (x @ self.packages.uses)[self.whole]
+        target = self.totals(x)[self.packages.applies_to[self.whole]]
+        return self.whole[np.minimum(taken, target - taken) > SLACK * target]
 
     def link_signs(self) -> np.ndarray:
         return np.broadcast_to(1.0, (len(self.p), len(self.recourse)))
@@ -212,6 +246,7 @@ class Watershed(Program):
         return super().plan_weights + packages.count * name_weights(names) / self.sizes.x
 
 
-def _scope_name(pollutant: str, sector: str, zone: str, at: str) -> str:
+def _scope_name(pollutant: str, sector: str, zone: str, at: str, label: Mapping[str, str]) -> str:
+    zone, at = label.get(zone, zone), label.get(at, at)
     place = f"at the outlet of {at}" if at else f"in {zone or 'the basin'}"
     return f"{pollutant}{f' from {sector}' if sector else ''} {place}"

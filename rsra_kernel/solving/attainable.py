@@ -7,15 +7,24 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
+from rsra_kernel.core.intervals import BOUNDS, PESSIMISTIC, own_end
 from rsra_kernel.errors import SolverError
-from rsra_kernel.model.limits import ChanceConstraint, Limit, Reliability, Risk
+from rsra_kernel.interval import Interval
+from rsra_kernel.model.limits import ChanceConstraint, Cvar, Limit, Reliability, Risk
 from rsra_kernel.model.performance import SLACK, Performance
 from rsra_kernel.model.program import name_weights
+from rsra_kernel.model.variable_cut import VariableCut
 from rsra_kernel.model.watershed import Watershed
 from rsra_kernel.solving.lp.linear import LinearProgram
 from rsra_kernel.solving.optimiser import Optimiser
 from rsra_kernel.solving.query import LAST_TIES, Query, objective
-from rsra_kernel.solving.recheck import breach_table, broken_limits, named_if_extreme
+from rsra_kernel.solving.recheck import (
+    breach_table,
+    broken_limits,
+    faults,
+    named_if_extreme,
+    refuse,
+)
 
 
 def highest_eta(optimiser: Optimiser, limit: Risk, among: Query) -> float:
@@ -91,10 +100,34 @@ def least_easing(
     return best
 
 
+def deepest_cut(
+    optimiser: Optimiser, reliability: Interval, today: np.ndarray, least_f_minus: float = -np.inf
+) -> float:
+    """The largest share by which the allowances can be below `today`; −∞ if there is no plan.
+
+    One plan must keep `reliability` on both bounds, and have an f⁻ of at least `least_f_minus`.
+    `today` has a load for each allowance, or NaN where the allowance is to keep its limit.
+    """
+    assert isinstance(optimiser.program, Watershed)
+    program = VariableCut(optimiser.program, today, least_f_minus)
+    limits: list[Limit] = [Reliability(bound, own_end(reliability, bound)) for bound in BOUNDS]
+    if program.penalised[PESSIMISTIC]:  # The mean of all years is their CVaR at ε = 1.
+        limits.append(Cvar(PESSIMISTIC, least_f_minus, 1.0))
+    own = Optimiser(program, optimiser.solver.name, tables=False)
+    own.solver = own.evaluator.solver = optimiser.solver
+    query = Query(BOUNDS, (objective("cut"),), tuple(limits))
+    if (choice := own.best(query)) is None:
+        return -math.inf
+    x = choice.solution.x
+    plan = own.evaluator.measure(x, [k.bound for k in limits[2:]], break_ties=False)
+    refuse(program, faults(query, plan))
+    return float(1 - x[-1])
+
+
 def least_breach(optimiser: Optimiser, bound: str) -> pd.DataFrame:
     """The limits broken by the plan that breaks them least, each relative to its own size."""
     program = optimiser.program
-    sub, sizes, names = program.submodel(bound), program.sizes, list(program.limits.limit)
+    sub, sizes, names = program.submodel(bound), program.sizes, program.limit_keys
     A, rhs, size = sub.A, sub.b, sizes.x
     if not isinstance(program, Watershed):  # a watershed can always meet its allowances
         T, W = sub.stacked(np.arange(len(program.p)))

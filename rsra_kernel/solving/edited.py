@@ -10,8 +10,10 @@ import pyomo.environ as pyo
 from rsra_kernel.model.performance import SLACK
 from rsra_kernel.model.program import BOUNDS
 from rsra_kernel.solving.engines.compiled import ELSEWHERE, CompiledModel, bounds_of
-from rsra_kernel.solving.lp.linear import LinearProgram, Score
-from rsra_kernel.solving.lp.solvers import OutOfTime, Solver, Unbounded
+from rsra_kernel.solving.lp.integer import MixedIntegerProgram
+from rsra_kernel.solving.lp.linear import Score
+from rsra_kernel.solving.lp.session import OutOfTime, Unbounded
+from rsra_kernel.solving.lp.solvers import Solver
 from rsra_kernel.solving.search.scenarios import IndicatorRules, Node, Relaxation, search
 
 BOX = 1e12
@@ -139,6 +141,7 @@ def _best(
     penalties = sum(e for b in compiled.blocks if b.active for e in b.penalty.values())
     objectives = [compiled.vector(objective), -compiled.vector(penalties)]
     integers = np.flatnonzero([v.is_integer() and not v.fixed for v in compiled.variables])
+    integers = np.setdiff1d(integers, lp.binary)  # A user's own may have a big-M. These have none.
 
     def relax(node: Node, incumbent: Sequence[float]) -> Relaxation | None:
         compiled.enforce(node.enforced, node.relaxed)
@@ -163,7 +166,7 @@ def _best(
 
 
 def _with_integers(
-    lp: LinearProgram,
+    lp: MixedIntegerProgram,
     integers: np.ndarray,
     objectives: list[np.ndarray],
     incumbent: Sequence[float],

@@ -11,7 +11,7 @@ from rsra_kernel.model.printed import as_printed
 from rsra_kernel.model.problem import AnyProblem, as_program
 from rsra_kernel.model.program import BOUNDS, OPTIMISTIC, PESSIMISTIC, Program
 from rsra_kernel.model.request import Request
-from rsra_kernel.solving.lp.solvers import OutOfTime
+from rsra_kernel.solving.lp.session import OutOfTime
 from rsra_kernel.solving.optimiser import Choice, Optimiser
 from rsra_kernel.solving.query import F_MINUS, F_PLUS, LAST_TIES, Query, objective
 from rsra_kernel.solving.recheck import faults, recheck

@@ -15,7 +15,8 @@ from rsra_kernel.model.problem import AnyProblem, as_program
 from rsra_kernel.model.program import PESSIMISTIC
 from rsra_kernel.solving.engines.extensive_form import ExtensiveFormEngine
 from rsra_kernel.solving.engines.l_shaped import LShapedEngine, suits_cuts
-from rsra_kernel.solving.lp.solvers import OutOfTime, Solver, Unbounded
+from rsra_kernel.solving.lp.session import OutOfTime, Unbounded
+from rsra_kernel.solving.lp.solvers import Solver
 from rsra_kernel.solving.query import LAST_TIES, Engine, Query, Solution, objective
 from rsra_kernel.solving.recheck import faults, named_if_extreme
 from rsra_kernel.solving.recourse.evaluator import Evaluator
@@ -60,7 +61,7 @@ class Optimiser:
         """The best plan, or None if no plan meets the query."""
         with named_if_extreme(self.program):
             try:
-                point = self._best(query)
+                point = self._best(query.without_implied())
             except Unbounded:
                 raise unbounded(self.program, query.bounds, self.solver) from None
         return None if point is None else point.answer
@@ -103,7 +104,7 @@ class Optimiser:
         if len(query.objectives) == 1 or query.linked:
             floor = [] if query.at_least is None else [query.at_least]
             return search(relax, rules, self.solver, floor)
-        lead = self._found(replace(query, objectives=query.objectives[:1]))
+        lead = self._found(query.first_objective)
         if lead.best is None:
             return lead
         best = lead.best.scores[0].value
@@ -127,7 +128,8 @@ class Optimiser:
             warm_start = None if node.warm_start is None else node.warm_start.answer.solution
             if (solution := engine.solve(query, enforced, relaxed, incumbent, warm_start)) is None:
                 return None
-            self._nodes = dict([*self._nodes.items(), (key, solution)][-REMEMBERED:])
+            if solution.unproven is None:
+                self._nodes = dict([*self._nodes.items(), (key, solution)][-REMEMBERED:])
 
         if query.forces_recourse:
             plan = Performance(self.program, solution.x, solution.y)
@@ -142,7 +144,11 @@ class Optimiser:
             else None
         )
         return Relaxation(
-            Choice(solution, engine.name), solution.scores, violation, violates_if_relaxed
+            Choice(solution, engine.name),
+            solution.scores,
+            violation,
+            violates_if_relaxed,
+            solution.unproven,
         )
 
     def _needs_pyomo(self, query: Query) -> bool:

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 
-from rsra_kernel.model.limits import ChanceConstraint, Limit, Risk
+from rsra_kernel.model.limits import ChanceConstraint, Limit, Reliability, Risk
 from rsra_kernel.model.program import OPTIMISTIC, PESSIMISTIC, Program
 from rsra_kernel.solving.lp.linear import Score
 from rsra_kernel.solving.search.scenarios import IndicatorRules
@@ -66,6 +66,18 @@ class Query:
         """Of a linked query: what step 1 asked."""
         limits = tuple(limit for limit in self.limits if limit.bound == OPTIMISTIC)
         return Query((OPTIMISTIC,), self.objectives[:1], limits)
+
+    @property
+    def first_objective(self) -> "Query":
+        return replace(self, objectives=self.objectives[:1])
+
+    def without_implied(self) -> "Query":
+        """Without an optimistic reliability that the pessimistic one implies."""
+        shares = {k.bound: k.share for k in self.limits if isinstance(k, Reliability)}
+        if self.linked or shares.get(OPTIMISTIC, np.inf) > shares.get(PESSIMISTIC, -np.inf):
+            return self
+        implied = Reliability(OPTIMISTIC, shares[OPTIMISTIC])
+        return replace(self, limits=tuple(k for k in self.limits if k != implied))
 
     def vectors(self, term: Callable[[Term], np.ndarray]) -> list[np.ndarray]:
         """The goals over an engine's leading columns, given the vector of each term."""
@@ -148,6 +160,8 @@ def plan_term(program: Program, term: Term) -> np.ndarray:
     """A term in x alone: the last tie-break, or the room left under a watershed's allowances."""
     if term[0] == "ties":
         return -program.plan_weights
+    if term[0] == "cut":
+        return -np.eye(1, len(program.x_low), len(program.x_low) - 1)[0]
     allowances = sum(T[: len(program.rows)] for T in program.submodel(term[1]).T)
     whole = abs(allowances) @ program.sizes.x
     return np.divide(1, whole, out=np.zeros(len(whole)), where=whole > 0) @ allowances
@@ -163,6 +177,8 @@ class Solution(NamedTuple):
     """The engine's own recourse, for the bounds where it has a y for each of the program's."""
     basis: Any = None
     """Where the solver ended."""
+    unproven: float | None = None
+    """If time ran out in the search for whole practices: the upper bound that it had reached."""
 
 
 class Engine(Protocol):

@@ -36,11 +36,13 @@ def recheck(query: Query, plan: Performance, scores: Sequence[Score]) -> None:
 def faults(query: Query, plan: Performance) -> list[str]:
     """What `plan` fails to meet, of the first-stage rows and the limits."""
     found = [limit for limit, *_ in broken_limits(plan, query.bounds)]
+    if len(plan.program.partly_built(plan.x)):
+        found.append("a whole practice that is built in part")
     for bound in query.bounds:
         over, slack = plan.first_stage(bound)
         if (over > slack)[len(plan.program.limits) :].any():
             found.append("the range of a target or the share of a practice")
-        if np.isnan(plan.y[bound]).any():
+        if np.isnan(plan.y.get(bound, 0)).any():
             found.append(f"a scenario with no {bound} recourse")
     missed = [limit for limit in query.limits if not limit.met(plan, query.carried)]
     return found + [f"the {limit.bound} {limit.name}" for limit in missed]

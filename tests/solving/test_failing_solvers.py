@@ -16,13 +16,14 @@ import rsra_kernel as rk
 from rsra_kernel import progress
 from rsra_kernel.results import suggestions
 from rsra_kernel.solving.lp import solvers
+from rsra_kernel.solving.lp.highs import HighsSession
 
 
 def test_a_feasible_plan_that_is_not_the_best_is_never_called_optimal(monkeypatch):
-    def blind(self, cost, *rest, maximise=solvers._Highs.maximise):
+    def blind(self, cost, *rest, maximise=HighsSession.maximise):
         return maximise(self, np.minimum(cost, 0), *rest)  # It sees penalties, but no benefit.
 
-    monkeypatch.setattr(solvers._Highs, "maximise", blind)
+    monkeypatch.setattr(HighsSession, "maximise", blind)
     with pytest.raises(rk.SolverError, match="could not be proven to be the best"):
         rk.solve(one_field())
 
@@ -30,12 +31,12 @@ def test_a_feasible_plan_that_is_not_the_best_is_never_called_optimal(monkeypatc
 def test_a_false_claim_that_a_node_is_beaten_is_not_believed(monkeypatch):
     claims = []
 
-    def hasty(self, cost, columns, rows, floor, seconds, maximise=solvers._Highs.maximise):
+    def hasty(self, cost, columns, rows, floor, seconds, maximise=HighsSession.maximise):
         found = maximise(self, cost, columns, rows, -np.inf, seconds)
         claims.append(np.isfinite(floor))
         return found and replace(found, finished=not claims[-1])
 
-    monkeypatch.setattr(solvers._Highs, "maximise", hasty)
+    monkeypatch.setattr(HighsSession, "maximise", hasty)
     # The dry year earns 100 x − 200 (x − 4), which is 100 at x = 7.
     assert rk.solve(one_field(), (-320, 100), 0).plan.target.tolist() == [7]
     assert any(claims)
@@ -52,7 +53,7 @@ def test_a_breakdown_past_the_stated_range_names_the_cell(factor, error, message
     def broken(*_):
         raise rk.SolverError("It broke down.")
 
-    monkeypatch.setattr(solvers._Highs, "maximise", broken)
+    monkeypatch.setattr(HighsSession, "maximise", broken)
     with pytest.raises(error, match=message):
         rk.solve(one_field().scaled("penalties", "penalty", 1.2 * factor))
 

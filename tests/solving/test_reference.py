@@ -10,10 +10,13 @@ from small import REFERENCE
 
 import rsra_kernel as rk
 from rsra_kernel.results import diagnosis
+from rsra_kernel.solving import attainable
+from rsra_kernel.solving.optimiser import Optimiser
 
 ROWS = [
     pytest.param(file.parent.name, row, id=f"{file.parent.name}-{n}")
     for file in sorted(REFERENCE.glob("*/expected.json"))
+    if not file.parent.name.startswith("cost_")
     for n, row in enumerate(json.loads(file.read_text()))
 ]
 loaded = cache(rk.load_case)
@@ -47,3 +50,26 @@ def test_reference_answer_and_the_same_tables_every_way(name, row, solver):
             for table, expected in zip(result.tables.values(), tables.values(), strict=True):
                 pd.testing.assert_frame_equal(table, expected, rtol=1e-7, atol=1e-7)
     assert result.message == usual.message
+
+
+@pytest.mark.parametrize("name", ["cost_fields", "cost_works"])
+def test_reference_cost_study(name, solver):
+    case = loaded(REFERENCE / name)
+    expected = json.loads((REFERENCE / name / "expected.json").read_text())
+    limits = case.allowances.drop_duplicates(["pollutant", "at"]).limit_low
+    assert limits.tolist() == pytest.approx(expected["limits"])
+
+    average = expected["average_year"] | {"reliability": 1}
+    for problem, row in [
+        *((case, row) for row in expected["solve"]),
+        (case.average_year(), average),
+    ]:
+        result = rk.solve(problem, method="joint", solver=solver, reliability=row["reliability"])
+        assert result.status == row["status"]
+        assert (result.f_minus, result.f_plus) == pytest.approx((row["f_minus"], row["f_plus"]))
+
+    optimiser, today = Optimiser(case, solver), case.today_loads.load.to_numpy()
+    for row in expected["deepest_cut"]:
+        share, budget = rk.Interval(*[row["reliability"]] * 2), row["budget"] or float("inf")
+        cut = attainable.deepest_cut(optimiser, share, today, -budget)
+        assert cut == pytest.approx(row["cut"], abs=1e-7)

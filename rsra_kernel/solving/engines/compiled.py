@@ -9,7 +9,7 @@ from pyomo.repn import generate_standard_repn
 from scipy import sparse
 
 from rsra_kernel.model.program import BOUNDS
-from rsra_kernel.solving.lp.linear import LinearProgram
+from rsra_kernel.solving.lp.integer import MixedIntegerProgram
 from rsra_kernel.solving.lp.solvers import Solver
 from rsra_kernel.solving.query import eta_size
 
@@ -26,7 +26,7 @@ class CompiledModel:
     """
 
     def __init__(self, model: Any, indicators: Sequence[Any], solver: Solver) -> None:
-        self.lp = LinearProgram(solver)
+        self.lp = MixedIntegerProgram(solver)
         self.blocks = [b for b in map(model.component, BOUNDS) if b is not None]
         self.indicators = pyo.ComponentMap((z, n) for n, z in enumerate(indicators))
         every = model.component_data_objects(pyo.Var)
@@ -57,6 +57,8 @@ class CompiledModel:
         low, high = bounds_of(self.variables)
         self.lp.add_columns(low, high, self._sizes(model, np.maximum(abs(low), abs(high))))
         self.lp.add_rows(self.A, *self.bounds)
+        built = [v for v in getattr(model, "built", {}).values() if v.is_binary() and not v.fixed]
+        self.lp.binary = self.positions(built)
 
     def terms(self, expression: Any, name: str) -> tuple[dict[int, float], dict[int, float], float]:
         """The coefficients by column, those by switch, and the constant."""
@@ -138,7 +140,12 @@ class CompiledModel:
         """The program's own sizes, and for any other variable a size that matches its rows."""
         size = np.zeros(len(self.variables))
         if sizes := getattr(model, "sizes", None):
-            known = [(model.u, 1), (model.x, sizes.target), (getattr(model, "amount", {}), sizes.x)]
+            known = [
+                (model.u, 1),
+                (getattr(model, "built", {}), 1),
+                (model.x, sizes.target),
+                (getattr(model, "amount", {}), sizes.x),
+            ]
             known += [(b.y, np.repeat(sizes.y, len(model.H))) for b in self.blocks]
             for variables, values in (pair for pair in known if len(pair[0])):
                 size[self.positions(variables.values())] = values

@@ -49,10 +49,11 @@ class ExtensiveFormEngine(MatrixEngine):
     def __init__(self, evaluator: Evaluator, bounds: tuple[str, ...], linked: bool) -> None:
         super().__init__(evaluator, bounds)
         program = self.program
-        self.pooled = isinstance(program, Watershed) and not linked
+        self.lazy = program.complete_recourse and not (linked and any(program.penalised.values()))
+        """Whether a scenario's block is needed only once its penalty is."""
         self._built = {bound: np.zeros(len(program.p), dtype=bool) for bound in bounds}
         self._blocks: list[ScenarioBlock] = []
-        if not self.pooled:
+        if not self.lazy:
             y = [self._add(bound, np.arange(len(program.p))) for bound in bounds]
             if linked:  # (35), (36)
                 pick = sparse.eye_array(len(self.lp.size), format="csr")
@@ -60,7 +61,7 @@ class ExtensiveFormEngine(MatrixEngine):
                 self.lp.add_rows(signs @ (pick[y[1]] - pick[y[0]]), 0, np.inf)
 
     def begin(self) -> None:
-        self._in_use = {b: np.full(len(self.program.p), not self.pooled) for b in self.bounds}
+        self._in_use = {b: np.full(len(self.program.p), not self.lazy) for b in self.bounds}
         self._enforce_in_use()
 
     def penalty(self, bound: str, weights: np.ndarray) -> np.ndarray:
@@ -93,13 +94,13 @@ class ExtensiveFormEngine(MatrixEngine):
         return first is not None
 
     def recourse(self, values: np.ndarray) -> dict[str, np.ndarray]:
-        blocks = [] if self.pooled else self._blocks
+        blocks = [] if self.lazy else self._blocks
         return {b.bound: values[b.columns].reshape(len(self.program.p), -1) for b in blocks}
 
     def _add(self, bound: str, scenarios: np.ndarray) -> np.ndarray:
         """Add a block for these scenarios; return its columns."""
         self.lp.solver.seconds_left()
-        if isinstance(self.program, Watershed) and self.pooled:
+        if isinstance(self.program, Watershed) and self.lazy:
             stage = pooled_stage(self.program, self.evaluator.tree(bound), bound, scenarios)
         else:
             stage = whole_stage(self.program, bound, scenarios)

@@ -14,7 +14,7 @@ from rsra_kernel.model.watershed import Watershed
 from rsra_kernel.solving.engines.layers import Layers
 from rsra_kernel.solving.engines.matrix import MatrixEngine, weights_key
 from rsra_kernel.solving.lp.linear import Score
-from rsra_kernel.solving.lp.solvers import Rows
+from rsra_kernel.solving.lp.session import Rows
 from rsra_kernel.solving.query import Solution
 from rsra_kernel.solving.recourse.evaluator import Evaluator
 
@@ -33,7 +33,7 @@ def suits_cuts(evaluator: Evaluator, bounds: tuple[str, ...]) -> bool:
     up all years and prices, so it also needs those to be of like size.
     """
     shed = evaluator.program
-    if not isinstance(shed, Watershed):
+    if not isinstance(shed, Watershed) or len(shed.whole) or not any(shed.penalised.values()):
         return False
     for bound in bounds:
         if evaluator.tree(bound).crossing.any() or (shed.pollution(bound).weight != 1).any():

@@ -12,7 +12,8 @@ import numpy as np
 from scipy import sparse
 
 from rsra_kernel.model.limits import Chance, ChanceConstraint, Cvar, Limit, Reliability, Risk, tail
-from rsra_kernel.solving.lp.linear import LinearProgram, Score
+from rsra_kernel.solving.lp.integer import MixedIntegerProgram
+from rsra_kernel.solving.lp.linear import Score
 from rsra_kernel.solving.query import Query, Solution, Term, eta_size, plan_term
 from rsra_kernel.solving.recourse.evaluator import Evaluator
 
@@ -27,12 +28,17 @@ class MatrixEngine(ABC):
 
     def __init__(self, evaluator: Evaluator, bounds: tuple[str, ...]) -> None:
         self.evaluator, self.program, self.bounds = evaluator, evaluator.program, bounds
-        program, self.lp = self.program, LinearProgram(evaluator.solver)
+        program, self.lp = self.program, MixedIntegerProgram(evaluator.solver)
         self.x = self.lp.add_columns(program.x_low, program.x_high, program.sizes.x)
         etas = self.lp.add_columns(0, 0, np.full(len(bounds), program.sizes.money))
         self.eta = dict(zip(bounds, etas, strict=True))
         for sub in map(program.submodel, bounds):
             self.lp.add_rows(sub.A, -np.inf, sub.b)
+        if count := program.built.shape[0]:
+            between = sparse.csr_array((count, len(etas)))
+            self.lp.binary = self.lp.add_columns(0, 1, np.ones(count))
+            rows = sparse.hstack([program.built, between, -sparse.eye_array(count)], format="csr")
+            self.lp.add_rows(rows, 0, 0)
         self._conditional: dict[Hashable, tuple[np.ndarray, np.ndarray]] = {}
         """The rows that a limit may switch on, and their sides."""
         self._tails: dict[tuple[str, float], dict[Hashable, np.ndarray]] = {}
@@ -82,11 +88,14 @@ class MatrixEngine(ABC):
             return self.add_lazy_constraints(values) or self._add_tails(values, query)
 
         self.resume(warm_start)
-        if (values := self.lp.maximise(self.objectives, incumbent, add_lazy)) is None:
+        key = query.first_objective.at_node(enforced, relaxed)
+        if (values := self.lp.maximise(self.objectives, incumbent, add_lazy, key)) is None:
             return None
         scores = [Score.of(objective, values) for objective in self.objectives]
         etas = {bound: float(values[column]) for bound, column in self.eta.items()}
-        return Solution(values[self.x], scores, etas, self.recourse(values), self.lp.basis())
+        return Solution(
+            values[self.x], scores, etas, self.recourse(values), self.lp.basis(), self.lp.unproven
+        )
 
     def _state(self, limit: Limit, enforced: list[int], query: Query) -> None:
         """Switch on the rows of one limit, given the scenarios that it holds."""
@@ -116,7 +125,8 @@ class MatrixEngine(ABC):
         return plan_term(self.program, term)
 
     def _benefit(self, bound: str, weights: np.ndarray) -> np.ndarray:
-        benefit = -self.penalty(bound, weights)
+        penalised = self.program.penalised[bound]
+        benefit = -self.penalty(bound, weights) if penalised else np.zeros(len(self.lp.size))
         benefit[self.x] += self.program.submodel(bound).c
         return benefit
 

@@ -13,7 +13,8 @@ from rsra_kernel.model.program import Program
 from rsra_kernel.model.pyomo_model import assemble, plan_variables
 from rsra_kernel.solving.engines.compiled import CompiledModel
 from rsra_kernel.solving.lp.linear import Score
-from rsra_kernel.solving.lp.solvers import OutOfTime, Solver
+from rsra_kernel.solving.lp.session import OutOfTime
+from rsra_kernel.solving.lp.solvers import Solver
 from rsra_kernel.solving.query import Query, Solution, Term, plan_term
 
 BUILDS_A_SECOND = 15_000
@@ -54,7 +55,8 @@ class PyomoEngine:
             return np.bincount(x, plan_term(self.program, term), len(compiled.variables))
 
         objectives = query.vectors(vector)
-        if (values := compiled.lp.maximise(objectives, incumbent)) is None:
+        key = query.first_objective.at_node(enforced, relaxed)
+        if (values := compiled.lp.maximise(objectives, incumbent, key=key)) is None:
             return None
         y = {b: values[compiled.positions(m.component(b).y.values())] for b in self.bounds}
         return Solution(
@@ -62,6 +64,7 @@ class PyomoEngine:
             [Score.of(objective, values) for objective in objectives],
             {bound: float(values[column]) for bound, column in etas.items()},
             {bound: own.reshape(len(m.S), len(m.H)).T for bound, own in y.items()},
+            unproven=compiled.lp.unproven,
         )
 
     def _build(self, limits: tuple[Limit, ...]) -> tuple[Any, CompiledModel]:
@@ -70,6 +73,9 @@ class PyomoEngine:
         if work > BUILDS_A_SECOND * (1 + self.solver.seconds_left()):
             raise OutOfTime
         m = assemble(program, self.bounds, limits)
+        for (activity, zone, _), built in getattr(m, "built", {}).items():
+            if m.x[activity, zone].ub == 0:  # Built or not, the plan is the same.
+                built.fix(0)
         if self.linked:
             add_links(m, program.link_signs())
         indicators = [

@@ -9,7 +9,8 @@ from rsra_kernel.errors import SolverError
 from rsra_kernel.solving.lp.certificate import NOISE, Optimum, proven, upper_bound
 from rsra_kernel.solving.lp.matrix import Matrix, fitted
 from rsra_kernel.solving.lp.scaling import RescaledObjective, ScaledSession
-from rsra_kernel.solving.lp.solvers import Rows, Solver, Vertex
+from rsra_kernel.solving.lp.session import Rows, Vertex
+from rsra_kernel.solving.lp.solvers import Solver
 
 TIE = 1e-9
 """Two values closer than this, relative to the sums behind them, are the same value."""
@@ -33,6 +34,11 @@ class Score(NamedTuple):
         """1, 0 or −1 as it is above, tied with or below `other`."""
         lead = self.value - other
         return 0 if abs(lead) <= TIE * self.turnover else int(np.sign(lead))
+
+
+def compare(scores: Sequence[Score], others: Sequence[float]) -> int:
+    """1, 0 or −1 as `scores` are lexicographically above, tied with or below `others`."""
+    return next(filter(None, map(Score.against, scores, others)), 0)
 
 
 class LinearProgram:

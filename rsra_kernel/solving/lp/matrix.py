@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from rsra_kernel.solving.lp.solvers import Rows
+from rsra_kernel.solving.lp.session import Rows
 
 UNEVEN = 1e5
 """A row is uneven if one of its terms can be this many times another."""

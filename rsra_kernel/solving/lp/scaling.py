@@ -6,7 +6,8 @@ import numpy as np
 
 from rsra_kernel.solving.lp.certificate import NOISE
 from rsra_kernel.solving.lp.matrix import Matrix
-from rsra_kernel.solving.lp.solvers import Rows, Solver, Vertex
+from rsra_kernel.solving.lp.session import IntegerSolution, Rows, Vertex
+from rsra_kernel.solving.lp.solvers import Solver
 
 LEVEL = 1e3
 """Typical values and the largest cost are scaled to this, so that the solvers' own tolerance
@@ -82,6 +83,23 @@ class ScaledSession:
         duals = found.duals / LEVEL
         duals[len(cost) :] *= self._boost
         return Vertex(found.values * self.size / LEVEL, duals, found.finished)
+
+    def maximise_integer(
+        self,
+        cost: np.ndarray,
+        columns: np.ndarray,
+        rows: np.ndarray,
+        binary: np.ndarray,
+        cutoff: float,
+    ) -> IntegerSolution | None:
+        """As `maximise`, with these columns binary. They must have a size of 1, and keep it."""
+        bounds = _near(columns / self.size), _near(rows / self.row_size)
+        found = self._session.maximise_integer(
+            LEVEL * cost * self.size, *bounds, binary, LEVEL * cutoff, self.solver.seconds_left()
+        )
+        return found and IntegerSolution(
+            found.values * self.size, found.unproven and found.unproven / LEVEL
+        )
 
 
 def _near(bounds: np.ndarray) -> np.ndarray:

@@ -7,7 +7,8 @@ import numpy as np
 from rsra_kernel.model.performance import Performance
 from rsra_kernel.model.program import BOUNDS, Program, name_weights
 from rsra_kernel.model.watershed import Watershed
-from rsra_kernel.solving.lp.solvers import Solver, Unbounded
+from rsra_kernel.solving.lp.session import Unbounded
+from rsra_kernel.solving.lp.solvers import Solver
 from rsra_kernel.solving.recourse.excess import least_excess
 from rsra_kernel.solving.recourse.general import Recourse, unbounded
 from rsra_kernel.solving.recourse.greedy import AllowanceTree

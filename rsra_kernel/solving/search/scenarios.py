@@ -19,8 +19,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from rsra_kernel.model.limits import leeway
-from rsra_kernel.solving.lp.linear import TIE, Score
-from rsra_kernel.solving.lp.solvers import OutOfTime, Solver
+from rsra_kernel.solving.lp.linear import TIE, Score, compare
+from rsra_kernel.solving.lp.session import OutOfTime
+from rsra_kernel.solving.lp.solvers import Solver
 from rsra_kernel.words import number
 
 AT_ONCE = 4
@@ -37,6 +38,8 @@ class Relaxation:
     """By switch: how badly it misses. Positive only for a real miss."""
     violates_if_relaxed: np.ndarray | None = None
     """By switch: whether it would break a row that being let off brings in."""
+    unproven: float | None = None
+    """If time ran out before it was proven to be the node's best: the node's upper bound."""
 
 
 class Node(NamedTuple):
@@ -144,36 +147,36 @@ def search(
     roots: Sequence[Node] | None = None,
 ) -> SearchResult:
     """The point with the best scores that obeys `rules` and reaches `incumbent`."""
-    stack = [rules.root()] if roots is None else list(reversed(roots))
-    found, known = SearchResult(None, []), KnownBounds(rules)
-    while stack:
-        upper_bound = max(waiting.upper_bound for waiting in stack)
+    waiting = [rules.root()] if roots is None else list(reversed(roots))
+    found, known, diving = SearchResult(None, []), KnownBounds(rules), True
+    while waiting:
+        # Dive to a leaf for an incumbent, and then go on from the node with the best bound.
+        bounds = [node.upper_bound for node in waiting]
+        top = len(bounds) - 1 - int(np.argmax(bounds[::-1]))
         if found.best is not None:
-            solver.news = f"within {number(max(upper_bound - incumbent[0], 0), 2)} of the best"
-        if (node := known.narrowed(stack.pop(), incumbent)) is None:
+            solver.news = f"within {number(max(bounds[top] - incumbent[0], 0), 2)} of the best"
+        node, diving = known.narrowed(waiting.pop(-1 if diving else top), incumbent), False
+        if node is None:
             continue
         try:
             solver.seconds_left()
             point = node.point or relax(node, incumbent)
-        except OutOfTime as stop:
-            stop.best, stop.upper_bound = found.best, upper_bound
-            raise
+        except OutOfTime:
+            raise OutOfTime(found.best, bounds[top]) from None
         known.note(node, point)
         if point is None:
             continue
+        parent, lead = node, compare(point.scores, incumbent)
         node = Node(node.enforced, node.relaxed, point.scores[0].value, warm_start=point)
-        leads = (score.against(old) for score, old in zip(point.scores, incumbent, strict=False))
-        lead = next(filter(None, leads), 0)
         if lead == 0 and found.best is not None:
             found.nodes.append(node)
+        elif lead >= 0 and (branches := _branches(node, point, rules)):
+            waiting, diving = waiting + branches, True
         elif lead >= 0:
-            if (branches := _branches(node, point, rules)) is None:
-                found, incumbent = (
-                    SearchResult(point, [node]),
-                    [score.value for score in point.scores],
-                )
-            else:
-                stack += branches
+            found, incumbent = SearchResult(point, [node]), [s.value for s in point.scores]
+        if point.unproven is not None:
+            own = min(point.unproven, parent.upper_bound)
+            raise OutOfTime(found.best, max([own, *(other.upper_bound for other in waiting)]))
     return found
 
 

@@ -1,0 +1,82 @@
+"""What HiGHS and GLPK have in common. Both maximise, and are given numbers already scaled."""
+
+import math
+from dataclasses import dataclass
+from typing import Any, NamedTuple, Protocol
+
+import numpy as np
+
+from rsra_kernel.errors import SolverError
+
+
+class OutOfTime(Exception):
+    """The time limit passed. `best` is the incumbent, if any, and `upper_bound` its bound."""
+
+    def __init__(self, best: Any = None, upper_bound: float = math.inf) -> None:
+        super().__init__()
+        self.best, self.upper_bound = best, upper_bound
+
+
+class Unbounded(SolverError):
+    """The objective can grow without limit."""
+
+
+class Rows(NamedTuple):
+    """Sparse rows laid out as in SciPy's CSR format, without the cost of its checks."""
+
+    data: np.ndarray
+    indices: np.ndarray
+    indptr: np.ndarray
+
+
+@dataclass(frozen=True)
+class Vertex:
+    """An optimum. `duals` has the reduced costs of the columns, then the duals of the rows."""
+
+    values: np.ndarray
+    duals: np.ndarray
+    finished: bool = True
+    """False if the solve stopped at its floor. The duals then only bound the objective."""
+
+
+class IntegerSolution(NamedTuple):
+    """The best solution that a solver's branch and bound has found."""
+
+    values: np.ndarray
+    unproven: float | None = None
+    """None if it is optimal. If time ran out first, the upper bound on the objective."""
+
+
+class Session(Protocol):
+    """A solver holding one program, and its last basis, between solves.
+
+    `columns` and `rows` are bounds, with the lows in their first row and the highs in their second.
+    A solve may stop, or report no solution, once the objective is known to be below `cutoff`.
+    """
+
+    def add_columns(self, count: int) -> None: ...
+
+    def add_rows(self, A: Rows) -> None: ...
+
+    def drop_rows(self, rows: np.ndarray) -> None: ...
+
+    def basis(self) -> Any: ...
+
+    def resume(self, saved: Any) -> None:
+        """Start from a saved basis. Columns added since are at their lows, and rows are slack."""
+
+    def maximise(
+        self, cost: np.ndarray, columns: np.ndarray, rows: np.ndarray, cutoff: float, seconds: float
+    ) -> Vertex | None:
+        """Solve the LP. Returns None if it is infeasible."""
+
+    def maximise_integer(
+        self,
+        cost: np.ndarray,
+        columns: np.ndarray,
+        rows: np.ndarray,
+        integer: np.ndarray,
+        cutoff: float,
+        seconds: float,
+    ) -> IntegerSolution | None:
+        """Solve with these columns integer, to a gap of 0. The session is then used up."""
