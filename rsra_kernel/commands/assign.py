@@ -2,40 +2,25 @@
 
 import os
 from argparse import Namespace
-from pathlib import Path
 from typing import Any
+
+import nbformat
+import pandas as pd
 
 from rsra_kernel import paths
 from rsra_kernel.commands.console import count, progress
+from rsra_kernel.course.classlist import read_class
+from rsra_kernel.course.sheets import personal_copy
+from rsra_kernel.course.student import Student
 from rsra_kernel.errors import CaseError, Problem
 from rsra_kernel.files import exchange, staging
+from rsra_kernel.results.destinations import writable_folder
+from rsra_kernel.spreadsheets import write_csv
 
 KEY, STUDENTS = "key.csv", "students"
 
 
-def add_to(commands: Any) -> None:
-    parser = commands.add_parser(
-        "assign",
-        help="give each student their own exercises, and write the key",
-        description=f"Write DIR/{STUDENTS}/NAME/ with the exercise sheets for each student, and "
-        f"DIR/{KEY} with every student's seed and answers.",
-    )
-    what = "a CSV or .xlsx with a column `student`, and `seed` if you want to choose them"
-    parser.add_argument("students", metavar="CLASS", type=Path, help=what)
-    parser.add_argument("--out", metavar="DIR", type=Path, required=True, help="a new folder")
-    parser.set_defaults(action=assign)
-
-
 def assign(args: Namespace) -> int:
-    import nbformat
-    import pandas as pd
-
-    from rsra_kernel.course.classlist import read_class
-    from rsra_kernel.course.sheets import personal_copy
-    from rsra_kernel.course.student import Student
-    from rsra_kernel.results.destinations import writable_folder
-    from rsra_kernel.spreadsheets import write_csv
-
     seeds, out = read_class(args.students, as_folders=True), writable_folder(args.out)
     if taken := [out / name for name in (STUDENTS, KEY) if os.path.lexists(out / name)]:
         raise CaseError(

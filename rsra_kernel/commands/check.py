@@ -2,27 +2,14 @@
 
 import warnings
 from argparse import Namespace
-from typing import Any
 
-from rsra_kernel.commands.console import CASE_HELP, FAILED, count
+from rsra_kernel.commands.console import FAILED, count
 from rsra_kernel.errors import CaseError, CaseWarning
-
-
-def add_to(commands: Any) -> None:
-    parser = commands.add_parser(
-        "check",
-        help="list every problem in a case",
-        description="List every problem in a case, warn of likely slips, and say what was "
-        "understood. The exit code is 0 if the case can be used, warnings or not.",
-    )
-    parser.add_argument("case", metavar="CASE", help=CASE_HELP)
-    parser.set_defaults(action=check)
+from rsra_kernel.inputs.load import load_case
+from rsra_kernel.inputs.overview import overview
 
 
 def check(args: Namespace) -> int:
-    from rsra_kernel.inputs.load import load_case
-    from rsra_kernel.inputs.overview import overview
-
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", CaseWarning)

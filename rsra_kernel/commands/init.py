@@ -1,32 +1,18 @@
 """`rsra init`: a copy of the workbook for a user or a class. It never overwrites."""
 
 import os
-import shutil
 from argparse import Namespace
 from collections.abc import Iterator
 from pathlib import Path
-from typing import Any
 
 from rsra_kernel import paths
 from rsra_kernel.commands.console import count
 from rsra_kernel.errors import CaseError, Problem
-from rsra_kernel.files import atomic
+from rsra_kernel.files import write_files
 from rsra_kernel.words import listing
 
 PARTS = ("notebooks", "data", "docs")
 SOLUTIONS = Path("notebooks", "solutions")
-
-
-def add_to(commands: Any) -> None:
-    parser = commands.add_parser(
-        "init",
-        help="copy the notebooks, cases and template to a folder of your own",
-        description="Copy the notebooks, exercises, cases, template and example grid to DIR. "
-        "A file that is already there is left as it is.",
-    )
-    parser.add_argument("folder", metavar="DIR", type=Path, help="made if it does not exist")
-    parser.add_argument("--solutions", action="store_true", help="add the worked solutions")
-    parser.set_defaults(action=init)
 
 
 def init(args: Namespace) -> int:
@@ -42,20 +28,16 @@ def init(args: Namespace) -> int:
     ]
     parents = sorted({parent for file in files for parent in (folder / file).parents})
     if blockers := [p for p in parents if os.path.lexists(p) and not p.is_dir()]:
-        raise CaseError(
-            Problem(
-                str(p), "is a file, where a folder is needed.", hint="Move it, or go elsewhere."
-            )
-            for p in blockers
-        )
+        cause, hint = "is a file, where a folder is needed.", "Move it, or go elsewhere."
+        raise CaseError(Problem(str(p), cause, hint=hint) for p in blockers)
 
     kept = [file for file in files if os.path.lexists(folder / file)]
     for file in (file for file in files if file not in kept):
-        with atomic(folder / file) as scratch:
-            shutil.copyfile(paths.WORKBOOK / file, scratch)
+        write_files(folder, {str(file): (paths.WORKBOOK / file).read_bytes()})
     print(f"Copied {count(len(files) - len(kept), 'file')} to {folder}.")
     if kept:
         print(f"Already there, and left alone: {listing(kept, most=4)}.")
+    print("For a basin of your own, fill in data/cost_template.xlsx or data/template.xlsx.")
     print("To begin, go to that folder and type: jupyter lab")
     return 0
 

@@ -3,31 +3,23 @@
 from argparse import Namespace
 from collections import Counter
 from dataclasses import dataclass, field
+from functools import lru_cache
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
+
+import pandas as pd
 
 from rsra_kernel import paths
-from rsra_kernel.commands.console import cores, count, positive, tell
+from rsra_kernel.commands.console import cores, count, tell
+from rsra_kernel.commands.jobs import result_of, threads
+from rsra_kernel.course.classlist import handed_in, read_class
+from rsra_kernel.course.marking import CELL_SECONDS, attempt, scores
+from rsra_kernel.course.sheets import Cell, Sheet, read_cells, seed_in
+from rsra_kernel.course.student import Student
 from rsra_kernel.errors import CaseError, Problem
+from rsra_kernel.results.destinations import free_file
+from rsra_kernel.spreadsheets import write_csv
 from rsra_kernel.words import suggest
-
-if TYPE_CHECKING:
-    from rsra_kernel.course.sheets import Cell, Sheet
-
-
-def add_to(commands: Any) -> None:
-    parser = commands.add_parser(
-        "mark",
-        help="mark handed-in exercise sheets into one CSV",
-        description="Run every handed-in sheet, check its answers, and write a row of marks "
-        "for each student. This runs the students' code with your permissions.",
-    )
-    add = parser.add_argument
-    add("folder", metavar="DIR", type=Path, help="holds a folder for each student")
-    add("--key", metavar="KEY.csv", type=Path, help="the seeds (default: each notebook's own)")
-    add("--out", metavar="FILE", default="marks.csv", help="a new file (default: marks.csv)")
-    add("--seconds", metavar="N", type=positive, help="the time allowed for a cell (default: 120)")
-    parser.set_defaults(action=mark)
 
 
 @dataclass
@@ -35,7 +27,7 @@ class Entry:
     """One student: the sheets to mark, each with its seed, and then their row of the table."""
 
     name: str
-    work: list[tuple["Sheet", list["Cell"], int]] = field(default_factory=list)
+    work: list[tuple[Sheet, list[Cell], int]] = field(default_factory=list)
     scores: dict[int, int] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
 
@@ -46,14 +38,6 @@ class Entry:
 
 
 def mark(args: Namespace) -> int:
-    import pandas as pd
-
-    from rsra_kernel.course.classlist import handed_in, read_class
-    from rsra_kernel.course.marking import CELL_SECONDS
-    from rsra_kernel.course.sheets import Sheet
-    from rsra_kernel.results.destinations import free_file
-    from rsra_kernel.spreadsheets import write_csv
-
     # Marks may have been adjusted by hand, so not even an earlier table of ours is replaced.
     out = free_file(args.out, "to be replaced", lambda path: False)
     seeds = read_class(args.key) if args.key else {}
@@ -71,10 +55,8 @@ def mark(args: Namespace) -> int:
     return 0
 
 
-def _entry(name: str, files: list[Path], sheets: list["Sheet"], seeds: dict[str, int]) -> Entry:
+def _entry(name: str, files: list[Path], sheets: list[Sheet], seeds: dict[str, int]) -> Entry:
     """What there is to mark for one student, and what stands in the way."""
-    from rsra_kernel.course.sheets import seed_in
-
     if seeds and name not in seeds:
         note = f"Not marked: the name is not in the key. {suggest(name, seeds)}"
         return Entry(name, notes=[note])
@@ -96,11 +78,9 @@ def _entry(name: str, files: list[Path], sheets: list["Sheet"], seeds: dict[str,
 
 
 def _recognise(
-    path: Path, sheets: list["Sheet"], notes: list[str]
-) -> tuple["Sheet", list["Cell"]] | None:
+    path: Path, sheets: list[Sheet], notes: list[str]
+) -> tuple[Sheet, list[Cell]] | None:
     """A file's sheet and cells. A sheet is known by its exercises, since files get renamed."""
-    from rsra_kernel.course.sheets import read_cells
-
     try:
         cells = read_cells(path)
     except CaseError as error:
@@ -119,12 +99,6 @@ def _recognise(
 
 def _score(entries: list[Entry], seconds: float) -> None:
     """Run the notebooks side by side, but judge in this thread, since the solvers need that."""
-    from functools import lru_cache
-
-    from rsra_kernel.commands.pools import result_of, threads
-    from rsra_kernel.course.marking import attempt, scores
-    from rsra_kernel.course.student import Student
-
     student = lru_cache(1)(Student)
     with threads(cores()) as (pool, stop):
         started = [[pool.submit(attempt, *w, seconds, stop) for w in e.work] for e in entries]

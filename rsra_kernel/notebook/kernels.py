@@ -156,9 +156,9 @@ def start_kernel(stop: Event) -> Iterator[Kernel]:
         yield kernel
 
 
-def perform(job: Job, stop: Event, on_cell: Callable[[], Any] = int) -> Report:
-    """Run a job in a kernel of its own."""
-    with start_kernel(stop) as kernel:
+def perform(job: Job, stop: Event | None = None, on_cell: Callable[[], Any] = int) -> Report:
+    """Run a job in a kernel of its own. Setting `stop` ends it within a second or so."""
+    with start_kernel(stop or Event()) as kernel:
         return kernel.perform(job, on_cell)
 
 

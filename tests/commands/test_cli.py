@@ -1,4 +1,6 @@
 import json
+import re
+import subprocess
 import sys
 
 import nbformat
@@ -86,7 +88,7 @@ def test_run_refuses_before_it_starts(words, fault, tmp_path, capsys):
     ],
 )
 def test_what_run_says_before_it_starts(words, told, tmp_path, capsys, monkeypatch):
-    monkeypatch.setattr(run, "_perform", lambda *_: sys.exit(0))
+    monkeypatch.setattr(run, "_run_all", lambda *_: sys.exit(0))
     rk.save_case(one_field(), "basin")
     activities = tmp_path / "basin" / "activities.csv"
     activities.write_bytes(activities.read_bytes().replace(b"benefit_low", b"benefit_low (1000 $)"))
@@ -134,3 +136,12 @@ def test_init_never_overwrites_and_keeps_the_solutions_back(tmp_path):
     assert main(["init", "class", "--solutions"]) == 0
     assert mine.read_text() == "mine"
     assert "notebooks/solutions/1_by_hand.ipynb" in contents(tmp_path / "class")
+
+
+@pytest.mark.parametrize("flag", ["--help", "--version"])
+def test_help_waits_for_no_library(flag):
+    command = [sys.executable, "-X", "importtime", "-m", "rsra_kernel", flag]
+    done = subprocess.run(command, capture_output=True, text=True, check=True)
+    assert ("sweep" if flag == "--help" else rk.__version__) in done.stdout
+    assert "argparse" in done.stderr
+    assert not re.search(r"\b(numpy|pandas|pyomo|matplotlib|IPython|nbformat)\b", done.stderr)

@@ -13,9 +13,9 @@ from command_samples import Bench, gone, start, until
 from small import one_field
 
 import rsra_kernel as rk
-from rsra_kernel.commands import cluster
 from rsra_kernel.commands.cli import main
-from rsra_kernel.commands.cluster import SOURCE, check_software
+from rsra_kernel.commands.sweep import cluster
+from rsra_kernel.commands.sweep.cluster import OURS, check_versions
 
 posix = pytest.mark.skipif(sys.platform == "win32", reason="It sends POSIX signals.")
 
@@ -52,16 +52,16 @@ def dask(tmp_path):
 
 
 def test_machines_must_run_the_same_software():
-    here = {"python": "3.11.7.final.0", "dask": "2025.1.0", SOURCE: "1", "numpy": "2.0"}
+    here = {"python": "3.11.7.final.0", "dask": "2025.1.0", OURS: "1", "numpy": "2.0"}
     close = here | {"python": "3.11.2.final.0", "numpy": "2.3"}
-    check_software(here, {"the scheduler": close})
+    check_versions({"here": here, "the scheduler": close})
     for change, told in (
         ({"dask": "2024.8.0"}, "dask is 2025.1.0 here, but 2024.8.0 on the worker w"),
         ({"python": "3.12.1.final.0"}, "python is 3.11 here, but 3.12 on the worker w"),
-        ({SOURCE: None}, "but missing or older on the worker w"),
+        ({OURS: None}, "but missing on the worker w"),
     ):
         with pytest.raises(ValueError, match=told):
-            check_software(here, {"the scheduler": close, "the worker w": here | change})
+            check_versions({"here": here, "the scheduler": close, "the worker w": here | change})
 
 
 @posix
@@ -110,9 +110,9 @@ def test_what_goes_wrong_on_a_cluster_is_named(dask, tmp_path, capsys, monkeypat
 
     (copy / "one_more.py").write_text("")
     assert main(command) == 2
-    assert f"{SOURCE} is {cluster.source_hash()} here" in capsys.readouterr().err
+    assert f"{OURS} is {cluster.source_hash()} here" in capsys.readouterr().err
     with monkeypatch.context() as too_late:  # as when the worker joins between two surveys
-        too_late.setattr(cluster, "check_software", lambda *_: None)
+        too_late.setattr(cluster, "check_versions", lambda *_: None)
         assert main(command) == 2
     assert f"on the worker {name}" in capsys.readouterr().err
     assert not bench.begun()

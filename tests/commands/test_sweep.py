@@ -11,9 +11,9 @@ from small import one_field
 import rsra_kernel as rk
 from rsra_kernel import paths
 from rsra_kernel.commands.cli import main
-from rsra_kernel.commands.combinations import read_grid
-from rsra_kernel.commands.ledger import Ledger
-from rsra_kernel.commands.pools import Pool, result_of
+from rsra_kernel.commands.jobs import Pool, result_of
+from rsra_kernel.commands.sweep.grid import read_grid
+from rsra_kernel.commands.sweep.ledger import Ledger
 from rsra_kernel.figures.sweep import comparison
 from rsra_kernel.notebook.kernels import Report
 from rsra_kernel.results.outputs import write_outputs

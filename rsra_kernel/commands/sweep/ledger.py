@@ -12,7 +12,7 @@ import os
 import shutil
 import tempfile
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path, PurePosixPath
 from typing import Any
@@ -22,8 +22,8 @@ import pandas as pd
 from filelock import FileLock, Timeout
 
 from rsra_kernel import paths
-from rsra_kernel.commands.arguments import arguments
-from rsra_kernel.commands.combinations import NEWEST_FORMAT, NOTEBOOK, Point, Sweep
+from rsra_kernel.commands.jobs import arguments
+from rsra_kernel.commands.sweep.grid import NEWEST_FORMAT, NOTEBOOK, Combination, Sweep
 from rsra_kernel.errors import CaseError, Problem
 from rsra_kernel.files import read_files, staging, write_files
 from rsra_kernel.inputs.case import Case
@@ -57,10 +57,10 @@ class Ledger:
         self._code = _code_hash(sweep.notebook) if own else None
         self.keys = {point: _hash(self._identity(point)) for point in sweep.points}
         self.points = {key: point for point, key in self.keys.items()}
-        self.records = {key: record for key in self.points if (record := self._finished(key))}
+        self.records = {key: record for key in self.points if (record := self._stored(key))}
 
     @property
-    def unfinished(self) -> dict[str, Point]:
+    def unfinished(self) -> dict[str, Combination]:
         """The runs with no answer yet. One that ran out of time may get further another day."""
         done = {key for key, record in self.records.items() if record["status"] not in NO_ANSWER}
         return {key: point for key, point in self.points.items() if key not in done}
@@ -98,11 +98,9 @@ class Ledger:
         unused += ["cut"] * (self.sweep.format < 3)
         unused += COSTS * (not any(case.cost_study for case in self.sweep.cases.values()))
         table = table.drop(columns=unused)
-        return table.astype(
-            dict.fromkeys(table.filter(regex="^f_|^cost_|^cut|_low$|_high$"), float)
-        )
+        return table.astype(dict.fromkeys(table.filter(regex="^(f_|cost|cut)|_low|_high"), float))
 
-    def _row(self, point: Point, key: str) -> dict[str, Any]:
+    def _row(self, point: Combination, key: str) -> dict[str, Any]:
         run, record = point.run, self.records.get(key, {"status": PENDING})
         return {
             "case": point.case,
@@ -118,7 +116,7 @@ class Ledger:
             "folder": f"{RUNS}/{key}" if key in self.records else None,
         }
 
-    def _identity(self, point: Point) -> dict[str, Any]:
+    def _identity(self, point: Combination) -> dict[str, Any]:
         """All that a run's files depend on. A format's keys are fixed, since they name folders."""
         run = point.run
         identity = {
@@ -138,7 +136,7 @@ class Ledger:
         later = {"cut": run.cut, "zone_labels": run.case.zone_labels or None}
         return identity | {key: value for key, value in later.items() if value is not None}
 
-    def _finished(self, key: str) -> dict[str, Any] | None:
+    def _stored(self, key: str) -> dict[str, Any] | None:
         """A run's record, unless it failed, or one of its files is missing or has changed."""
         place = self.folder / RUNS / key
         try:
@@ -153,7 +151,7 @@ class Ledger:
 
 
 @contextmanager
-def claim(folder: Path, format: int) -> Iterator[Path]:
+def lock_folder(folder: Path, format: int) -> Iterator[Path]:
     """Hold a folder for one sweep. The system lets go of the lock however the process ends."""
     folder = writable_folder(folder)
     if holds_a_case(folder):
@@ -227,9 +225,8 @@ def _outcome(report: Report, run: Settings) -> dict[str, Any]:
         cause = f"The notebook wrote {RECORD}, the name of the sweep's own record. Choose another."
     if cause is None:
         try:
-            outcome = _outcome_of(about := json.loads(report.files[SUMMARY]))
-            if run.case.cost_study:
-                outcome |= {name: _figure(about.get(name)) for name in COSTS}
+            about = json.loads(report.files[SUMMARY])
+            outcome = _outcome_of(about, COSTS if run.case.cost_study else ())
             as_json(outcome)  # A bound of NaN could not be stored.
             if not (unheeded := run.unheeded(about)):
                 return outcome
@@ -239,13 +236,10 @@ def _outcome(report: Report, run: Settings) -> dict[str, Any]:
     return {"status": FAILURE, "f_minus": None, "f_plus": None, "message": cause}
 
 
-def _outcome_of(record: dict[str, Any]) -> dict[str, Any]:
-    bounds = {f: _figure(record[f]) for f in ("f_minus", "f_plus")}
-    return {"status": str(record["status"]), **bounds, "message": str(record["message"])}
-
-
-def _figure(value: Any) -> float | None:
-    return None if value is None else float(value)
+def _outcome_of(record: dict[str, Any], costs: Iterable[str] = ()) -> dict[str, Any]:
+    found = {f: record[f] for f in ("f_minus", "f_plus")} | {c: record.get(c) for c in costs}
+    figures = {name: None if value is None else float(value) for name, value in found.items()}
+    return {"status": str(record["status"]), **figures, "message": str(record["message"])}
 
 
 def _hash(value: Any) -> str:

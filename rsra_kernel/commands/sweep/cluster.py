@@ -14,18 +14,18 @@ from typing import Any
 
 import rsra_kernel
 from rsra_kernel.commands.console import count, tell
-from rsra_kernel.commands.pools import Pool, WrongSoftware, threads
+from rsra_kernel.commands.jobs import Pool, WrongSoftware, threads
 from rsra_kernel.notebook.kernels import Job, Report, perform
 from rsra_kernel.words import listing
 
 QUEUE = 256
 """Jobs handed to a scheduler at one time. Each carries a copy of its case."""
 ANSWER_SECONDS, WATCH_SECONDS = 20, 5
-SOURCE = "the source of rsra-workbook"
+OURS = "rsra-workbook"
 SCHEDULER = "the scheduler"
 
 Software = dict[str, Any]
-"""A machine's version of each package, and the hash of our source."""
+"""A machine's version of each package. For ours, that is a hash of its source."""
 
 
 @contextmanager
@@ -41,7 +41,7 @@ def cluster(address: str, width: int | None = None) -> Iterator[Pool]:
         ) from None
     logging.getLogger("distributed").setLevel(logging.CRITICAL)  # It logs what it also raises.
     warnings.simplefilter("ignore", VersionMismatchWarning)  # We name the ones that matter.
-    here = get_versions()["packages"] | {SOURCE: source_hash()}
+    here = get_versions()["packages"] | {OURS: source_hash()}
     try:
         machines = asyncio.run(_survey(address, here))
     except WrongSoftware:
@@ -79,7 +79,7 @@ def cluster(address: str, width: int | None = None) -> Iterator[Pool]:
         tell(news)
         survey, executor = later(), client.get_executor(pure=False)
         try:
-            yield Pool(partial(executor.submit, _perform, here[SOURCE]), width or QUEUE, watch)
+            yield Pool(partial(executor.submit, _perform, here[OURS]), width or QUEUE, watch)
         finally:
             survey.cancel()
 
@@ -91,7 +91,7 @@ def source_hash() -> str:
     for name, file in sorted(files.items()):
         if file.suffix in (".py", ".html", ".css") and not name.startswith("_workbook/"):
             digest.update(repr((name, file.read_bytes().splitlines())).encode())
-    return digest.hexdigest()[:12]
+    return f"source {digest.hexdigest()[:12]}"
 
 
 def _perform(source: str, job: Job) -> Report:
@@ -100,7 +100,7 @@ def _perform(source: str, job: Job) -> Report:
 
     worker = get_worker()
     # A worker may join, or have its files changed, between two surveys.
-    check_software({SOURCE: source}, {f"the worker {worker.address}": {SOURCE: source_hash()}})
+    check_versions({"here": {OURS: source}, f"the worker {worker.address}": {OURS: source_hash()}})
     task = worker.state.tasks[worker.get_current_task()]
     with threads(1) as (pool, stop):
         running = pool.submit(perform, job, stop)
@@ -130,7 +130,7 @@ async def _survey(address: str, here: Software, delay: float = 0) -> dict[str, S
         asks |= {f"the worker {worker}": partial(ask_worker, worker) for worker in sorted(workers)}
         answers = await asyncio.gather(*map(_software, asks.values()))
     machines = dict(zip(asks, answers, strict=True))
-    check_software(here, {name: software for name, software in machines.items() if software})
+    check_versions({"here": here} | {name: found for name, found in machines.items() if found})
     return machines
 
 
@@ -143,8 +143,8 @@ async def _software(ask: Callable[..., Awaitable[Any]]) -> Software | None:
     except OSError:
         return None
     except Exception:  # It has no such function, so its source is not ours.
-        return software
-    return software | {SOURCE: answer.get("result")}
+        return software | {OURS: "missing or older"}
+    return software | {OURS: answer.get("result")}
 
 
 def _news(machines: Mapping[str, Software | None]) -> str:
@@ -157,10 +157,10 @@ def _news(machines: Mapping[str, Software | None]) -> str:
     return news
 
 
-def check_software(here: Software, machines: Mapping[str, Software]) -> None:
-    """Raise if a machine differs from `here` in something that a job or its result depends on."""
-    for package in ("python", "distributed", "dask", SOURCE):
-        ours = _release(package, here)
+def check_versions(machines: Mapping[str, Software]) -> None:
+    """Raise if a machine differs from "here" in something that a job or its result depends on."""
+    for package in ("python", "distributed", "dask", OURS):
+        ours = _release(package, machines["here"])
         found = {name: _release(package, software) for name, software in machines.items()}
         if odd := [f"{release} on {name}" for name, release in found.items() if release != ours]:
             raise WrongSoftware(
@@ -170,5 +170,5 @@ def check_software(here: Software, machines: Mapping[str, Software]) -> None:
 
 
 def _release(package: str, software: Software) -> str:
-    version = software.get(package) or "missing or older"
+    version = software.get(package) or "missing"
     return ".".join(version.split(".")[:2]) if package == "python" else version

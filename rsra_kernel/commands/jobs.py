@@ -1,5 +1,6 @@
-"""Running several jobs at a time, and doing so on this machine's cores."""
+"""Notebooks as jobs: the parameters that one is given, and running several at a time."""
 
+import re
 import threading
 from collections.abc import Callable, Iterator, Mapping
 from concurrent import futures
@@ -8,11 +9,58 @@ from dataclasses import dataclass
 from itertools import islice
 from typing import Any, TypeVar
 
-from rsra_kernel.notebook.kernels import Job, Report, perform, start_kernel
+import nbformat
+
+from rsra_kernel.interval import Interval
+from rsra_kernel.model.request import Request
+from rsra_kernel.notebook.kernels import OUTPUTS, Job, Report, perform, start_kernel
+from rsra_kernel.notebook.parameters import Settings
+from rsra_kernel.words import listing
 
 QUEUED = 4
 """Jobs submitted for each local kernel, so that none waits while we deal with a report."""
 Value = TypeVar("Value")
+
+
+def arguments(case: str, run: Settings) -> dict[str, Any]:
+    """The parameters of a run on the case that the notebook will find at `case`."""
+    given = {"case": case, "eta": _level(run.eta), "epsilon": _level(run.epsilon)}
+    given |= {"method": run.method, "solver": run.solver, "output_dir": OUTPUTS}
+    return given | _overrides(run)
+
+
+def parameters_of(notebook: bytes) -> set[str]:
+    """The names that a notebook's parameters cell sets."""
+    cells = nbformat.reads(notebook.decode(), 4).cells
+    code = "\n".join(c.source for c in cells if "parameters" in c.metadata.get("tags", ()))
+    return set(re.findall(r"^(\w+)\s*[:=]", code, re.MULTILINE))
+
+
+def check_notebook(name: str, parameters: set[str], run: Settings) -> None:
+    """Raise if a notebook cannot be told what `run` asks.
+
+    One with no parameter for the reliability, the measure or the cut will do for the case's own.
+    """
+    if unheard := [key for key in _overrides(run) if key not in parameters]:
+        raise ValueError(
+            f"{name} has no parameter {listing(unheard)}, so it would ignore what you ask. "
+            "For notebooks that can take it, use `rsra init` with a new folder."
+        )
+
+
+def _overrides(run: Settings) -> dict[str, Any]:
+    """The parameters that older notebooks lack, where they differ from the case's own."""
+    given: dict[str, Any] = {} if run.cut is None else {"cut": run.cut}
+    if run.reliability != Request.of(run.case, reliability=run.case.reliability).reliability:
+        given["reliability"] = _level(run.reliability)
+    if run.measure != (run.case.measure or "chance"):
+        given["measure"] = run.measure
+    return given
+
+
+def _level(level: Interval | None) -> Any:
+    """To a notebook, None would mean the case's own."""
+    return "none" if level is None else list(level)
 
 
 class WrongSoftware(ValueError):

@@ -14,7 +14,7 @@ import nbformat
 import yaml
 
 from rsra_kernel import choices, paths
-from rsra_kernel.commands.arguments import check_notebook, parameters_of
+from rsra_kernel.commands.jobs import check_notebook, parameters_of
 from rsra_kernel.errors import CaseError, CaseWarning, Problem, SolverError
 from rsra_kernel.inputs.case import Case
 from rsra_kernel.inputs.cell_grid import fold, read_bytes
@@ -37,7 +37,7 @@ OWN, NO_LIMIT = "default", "none"
 
 
 @dataclass(frozen=True)
-class Point:
+class Combination:
     """One combination, with the case's own values filled in. `case` is as the grid names it."""
 
     case: str
@@ -49,12 +49,15 @@ class Point:
         asked = 3 if self.run.cut is not None else 2 if self.run.additions else 1
         return max(asked, self.run.case.format)
 
+    def __str__(self) -> str:
+        return f"{self.case}, {self.run.limits}, {self.run.method}, {self.run.solver}"
+
 
 @dataclass(frozen=True)
 class Sweep:
     """What a grid file asks for."""
 
-    points: list[Point]
+    points: list[Combination]
     cases: dict[str, Case]
     notebook: Path
     warnings: list[str]
@@ -69,30 +72,13 @@ def read_grid(path: Path, solve_here: bool = True) -> Sweep:
 
     Unless `solve_here`, the solvers need not be installed on this machine.
     """
-    reader = _Reader(path)
-
-    def solver(text: str) -> str:
-        name = choices.one_of("solver", fold(text), choices.SOLVERS)
-        return Solver(name).name if solve_here else name
-
+    reader = _GridFile(path)
     reader.values("format", _format, 1)
-    reader.settle()  # Nothing else in a file of another format could be trusted.
+    reader.raise_problems()  # Nothing else in a file of another format could be trusted.
     cases = dict(
         reader.values("case", lambda name: (name, _case(name, path.parent)), "five_sector")
     )
-    promised = "reliability" in reader.nodes or any(
-        case.reliability or case.cost_study for case in cases.values()
-    )
-    axes: list[Any] = [
-        cases,
-        reader.values("cut", lambda text: None if fold(text) in (OWN, NO_LIMIT) else as_cut(text)),
-        reader.values("eta", partial(_level, partial(choices.as_eta, either_order=promised))),
-        reader.values("epsilon", partial(_level, choices.as_epsilon)),
-        reader.values("measure", partial(_name, "measure", choices.MEASURES)),
-        reader.values("reliability", partial(_level, choices.as_reliability)),
-        reader.values("method", partial(_name, "method", choices.METHODS)),
-        reader.values("solver", solver, "highs"),
-    ]
+    axes = [cases, *_axes(reader, cases, solve_here)]
     shipped = str(paths.NOTEBOOKS / NOTEBOOK)
     notebooks = reader.values("notebook", lambda name: _notebook(path.parent / name), shipped)
     reader.problems += reader.bad_keys
@@ -100,7 +86,7 @@ def read_grid(path: Path, solve_here: bool = True) -> Sweep:
         reader.refuse("notebook: a sweep runs one notebook.")
     if (size := math.prod(map(len, axes))) > MOST_RUNS:
         reader.refuse(f"has {size:,} combinations; the limit is {MOST_RUNS:,}. Split it.")
-    reader.settle()
+    reader.raise_problems()
 
     points, declared = [], parameters_of(notebooks[0].read_bytes())
     with_cut = cache(lambda name, cut: cut_case(cases[name], cut))
@@ -108,12 +94,32 @@ def read_grid(path: Path, solve_here: bool = True) -> Sweep:
         try:
             run = replace(_settings(with_cut(name, cut), *values), cut=cut)
             check_notebook(notebooks[0].name, declared, run)
-            points.append(Point(name, run))
+            points.append(Combination(name, run))
         except ValueError as error:
             reader.refuse(f"with the case {name!r}, {error}")
-    reader.settle()
+    reader.raise_problems()
     doubts = [f"{name}: {warning}" for name, case in cases.items() for warning in case.warnings]
     return Sweep(list(dict.fromkeys(points)), cases, notebooks[0], reader.warnings + doubts)
+
+
+def _axes(reader: "_GridFile", cases: dict[str, Case], solve_here: bool) -> list[Any]:
+    """The cuts, and then the values of each argument of `_settings`."""
+
+    def solver(text: str) -> str:
+        name = choices.one_of("solver", fold(text), choices.SOLVERS)
+        return Solver(name).name if solve_here else name
+
+    own = any(case.reliability or case.cost_study for case in cases.values())
+    eta = partial(choices.as_eta, either_order=own or "reliability" in reader.nodes)
+    return [
+        reader.values("cut", lambda text: None if fold(text) in (OWN, NO_LIMIT) else as_cut(text)),
+        reader.values("eta", partial(_level, eta)),
+        reader.values("epsilon", partial(_level, choices.as_epsilon)),
+        reader.values("measure", partial(_name, "measure", choices.MEASURES)),
+        reader.values("reliability", partial(_level, choices.as_reliability)),
+        reader.values("method", partial(_name, "method", choices.METHODS)),
+        reader.values("solver", solver, "highs"),
+    ]
 
 
 def _settings(
@@ -126,7 +132,7 @@ def _settings(
     return run if run.eta is not None else replace(run, measure="chance")
 
 
-class _Reader:
+class _GridFile:
     """Reads YAML's nodes, not its values: they know their lines, and `no` or 010 stays text."""
 
     def __init__(self, path: Path) -> None:
@@ -189,7 +195,7 @@ class _Reader:
     def refuse(self, cause: str, node: yaml.Node | None = None) -> None:
         self.problems.append(self._at(cause, node))
 
-    def settle(self) -> None:
+    def raise_problems(self) -> None:
         if self.problems:
             raise CaseError(dict.fromkeys(self.problems))
 
