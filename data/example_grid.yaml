@@ -14,3 +14,8 @@ epsilon: [0, 0.05, 0.2]
 
 method: [two_step, joint]
 solver: [highs]
+
+# A cost study is usually swept over its cut and its reliability. In place of the above, try:
+#   case: lake_basin
+#   cut: [10%, 20%, 30%]
+#   reliability: [50%, 90%]

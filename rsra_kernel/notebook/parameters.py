@@ -13,8 +13,8 @@ from rsra_kernel.choices import SOLVERS, Level, one_of
 from rsra_kernel.errors import CaseWarning
 from rsra_kernel.files import write_files
 from rsra_kernel.inputs.case import Case
+from rsra_kernel.inputs.changes import as_cut
 from rsra_kernel.inputs.load import load_case
-from rsra_kernel.inputs.numerals import NumberError, read_number
 from rsra_kernel.interval import Interval
 from rsra_kernel.model.request import Request
 from rsra_kernel.notebook.cache import Cache, contents
@@ -362,17 +362,6 @@ def cached_case(case: str | Path | Case, cache: Cache) -> tuple[Case, list[str]]
 def cut_case(case: Case, cut: float | None) -> Case:
     """`case` with its allowances set by `cut`, if there is one. It keeps its name."""
     return case if cut is None else replace(case.with_cut(cut), source=case.source)
-
-
-def as_cut(cut: float | str) -> float:
-    """A share of today's load, from a number or from text such as "25%"."""
-    try:
-        share = read_number(cut, set(), 100)
-    except NumberError as error:
-        raise ValueError(f"cut: {error.cause}") from None
-    if share > 1:
-        raise ValueError(f"cut: {cut!r} is more than the whole load. Write 25% as 0.25.")
-    return share
 
 
 def _no_promise(case: Case) -> Interval | None:
