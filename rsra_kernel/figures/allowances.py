@@ -1,171 +1,251 @@
-"""Loads, and the allowances that they meet."""
+"""Loads, and the allowances that they meet. Those pressed hardest are drawn first."""
 
 from typing import Any
 
 import numpy as np
 import pandas as pd
-from matplotlib.patches import Patch
+from matplotlib.axes import Axes
 
-from rsra_kernel.analysis.exceedance import exceedances, standings, widest
+from rsra_kernel.analysis.exceedance import standings
+from rsra_kernel.analysis.years_ahead import dates
 from rsra_kernel.figures import style
-from rsra_kernel.figures.common import known_bounds, tried
-from rsra_kernel.figures.style import COLOUR, GREY, INK, PALE, Chart, Drawing, Target, styled
-from rsra_kernel.inputs.case import Case
-from rsra_kernel.model.build import AnyProblem, as_program
+from rsra_kernel.figures.common import Side, known_bounds, load_sides, pressed, tried
+from rsra_kernel.figures.style import GREY, GROUPS, INK, PALE, Drawing, Target, styled
+from rsra_kernel.model.problem import AnyProblem, as_program
 from rsra_kernel.model.program import OPTIMISTIC, PESSIMISTIC
-from rsra_kernel.results.described import Described
+from rsra_kernel.model.watershed import Watershed
 from rsra_kernel.results.result import Result
-from rsra_kernel.results.tables import LOW_TO_HIGH
-from rsra_kernel.words import HUGE, percent, quantity, some_of
+from rsra_kernel.results.tables import Assessment
+from rsra_kernel.words import HUGE, money, percent, quantity, some_of
 
-MOST_ROWS = 8
+MOST_PANELS, MOST_BARS = 4, 12
 OUT_OF_SIGHT = 20
 """An allowance this many times the load is left above the panel, where it flattens nothing."""
+NO_LOADS = "There is no plan or no allowance, so there are no loads to show"
+BEFORE = "#CCCCCC"
 
 
 @styled
 def room_in_the_river(case: AnyProblem, *, ax: Target = None) -> Drawing:
-    """Each pollutant's widest allowance by scenario, against the loads that the targets span.
+    """Draw the allowances by scenario, against the loads that the targets span.
 
-    The plans take no practices.
+    The plans take no practices. Each of the four allowances pressed hardest has a panel. With one
+    scenario, each allowance has a bar.
+
+    Parameters
+    ----------
+    case : Case, str or Path
+        A watershed.
+    ax : Axes or list of Axes, optional
+        Where to draw, an Axes for each panel: one for each allowance drawn.
+
+    Returns
+    -------
+    Chart
+        With `ax`, the figure that holds it.
     """
     program = as_program(case)
-    smallest, largest = (
-        _watershed_loads(tried(program, targets))
-        for targets in (program.target_low, program.target_high)
-    )
-    if not len(largest):
+    fixed = np.array_equal(program.target_low, program.target_high)
+    plan = tried(program, program.target_high)
+    if not len(largest := _watershed_loads(plan)):
         return style.blank("This case has no allowances", ax)
-    drawn = widest(largest)
-    chart, axes = _panels(ax, len(drawn))
-    for panel, row in zip(axes, drawn, strict=True):
-        table = _lay_out(panel, largest[largest.row == row], PESSIMISTIC)
-        key = [_allowance(panel, table, bound) for bound in LOW_TO_HIGH]
-        least = smallest[(smallest.row == row) & (smallest.bound == OPTIMISTIC)]
+    subject = "with no practices the load" if fixed else "the largest plan"
+    if largest.scenario.nunique() == 1:
+        return _by_allowance(plan, load_sides(largest), subject, ax)
+    smallest = largest if fixed else _watershed_loads(tried(program, program.target_low))
+    names, shown = pressed(plan).limit.unique()[:MOST_PANELS], load_sides(largest)
+    chart, panels = _panels(ax, len(names))
+    for panel, name in zip(panels, names, strict=True):
+        table = _lay_out(panel, largest[largest.limit == name], PESSIMISTIC, len(names) > 1)
+        key = [_allowance(panel, table, side) for side in shown]
+        least = smallest[(smallest.limit == name) & (smallest.bound == OPTIMISTIC)]
         band = panel.stairs(
             table.load[PESSIMISTIC],
             _edges(table),
             baseline=least.set_index("scenario").load[table.index],
             fill=True,
-            color=PALE,
             zorder=0,
-            label="load, smallest to largest plan",
+            label="load with no practices" if fixed else "load, smallest to largest plan",
         )
+        band.set(facecolor=PALE, edgecolor=GREY, linewidth=0.8)
     chart.key([*key, band])
     return chart.headline(
-        f"On pessimistic figures the largest plan {_exceeds(largest, drawn, PESSIMISTIC)}",
+        shown[0].says(f"{subject} {_exceeds(largest, names, PESSIMISTIC)}"),
         "Steps give the allowance by scenario, tightest first; a band gives the possible loads.",
     )
 
 
 @styled
 def loads(result: Result, across: int = 2, *, ax: Target = None) -> Drawing:
-    """The plan's load against each pollutant's widest allowance. The shaded part is over it.
+    """Draw the plan's load against its allowances (load limits), with the excess shaded.
 
-    `across` is the most panels in a row.
+    Each of the four allowances pressed hardest has a panel. With one scenario, each allowance has a
+    bar.
+
+    Parameters
+    ----------
+    result : Result
+        A solved watershed.
+    across : int
+        The most panels in a row.
+    ax : Axes or list of Axes, optional
+        Where to draw, an Axes for each panel: one for each allowance drawn.
+
+    Returns
+    -------
+    Chart
+        With `ax`, the figure that holds it.
     """
-    whole, bounds = _watershed_loads(result), known_bounds(result.scenarios)
-    if not len(whole):
-        return style.blank("There is no plan or no allowance, so there are no loads to show", ax)
-    drawn = widest(whole)
-    chart, axes = _panels(ax, len(drawn), across)
-    for panel, row in zip(axes, drawn, strict=True):
-        table, key = _lay_out(panel, whole[whole.row == row], bounds[0]), []
-        for bound in bounds:
-            load, colour = table.load[bound].to_numpy(), COLOUR[bound]
-            within = np.minimum(table.allowance[bound], load)
-            panel.stairs(within, _edges(table), baseline=load, fill=True, color=colour, alpha=0.2)
-            key.append(_allowance(panel, table, bound))
-            look = {"color": colour, "lw": 1.2, "ls": "--", "label": f"{bound} load"}
-            key += panel.step(_edges(table), np.append(load, load[-1]), where="post", **look)
+    if not len(whole := _watershed_loads(result)):
+        return style.blank(NO_LOADS, ax)
+    shown = load_sides(whole, known_bounds(result.scenarios))
+    if whole.scenario.nunique() == 1:
+        return _by_allowance(result, shown, "the load", ax)
+    names, first = pressed(result).limit.unique()[:MOST_PANELS], shown[0]
+    chart, panels = _panels(ax, len(names), across)
+    for panel, name in zip(panels, names, strict=True):
+        narrow, key = min(across, len(names)) > 1, []
+        table = _lay_out(panel, whole[whole.limit == name], first.bound, narrow)
+        for side in shown:
+            load, edges = table.load[side.bound].to_numpy(), _edges(table)
+            within = np.minimum(table.allowance[side.bound], load)
+            panel.stairs(within, edges, baseline=load, fill=True, color=side.colour, alpha=0.2)
+            key.append(_allowance(panel, table, side))
+            look = {"color": side.colour, "lw": 1.2, "ls": "--", "label": side.of("load")}
+            key += panel.step(edges, np.append(load, load[-1]), where="post", **look)
     chart.key(key)
     return chart.headline(
-        f"On {bounds[0]} figures the load {_exceeds(whole, drawn, bounds[0])}",
+        first.says(f"the load {_exceeds(whole, names, first.bound)}"),
         "Steps give the allowance by scenario, tightest first; a dashed line gives the load.",
     )
 
 
-@styled
-def binding_limits(result: Result, *, ax: Target = None) -> Drawing:
-    """The allowances that press hardest: the chance that the load is over each, and how far."""
-    bounds, table = known_bounds(result.scenarios), exceedances(result)
-    if not len(table):
-        return style.blank("There is no plan or no allowance, so nothing binds", ax)
-    is_case = isinstance(result.problem, Case)
-    noun, total = "allowance" if is_case else "requirement", len(table) // 2
-    table = table[table.bound.isin(bounds)]
-    table = table.assign(row=table.groupby("bound").cumcount())
-    exceeded = table.row[table.times_over > 0].nunique()
-    reached = table.row[(table.times_over > 0) | (table.at_limit > 0)].unique()
-    if not len(reached):
-        return style.blank(f"Every {noun} has room in every scenario", ax)
-    table = table[table.row.isin(reached[:MOST_ROWS])]
-
-    chart, key = style.canvas(ax, 1.9 + 0.36 * table.row.nunique()), []
-    often, far = chart.subplots(1, 2, sharey=True)
-    for n, bound in enumerate(bounds):
-        rows, colour = table[table.bound == bound], COLOUR[bound]
-        at = np.arange(len(rows)) + 0.38 * (n - (len(bounds) - 1) / 2)
-        key.append(often.barh(at, rows.over, 0.36, color=colour, label=f"over it: {bound}"))
-        often.barh(at, rows.at_limit, 0.36, left=rows.over, color=colour, alpha=0.3)
-        over_by = (rows.load - rows.allowance).where(rows.times_over > 0, 0)
-        share = over_by / np.maximum(rows.load.abs(), rows.allowance.abs())
-        bars = far.barh(at, share.fillna(0), 0.36, color=colour)
-        amounts = [
-            quantity(v, unit, 3) if v else "" for v, unit in zip(over_by, rows.unit, strict=True)
-        ]
-        far.bar_label(bars, amounts, padding=3, size=7.5, color=INK)
-    if table.at_limit.any():
-        key.append(Patch(color=GREY, alpha=0.3, label="exactly at the limit"))
-    style.name_rows(often, rows.limit)
-    often.set(xlim=(0, 1), title="How often")
-    far.set(xlim=(0, 1.3 * far.dataLim.x1 or 1), title="How far, in the tightest scenario")
-    far.tick_params(left=False)
-    style.chance_axis(often.xaxis, "Chance")
-    style.chance_axis(far.xaxis, f"Share of the {'load' if is_case else 'need'} that is over")
+def _by_allowance(
+    result: Result | Assessment, shown: list[Side], subject: str, ax: Target
+) -> Drawing:
+    """With one scenario there is nothing to put along an axis, so each allowance is a bar."""
+    whole = pressed(result)
+    names = whole.limit.unique()[:MOST_BARS]
+    chart, key = style.canvas(ax, 1.6 + 0.22 * len(names) * (1 + len(shown) / 2)), []
+    panel = chart.subplots()
+    for side, at in zip(shown, style.bar_places(len(names), len(shown)), strict=True):
+        rows = whole[whole.bound == side.bound].set_index("limit").loc[names]
+        share = (rows.load / rows.allowance).fillna(1).clip(upper=OUT_OF_SIGHT)
+        bars = panel.barh(at, share, 0.72 / len(shown), color=side.colour, label=side.of("load"))
+        amounts = [quantity(row.load, row.unit) for row in rows.itertuples()]
+        panel.bar_label(bars, amounts, padding=3, size=7.5, bbox={"fc": "w", "lw": 0, "pad": 0.5})
+        key.append(bars)
+    key.append(panel.axvline(1, color=INK, lw=1.4, label="allowance"))
+    panel.set_xlim(0, 1.2 * max(panel.dataLim.x1, 1))
+    style.name_rows(panel, names)
+    style.chance_axis(panel.xaxis, "Load, as a share of its allowance")
     chart.key(key)
-    verb = "can exceed" if is_case else "can need recourse for"
-    title = f"The plan {verb} {some_of(exceeded, total, noun)}"
-    if not exceeded:
-        title = f"The plan just reaches {some_of(len(reached), total, noun)}, and goes no further"
-    elif len(reached) > MOST_ROWS:
-        title += f", and these {MOST_ROWS} most often"
+    rows = whole[whole.bound == shown[0].bound]
+    over = (rows.times_over > 0).sum()
+    verb = "exceeds" if over else "keeps within"
+    title = f"{subject} {verb} {some_of(over or len(rows), len(rows), 'allowance')}"
+    title += f"; these {MOST_BARS} are pressed hardest" * (len(rows) > MOST_BARS)
+    return chart.headline(shown[0].says(title), "Bars give each load against its allowance.")
+
+
+@styled
+def load_by_year(result: Result, unlimited: Result | None = None, *, ax: Target = None) -> Drawing:
+    """Draw each year's pessimistic load under the allowance that is pressed hardest.
+
+    Parameters
+    ----------
+    result : Result
+        A solved watershed.
+    unlimited : Result, optional
+        The same case solved with no promise, drawn behind. Without it, and in a cost study, today's
+        load stands there if it is known.
+    ax : Axes, optional
+        Where to draw.
+
+    Returns
+    -------
+    Chart
+        With `ax`, the figure that holds it.
+    """
+    if not len(table := _watershed_loads(result)):
+        return style.blank(NO_LOADS, ax)
+    name, total = pressed(result).limit[0], table.row.nunique()
+    side = load_sides(table[table.limit == name])[0]
+    own = table[(table.limit == name) & (table.bound == side.bound)]
+    chart, at, key = style.canvas(ax, 4.3), np.arange(len(own)), []
+    panel = chart.subplots()
+    noun = "year" if dates(own.scenario.tolist()) else "scenario"
+    title = f"The load is within the limit in {some_of((~own.over).sum(), len(own), noun)}"
+    if baseline := _baseline(result, unlimited, own):
+        when, before, cost = baseline
+        key.append(panel.bar(at, before, 0.85, color=BEFORE, label=when))
+        met = (before <= own.allowance.to_numpy() * (1 + 1e-7)).sum()
+        title += f", against {met or 'none'} {when}{cost}"
+    promised = result.request.reliability
+    label = f"with a reliability of {percent(promised.low)}" if promised else "this plan"
+    key.append(panel.bar(at, own.load, 0.55, color=GROUPS[0], label=label))
+    top = 1.5 * panel.get_ylim()[1]
+    limit = own.allowance.clip(upper=top)
+    key.append(panel.stairs(limit, _edges(own), baseline=None, color=INK, lw=1.8, label="limit"))
+    panel.set_ylim(0, min(panel.get_ylim()[1], 0.98 * top))
+    about = [style.short(name, 48), f"the hardest pressed of {total:,} allowances" * (total > 1)]
+    panel.set_title(", ".join(filter(None, [*about, side.heading])), color=GREY)
+    panel.grid(axis="y")
+    style.name_ticks(panel, own.scenario)
+    style.amount_axis(panel.yaxis, "Load", panel.get_ylim(), own.unit.iloc[0])
+    chart.key(key)
+    return chart.headline(title, "Bars give the load in each scenario, and a line the limit.")
+
+
+def _baseline(
+    result: Result, unlimited: Result | None, own: pd.DataFrame
+) -> tuple[str, np.ndarray, str] | None:
+    """What to compare with: its name, its loads in the rows `own`, and a sentence on the cost."""
+    program = result.program
+    assert isinstance(program, Watershed)
+    if unlimited is not None and len(unlimited.plan) and not result.cost_study:
+        f = np.array([[r.f_minus, r.f_plus] for r in (unlimited, result)], dtype=float)
+        when, load, costs = "with no promise", unlimited.loads.load[own.index], f[0] - f[1]
+    elif result.knows_today:
+        today = program.case.today.to_numpy()[program.target_of] * (program.packages.count == 0)
+        load = program.load(PESSIMISTIC, today)[program.p > 0, own.row.iloc[0]]
+        when, costs = "today", np.array([*(result.cost or [0])])
     else:
-        title += f", with a chance of up to {percent(table.over.max())}"
-    return chart.headline(
-        title,
-        f"Bars give the chance of going over each {noun}, and the largest excess.",
-    )
+        return None
+    amounts = " to ".join(dict.fromkeys(money(cost, program.currency) for cost in sorted(costs)))
+    cost = f". That costs {amounts} a year more than {when}" * bool((costs > 0).all())
+    return when, np.asarray(load), cost
 
 
-def _watershed_loads(result: Described) -> pd.DataFrame:
+def _watershed_loads(result: Result | Assessment) -> pd.DataFrame:
     if "pollutant" not in (table := standings(result)):
         raise ValueError("Only a watershed has loads and allowances to draw.")
     return table
 
 
-def _exceeds(table: pd.DataFrame, drawn: list[int], bound: str) -> str:
-    """The end of a title: "exceeds the allowance in 4 of the 6 scenarios"."""
-    over = table[table.row.isin(drawn) & (table.bound == bound)].groupby("scenario").over.any()
-    these = "this allowance" if len(drawn) == 1 else "these allowances"
+def _exceeds(table: pd.DataFrame, names: np.ndarray, bound: str) -> str:
+    """The end of a title: "exceeds this allowance in 4 of the 6 scenarios"."""
+    over = table[table.limit.isin(names) & (table.bound == bound)].groupby("scenario").over.any()
+    these = "this allowance" if len(names) == 1 else "these allowances"
+    if (total := table.row.nunique()) > len(names):
+        these += f", the hardest pressed of {total:,},"
     if not over.any():
         return f"keeps within {these} in every scenario"
-    some = "at least one of " * (len(drawn) > 1)
+    some = "at least one of " * (len(names) > 1)
     return f"exceeds {some}{these} in {some_of(over.sum(), len(over), 'scenario')}"
 
 
-def _panels(ax: Target, number: int, across: int = 2) -> tuple[Any, list[Any]]:
-    if ax is not None:
-        given = style.UserAxes(ax)
-        return given, given.subplots(1, number, squeeze=False)[0]
+def _panels(ax: Target, number: int, across: int = 2) -> tuple[Any, list[Axes]]:
     across = min(across, number)
     down = -(-number // across)
-    chart = Chart(3.9 if down == 1 else 1 + 2.4 * down)
+    chart = style.canvas(ax, 3.9 if down == 1 else 1 + 2.2 * down)
+    if isinstance(chart, style.UserAxes):
+        return chart, chart.subplots(1, number, squeeze=False)[0]
     return chart, [chart.add_subplot(down, across, n + 1) for n in range(number)]
 
 
-def _lay_out(ax: Any, rows: pd.DataFrame, bound: str) -> pd.DataFrame:
-    """Set up one allowance's panel, and give its figures, the tightest on `bound` first."""
+def _lay_out(ax: Axes, rows: pd.DataFrame, bound: str, narrow: bool) -> pd.DataFrame:
+    """Set up one allowance's panel, and give its numbers, the tightest on `bound` first."""
     table = rows.pivot(index="scenario", columns="bound", values=["load", "allowance"])
     table = table.iloc[np.argsort(table.allowance[bound] - table.load[bound], kind="stable")]
     highest = rows.load.max()
@@ -173,7 +253,8 @@ def _lay_out(ax: Any, rows: pd.DataFrame, bound: str) -> pd.DataFrame:
     top = top or rows.allowance[rows.allowance < HUGE].max()
     ax.set(title=style.short(rows.limit.iloc[0], 44), ylim=(0, 1.06 * top if top > 0 else 1))
     ax.grid(axis="y")
-    style.name_ticks(ax, table.index, most=34 if ax.get_position().width > 0.5 else 22)
+    ax.locator_params(axis="y", nbins=5)
+    style.name_ticks(ax, table.index, most=14 if narrow else 34)
     style.amount_axis(ax.yaxis, "Load", top, rows.unit.iloc[0])
     return table
 
@@ -182,8 +263,8 @@ def _edges(table: pd.DataFrame) -> np.ndarray:
     return np.arange(len(table) + 1) - 0.5
 
 
-def _allowance(ax: Any, table: pd.DataFrame, bound: str) -> Any:
-    limit = table.allowance[bound].clip(upper=2 * ax.get_ylim()[1])
-    width = 2.8 if bound == PESSIMISTIC else 1.6  # so that both show where they coincide
-    look = {"color": COLOUR[bound], "lw": width, "label": f"{bound} allowance"}
+def _allowance(ax: Axes, table: pd.DataFrame, side: Side) -> Any:
+    limit = table.allowance[side.bound].clip(upper=2 * ax.get_ylim()[1])
+    width = 2.8 if side.bound == PESSIMISTIC else 1.6  # so that both show where they coincide
+    look: dict[str, Any] = {"color": side.colour, "lw": width, "label": side.of("allowance")}
     return ax.stairs(limit, _edges(table), baseline=None, **look)

@@ -1,97 +1,160 @@
-"""Cleaning up: what practices cost, which of them a promise calls on, and what the river gets."""
-
-from typing import Any
+"""Cleaning up: what practices cost, which a promise calls on, and what a cut costs."""
 
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 
-from rsra_kernel.analysis.exceedance import standings, widest
-from rsra_kernel.analysis.years_ahead import dates
 from rsra_kernel.choices import one_of
 from rsra_kernel.figures import style
-from rsra_kernel.figures.style import COLOUR, GREY, GROUPS, INK, Drawing, Target, styled
+from rsra_kernel.figures.common import (
+    sides,
+)
+from rsra_kernel.figures.style import GROUPS, INK, Drawing, Target, styled
 from rsra_kernel.model.program import PESSIMISTIC
 from rsra_kernel.results.result import Result
 from rsra_kernel.results.tables import LOW_TO_HIGH
-from rsra_kernel.words import SYMBOLS, listing, money, number, percent, some_of
+from rsra_kernel.words import SYMBOLS, listing, money, number, percent
 
 MOST_ROWS = 24
 
 
 @styled
 def removal_costs(
-    table: pd.DataFrame, currency: str = "", pollutant: str | None = None, *, ax: Target = None
+    table: pd.DataFrame,
+    currency: str = "",
+    pollutant: str | None = None,
+    *,
+    delivered: bool = False,
+    ax: Target = None,
 ) -> Drawing:
-    """Each practice's cost for a unit of load, beside the penalty, from `analysis.removal_costs`.
+    """Draw each practice's cost for a unit of load removed, the cheapest first.
 
-    A mark stands for one zone. Left out, `pollutant` is the first that a practice removes.
+    A dot stands for one zone. Any penalty on the same unit is drawn beside it.
+
+    Parameters
+    ----------
+    table : DataFrame
+        From `analysis.removal_costs`.
+    currency : str, optional
+        The case's currency, for the axes and the title.
+    pollutant : str, optional
+        By default, the first that a practice removes.
+    delivered : bool
+        Count the load kept from the table's outlet, after the river's losses, and not the load
+        removed at its source.
+    ax : Axes, optional
+        Where to draw.
+
+    Returns
+    -------
+    Chart
+        With `ax`, the figure that holds it.
     """
-    table = table[(table["count"] == 1) & table.cost_per_removed.notna()]
+    column = "cost_per_delivered" if delivered else "cost_per_removed"
+    table = table[(table["count"] == 1) & table[column].notna()]
     if not len(table):
         return style.blank("No practice removes any load", ax)
     known = list(table.pollutant.unique())
     pollutant = one_of("pollutant", pollutant or known[0], known)
     table = table[table.pollutant == pollutant]
-    table = table.assign(name=table.practices + " on " + table.activity)
-    ranked = table.groupby("name").cost_per_removed.min().sort_values(kind="stable").index
+    table = table.assign(name=table.practices + " on " + table.activity, price=table[column])
+    ranked = table.groupby("name").price.min().sort_values(kind="stable").index
     names, unit = ranked[:MOST_ROWS], table.unit.iloc[0] or "unit"
     table = table[table.name.isin(names)]
+    # A penalty is paid at the source, so it does not compare with a cost at the outlet.
+    drawn = ["price"] + ["penalty"] * bool(table.penalty.any() and not delivered)
+    shown = sides(*(table.loc[table.bound == bound, drawn] for bound in LOW_TO_HIGH))
     chart = style.canvas(ax, 1.8 + 0.22 * len(names))
-    panel = chart.subplots()
-    key: list[Any] = []
-    for n, bound in enumerate(LOW_TO_HIGH):
-        rows, colour = table[table.bound == bound], COLOUR[bound]
+    panel, key = chart.subplots(), []
+    for n, side in enumerate(shown):
+        rows = table[table.bound == side.bound]
         at = names.get_indexer(rows.name)
-        look: dict[str, Any] = {"color": colour, "ms": 5, "alpha": 0.8, "label": f"cost, {bound}"}
-        key += panel.plot(rows.cost_per_removed, at + 0.24 * n - 0.12, "o", **look)
-        key.append(
-            panel.vlines(rows.penalty, at - 0.5, at + 0.5, colour, label=f"penalty, {bound}")
-        )
-    prices = table[["cost_per_removed", "penalty"]].to_numpy()
-    if prices.min() > 0 and prices.max() > 20 * prices.min():
-        panel.set_xscale("log")
-        panel.xaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
-        panel.xaxis.set_minor_formatter(NullFormatter())
-    panel.xaxis.set_major_formatter(FuncFormatter(lambda value, _: number(value)))
-    style.name_rows(panel, names, 46)
+        look = {"color": side.colour, "ms": 5, "alpha": 0.8, "label": side.of("cost")}
+        key += panel.plot(rows.price, at + (0.24 * n - 0.12) * side.named, "o", **look)
+        if "penalty" in drawn:
+            label = side.of("penalty")
+            key.append(panel.vlines(rows.penalty, at - 0.5, at + 0.5, side.colour, label=label))
+    _price_axis(panel, table[drawn].to_numpy())
+    style.name_rows(panel, names, 60)
+    where = "kept from the outlet" if delivered else "removed"
     symbol = SYMBOLS.get(currency.upper(), currency)
-    panel.set_xlabel(f"Cost per {unit} of {pollutant} removed" + f" ({symbol})" * bool(symbol))
+    panel.set_xlabel(f"Cost per {unit} of {pollutant} {where}" + f" ({symbol})" * bool(symbol))
     panel.grid(axis="y")
-    chart.key(key)
-    least, most = (money(v, currency, 2) for v in table.cost_per_removed.agg(["min", "max"]))
+    chart.key(key * (len(key) > 1))
+    least, most = (money(price, currency) for price in table.price.agg(["min", "max"]))
     among = f" with the {len(names)} cheapest choices" * (len(ranked) > len(names))
     return chart.headline(
-        f"Removing one {unit} of {pollutant} costs "
+        f"Each {unit} of {pollutant} {where} costs "
         f"{least if least == most else f'from {least} to {most}'}{among}",
-        "Dots give each practice's cost in the mean year, and upright lines the penalty.",
+        "Dots give each practice's cost in the mean year, one for each zone."
+        + " Upright lines give the penalty." * ("penalty" in drawn),
     )
+
+
+def _price_axis(ax: Axes, prices: np.ndarray) -> None:
+    """A logarithmic axis if the prices are far apart, with a place at 0 for what is free."""
+    paid = prices[prices > 0]
+    if len(paid) and paid.max() > 20 * paid.min():
+        if prices.min() > 0:
+            ax.set_xscale("log")
+            steps = (1, 2, 5) if paid.max() < 1000 * paid.min() else (1,)
+            ax.xaxis.set_major_locator(LogLocator(subs=steps))
+        else:
+            ax.set_xscale("symlog", linthresh=10 ** np.floor(np.log10(paid.min())))
+        ax.xaxis.set_minor_formatter(NullFormatter())
+    ax.xaxis.set_major_formatter(FuncFormatter(lambda value, _: number(value)))
 
 
 @styled
 def uptake(table: pd.DataFrame, *, ax: Target = None) -> Drawing:
-    """How the activities and practices move as the reliability rises, from `analysis.uptake`."""
+    """Draw how the activities and practices move as the reliability rises.
+
+    Parameters
+    ----------
+    table : DataFrame
+        From `analysis.uptake`.
+    ax : Axes or list of Axes, optional
+        Where to draw, an Axes for each panel: two, or one if only activities or only practices
+        move.
+
+    Returns
+    -------
+    Chart
+        With `ax`, the figure that holds it.
+    """
     if not len(table):
         return style.blank("There are no plans to follow", ax)
     if table.reliability.isna().any() or table.point.nunique() > table.reliability.nunique():
         raise ValueError(
             "table: give the uptake of a frontier with one point for each reliability."
         )
-    chart, whole = style.canvas(ax, 4.9), table.practice == ""
-    left, right = chart.subplots(1, 2, sharex=True)
-    _amounts(left, table[whole], "activity", "Activities")
-    used = _amounts(right, table[~whole], "practice", "Practices")
+    whole = table.practice == ""
+    amounts = {
+        "Activities": _movers(table[whole], "activity"),
+        "Practices": (used := _movers(table[~whole], "practice")),
+    }
     title = "None of these plans takes a practice"
-    if len(used):
+    if len(used.columns):
         title = f"Up to a reliability of {percent(table.reliability.max())}, the plan calls on "
-        title += listing(used, most=4)
-    return chart.headline(title, "Lines give the amount of each activity and of each practice.")
+        title += listing(used.columns, most=4)
+    if not (amounts := {name: wide for name, wide in amounts.items() if len(wide.columns)}):
+        return style.blank(f"{title}, and no activity moves", ax)
+    chart = style.canvas(ax, 4.9)
+    panels = chart.subplots(1, len(amounts), sharex=True, squeeze=False)[0]
+    for panel, (name, wide) in zip(panels, amounts.items(), strict=True):
+        _amounts(panel, wide, name)
+    return chart.headline(title, f"Lines give the amounts of {listing(amounts).lower()}.")
 
 
 @styled
 def cost_curve(
-    table: pd.DataFrame, currency: str = "", budget: float | None = None, *, ax: Target = None
+    table: pd.DataFrame,
+    currency: str = "",
+    budget: float | None = None,
+    *,
+    chosen: Result | None = None,
+    ax: Target = None,
 ) -> Drawing:
     """Draw the least cost of each cut in today's load: the abatement cost curve.
 
@@ -100,15 +163,18 @@ def cost_curve(
     table : DataFrame
         From `analysis.cost_curve`. A cut with no plan is marked with a cross.
     currency : str, optional
-        The case's currency.
+        The case's currency, for the axes and the title.
     budget : float, optional
         A sum to mark with a line. The title then names the deepest of these cuts that it pays for.
+    chosen : Result, optional
+        A plan to mark with a ring, if it asks the same cut of every allowance.
     ax : Axes, optional
         Where to draw.
 
     Returns
     -------
-    Figure
+    Chart
+        With `ax`, the figure that holds it.
     """
     table = table.sort_values("cut")
     costs = table[[f"cost_{bound}" for bound in LOW_TO_HIGH]].astype(float)
@@ -120,90 +186,49 @@ def cost_curve(
     panel = chart.subplots()
     key = style.both_bounds(panel, table.cut, costs, table.status)
     deepest, most = table.cut[dearest.index[-1]], money(dearest.iloc[-1], currency)
-    title = f"A cut of {percent(deepest)} in today's load costs up to {most} more than today"
+    exact = not sides(*costs.T.to_numpy())[0].named
+    most = most if exact else f"up to {most}"
+    title = f"A cut of {percent(deepest)} in the load costs {most} a year more than today"
+    if chosen is not None and chosen.cost and np.ptp(asked := chosen.reductions.cut_asked) < 1e-9:
+        key += panel.plot([asked.iloc[0]] * 2, list(chosen.cost), "o", **style.AS_ASKED)
     if budget is not None:
         key.append(panel.axhline(budget, color=INK, lw=1, ls="--", label="budget"))
         bought = table.cut[dearest.index[dearest <= budget * (1 + 1e-9)]]
         cut = f"a cut of {percent(bought.max())}" if len(bought) else "none"
-        title = f"Of these cuts in today's load, {money(budget, currency)} is sure to pay for {cut}"
+        pays = "pays for" if exact else "is sure to pay for"
+        title = f"Of these cuts in today's load, {money(budget, currency)} a year {pays} {cut}"
     style.chance_axis(panel.xaxis, "Cut in today's load")
-    style.amount_axis(panel.yaxis, "Cost, over today's", costs, currency)
+    style.amount_axis(panel.yaxis, "Cost a year, over today's", costs, currency)
     chart.key(key, columns=5)
     return chart.headline(title, "Lines give the least cost of each cut.")
 
 
-def _amounts(ax: Axes, table: pd.DataFrame, kind: str, title: str) -> list[str]:
-    """Draw the activities that move or the practices in use, and name them, the earliest first."""
+def _movers(table: pd.DataFrame, kind: str) -> pd.DataFrame:
+    """By reliability: the activities that move or the practices in use, the earliest first."""
+    if not len(table):
+        return pd.DataFrame()
     units = table.unit.unique()
     names = table[kind] if len(units) == 1 else table[kind] + " (" + table.unit + ")"
     wide = table.groupby(["reliability", names]).amount.sum().unstack()
     start = wide.iloc[0] if kind == "activity" else 0
     moved = (wide - start).abs() > 1e-7 * wide.max()
-    movers = list(moved.loc[:, moved.any()].idxmax().sort_values(kind="stable").index)
-    if len(units) > 1:  # Unlike units share an axis only as shares.
+    wide = wide[moved.loc[:, moved.any()].idxmax().sort_values(kind="stable").index]
+    wide.attrs["units"] = units.tolist()
+    return wide
+
+
+def _amounts(ax: Axes, wide: pd.DataFrame, title: str) -> None:
+    """Draw a line for each of the first columns of `_movers`."""
+    if len(units := wide.attrs["units"]) > 1:  # Unlike units share an axis only as shares.
         wide = wide / wide.max()
         style.chance_axis(ax.yaxis, "Share of its own largest amount")
     else:
-        style.amount_axis(ax.yaxis, "Amount", wide[movers], "".join(units))
-    drawn = movers[: len(GROUPS)]
-    lines = [
-        ax.plot(wide.index, wide[name], ms=3.5, **style.group(n))[0] for n, name in enumerate(drawn)
-    ]
-    if lines:
-        labels = [" " + style.short(name, 22) for name in drawn]
-        ax.legend(
-            lines, labels, loc="upper center", bbox_to_anchor=(0.5, -0.16), ncols=2, fontsize=8
-        )
-    more = f": the first {len(drawn)} of {len(movers)}" * (len(movers) > len(drawn))
-    ax.set_title(title + more)
+        style.amount_axis(ax.yaxis, "Amount", wide, units[0])
+    drawn, total = wide.columns[: len(GROUPS)], len(wide.columns)
+    lines = [ax.plot(wide[name], ms=3.5, **style.group(n))[0] for n, name in enumerate(drawn)]
+    labels = [" " + style.short(name, 28) for name in drawn]
+    ax.legend(lines, labels, loc="upper center", bbox_to_anchor=(0.5, -0.16), ncols=2, fontsize=8)
+    ax.set_title(title + f": the first {len(drawn)} of {total}" * (total > len(drawn)))
     ax.set_ylim(bottom=0)
     ax.grid()
     style.chance_axis(ax.xaxis, "Reliability asked")
-    return movers
-
-
-@styled
-def load_by_year(result: Result, unlimited: Result | None = None, *, ax: Target = None) -> Drawing:
-    """The pessimistic load under the widest allowance, with the scenarios in the case's order.
-
-    `unlimited` is the same case solved with no promise, drawn behind for comparison.
-    """
-    table = standings(result)
-    if "pollutant" not in table:
-        raise ValueError("Only a watershed has loads and allowances to draw.")
-    if not len(table):
-        return style.blank("There is no plan or no allowance, so there are no loads to show", ax)
-    wanted = f"row == {widest(table)[0]} and bound == '{PESSIMISTIC}'"
-    own, chart = table.query(wanted), style.canvas(ax, 4.3)
-    panel, at, key = chart.subplots(), np.arange(len(own)), []
-    promised = result.request.reliability
-    label = f"with a reliability of {percent(promised.low)}" if promised else "this plan"
-    noun = "year" if dates(own.scenario.tolist()) else "scenario"
-    title = f"The load is within the limit in {some_of((~own.over).sum(), len(own), noun)}"
-    if unlimited is not None and len(unlimited.plan):
-        other = standings(unlimited).query(wanted)
-        key.append(panel.bar(at, other.load, 0.85, color="#CCCCCC", label="with no promise"))
-        title += f", against {(~other.over).sum() or 'none'} with no promise"
-        title += _cost(result, unlimited)
-    key.append(panel.bar(at, own.load, 0.55, color=GROUPS[0], label=label))
-    top = 1.5 * panel.get_ylim()[1]
-    panel.stairs(own.allowance.clip(upper=top), np.arange(len(own) + 1) - 0.5, baseline=None)
-    panel.patches[-1].set(edgecolor=INK, linewidth=1.8)
-    panel.set_ylim(0, min(panel.get_ylim()[1], 0.98 * top))
-    about = f"{style.short(result.problem.title, 40)}: {style.short(own.limit.iloc[0], 34)}"
-    panel.set_title(f"{about.removeprefix(': ')}, on pessimistic figures", color=GREY)
-    panel.grid(axis="y")
-    style.name_ticks(panel, own.scenario)
-    style.amount_axis(panel.yaxis, "Load", panel.get_ylim(), own.unit.iloc[0])
-    chart.key([*key, style.swatch("limit", lw=1.8)])
-    return chart.headline(title, "Bars give the load in each scenario, and a line the limit.")
-
-
-def _cost(result: Result, unlimited: Result) -> str:
-    """The end of a title: what the promise costs, if it costs something on both bounds."""
-    f = np.array([[r.f_minus, r.f_plus] for r in (unlimited, result)], dtype=float)
-    costs = np.sort(f[0] - f[1])
-    if not (costs > 0).all():
-        return ""
-    amounts = dict.fromkeys(money(cost, result.problem.currency, 2) for cost in costs)
-    return f". That costs {' to '.join(amounts)} a year"

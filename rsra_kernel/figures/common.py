@@ -1,24 +1,75 @@
 """What several figures, and the report, read from a result."""
 
 import warnings
-from typing import Any
+from collections.abc import Sequence
+from functools import lru_cache
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
+from rsra_kernel.analysis.exceedance import exceedances
 from rsra_kernel.errors import CaseWarning
-from rsra_kernel.model.build import AnyProblem
-from rsra_kernel.results.described import Assessment
+from rsra_kernel.figures.style import BOTH, COLOUR, SIGN
+from rsra_kernel.inputs.case import Case
+from rsra_kernel.model.problem import AnyProblem, as_program
+from rsra_kernel.model.program import OPTIMISTIC, PESSIMISTIC
 from rsra_kernel.results.evaluate import assess
-from rsra_kernel.results.tables import LOW_TO_HIGH
-from rsra_kernel.words import percent
+from rsra_kernel.results.result import Result
+from rsra_kernel.results.tables import LOW_TO_HIGH, Assessment
+from rsra_kernel.words import percent, sentence
+
+SAME_COST = "A cost study has no penalties, so a plan costs the same in every scenario"
+PENALTY = "expected penalty"
 
 
-def tried(problem: AnyProblem, plan: Any, solver: str = "highs") -> Assessment:
-    """`assess`, with no warning of broken supplies or demands: `compare_plans` reports those."""
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", CaseWarning)
-        return assess(problem, plan, solver)
+class Side(NamedTuple):
+    """A bound as it is shown. Where the two agree, one stands for both and is not `named`."""
+
+    bound: str
+    named: bool = True
+
+    @property
+    def colour(self) -> str:
+        return COLOUR[self.bound] if self.named else BOTH
+
+    @property
+    def sign(self) -> str:
+        return SIGN[self.bound] * self.named
+
+    @property
+    def heading(self) -> str:
+        return f"{self.bound} figures" * self.named
+
+    def of(self, noun: str) -> str:
+        """A label: "pessimistic load", or just "load"."""
+        return f"{self.bound} {noun}" if self.named else noun
+
+    def says(self, clause: str) -> str:
+        """A sentence: "On pessimistic figures it costs…", or just "It costs…"."""
+        return sentence(f"on {self.heading} {clause}" if self.named else clause)
+
+
+def sides(pessimistic: Any, optimistic: Any, bounds: Sequence[str] = LOW_TO_HIGH) -> list[Side]:
+    """Which of `bounds` to show, given the numbers that each would show."""
+    low, high = (np.asarray(values, dtype=float) for values in (pessimistic, optimistic))
+    if len(bounds) == 2 and np.allclose(low, high, rtol=1e-9, atol=0, equal_nan=True):
+        return [Side(PESSIMISTIC, named=False)]
+    return [Side(bound) for bound in bounds]
+
+
+def benefit_sides(tables: Sequence[pd.DataFrame], *limits: Any) -> list[Side]:
+    """The sides of some `scenarios` tables, and of the intervals (η, ε) drawn with them."""
+    whole = pd.concat([table for table in tables if len(table)])
+    ends = np.reshape([list(limit) for limit in limits if limit is not None], (-1, 2))
+    low, high = (np.append(whole[f"benefit_{b}"], ends[:, n]) for n, b in enumerate(LOW_TO_HIGH))
+    return sides(low, high, known_bounds(whole))
+
+
+def load_sides(table: pd.DataFrame, bounds: Sequence[str] = LOW_TO_HIGH) -> list[Side]:
+    """The sides of a table with a `load` and an `allowance` for each `bound`."""
+    numbers = table[["load", "allowance"]]
+    return sides(numbers[table.bound == PESSIMISTIC], numbers[table.bound == OPTIMISTIC], bounds)
 
 
 def known_bounds(scenarios: pd.DataFrame) -> list[str]:
@@ -32,6 +83,53 @@ def finite_benefits(*tables: pd.DataFrame) -> np.ndarray:
     return values[np.isfinite(values)]
 
 
-def tail(share: float) -> str:
+def tail(share: float, of_cost: bool = False) -> str:
     """CVaR in words, to go before its value: "the poorest 10% of years average"."""
-    return f"the poorest {percent(share)} of years average" if share else "the worst year earns"
+    if not share:
+        return f"the worst year {'costs' if of_cost else 'earns'}"
+    return f"the {'dearest' if of_cost else 'poorest'} {percent(share)} of years average"
+
+
+def is_cost_study(problem: AnyProblem) -> bool:
+    case = problem if isinstance(problem, Case) else as_program(problem).problem
+    return isinstance(case, Case) and case.cost_study
+
+
+def zone_label(problem: object, zone: str) -> str:
+    """What people call a zone: its label in the outlines, or else its name in the tables."""
+    return getattr(problem, "zone_labels", {}).get(zone, zone)
+
+
+def tried(problem: AnyProblem, plan: Any, solver: str = "highs") -> Assessment:
+    """`assess`, with no warning of broken supplies or demands: `compare_plans` reports those."""
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", CaseWarning)
+        return assess(problem, plan, solver)
+
+
+@lru_cache(maxsize=2)
+def pressed(result: Result | Assessment) -> pd.DataFrame:
+    """`exceedances`, with the allowances that are never reached in order of how near they come.
+
+    So the first rows are those that matter most. The table is shared: do not change it.
+    """
+    table = exceedances(result)
+    reached = (table.times_over > 0) | (table.at_limit > 0)
+    used = (table.load / table.allowance.where(table.allowance > 0)).fillna(0).astype(float)
+    rank = used.round(9).mask(reached, np.inf).groupby(table.limit).transform("max")
+    return table.iloc[np.argsort(-rank, kind="stable")].reset_index(drop=True)
+
+
+def outlay(result: Result) -> pd.DataFrame:
+    """By activity, zone and `item` (a practice, or the penalty): the cost on each bound."""
+    costs = {f"cost_{bound}": bound for bound in LOW_TO_HIGH}
+    parts = [result.practices.rename(columns={"practice": "item"} | costs)]
+    if not result.cost_study:
+        excess = result.excess
+        chance = excess.scenario.map(result.scenarios.set_index("scenario").probability)
+        expected = {bound: (excess[f"penalty_{bound}"] * chance) for bound in LOW_TO_HIGH}
+        parts.append(excess.assign(item=PENALTY, **expected))
+    keys = ["activity", "zone", "item"]
+    table = pd.concat([part[[*keys, *LOW_TO_HIGH]] for part in parts])
+    table = table.astype(dict.fromkeys(LOW_TO_HIGH, float)).groupby(keys, sort=False).sum()
+    return table[(table > 0).any(axis=1)].reset_index()

@@ -1,5 +1,6 @@
 """A river as a diagram: its zones, the reaches between them, and the load at each outlet."""
 
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -10,8 +11,12 @@ from matplotlib.patches import Patch
 from rsra_kernel.analysis.exceedance import ROUNDING
 from rsra_kernel.analysis.outlets import outlet_loads
 from rsra_kernel.figures import style
+from rsra_kernel.figures.common import (
+    zone_label,
+)
 from rsra_kernel.figures.style import GREY, GROUPS, INK, Drawing, Target, styled
 from rsra_kernel.inputs.case import Case
+from rsra_kernel.inputs.load import load_case
 from rsra_kernel.model.program import PESSIMISTIC
 from rsra_kernel.results.result import Result
 from rsra_kernel.words import count, listing, number, percent, quantity
@@ -31,16 +36,37 @@ def river(
     *,
     ax: Target = None,
 ) -> Drawing:
-    """The river, with each reach as wide as its load. The arguments are `outlet_loads`'s.
+    """Draw the river network, with each reach as wide as its load.
 
     Of a very large river it draws the outlets that matter most: those over a limit, and then those
     that send most to the mouth.
+
+    Parameters
+    ----------
+    source : Result, Case or str
+        A case stands for its largest plan with no practices.
+    pollutant : str, optional
+        By default, the first with a limit at an outlet.
+    scenario : str, optional
+        By default, the one that presses hardest on those limits.
+    bound : {"pessimistic", "optimistic"}
+        Which ends of the intervals to take.
+    ax : Axes or list of Axes, optional
+        Where to draw, an Axes for each panel: one for a small river, and two for a large one.
+
+    Returns
+    -------
+    Chart
+        With `ax`, the figure that holds it.
     """
     if isinstance(source, Result) and not len(source.plan):
         return style.blank("There is no plan, so there are no loads to show", ax)
     whole = outlet_loads(source, pollutant, scenario, bound).set_index("zone")
     if (whole.downstream == "").all():
         return style.blank("This case has no river table, or none for this pollutant", ax)
+    case = source.problem if isinstance(source, Result) else source
+    case = load_case(case) if isinstance(case, str | Path) else case
+    whole["label"] = [zone_label(case, zone) for zone in whole.index]
     whole["over"] = whole.load > whole.allowance * (1 + ROUNDING)
     table = _placed(_main_stems(whole))
     boxed = table.steps.max() < MOST_ACROSS and table.lane.max() < MOST_DOWN
@@ -67,7 +93,7 @@ def _title(table: pd.DataFrame) -> str:
         f"Of {quantity(table.own.sum(), unit)} discharged, {quantity(mouths.load.sum(), unit)} "
         f"reach the mouth{'s' * (len(mouths) > 1)}"
     )
-    over = [style.short(zone) for zone in table.index[table.over]]
+    over = [style.short(label) for label in table.label[table.over]]
     return f"{title}; over the limit at {listing(over, most=3)}" if over else title
 
 
@@ -116,7 +142,7 @@ def _as_boxes(table: pd.DataFrame, target: Target) -> tuple[Any, list[Any]]:
     ax, size = chart.subplots(), 9.5 if across < 4 else 7.5
     ax.set(xlim=(across - 0.6, -0.4), ylim=(down - 0.5, -0.5))
     ax.axis("off")
-    for zone, row in table.iterrows():
+    for _, row in table.iterrows():
         lines = [
             f"adds {number(row.own)}" * bool(row.own),
             f"load {quantity(row.load, row.unit)}",
@@ -124,7 +150,7 @@ def _as_boxes(table: pd.DataFrame, target: Target) -> tuple[Any, list[Any]]:
             * bool(np.isfinite(row.allowance)),
         ]
         box = {"boxstyle": "round,pad=0.5", "fc": "white", "ec": _edge(row), "lw": 1.8}
-        text = "\n".join([style.short(zone, 16), *filter(None, lines)])
+        text = "\n".join([style.short(row.label, 18), *filter(None, lines)])
         ax.text(row.steps, row.lane, text, ha="center", va="center", size=size, bbox=box)
         if row.downstream:
             below = table.loc[row.downstream]
@@ -160,8 +186,9 @@ def _as_lines(table: pd.DataFrame, target: Target) -> tuple[Any, list[Any]]:
     if len(in_sight):
         key += bars.plot(in_sight.allowance, in_sight.line, "|", color=INK, mew=2, label="limit")
     names = [
-        style.short(zone, 22) + (f" ({percent(row.passing)})" if row.downstream else " (mouth)")
-        for zone, row in table.iterrows()
+        style.short(row.label, 34)
+        + (f" ({percent(row.passing)})" if row.downstream else " (mouth)")
+        for _, row in table.iterrows()
     ]
     bars.set_yticks(table.line, names)
     bars.tick_params(labelleft=True, left=False, labelsize=8)

@@ -1,22 +1,51 @@
-"""The penalties, and who pays them."""
+"""Where the money goes: who pays the penalties, and which zones cost most."""
 
 import numpy as np
 import pandas as pd
 from matplotlib.patches import Patch
 
 from rsra_kernel.figures import style
-from rsra_kernel.figures.common import known_bounds
-from rsra_kernel.figures.style import COLOUR, GROUPS, Drawing, Target, styled
+from rsra_kernel.figures.common import (
+    PENALTY,
+    known_bounds,
+    outlay,
+    sides,
+    zone_label,
+)
+from rsra_kernel.figures.style import GROUPS, Drawing, Target, styled
+from rsra_kernel.inputs.case import Case
 from rsra_kernel.results.result import Result
-from rsra_kernel.words import listing, percent
+from rsra_kernel.words import listing, money, percent, some_of
 
+MOST_ZONES = 12
 CONVENTION = "The split is a convention: sources with the same penalty share a cut by their loads."
 
 
 @styled
 def who_pays(result: Result, *, ax: Target = None) -> Drawing:
-    """The penalty in each scenario, stacked by sector (by activity if under three sectors pay)."""
-    bounds, table = known_bounds(result.scenarios), result.excess
+    """Draw the penalty in each scenario, stacked by sector (by activity if under three pay).
+
+    It does not apply to a cost study.
+
+    Parameters
+    ----------
+    result : Result
+        A solved problem.
+    ax : Axes or list of Axes, optional
+        Where to draw, an Axes for each panel: one for each bound, or one if they agree.
+
+    Returns
+    -------
+    Chart
+        With `ax`, the figure that holds it.
+    """
+    if result.cost_study:
+        return style.blank("A cost study has no penalties, so nobody pays one", ax)
+    table = result.excess
+    shown = sides(
+        table.penalty_pessimistic, table.penalty_optimistic, known_bounds(result.scenarios)
+    )
+    bounds = [side.bound for side in shown]
     columns = [f"penalty_{bound}" for bound in bounds]
     table = table[(table[columns].abs() > 0).any(axis=1)]
     if not len(table):
@@ -34,7 +63,7 @@ def who_pays(result: Result, *, ax: Target = None) -> Drawing:
     chart = style.canvas(ax, 1.6 + 2.2 * len(bounds) if stacked else 4)
     shape = (len(bounds), 1) if stacked else (1, len(bounds))
     axes = chart.subplots(*shape, sharex=True, sharey=True, squeeze=False).ravel()
-    for panel, bound, column in zip(axes, bounds, columns, strict=True):
+    for panel, side, column in zip(axes, shown, columns, strict=True):
         paid: pd.DataFrame = table[column].groupby([table.scenario, payer]).sum().unstack()
         paid, key = paid.reindex(order).fillna(0), []
         above, below = np.zeros((2, len(order)))
@@ -44,7 +73,7 @@ def who_pays(result: Result, *, ax: Target = None) -> Drawing:
             )
             above, below = above + amounts.clip(lower=0), below + amounts.clip(upper=0)
             key.append(Patch(color=colour, label=str(name)))
-        panel.set_title(f"{bound} figures", color=COLOUR[bound])
+        panel.set_title(side.heading, color=side.colour)
         panel.grid(axis="y")
         style.name_ticks(panel, order, most=34 if stacked or len(bounds) == 1 else 22)
         totals = table.groupby("scenario")[columns].sum()
@@ -52,9 +81,74 @@ def who_pays(result: Result, *, ax: Target = None) -> Drawing:
         panel.label_outer()
     convention = CONVENTION * result.shared_cuts
     chart.key(key, min(len(key), 5 if len(key) <= 5 else 4), convention)
-    share = percent(round(expected.iloc[0] / (expected.sum() or 1), 2))
+    share = percent(expected.iloc[0] / (expected.sum() or 1))
     return chart.headline(
-        f"{share} of the expected {bounds[0]} penalty falls on {expected.index[0]}",
+        f"{share} of the expected {shown[0].of('penalty')} falls on {expected.index[0]}",
         f"Stacked bars give each scenario's penalty, poorest first, for {listing(names, most=9)}. "
         f"{convention}".strip(),
     )
+
+
+@styled
+def spending(result: Result, *, ax: Target = None) -> Drawing:
+    """Draw where the money goes: the dearest zones, by practice and expected penalty.
+
+    The costs are pessimistic. A case with one zone is drawn by activity.
+
+    Parameters
+    ----------
+    result : Result
+        A solved watershed.
+    ax : Axes, optional
+        Where to draw.
+
+    Returns
+    -------
+    Chart
+        With `ax`, the figure that holds it.
+    """
+    if not isinstance(case := result.problem, Case):
+        raise ValueError("Only a watershed has zones and practices to draw.")
+    if not len(result.plan):
+        return style.blank("There is no plan to pay for", ax)
+    table = outlay(result)
+    side = sides(table.pessimistic, table.optimistic, known_bounds(result.scenarios))[0]
+    if not len(table := table[table[side.bound] > 0]):
+        return style.blank("The plan spends nothing on practices or penalties", ax)
+    by = "zone" if case.activities.zone.nunique() > 1 else "activity"
+    wide = table.pivot_table(side.bound, by, "item", "sum", fill_value=0)
+    wide = wide.loc[_dearest(wide.sum(axis=1))[:MOST_ZONES]]
+    items = _dearest(wide.sum()[lambda sums: sums > 0])
+    if len(items) > len(GROUPS):
+        items, others = items[: len(GROUPS) - 1], items[len(GROUPS) - 1 :]
+        wide, items = (
+            wide.assign(**{"all others": wide[others].sum(axis=1)}),
+            [*items, "all others"],
+        )
+    chart = style.canvas(ax, 1.6 + 0.27 * len(wide) + 0.1 * len(items))
+    panel, starts = chart.subplots(), wide[items].cumsum(axis=1) - wide[items]
+    key = [
+        panel.barh(range(len(wide)), wide[item], 0.7, starts[item], color=colour, label=item)
+        for item, colour in zip(items, GROUPS, strict=False)
+    ]
+    style.name_rows(
+        panel, [zone_label(case, name) if by == "zone" else name for name in wide.index]
+    )
+    sums, total = wide[items].sum(axis=1), table[side.bound].sum()
+    style.amount_axis(panel.xaxis, "Cost a year", sums, case.currency)
+    panel.set_xlim(0, 1.03 * sums.max())
+    chart.key(key, columns=2 if max(map(len, items)) > 20 else 4)
+    kinds = dict.fromkeys("penalties" if item == PENALTY else "practices" for item in table.item)
+    bill = f"the {money(total, case.currency)} spent on {listing(kinds)}"
+    leaders = min((sums.cumsum() < total / 2).sum() + 1, len(sums))  # enough to hold half of it
+    who = some_of(leaders, case.activities[by].nunique(), by)
+    if leaders == 1:
+        who = zone_label(case, sums.index[0]) if by == "zone" else sums.index[0]
+    return chart.headline(
+        side.says(f"{percent(sums[:leaders].sum() / total)} of {bill} falls on {who}"),
+        f"Stacked bars give the cost in each {by}, the dearest first.",
+    )
+
+
+def _dearest(sums: pd.Series) -> list[str]:
+    return sums.sort_values(ascending=False, kind="stable").index.tolist()

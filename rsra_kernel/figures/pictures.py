@@ -7,7 +7,10 @@ import pandas as pd
 from matplotlib.patches import FancyBboxPatch, Patch
 
 from rsra_kernel.figures import style
-from rsra_kernel.figures.common import tried
+from rsra_kernel.figures.common import (
+    tried,
+    zone_label,
+)
 from rsra_kernel.figures.style import (
     COLOUR,
     GREY,
@@ -30,7 +33,22 @@ LIMIT = "▲"
 
 @styled
 def watershed(case: Case | str, *, ax: Target = None) -> Drawing:
-    """A sketch of a case: its zones, the activities in each, and where the allowances apply."""
+    """Sketch a case: its zones, the activities in each, and where the allowances apply.
+
+    Of many zones, those with the most load are drawn.
+
+    Parameters
+    ----------
+    case : Case, str or Path
+        A watershed.
+    ax : Axes, optional
+        Where to draw.
+
+    Returns
+    -------
+    Chart
+        With `ax`, the figure that holds it.
+    """
     case = case if isinstance(case, Case) else load_case(case)
     pollutant, share = _shares(case)
     largest = share.nlargest(MOST_ZONES - (len(share) > MOST_ZONES)).index
@@ -67,17 +85,23 @@ def watershed(case: Case | str, *, ax: Target = None) -> Drawing:
     if len(wide := case.allowances[(case.allowances.zone == "") & (outlets == "")]):
         lines.append(f"{_limits(wide)} in the whole basin")
     if len(gauged := case.allowances[outlets != ""]):
-        places = listing(map(style.short, gauged["at"].unique()), most=3)
+        places = listing(
+            (style.short(zone_label(case, at), 18) for at in gauged["at"].unique()), most=3
+        )
         lines.append(f"{_limits(gauged)} at {places}")
     panel.text(4.4, 0.15, "\n".join(lines), va="center")
     routed = " The routes from zone to zone are not drawn." * (len(case.river) > 0)
     chart.key([], note=f"{LIMIT} marks the pollutants that have an allowance there.{routed}")
 
-    title = f"{count(len(case.activities), 'target')} in {count(len(share), 'zone')}"
+    title = f"The planner sets {count(len(case.activities), 'target')}"
+    if case.activities.target_low.equals(case.activities.target_high):
+        title = f"The basin has {count(len(case.activities), 'fixed source')}"
+    title += f" in {count(len(share), 'zone')}"
     if pollutant and len(share) > 1:
-        title += f", and at mid-range {style.short(share.idxmax())} discharges the most {pollutant}"
+        chief = style.short(zone_label(case, str(share.idxmax())), 40)
+        title += f", and at mid-range {chief} discharges the most {pollutant}"
     return chart.headline(
-        f"The planner sets {title}",
+        title,
         "A box for each zone lists its activities by sector and its allowances. Streams, as wide "
         "as each zone's share of the load, join in one river.",
     )
@@ -99,7 +123,13 @@ def _zone(ax: Any, case: Case, zone: str, left: float, top: float, width: float)
     """A zone's name, and a line for each sector: its activities, and below them its allowances."""
     here, limits = case.activities[case.activities.zone == zone], case.allowances
     own, letters = limits[limits.zone == zone], int(12.5 * width)
-    ax.text(left, top - 0.22, style.short(zone, letters // 2), weight="bold", size=10)
+    ax.text(
+        left,
+        top - 0.22,
+        style.short(zone_label(case, zone), letters * 3 // 4 if own.empty else letters // 2),
+        weight="bold",
+        size=10,
+    )
     ax.text(
         left + width - 0.28, top - 0.21, _limits(own[own.sector == ""], 2), ha="right", size=7.5
     )
@@ -144,11 +174,28 @@ def _card(ax: Any, centre: float, width: float, bottom: float, top: float) -> No
 
 @styled
 def two_stages(case: Case | str, solver: str = "highs", *, ax: Target = None) -> Drawing:
-    """The decision as a tree: one plan now, and then a penalty that depends on the scenario.
+    """Draw the decision as a scenario tree: one plan now, and then each scenario's penalty.
 
-    It shows the plan with every target at mid-range and no practices, on pessimistic figures.
+    The plan has every target at mid-range and no practices, on pessimistic figures. A cost study
+    has no second stage to draw.
+
+    Parameters
+    ----------
+    case : Case, str or Path
+        A watershed.
+    solver : {"highs", "glpk"}
+        What evaluates the plans.
+    ax : Axes or list of Axes, optional
+        Where to draw, an Axes for each panel: two.
+
+    Returns
+    -------
+    Chart
+        With `ax`, the figure that holds it.
     """
     case = case if isinstance(case, Case) else load_case(case)
+    if case.cost_study:
+        return style.blank("A cost study has no second stage: no excess can be paid for", ax)
     plan = case.activities.assign(target=lambda t: (t.target_low + t.target_high) / 2)
     table = tried(case, plan[["activity", "zone", "target"]], solver).scenarios
     gross, currency = plan.target @ plan.benefit_low, case.currency
@@ -161,7 +208,7 @@ def two_stages(case: Case | str, solver: str = "highs", *, ax: Target = None) ->
     chart = style.canvas(ax, 2.3 + 0.36 * max(len(shown), 3))
     tree, bars = chart.subplots(1, 2, sharey=True, width_ratios=(1.15, 1))
     middle = at.mean()
-    now = f"Set {count(len(plan), 'target')}, x.\nGross benefit:\n{money(gross, currency, 3)}"
+    now = f"Set {count(len(plan), 'target')}, x.\nGross benefit:\n{money(gross, currency)}"
     box = {"boxstyle": "round,pad=0.6", "fc": LAND, "ec": GREY}
     tree.text(0.19, middle, now, ha="center", va="center", bbox=box, zorder=3)
     for n, row in enumerate(shown.itertuples()):
@@ -186,7 +233,7 @@ def two_stages(case: Case | str, solver: str = "highs", *, ax: Target = None) ->
     style.amount_axis(bars.xaxis, "Benefit", [low, high], currency)
     kept = Patch(color=COLOUR["pessimistic"], label="benefit, on pessimistic figures")
     chart.key([kept, Patch(fc=PALE, ec=GREY, hatch="////", label="lost to the penalty")])
-    least, most = (money(value, currency, 3) for value in benefit.iloc[[0, -1]])
+    least, most = (money(value, currency) for value in benefit.iloc[[0, -1]])
     earns = f"{least} in every scenario" if least == most else f"from {least} to {most}"
     return chart.headline(
         f"One plan, with every target at mid-range, earns {earns}",

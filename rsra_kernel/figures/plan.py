@@ -5,11 +5,15 @@ from functools import cache
 import numpy as np
 import pandas as pd
 
-from rsra_kernel.analysis.promises import contrast
+from rsra_kernel.analysis.choosing import contrast
 from rsra_kernel.figures import style
-from rsra_kernel.figures.common import tried
+from rsra_kernel.figures.common import (
+    is_cost_study,
+    tried,
+    zone_label,
+)
 from rsra_kernel.figures.style import COLOUR, GREY, INK, PALE, Drawing, Target, styled
-from rsra_kernel.model.build import AnyProblem, as_program
+from rsra_kernel.model.problem import AnyProblem, as_program
 from rsra_kernel.model.program import BOUNDS, OPTIMISTIC
 from rsra_kernel.results.result import Result
 from rsra_kernel.words import listing, number, quantity, some_of
@@ -21,12 +25,29 @@ MOVED = 1e-4
 
 @styled
 def targets(result: Result, unlimited: Result | None = None, *, ax: Target = None) -> Drawing:
-    """Each target inside its range, a panel for each zone; hollow marks are `unlimited`'s."""
+    """Draw each target inside its range. Fixed targets are left out.
+
+    Parameters
+    ----------
+    result : Result
+        A solved problem.
+    unlimited : Result, optional
+        The same problem solved with no risk limit or reliability, drawn for comparison.
+    ax : Axes or list of Axes, optional
+        Where to draw, an Axes for each panel: one for each zone, or one if there are more than six.
+
+    Returns
+    -------
+    Chart
+        With `ax`, the figure that holds it.
+    """
     table = result.targets
     if not len(table):
         return style.blank("There is no plan, so there are no targets to show", ax)
     compared = contrast(result, unlimited)
     table["before"] = unlimited.targets.u if unlimited and compared else table.u
+    if not len(table := table[table.low < table.high]):
+        return style.blank("Every target is fixed, so there is no range to show it in", ax)
     moved = (abs(table.u - table.before) > MOVED).sum()
     if compared:
         title = f"{compared.subject} moves {some_of(moved, len(table), 'target')}"
@@ -35,8 +56,11 @@ def targets(result: Result, unlimited: Result | None = None, *, ax: Target = Non
 
     kinds = table.drop_duplicates("activity")
     if len(kinds) > MOST_ROWS:
-        title += f" (the first {MOST_ROWS} activities are shown)"
-        kinds = kinds[:MOST_ROWS]
+        # Those that move come first, and then those that stop furthest short of their top.
+        title += f" ({MOST_ROWS} of the {len(kinds):,} activities are shown)"
+        weight = 2 * (abs(table.u - table.before) > MOVED) + 1 - table.u
+        chosen = weight.groupby(table.activity, sort=False).max().nlargest(MOST_ROWS).index
+        kinds = kinds[kinds.activity.isin(chosen)]
     row = {activity: n for n, activity in enumerate(kinds.activity)}
     table = table[table.activity.isin(row)].assign(row=lambda t: t.activity.map(row))
     roomy = table.zone.nunique() <= MOST_PANELS
@@ -59,7 +83,11 @@ def targets(result: Result, unlimited: Result | None = None, *, ax: Target = Non
                 ha="left" if target.u < 0.2 else "right" if target.u > 0.8 else "center",
                 size=7.5,
             )
-        panel.set(xlim=(-0.08, 1.08), ylim=(len(row) - 0.5, -0.8), title=style.short(zone, 20))
+        panel.set(
+            xlim=(-0.08, 1.08),
+            ylim=(len(row) - 0.5, -0.8),
+            title=style.short(zone_label(result.problem, str(zone)), 20),
+        )
         panel.set_xticks([0, 0.5, 1], ["0", "0.5", "1"])
         panel.spines["left"].set_visible(False)
         panel.tick_params(left=False)
@@ -75,26 +103,43 @@ def targets(result: Result, unlimited: Result | None = None, *, ax: Target = Non
 
 
 def _places(table: pd.DataFrame) -> str:
-    """Where the targets that were free to move have ended up."""
-    u = table.u[table.low < table.high]
+    """Where in their ranges the targets have ended up."""
+    u = table.u
     counts = (u == 1).sum(), u.between(0, 1, "neither").sum(), (u == 0).sum()
     places = zip(counts, ("at the top", "in between", "at the bottom"), strict=True)
-    if not (taken := [(n, place) for n, place in places if n]):
-        return "Every target is fixed"
-    (n, place), *others = taken
+    (n, place), *others = [(n, place) for n, place in places if n]
     parts = [f"{some_of(n, len(u), 'target')} {place}", *(f"{n:,} {at}" for n, at in others)]
     return f"Within the ranges, the plan puts {listing(parts)}"
 
 
 @styled
 def one_target(problem: AnyProblem, solver: str = "highs", *, ax: Target = None) -> Drawing:
-    """Benefit as one target crosses its range with the rest at mid-range, on optimistic figures.
+    """Draw the optimistic benefit as one target crosses its range, with the rest at mid-range.
 
-    It picks the target whose expected benefit peaks most clearly inside its range, or else the
-    one with most at stake. The plans take no practices.
+    It picks the target whose expected benefit peaks most clearly inside its range, or else the one
+    with most at stake. The plans take no practices. It does not apply to a cost study.
+
+    Parameters
+    ----------
+    problem : Case, IntervalProgram, str or Path
+        The problem.
+    solver : {"highs", "glpk"}
+        What evaluates the plans.
+    ax : Axes, optional
+        Where to draw.
+
+    Returns
+    -------
+    Chart
+        With `ax`, the figure that holds it.
     """
     program = as_program(problem)
     low, width = program.target_low, program.target_high - program.target_low
+    if not width.any():
+        return style.blank("Every target is fixed, so there is no size to choose", ax)
+    if is_cost_study(program):
+        why = "it has no penalties to set against a target's benefit"
+        return style.blank(f"This does not apply to a cost study: {why}", ax)
 
     @cache
     def earned(targets: tuple[float, ...]) -> np.ndarray:
@@ -111,13 +156,12 @@ def one_target(problem: AnyProblem, solver: str = "highs", *, ax: Target = None)
 
     per_package = sum(abs(program.submodel(bound).c) for bound in BOUNDS)
     stakes = width * pd.Series(per_package).groupby(program.target_of).max().to_numpy()
-    n = max(np.argsort(-stakes, kind="stable")[:12], key=peak)
-    if not width[n]:
-        return style.blank("Every target is fixed, so there is no size to choose", ax)
+    n = max(np.lexsort((-stakes, width == 0))[: min(12, np.count_nonzero(width))], key=peak)
     shares = np.linspace(0, 1, 25)
     x, gain = low[n] + shares * width[n], benefit(n, shares)
     gain -= gain[0]
     expected, (_, activity, zone, unit) = gain @ program.p, program.targets.iloc[n]
+    zone = zone_label(program.problem, zone)
     name, best = f"{activity}{f' in {zone}' if zone else ''}", int(np.argmax(expected.round(6)))
 
     chart = style.canvas(ax, 4)

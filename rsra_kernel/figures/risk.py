@@ -9,15 +9,23 @@ from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 from matplotlib.patheffects import withStroke
 
-from rsra_kernel.analysis.promises import contrast
+from rsra_kernel.analysis.choosing import contrast
+from rsra_kernel.core.intervals import PESSIMISTIC, own_end
 from rsra_kernel.figures import style
-from rsra_kernel.figures.common import finite_benefits, known_bounds, tail
+from rsra_kernel.figures.common import (
+    SAME_COST,
+    Side,
+    benefit_sides,
+    finite_benefits,
+    known_bounds,
+    tail,
+)
 from rsra_kernel.figures.style import COLOUR, GREY, GROUPS, INK, SIGN, Drawing, Target, styled
 from rsra_kernel.model.limits import tail_mean
-from rsra_kernel.model.program import own_end
+from rsra_kernel.results.messages import Wording
 from rsra_kernel.results.result import Result
 from rsra_kernel.results.tables import LOW_TO_HIGH
-from rsra_kernel.words import listing, money, percent, sentence
+from rsra_kernel.words import listing, percent, sentence
 
 DASHED: dict[str, Any] = {"lw": 1.1, "ls": (0, (3, 1.5))}
 LOOK = {"chance limit": (GROUPS[3], 2.8), "limit on CVaR": (GROUPS[5], 1.7)}
@@ -31,35 +39,71 @@ def risk_at(scenarios: pd.DataFrame, bound: str, etas: np.ndarray) -> np.ndarray
     return np.append(0, table.probability.cumsum())[below]
 
 
-def draw_band(ax: Axes, scenarios: pd.DataFrame, reach: tuple[float, float], main: bool) -> None:
+def draw_band(
+    ax: Axes, scenarios: pd.DataFrame, shown: list[Side], reach: tuple[float, float], main: bool
+) -> None:
     """One plan's risk curves as steps across `reach`, with the band between them shaded."""
     etas = np.unique(np.append(finite_benefits(scenarios), reach))
-    risks = {bound: risk_at(scenarios, bound, etas) for bound in known_bounds(scenarios)}
+    risks = {
+        s: risk_at(scenarios, s.bound, etas) for s in shown if s.bound in known_bounds(scenarios)
+    }
     if len(risks) == 2 and main:
         left, right = risks.values()
         ax.fill_between(etas, left, right, step="pre", color=style.BAND, alpha=0.3, lw=0)
-    for n, (bound, risk) in enumerate(risks.items()):
+    for n, (side, risk) in enumerate(risks.items()):
         # The first is the wider, so that both show where they coincide.
         look = {"lw": 2.6 - 0.8 * n, "zorder": 3} if main else DASHED
-        ax.plot(etas, risk, drawstyle="steps-pre", color=COLOUR[bound], **look)
+        ax.plot(etas, risk, drawstyle="steps-pre", color=side.colour, **look)
 
 
-def risk_axes(axes: Sequence[Axes], values: Any, currency: str) -> None:
+def risk_axes(axes: Sequence[Axes], values: Any, say: Wording) -> None:
     """Label the panels of risk curves, which hold the benefits `values`."""
     for ax in axes:
         ax.grid()
         ax.locator_params(axis="x", nbins=9 // len(axes) + 1)
-        style.amount_axis(ax.xaxis, "Benefit target η", values, currency)
-    style.chance_axis(axes[0].yaxis, "Chance of falling below η")
+        label, sign = ("Cost", -1) if say.of_cost else ("Benefit target η", 1)
+        style.amount_axis(ax.xaxis, label, values, say.currency, sign)
+    style.chance_axis(
+        axes[0].yaxis, f"Chance of {'costing more' if say.of_cost else 'falling below η'}"
+    )
 
 
 @styled
 def risk_curves(result: Result, unlimited: Result | None = None, *, ax: Target = None) -> Drawing:
-    """The plan's risk curves as a band of steps, with (η, ε) marked.
+    """Draw the plan's risk curves: the cumulative distribution of its benefit on each bound.
 
-    `unlimited` is the same problem solved with no risk limit, drawn dashed for comparison.
+    A ring marks (η, ε). A cost study has no risk curve, and nor has a single scenario.
+
+    Parameters
+    ----------
+    result : Result
+        A solved problem.
+    unlimited : Result, optional
+        The same problem solved with no risk limit or reliability, drawn for comparison.
+    ax : Axes, optional
+        Where to draw.
+
+    Returns
+    -------
+    Chart
+        With `ax`, the figure that holds it.
+
+    Examples
+    --------
+    >>> import rsra_kernel as rk
+    >>> from matplotlib.figure import Figure
+    >>> result = rk.solve(rk.examples.farmer())
+    >>> rk.figures.risk_curves(result).get_suptitle()
+    'With no risk limit, the benefit runs from $48,820 to $167,000'
+    >>> left, right = Figure().subplots(1, 2)
+    >>> rk.figures.risk_curves(result, ax=left) is left.figure
+    True
     """
-    own, currency = result.scenarios, result.problem.currency
+    if result.cost_study:
+        return style.blank(f"{SAME_COST}, and has no risk curve", ax)
+    if len(result.program.p) == 1:
+        return style.blank("There is one scenario, so there is no risk curve", ax)
+    own = result.scenarios
     compared = contrast(result, unlimited)
     other = unlimited.scenarios if unlimited and compared else own.iloc[:0]
     values = np.append(finite_benefits(own, other), list(result.eta or ()))
@@ -67,21 +111,20 @@ def risk_curves(result: Result, unlimited: Result | None = None, *, ax: Target =
         return style.blank("There is no plan, so there is no risk curve", ax)
     chart, reach = style.canvas(ax, 4.9), style.reach(values)
     panel = chart.subplots()
-    draw_band(panel, other, reach, main=False)
-    draw_band(panel, own, reach, main=True)
-    bounds = known_bounds(own if len(own) else other)
-    key = [style.swatch(f"{b} figures (f{SIGN[b]})", COLOUR[b], lw=2.2) for b in bounds]
+    shown = benefit_sides([own, other], result.eta, result.epsilon)
+    draw_band(panel, other, shown, reach, main=False)
+    draw_band(panel, own, shown, reach, main=True)
+    key = [style.swatch(side.heading or "this plan", side.colour, lw=2.2) for side in shown]
     if compared:
         key.append(style.swatch(f"with {compared.without}", GREY, **DASHED))
     key += _mark_limit(panel, result)
     panel.set(xlim=reach, ylim=(-0.04, 1.04))
-    risk_axes([panel], values, currency)
+    risk_axes([panel], values, Wording(result.program))
     chart.key(key)
     dashed = f" Dashed curves belong to the plan with {compared.without}." if compared else ""
     return chart.headline(
-        _risk_title(result, other),
-        "Step curves give the chance of falling below each benefit target, on pessimistic and "
-        f"optimistic figures.{dashed}",
+        _risk_title(result, other, shown[0].named),
+        f"Step curves give the chance of falling below each benefit target.{dashed}",
     )
 
 
@@ -99,8 +142,8 @@ def _mark_limit(ax: Axes, result: Result) -> list[Line2D]:
     return [style.swatch(name, marker="o", mfc="white")]
 
 
-def _risk_title(result: Result, other: pd.DataFrame) -> str:
-    own, currency = result.scenarios, result.problem.currency
+def _risk_title(result: Result, other: pd.DataFrame, named: bool) -> str:
+    own, say = result.scenarios, Wording(result.program)
     if not len(own):
         why = (
             "Time ran out" if result.status == "time_limit" else "No plan meets all that was asked"
@@ -110,14 +153,18 @@ def _risk_title(result: Result, other: pd.DataFrame) -> str:
         return "The risk curves of step 1's plan, which fails step 2"
     if result.eta is None:
         values = finite_benefits(own)
-        low, high = money(values.min(), currency, 3), money(values.max(), currency, 3)
+        low, high = (
+            say.amount(v, PESSIMISTIC) for v in np.sort(values)[[-1, 0] if say.of_cost else [0, -1]]
+        )
         reach = f"is {low} in every scenario" if low == high else f"runs from {low} to {high}"
         promise = "the promise to the river" if result.request.reliability else "no risk limit"
-        return f"With {promise}, the benefit {reach}"
+        return f"With {promise}, the {'cost' if say.of_cost else 'benefit'} {reach}"
     row = result.risk.iloc[0]
+    side = Side(row.bound, named)
     if result.measure == "cvar":
-        return f"On {row.bound} figures {tail(row.allowed)} {money(row.cvar, currency)}"
-    target = f"the {row.bound} chance of falling below {money(row.eta, currency)}"
+        return side.says(f"{tail(row.allowed, say.of_cost)} {say.amount(row.cvar, row.bound)}")
+    miss = "costing more than" if say.of_cost else "falling below"
+    target = f"the {side.of('chance')} of {miss} {say.amount(row.eta, row.bound)}"
     if row.bound in known_bounds(other):
         before = risk_at(other, row.bound, np.array([row.eta - 1e-9 * abs(row.eta)]))[0]
         if before > row.reached + 1e-9:
@@ -127,48 +174,88 @@ def _risk_title(result: Result, other: pd.DataFrame) -> str:
 
 @styled
 def benefits(result: Result, unlimited: Result | None = None, *, ax: Target = None) -> Drawing:
-    """The benefit in each scenario, poorest first, with η; hollow marks are `unlimited`'s."""
-    table, currency = result.scenarios, result.problem.currency
+    """Draw the benefit in each scenario, the poorest first, with η.
+
+    It does not apply to a cost study, or to a single scenario.
+
+    Parameters
+    ----------
+    result : Result
+        A solved problem.
+    unlimited : Result, optional
+        The same problem solved with no risk limit or reliability, drawn for comparison.
+    ax : Axes, optional
+        Where to draw.
+
+    Returns
+    -------
+    Chart
+        With `ax`, the figure that holds it.
+    """
+    if result.cost_study:
+        return style.blank(SAME_COST, ax)
+    table, say = result.scenarios, Wording(result.program)
+    noun, worst, sign = ("cost", "dearest", -1) if say.of_cost else ("benefit", "poorest", 1)
     if not len(table):
         return style.blank("There is no plan, so there are no benefits to show", ax)
-    bounds, at = known_bounds(table), np.arange(len(table))
-    table = table.sort_values([f"benefit_{bounds[0]}", "scenario"])
+    if len(table) == 1:
+        return style.blank("There is one scenario, so its benefit is the expected benefit", ax)
+    shown, at = benefit_sides([table], result.eta), np.arange(len(table))
+    columns = [f"benefit_{side.bound}" for side in shown]
+    table = table.sort_values([columns[0], "scenario"])
     compared = contrast(result, unlimited)
     chart = style.canvas(ax, 4.1)
     panel, key, size = chart.subplots(), [], 7 if len(table) < 40 else 3
-    panel.vlines(
-        at, table[f"benefit_{bounds[0]}"], table[f"benefit_{bounds[-1]}"], style.PALE, lw=3
-    )
-    for bound in bounds:
-        column, colour = f"benefit_{bound}", COLOUR[bound]
-        key += panel.plot(at, table[column], "o", ms=size, color=colour, label=bound)
+    panel.vlines(at, table[columns[0]], table[columns[-1]], style.PALE, lw=3)
+    for side, column in zip(shown, columns, strict=True):
+        colour = side.colour
+        key += panel.plot(at, table[column], "o", ms=size, color=colour, label=side.of(noun))
         if unlimited and compared:
             before = unlimited.scenarios[column][table.index]
             panel.plot(at, before, "o", ms=size, mfc="none", mec=colour)
         if result.eta is not None:
-            eta = own_end(result.eta, bound)
-            key.append(panel.axhline(eta, color=colour, lw=1, ls=":", label=f"η{SIGN[bound]}"))
+            eta = own_end(result.eta, side.bound)
+            key.append(panel.axhline(eta, color=colour, lw=1, ls=":", label=f"η{side.sign}"))
     if compared:
         key.append(style.swatch(compared.without, GREY, "o", mfc="none"))
     panel.grid(axis="y")
     style.name_ticks(panel, table.scenario)
-    style.amount_axis(panel.yaxis, "Benefit", finite_benefits(table), currency)
-    panel.set_xlabel("Scenario, poorest first")
+    style.amount_axis(panel.yaxis, noun.capitalize(), finite_benefits(table), say.currency, sign)
+    panel.set_xlabel(f"Scenario, {worst} first")
     chart.key(key, columns=5)
-    column = table[f"benefit_{bounds[0]}"]
-    poorest = table.scenario[column == column.min()]
+    least = table[columns[0]].min()
+    poorest = table.scenario[table[columns[0]] == least]
     are = "scenario is" if len(poorest) == 1 else "scenarios are"
     return chart.headline(
-        f"On {bounds[0]} figures the poorest {are} {listing(poorest, most=3)}, "
-        f"with {money(column.min(), currency, 3)}",
-        "Dots give the benefit in each scenario.",
+        shown[0].says(
+            f"the {worst} {are} {listing(poorest, most=3)}, "
+            f"with {say.amount(least, shown[0].bound)}"
+        ),
+        f"Dots give the {noun} in each scenario.",
     )
 
 
 @styled
 def two_measures(chance: Result, cvar: Result, *, ax: Target = None) -> Drawing:
-    """The risk curves of two plans for one η and ε: under the chance limit, and under CVaR."""
-    eta, epsilon, currency = chance.eta, chance.epsilon, chance.problem.currency
+    """Draw the risk curves of two plans for one η and ε: under a chance constraint and CVaR.
+
+    Parameters
+    ----------
+    chance : Result
+        Solved with ``measure="chance"``.
+    cvar : Result
+        The same request, solved with ``measure="cvar"``.
+    ax : Axes or list of Axes, optional
+        Where to draw, an Axes for each panel: one for each bound, or one if they agree.
+
+    Returns
+    -------
+    Chart
+        With `ax`, the figure that holds it.
+    """
+    eta, epsilon, say = chance.eta, chance.epsilon, Wording(chance.program)
+    if chance.cost_study:
+        return style.blank(f"{SAME_COST}, and has no risk to measure", ax)
     if eta is None or epsilon is None:
         return style.blank("With no risk limit there are no measures of risk to compare", ax)
     if (chance.measure, cvar.measure, cvar.eta, cvar.epsilon) != ("chance", "cvar", eta, epsilon):
@@ -177,11 +264,10 @@ def two_measures(chance: Result, cvar: Result, *, ax: Target = None) -> Drawing:
     plans = {name: result.scenarios for name, result in named if result.status == "optimal"}
     if not plans:
         return style.blank("There is no plan under either measure", ax)
-    alike = eta.low == eta.high and epsilon.low == epsilon.high
-    alike &= all(t.benefit_pessimistic.equals(t.benefit_optimistic) for t in plans.values())
-    chart, bounds = style.canvas(ax, 4.4), LOW_TO_HIGH[: 1 if alike else 2]
-    axes = chart.subplots(1, len(bounds), sharey=True, squeeze=False)[0]
-    for panel, bound in zip(axes, bounds, strict=True):
+    chart, shown = style.canvas(ax, 4.4), benefit_sides(list(plans.values()), eta, epsilon)
+    axes = chart.subplots(1, len(shown), sharey=True, squeeze=False)[0]
+    for panel, side in zip(axes, shown, strict=True):
+        bound = side.bound
         limit, key = (own_end(eta, bound), own_end(epsilon, bound)), []
         benefits = {name: table[f"benefit_{bound}"].to_numpy() for name, table in plans.items()}
         panel.set_xlim(reach := style.reach(np.concatenate([*benefits.values(), limit[:1]])))
@@ -195,25 +281,25 @@ def two_measures(chance: Result, cvar: Result, *, ax: Target = None) -> Drawing:
         key += panel.plot(*limit, "o", ms=8, mfc="none", mec=INK, mew=1.5, label="limit (η, ε)")
         key += panel.plot([], [], "^", color=INK, label="mean of the poorest ε share")
         panel.axvline(limit[0], color=INK, lw=0.7, ls=":")
-        panel.set_title("" if alike else f"{bound} figures", color=COLOUR[bound])
-    risk_axes(axes, reach, currency)
+        panel.set_title(side.heading, color=side.colour)
+    risk_axes(axes, reach, say)
     chart.key(key)
     title = f"Only the {next(iter(plans))} has a plan"
     if len(plans) == 2:
-        title = sentence("on pessimistic figures " * (not alike) + _depths(chance, cvar))
+        title = shown[0].says(_depths(chance, cvar, say))
     return chart.headline(
         title,
         "Step curves give each plan's chance of falling below each benefit target.",
     )
 
 
-def _depths(chance: Result, cvar: Result) -> str:
+def _depths(chance: Result, cvar: Result, say: Wording) -> str:
     assert chance.epsilon is not None
     share, p = chance.epsilon.low, chance.scenarios.probability.to_numpy()
     means = [
         tail_mean(r.scenarios.benefit_pessimistic.to_numpy(), p, share) for r in (chance, cvar)
     ]
-    loose, tight = (money(mean, chance.problem.currency, 3) for mean in means)
+    loose, tight = (say.amount(mean, PESSIMISTIC) for mean in means)
     if loose == tight:
-        return f"{tail(share)} {loose} under either measure"
-    return f"{tail(share)} {loose} under the chance limit, and {tight} under CVaR"
+        return f"{tail(share, say.of_cost)} {loose} under either measure"
+    return f"{tail(share, say.of_cost)} {loose} under the chance limit, and {tight} under CVaR"

@@ -9,10 +9,18 @@ import pandas as pd
 from rsra_kernel.analysis.sampling import Simulation
 from rsra_kernel.choices import Level, as_eta
 from rsra_kernel.figures import style
-from rsra_kernel.figures.common import finite_benefits, tried
+from rsra_kernel.figures.common import (
+    SAME_COST,
+    benefit_sides,
+    finite_benefits,
+    is_cost_study,
+    tried,
+)
 from rsra_kernel.figures.risk import draw_band, risk_at, risk_axes
 from rsra_kernel.figures.style import COLOUR, INK, PALE, Drawing, Target, styled
-from rsra_kernel.model.build import AnyProblem, as_program
+from rsra_kernel.inputs.case import Case
+from rsra_kernel.model.problem import AnyProblem, as_program
+from rsra_kernel.results.messages import Wording
 from rsra_kernel.results.result import Result
 from rsra_kernel.results.tables import LOW_TO_HIGH
 from rsra_kernel.words import money, percent, some_of
@@ -44,62 +52,135 @@ def plans(
     *,
     ax: Target = None,
 ) -> Drawing:
-    """The risk curves of several named plans, a panel for each bound."""
-    program = as_program(case)
+    """Draw the risk curves of several plans. It does not apply to a cost study.
+
+    Parameters
+    ----------
+    case : Case, IntervalProgram, str or Path
+        The problem.
+    plans : mapping
+        Plans by name, each as `evaluate` takes it.
+    eta : float or pair, optional
+        The benefit target η, to mark.
+    solver : {"highs", "glpk"}
+        What evaluates the plans.
+    ax : Axes or list of Axes, optional
+        Where to draw, an Axes for each panel: one for each bound, or one if they agree.
+
+    Returns
+    -------
+    Chart
+        With `ax`, the figure that holds it.
+    """
+    if is_cost_study(program := as_program(case)):
+        return style.blank(f"{SAME_COST}, and has no risk curve to compare", ax)
+    if len(program.p) == 1:
+        return style.blank("There is one scenario, so there are no risk curves to compare", ax)
     if not (tables := _evaluated(program, plans, solver)):
         return style.blank("There are no plans to compare", ax)
     targets = [] if eta is None else list(as_eta(eta, either_order=True))
     values = np.append(finite_benefits(*tables.values()), targets)
     etas, chart = np.unique(np.append(values, style.reach(values))), style.canvas(ax, 4.2)
-    axes = chart.subplots(1, 2, sharey=True)
-    for side, (panel, bound) in enumerate(zip(axes, LOW_TO_HIGH, strict=True)):
+    shown = benefit_sides(list(tables.values()), targets or None)
+    axes = chart.subplots(1, len(shown), sharey=True, squeeze=False)[0]
+    for end, (panel, side) in enumerate(zip(axes, shown, strict=True)):
+        bound = side.bound
         key = []
         for n, (name, table) in enumerate(tables.items()):
             look = style.group(n) | {"marker": "", "lw": max(3 - 0.6 * n, 1), "label": name}
             key += panel.plot(etas, risk_at(table, bound, etas), drawstyle="steps-pre", **look)
         own = [table[f"benefit_{bound}"] for table in tables.values()]
         if targets:
-            key.append(
-                panel.axvline(targets[side], color=INK, ls=":", lw=1, label="benefit target")
-            )
-        panel.set_xlim(style.reach(np.append(own, targets[side : side + 1])))
-        panel.set_title(f"{bound} figures", color=COLOUR[bound])
-    risk_axes(axes, values, program.currency)
+            key.append(panel.axvline(targets[end], color=INK, ls=":", lw=1, label="benefit target"))
+        panel.set_xlim(style.reach(np.append(own, targets[end : end + 1])))
+        panel.set_title(side.heading, color=side.colour)
+    risk_axes(axes, values, say := Wording(program))
     chart.key(key, columns=min(len(key), 5))
     worst = {name: table.benefit_pessimistic.min() for name, table in tables.items()}
     best = max(worst, key=worst.__getitem__)
     return chart.headline(
-        f"On pessimistic figures the plan “{best}” does best in its worst year, with "
-        f"{money(worst[best], program.currency, 3)}",
+        shown[0].says(
+            f"the plan “{best}” does best in its worst year, with "
+            f"{say.amount(worst[best], 'pessimistic')}"
+        ),
         "Step curves give each plan's chance of falling below each benefit target.",
     )
 
 
 @styled
 def monte_carlo(simulation: Simulation, eta: Level = None, *, ax: Target = None) -> Drawing:
-    """The risk curve of the draws inside the plan's band, with the confidence interval at η."""
+    """Draw the risk curve of random draws inside the plan's band, with a confidence interval at η.
+
+    For a cost study it draws a histogram of the cost.
+
+    Parameters
+    ----------
+    simulation : Simulation
+        From `analysis.monte_carlo`.
+    eta : float or pair, optional
+        The benefit target η, to mark.
+    ax : Axes, optional
+        Where to draw.
+
+    Returns
+    -------
+    Chart
+        With `ax`, the figure that holds it.
+    """
+    if is_cost_study(simulation.program):
+        return _drawn_costs(simulation, ax)
     draws, band = np.sort(simulation.draws.benefit), simulation.scenarios
     risks = None if eta is None else simulation.risk(eta)
     values = np.append(finite_benefits(band), draws[np.isfinite(draws)])
     reach = style.reach(np.append(values, [] if risks is None else risks.eta))
     etas, chart = np.linspace(*reach, 600), style.canvas(ax, 4.6)
-    panel, currency = chart.subplots(), simulation.program.currency
-    draw_band(panel, band, reach, main=True)
-    key = [style.swatch(f"{b} figures", COLOUR[b], lw=2) for b in LOW_TO_HIGH]
+    panel, say = chart.subplots(), Wording(simulation.program)
+    draw_band(panel, band, shown := benefit_sides([band]), reach, main=True)
+    key = [style.swatch(side.heading or "the scenarios", side.colour, lw=2) for side in shown]
     share = np.searchsorted(draws, etas) / len(draws)
     key += panel.plot(etas, share, color=INK, lw=1.5, zorder=4, label=f"{len(draws):,} draws")
-    title = f"The draws average {money(simulation.mean, currency, 3)}"
+    title = f"The draws average {say.amount(simulation.mean, 'pessimistic')}"
     if risks is not None:
         panel.vlines(risks.eta, risks.low, risks.high, INK, lw=3, zorder=5)
         label = "η, with its 95% interval"
         key += panel.plot(risks.eta, risks.risk, "o", ms=12, mfc="none", mec=INK, label=label)
         first = risks.iloc[0]
         low, risk, high = (percent(first[c]) for c in ("low", "risk", "high"))
-        title = f"{risk} of the draws fall below {money(first.eta, currency)} ({low} to {high})"
+        miss, target = (
+            "cost more than" if say.of_cost else "fall below",
+            say.amount(first.eta, "pessimistic"),
+        )
+        title = f"{risk} of the draws {miss} {target} ({low} to {high})"
     panel.set(xlim=reach, ylim=(-0.04, 1.04))
-    risk_axes([panel], values, currency)
+    risk_axes([panel], values, say)
     chart.key(key)
     return chart.headline(title, "A smooth curve of draws runs through the band of steps.")
+
+
+def _drawn_costs(simulation: Simulation, ax: Target) -> Drawing:
+    """A histogram of a cost study's draws, in which only the intervals vary the cost."""
+    case = simulation.program.problem
+    if isinstance(case, Case) and case.activities[["benefit_low", "benefit_high"]].any(axis=None):
+        why = "the draws vary today's benefit too, so they do not give the plan's cost"
+        return style.blank(f"This does not apply to a cost study with benefits: {why}", ax)
+    costs = 0 - simulation.draws.benefit
+    low, mean, high = (
+        money(cost, case.currency)
+        for cost in (costs.quantile(0.05), costs.mean(), costs.quantile(0.95))
+    )
+    if low == high:
+        return style.blank(f"Every draw costs the same, {mean} a year more than today", ax)
+    chart = style.canvas(ax, 3.8)
+    panel = chart.subplots()
+    panel.hist(costs, 40, weights=np.full(len(costs), 1 / len(costs)), color=style.BAND)
+    ends = {bound: -simulation.scenarios[f"benefit_{bound}"].iloc[0] for bound in LOW_TO_HIGH}
+    chart.key([panel.axvline(v, color=COLOUR[b], label=f"{b} cost") for b, v in ends.items()])
+    style.amount_axis(panel.xaxis, "Cost a year, over today's", costs, case.currency)
+    style.chance_axis(panel.yaxis, "Share of the draws")
+    return chart.headline(
+        f"The draws cost {mean} a year more than today, and nine in ten from {low} to {high}",
+        "A histogram of the draws lies between the optimistic and the pessimistic cost.",
+    )
 
 
 @styled
@@ -112,7 +193,32 @@ def hold_out(
     *,
     ax: Target = None,
 ) -> Drawing:
-    """Each plan's pessimistic benefit, year by year, in the years it was made for and after."""
+    """Draw each plan's pessimistic benefit by year, in sample and out of sample.
+
+    It does not apply to a cost study, for which see `years_ahead`.
+
+    Parameters
+    ----------
+    seen : Case, IntervalProgram, str or Path
+        The years that the plans were made for.
+    unseen : Case, IntervalProgram, str or Path
+        The same problem in other years.
+    plans : mapping
+        Plans by name, each as `evaluate` takes it.
+    eta : float or pair
+        The benefit target η.
+    solver : {"highs", "glpk"}
+        What evaluates the plans.
+    ax : Axes, optional
+        Where to draw.
+
+    Returns
+    -------
+    Chart
+        With `ax`, the figure that holds it.
+    """
+    if is_cost_study(seen):
+        return style.blank(f"{SAME_COST}, and has no benefit target to miss", ax)
     early, late = (_evaluated(case, plans, solver) for case in (seen, unseen))
     if not early:
         return style.blank("There are no plans to test", ax)
@@ -144,29 +250,54 @@ def hold_out(
 
 @styled
 def years_ahead(table: pd.DataFrame, *, ax: Target = None) -> Drawing:
-    """Each promise's chance of being broken, told four ways, from `analysis.future_risk`."""
+    """Draw each promise's chance of being broken: as seen, and out of sample.
+
+    The 95% confidence bound is drawn only where it holds, which is for ordered years.
+
+    Parameters
+    ----------
+    table : DataFrame
+        From `analysis.future_risk`.
+    ax : Axes or list of Axes, optional
+        Where to draw, an Axes for each panel: one for each promise.
+
+    Returns
+    -------
+    Chart
+        With `ax`, the figure that holds it.
+    """
     if not len(table):
         return style.blank("The plan makes no promise, so there is none to break", ax)
+    ordered = bool(table.get("ordered", pd.Series([True])).all())
+    drawn = [name for name in ESTIMATES if name != "upper_95" or ordered]
     chart = style.canvas(ax, 3)
     axes = chart.subplots(1, len(table), sharey=True, squeeze=False)[0]
     for panel, (_, row) in zip(axes, table.iterrows(), strict=True):
-        shares = row[list(ESTIMATES)].astype(float)
-        bars = panel.barh(
-            list(ESTIMATES.values()), shares.fillna(0), 0.6, color=COLOUR["pessimistic"]
-        )
-        bars[-1].set_alpha(0.35)
-        labels = ["no plan" if np.isnan(share) else percent(share) for share in shares]
+        shares = row[drawn].astype(float)
+        bars = panel.barh(range(len(drawn)), shares.fillna(0), 0.6, color=COLOUR["pessimistic"])
+        bars[-1].set_alpha(0.35 if ordered else 1)
+        labels = ["not known" if np.isnan(share) else percent(share) for share in shares]
         panel.bar_label(bars, labels, padding=4, bbox={"fc": "white", "lw": 0, "pad": 1})
-        key = [
-            panel.axvline(row.allowed, color=INK, ls=":", lw=1.2, label="what the promise allows")
-        ]
-        most = max(shares.max(), row.allowed)
-        panel.set(xlim=(-0.02 * most, 1.2 * most), ylim=(3.6, -0.6), title=BROKEN[row.promise])
+        key = panel.axvline(row.allowed, color=INK, ls=":", lw=1.2, label="what the promise allows")
+        most = max(shares.max(), row.allowed) or 0.1
+        panel.set(xlim=(-0.02 * most, 1.2 * most), title=BROKEN[row.promise])
         style.chance_axis(panel.xaxis, "Share of years, on pessimistic figures")
-    chart.key(key)
-    row = table.loc[table.upper_95.idxmax()]
+    style.name_rows(axes[0], [ESTIMATES[name] for name in drawn])
+    chart.key([key])
     return chart.headline(
-        f"{BROKEN[row.promise]} in {percent(round(row.seen, 3))} of the years on record, but the "
-        f"true chance may be {percent(round(row.upper_95, 3))}",
-        "Bars give the share of years in which each promise is broken, by four estimates.",
+        _outlook(table, ordered),
+        "Bars give several estimates of the share of years in which each promise is broken.",
     )
+
+
+def _outlook(table: pd.DataFrame, ordered: bool) -> str:
+    """The confidence bound where it holds, and otherwise the worst of the hold-outs."""
+    ahead = table.upper_95 if ordered else table[["left_out", "later_half"]].max(axis=1)
+    row = table.iloc[ahead.astype(float).fillna(-1).argmax()]
+    seen, worst = f"{percent(row.seen)} of the years on record", ahead.max()
+    if ordered:
+        return f"{BROKEN[row.promise]} in {seen}, but the true chance may be {percent(worst)}"
+    if pd.isna(worst):
+        return f"{BROKEN[row.promise]} in {seen}; no plan could be tried on unseen years"
+    unseen = f"up to {percent(worst)} of the years that a plan had not seen"
+    return f"{BROKEN[row.promise]} in {unseen}, against {seen}"

@@ -29,10 +29,14 @@ COLOUR = {OPTIMISTIC: "#0072B2", PESSIMISTIC: "#D55E00"}
 SIGN = {OPTIMISTIC: "⁺", PESSIMISTIC: "⁻"}
 F = {PESSIMISTIC: "f_minus", OPTIMISTIC: "f_plus"}
 INK, GREY, PALE = "#222222", "#777777", "#E4E4E4"
+BOTH = "#332288"
+"""Stands for both bounds, where they agree."""
 GROUPS = ("#117733", "#88CCEE", "#DDCC77", "#882255", "#332288", "#44AA99", "#CC6677", "#999933")
 """From Paul Tol's muted scheme, for sectors, activities and plans."""
 BAND = "#B9A8C9"
 """What lies between the two bounds."""
+AS_ASKED: dict[str, Any] = {"ms": 11, "mfc": "none", "mec": INK, "mew": 1.5, "label": "as asked"}
+"""The ring round the plan that was chosen, among others."""
 WIDTH = 8.5
 
 CJK_FONTS = (
@@ -112,6 +116,7 @@ class Chart(Figure):
 
     alt = ""
     _png = b""
+    _keyed: Sequence[Any] = ()
 
     def __init__(self, height: float = 4.2) -> None:
         super().__init__(figsize=(WIDTH, height), dpi=110, facecolor="white", layout="constrained")
@@ -124,8 +129,17 @@ class Chart(Figure):
 
     def key(self, handles: Sequence[Any], columns: int = 4, note: str = "") -> None:
         """Put a legend below the axes, with `note` above it."""
+        self._keyed = handles
         if handles or note:
             _legend(self, handles, note, loc="outside lower center", ncols=columns)
+
+    def narrow(self) -> None:
+        """Shrink to stand two abreast on a page, with the legend in one column."""
+        self.set_size_inches(4.8, min(self.get_figheight(), 3.3))
+        for legend in [self.legends.pop() for _ in self.legends[:]]:
+            self.set_figheight(self.get_figheight() + 0.17 * len(self._keyed))
+            with mpl.rc_context(_settings() | {"legend.fontsize": 9, "legend.labelspacing": 0.25}):
+                self.key(self._keyed, 1, legend.get_title().get_text())
 
     def savefig(self, *args: Any, **kwargs: Any) -> None:
         """Save in the house style. The arguments are those of `Figure.savefig`."""
@@ -253,8 +267,8 @@ def both_bounds(
     look = {"ms": 6 if len(at) < 16 else 4, "ds": f"steps-{step}" if step else "default"}
     low, high = values[PESSIMISTIC], values[OPTIMISTIC]
     key = []
-    if low.equals(high):
-        ax.plot(at, low, "o-", color=INK, **look)
+    if np.allclose(low, high, rtol=1e-9, atol=0, equal_nan=True):
+        ax.plot(at, low, "o-", color=BOTH, **look)
     else:
         ax.fill_between(at, low, high, step=step, color=BAND, alpha=0.3, lw=0)
         for bound, line in values.items():
@@ -290,20 +304,30 @@ def short(name: object, width: int = 26) -> str:
     return name if len(name) <= width else f"{name[: width - 1]}…"
 
 
-def amount_axis(axis: Any, label: str, values: Any, unit: str = "") -> None:
-    """Label an axis of money or load in its natural magnitude: "Benefit (¥ million)"."""
+def amount_axis(axis: Any, label: str, values: Any, unit: str = "", sign: int = 1) -> None:
+    """Label an axis of money or load in its natural magnitude: "Benefit (¥ million)".
+
+    With a `sign` of −1 the axis runs the other way, and reads a negative benefit as a cost.
+    """
     values = np.abs(np.asarray(values, dtype=float))
     most = values[np.isfinite(values)].max(initial=0)
     size, word = magnitude(most / 2 if most >= 1e9 else most, unit)  # 1,200 million, not 1.2
     symbol = SYMBOLS.get(unit.upper())
     unit = " ".join(filter(None, [symbol, word] if symbol else [word, unit]))
-    axis.set_major_formatter(FuncFormatter(lambda v, _: number(round(v / size, 12), 6)))
+    axis.set_major_formatter(FuncFormatter(lambda v, _: number(round(sign * v / size, 12), 6)))
+    if sign < 0:
+        axis.set_inverted(True)
     axis.set_label_text(f"{label} ({unit})" if unit else label)
 
 
 def chance_axis(axis: Any, label: str) -> None:
     axis.set_major_formatter(FuncFormatter(lambda v, _: percent(v)))
     axis.set_label_text(label)
+
+
+def bar_places(rows: int, bars: int) -> list[np.ndarray]:
+    """Where each of `bars` bars stands in each of `rows` rows."""
+    return [np.arange(rows) + 0.38 * (n - (bars - 1) / 2) for n in range(bars)]
 
 
 def name_rows(ax: Axes, names: Iterable[object], letters: int = 40) -> None:

@@ -9,12 +9,17 @@ from matplotlib.axes import Axes
 from matplotlib.colors import LinearSegmentedColormap, to_rgb
 
 from rsra_kernel.figures import style
-from rsra_kernel.figures.style import COLOUR, GREY, INK, PALE, Chart, styled
+from rsra_kernel.figures.common import sides
+from rsra_kernel.figures.style import COLOUR, GREY, GROUPS, INK, PALE, Chart, styled
 from rsra_kernel.interval import Interval
-from rsra_kernel.words import span
+from rsra_kernel.words import listing, percent, span
 
 MOST_ROWS, MOST_PANELS, MOST_TICKS = 36, 12, 12
 ETA, EPSILON = ["eta_low", "eta_high"], ["epsilon_low", "epsilon_high"]
+RELIABILITY, COSTS = (
+    ["reliability_low", "reliability_high"],
+    ["cost_pessimistic", "cost_optimistic"],
+)
 NOTES = {
     "lower_infeasible": "fails step 2",
     "infeasible": "no plan",
@@ -33,28 +38,89 @@ MARKS = {
 
 @styled
 def comparison(table: pd.DataFrame) -> Chart:
-    """f⁻ and f⁺ for each row of sweep.csv: a line each if they are few, else maps over η and ε."""
-    table = table.fillna({"currency": ""})
-    if "measure" in table:
-        table["method"] = [_approach(row) for row in table.itertuples()]
+    """The rows of sweep.csv: over the cuts if those vary, a line each if few, or else as maps."""
+    more = [name for name in ("cut", *COSTS, *RELIABILITY) if name not in table]
+    table = table.reindex(columns=[*table, *more]).fillna({"currency": ""})
+    table["method"] = [_approach(row) for row in table.itertuples()]
+    table["of_cost"] = table.cost_optimistic.notna().groupby(table.case).transform("any")
+    for column, cost in zip(style.F.values(), COSTS, strict=True):  # From here, what is drawn.
+        table[column] = table[column].mask(table.of_cost, table[cost]).astype(float)
     solved = (table.status == "optimal").sum()
     title = f"{solved:,} of {len(table):,} runs found a plan that holds on both bounds"
-    if len(table) <= MOST_ROWS and table.case.nunique() <= MOST_PANELS:
-        what = "A line for each run joins its pessimistic and optimistic expected benefits."
+    drawn = listing(dict.fromkeys(_noun(rows).lower() for _, rows in table.groupby("case")))
+    few_cases = table.case.nunique() <= MOST_PANELS
+    series = table.groupby(["case", "method", "solver", *ETA, *EPSILON], dropna=False).size()
+    lines = series.groupby("case").size().max()
+    if few_cases and table.cut.notna().all() and series.min() > 1 and lines <= len(GROUPS):
+        return _over_cuts(table).headline(title, f"Lines give the {drawn} of each cut.")
+    table["method"] += [f", cut {percent(cut)}" if pd.notna(cut) else "" for cut in table.cut]
+    if table.eta_low.isna().all() and len(table) > 2 * MOST_ROWS:  # Maps need a risk limit.
+        title, table = f"{title} (the first {2 * MOST_ROWS} are drawn)", table[: 2 * MOST_ROWS]
+    if table.eta_low.isna().all() or (few_cases and len(table) <= MOST_ROWS):
+        what = f"A line for each run joins its pessimistic and optimistic {drawn}."
         return _lines(table).headline(title, what)
     groups = list(table.groupby(["case", "method", "solver"], sort=False))
     if len(groups) > MOST_PANELS:
         title += f" (the first {MOST_PANELS} of {len(groups)} cases, methods and solvers are drawn)"
-    what = "Maps give each expected benefit by benefit target and allowed risk."
+    what = f"Maps give the {drawn} by benefit target and allowed risk."
     return _maps(groups[:MOST_PANELS], table).headline(title, what)
 
 
 def _approach(run: Any) -> str:
-    """A run's method, with whatever else tells it from a run with the same η and ε."""
-    words = [run.method] + ["CVaR"] * (run.measure == "cvar")
+    """A run's method, with whatever else tells it from a run with the same η, ε and cut."""
+    words = [run.method] + ["CVaR"] * (getattr(run, "measure", "") == "cvar")
     if not np.isnan(run.reliability_low):
         words.append(f"reliability {_level((run.reliability_low, run.reliability_high))}")
     return ", ".join(words)
+
+
+def _noun(rows: pd.DataFrame) -> str:
+    return "Cost over today's" if rows.of_cost.any() else "Expected benefit"
+
+
+def _names(rows: pd.DataFrame) -> tuple[list[str], list[str]]:
+    """What tells each run of one case from the others, and what they all share."""
+    currency = rows.currency.iloc[0]
+    limits = [
+        "no risk limit" if np.isnan(eta[0]) else f"η {_level(eta, currency)}, ε {_level(epsilon)}"
+        for eta, epsilon in zip(
+            rows[ETA].to_numpy(float), rows[EPSILON].to_numpy(float), strict=True
+        )
+    ]
+    parts = [limits] * bool(rows.eta_low.notna().any() or not rows.of_cost.any())
+    parts += [list(rows.method), list(rows.solver)]
+    own = [part for part in parts if len(set(part)) > 1] or parts[:1]
+    shared = [part[0] for part in parts if part not in own]
+    return [", ".join(run) for run in zip(*own, strict=True)], shared
+
+
+def _over_cuts(table: pd.DataFrame) -> Chart:
+    """A panel for each case, and in it a line for each way of planning, on pessimistic figures."""
+    cases = list(table.groupby("case", sort=False))
+    chart, key = Chart(1.3 + 2.9 * len(cases)), {}
+    for ax, (case, rows) in zip(
+        chart.subplots(len(cases), squeeze=False)[:, 0], cases, strict=True
+    ):
+        rows = rows.sort_values("cut")
+        names, shared = _names(rows)
+        values = rows[list(style.F.values())].where(rows.status == "optimal")
+        for name, runs in rows.groupby(np.array(names)):
+            look = style.group(list(key).index(name) if name in key else len(key))
+            low, high = values.loc[runs.index].T.to_numpy()
+            (key[name],) = ax.plot(runs.cut, low, ms=5, label=name, **look)
+            ax.fill_between(runs.cut, low, high, color=look["color"], alpha=0.2, lw=0)
+            none = runs.cut[runs.status != "optimal"]
+            floor = ax.get_xaxis_transform()
+            ax.plot(none, 0 * none + 0.04, "x", color=look["color"], transform=floor)
+        ax.set_title(", ".join([style.short(case, 36), *shared]))
+        ax.grid()
+        style.chance_axis(ax.xaxis, "Cut in today's load")
+        style.amount_axis(ax.yaxis, _noun(rows), values, rows.currency.iloc[0])
+    notes = ["A line is on pessimistic figures, and its band reaches to the optimistic."]
+    notes *= sides(table.f_minus, table.f_plus)[0].named
+    notes += ["× marks a run that found no plan."] * bool((table.status != "optimal").any())
+    chart.key(list(key.values()), 3, " ".join(notes))
+    return chart
 
 
 def _level(ends: Any, currency: str | None = None) -> str:
@@ -76,25 +142,15 @@ def _lines(table: pd.DataFrame) -> Chart:
             if status != "optimal":
                 note = NOTES.get(status, status)
                 ax.text(1.01, n, note, transform=ax.get_yaxis_transform(), va="center", size=8.5)
-        parts = {
-            "limit": [
-                "no risk limit"
-                if np.isnan(eta[0])
-                else f"η {_level(eta, currency)}, ε {_level(eps)}"
-                for eta, eps in zip(rows[ETA].values, rows[EPSILON].values, strict=True)
-            ],
-            "method": list(rows.method),
-            "solver": list(rows.solver),
-        }
-        shared = [parts.pop(name)[0] for name in ("method", "solver") if rows[name].nunique() == 1]
-        ax.set_yticks(at, [", ".join(row) for row in zip(*parts.values(), strict=True)], size=8.5)
-        ax.set(ylim=(len(rows) - 0.4, -0.6), title=", ".join([style.short(case, 36), *shared]))
-        ax.grid()
+        names, shared = _names(rows)
+        style.name_rows(ax, names, 90)
+        ax.set_title(", ".join([style.short(case, 36), *shared]))
+        ax.grid(axis="y")
         ax.locator_params(axis="x", nbins=6)
-        style.amount_axis(ax.xaxis, "Expected benefit", rows[list(style.F.values())], currency)
+        style.amount_axis(ax.xaxis, _noun(rows), rows[list(style.F.values())], currency)
         if rows.f_plus.isna().all():
             ax.set_xticks([])
-    chart.key([style.swatch(f"{b} (f{style.SIGN[b]})", COLOUR[b], "o") for b in style.F])
+    chart.key([style.swatch(f"{b} figures", COLOUR[b], "o") for b in style.F])
     return chart
 
 
@@ -109,7 +165,8 @@ def _maps(groups: list[tuple[Any, pd.DataFrame]], table: pd.DataFrame) -> Chart:
         for ax, (bound, column) in zip(axes, style.F.items(), strict=True):
             values = np.full((len(epsilons), len(etas)), np.nan)
             values[up, across] = rows[column]
-            _shade(chart, ax, values, bound, table[column][table.case == names[0]], currency)
+            scale = table[column][table.case == names[0]]
+            _shade(ax, values, bound, scale, f"{bound} {_noun(rows).lower()}", currency)
             size = float(np.clip(90 / max(values.shape), 1.5, 6))
             for status, mark in MARKS.items():
                 at = (rows.status == status).to_numpy()
@@ -131,16 +188,16 @@ def _places(rows: pd.DataFrame, columns: list[str]) -> tuple[np.ndarray, np.ndar
 
 
 def _shade(
-    chart: Chart, ax: Axes, values: np.ndarray, bound: str, scale: pd.Series, currency: str
+    ax: Axes, values: np.ndarray, bound: str, scale: pd.Series, label: str, currency: str
 ) -> None:
     tint = 1 - 0.15 * (1 - np.array(to_rgb(COLOUR[bound])))
     colours = LinearSegmentedColormap.from_list(bound, [tint, COLOUR[bound]])
     image = ax.imshow(values, colours, aspect="auto", origin="lower", interpolation="nearest")
     if scale.notna().any():
         image.set_clim(scale.min(), scale.max())
-        bar = chart.colorbar(image, ax=ax)
+        bar = ax.figure.colorbar(image, ax=ax)
         bar.ax.tick_params(labelsize=8, color=GREY)
-        style.amount_axis(bar.ax.yaxis, f"{bound} f{style.SIGN[bound]}", scale, currency)
+        style.amount_axis(bar.ax.yaxis, label, scale, currency)
 
 
 def _ticks(axis: Any, labels: list[str]) -> None:

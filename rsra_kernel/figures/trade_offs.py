@@ -7,12 +7,13 @@ import pandas as pd
 from matplotlib.axes import Axes
 
 from rsra_kernel.figures import style
+from rsra_kernel.figures.common import (
+    SAME_COST,
+    sides,
+)
 from rsra_kernel.figures.style import (
-    COLOUR,
     GREY,
     GROUPS,
-    INK,
-    SIGN,
     Drawing,
     Target,
     styled,
@@ -24,7 +25,6 @@ from rsra_kernel.words import listing, money, percent, span
 
 EPSILON = ["epsilon_low", "epsilon_high"]
 RELIABILITY = ["reliability_low", "reliability_high"]
-AS_ASKED: dict[str, Any] = {"ms": 11, "mfc": "none", "mec": INK, "mew": 1.5, "label": "as asked"}
 PLAN_FROM = {
     "both": ("two_step and joint", GROUPS[0], "o"),
     "joint": ("joint alone", GROUPS[2], "s"),
@@ -32,46 +32,71 @@ PLAN_FROM = {
     "unknown": ("out of time", GREY, "+"),
 }
 MOST_MAPS = 3
+NO_TARGET = f"{SAME_COST}, and a benefit target does not apply"
 
 
 @styled
 def frontier(
     grid: pd.DataFrame, currency: str = "", chosen: Result | None = None, *, ax: Target = None
 ) -> Drawing:
-    """Expected benefit against the benefit target, a line for each ε of an `rk.frontier`.
+    """Draw expected benefit against the benefit target η, with a line for each ε.
 
     With several reliabilities each has its own lines. With no η, it is `benefit_and_reliability`.
+
+    Parameters
+    ----------
+    grid : DataFrame
+        From `rk.frontier`.
+    currency : str, optional
+        The case's currency, for the axes and the title.
+    chosen : Result, optional
+        A plan to mark with a ring.
+    ax : Axes or list of Axes, optional
+        Where to draw, an Axes for each panel: one for each bound, or one if they agree.
+
+    Returns
+    -------
+    Chart
+        With `ax`, the figure that holds it.
     """
     if len(grid) and grid.eta_low.isna().all():
         return benefit_and_reliability(grid, currency, chosen, ax=ax)
+    if _in_costs(grid):
+        return style.blank(NO_TARGET, ax)
     solved = grid[grid.status == "optimal"]
     if not len(solved):
         return style.blank("No point of the grid has a plan that holds on both bounds", ax)
     chart, (eta, sign) = style.canvas(ax, 4.2), _steering(solved)
     several = len(grid.reindex(columns=RELIABILITY).drop_duplicates()) > 1
     lines = EPSILON + RELIABILITY * several
-    for panel, (bound, f) in zip(chart.subplots(1, 2), style.F.items(), strict=True):
-        key = []
+    shown = sides(solved.f_minus, solved.f_plus)
+    for panel, side in zip(chart.subplots(1, len(shown), squeeze=False)[0], shown, strict=True):
+        f, key = style.F[side.bound], []
         for n, (asked, rows) in enumerate(solved.sort_values(eta).groupby(lines)):
             label = f"ε = {span(Interval(*asked[:2]))}"
             label += f", reliability {span(Interval(*asked[2:]))}" if asked[2:] else ""
             key += panel.plot(rows[eta], rows[f], ms=4, label=label, **style.group(n))
         if chosen is not None and chosen.status == "optimal" and chosen.eta is not None:
             at = chosen.eta.low if eta == "eta_low" else chosen.eta.high
-            key += panel.plot(at, getattr(chosen, f), "o", **AS_ASKED)
-        panel.set_title(f"{bound} figures", color=COLOUR[bound])
+            key += panel.plot(at, getattr(chosen, f), "o", **style.AS_ASKED)
+        panel.set_title(side.heading, color=side.colour)
         panel.grid()
         panel.locator_params(axis="x", nbins=5)
         style.amount_axis(panel.xaxis, f"Benefit target η{sign}", solved[eta], currency)
-        style.amount_axis(panel.yaxis, f"Expected benefit f{SIGN[bound]}", solved[f], currency)
+        style.amount_axis(panel.yaxis, f"Expected benefit f{side.sign}", solved[f], currency)
     chart.key(key, columns=min(len(key), 3 if several else 6))
     cost = np.ptp(solved.f_plus)
     return chart.headline(
-        f"From the boldest plan to the most careful, f⁺ falls by {money(cost, currency, 3)}"
+        f"From the boldest plan to the most careful, f⁺ falls by {money(cost, currency)}"
         if cost
         else "Every one of these plans has the same f⁺",
         "Lines give expected benefit against the benefit target, one for each allowed risk.",
     )
+
+
+def _in_costs(table: pd.DataFrame) -> bool:
+    """Whether an analysis was of a cost study."""
+    return bool(table.attrs.get("cost_study")) or "cost_pessimistic" in table
 
 
 def _steering(rows: pd.DataFrame) -> tuple[str, str]:
@@ -81,7 +106,24 @@ def _steering(rows: pd.DataFrame) -> tuple[str, str]:
 
 @styled
 def benefit_and_risk(grid: pd.DataFrame, currency: str = "", *, ax: Target = None) -> Drawing:
-    """Expected benefit against the allowed risk, from an `rk.frontier` with a single η."""
+    """Draw expected benefit against the allowed risk ε. It does not apply to a cost study.
+
+    Parameters
+    ----------
+    grid : DataFrame
+        From `rk.frontier`, with one η and several ε.
+    currency : str, optional
+        The case's currency, for the axes and the title.
+    ax : Axes, optional
+        Where to draw.
+
+    Returns
+    -------
+    Chart
+        With `ax`, the figure that holds it.
+    """
+    if _in_costs(grid):
+        return style.blank(NO_TARGET, ax)
     if not _only(grid, EPSILON) or grid.eta_low.isna().any():
         raise ValueError("grid: give a frontier with one η and several ε.")
     grid, eta = grid.sort_values(EPSILON), Interval(grid.eta_low.iloc[0], grid.eta_high.iloc[0])
@@ -98,10 +140,10 @@ def benefit_and_risk(grid: pd.DataFrame, currency: str = "", *, ax: Target = Non
         "Poorest share ε of years that must average" if cvar else "Allowed risk ε of falling below"
     )
     style.chance_axis(panel.xaxis, f"{label} {span(eta, currency)}")
-    least, cost = percent(solved.epsilon_low.iloc[0]), solved.f_plus.max() - solved.f_plus.iloc[0]
+    least = percent(solved.epsilon_low.iloc[0])
+    price = _price(solved.iloc[::-1], "epsilon_low", "an ε" if cvar else "a risk", currency)
     return chart.headline(
-        f"{'Of these, the least ε' if cvar else 'The least risk'} with a plan is {least}, "
-        f"which costs f⁺ {money(cost, currency, 3) if cost else 'nothing'}",
+        f"{'Of these, the least ε' if cvar else 'The least risk'} with a plan is {least}{price}",
         f"{'Lines' if cvar else 'Steps'} give both bounds of the expected benefit as more risk "
         "is allowed.",
     )
@@ -111,7 +153,24 @@ def benefit_and_risk(grid: pd.DataFrame, currency: str = "", *, ax: Target = Non
 def benefit_and_reliability(
     grid: pd.DataFrame, currency: str = "", chosen: Result | None = None, *, ax: Target = None
 ) -> Drawing:
-    """Expected benefit against the promise to the river, from `rk.frontier(reliabilities=…)`."""
+    """Draw expected benefit, or a cost study's cost, against the reliability.
+
+    Parameters
+    ----------
+    grid : DataFrame
+        From `rk.frontier`, with several reliabilities, and one η and ε or none.
+    currency : str, optional
+        The case's currency, for the axes and the title.
+    chosen : Result, optional
+        A plan to mark with a ring.
+    ax : Axes, optional
+        Where to draw.
+
+    Returns
+    -------
+    Chart
+        With `ax`, the figure that holds it.
+    """
     if "reliability" not in grid or not _only(grid, RELIABILITY):
         raise ValueError(
             "grid: give a frontier with several reliabilities, and one η and ε or none."
@@ -126,15 +185,28 @@ def benefit_and_reliability(
     key = _both_bounds(panel, grid, grid[end], None, currency)
     if chosen is not None and chosen.status == "optimal" and chosen.request.reliability:
         at = getattr(chosen.request.reliability, end.removeprefix("reliability_"))
-        key += panel.plot([at, at], np.array([chosen.f_minus, chosen.f_plus]), "o", **AS_ASKED)
+        ends = (_in_costs(grid) and chosen.cost) or (chosen.f_minus, chosen.f_plus)
+        key += panel.plot([at, at], [*ends], "o", **style.AS_ASKED)
     style.chance_axis(panel.xaxis, "Reliability asked: the chance of meeting every allowance")
     chart.key(key)
-    cost = solved.f_plus.max() - solved.f_plus.iloc[-1]
     return chart.headline(
-        f"Of these, the highest reliability with a plan is {percent(solved[end].iloc[-1])}, "
-        f"which costs f⁺ {money(cost, currency, 3) if cost else 'nothing'}",
-        "Lines give both bounds of the expected benefit as more is promised to the river.",
+        f"Of these, the highest reliability with a plan is {percent(solved[end].iloc[-1])}"
+        + _price(solved, end, "a reliability", currency),
+        f"Lines give the {'cost' if _in_costs(grid) else 'expected benefit'} as more is promised "
+        "to the river.",
     )
+
+
+def _price(solved: pd.DataFrame, column: str, noun: str, currency: str) -> str:
+    """The end of a title: what the last point costs, measured from the first."""
+    if len(solved) == 1:
+        return ""
+    first, last = solved.iloc[0], solved.iloc[-1]
+    baseline = f"{noun} of {percent(first[column])}"
+    if (cost := first.f_plus - last.f_plus) <= 1e-9 * abs(first.f_plus):
+        return f", which costs no more than {baseline}"
+    bound = " on optimistic figures" * sides(solved.f_minus, solved.f_plus)[0].named
+    return f", which costs {money(cost, currency)} a year more than {baseline}{bound}"
 
 
 def _only(grid: pd.DataFrame, varied: list[str]) -> bool:
@@ -146,16 +218,36 @@ def _only(grid: pd.DataFrame, varied: list[str]) -> bool:
 def _both_bounds(
     ax: Axes, grid: pd.DataFrame, at: pd.Series, step: Any, currency: str
 ) -> list[Any]:
-    """Draw f⁻ and f⁺ at each point, or a cross where it has no plan, and give the legend."""
-    f = grid[["f_minus", "f_plus"]].where(grid.status == "optimal").set_axis(LOW_TO_HIGH, axis=1)
-    key = style.both_bounds(ax, at, f.astype(float), grid.status, step)
-    style.amount_axis(ax.yaxis, "Expected benefit", f, currency)
+    """Draw each point's expected benefit, or its cost in a cost study, and give the legend."""
+    columns, label = list(style.F.values()), "Expected benefit"
+    if _in_costs(grid) and grid.cost_optimistic.notna().any():
+        columns, label = [f"cost_{bound}" for bound in LOW_TO_HIGH], "Cost a year, over today's"
+    values = grid[columns].astype(float).where(grid.status == "optimal")
+    key = style.both_bounds(ax, at, values.set_axis(LOW_TO_HIGH, axis=1), grid.status, step)
+    style.amount_axis(ax.yaxis, label, values, currency)
     return key
 
 
 @styled
 def method_map(table: pd.DataFrame, currency: str = "", *, ax: Target = None) -> Drawing:
-    """Which method has a plan for each pair (η⁻, η⁺), from `analysis.method_map`."""
+    """Draw which method has a plan for each pair (η⁻, η⁺). It does not apply to a cost study.
+
+    Parameters
+    ----------
+    table : DataFrame
+        From `analysis.method_map`.
+    currency : str, optional
+        The case's currency, for the axes and the title.
+    ax : Axes or list of Axes, optional
+        Where to draw, an Axes for each panel: one for each ε, up to three.
+
+    Returns
+    -------
+    Chart
+        With `ax`, the figure that holds it.
+    """
+    if _in_costs(table):
+        return style.blank(NO_TARGET, ax)
     maps = list(table.groupby(EPSILON))[:MOST_MAPS]
     if not maps:
         return style.blank("There are no benefit targets to map", ax)
@@ -184,7 +276,22 @@ def method_map(table: pd.DataFrame, currency: str = "", *, ax: Target = None) ->
 
 @styled
 def plan_shifts(table: pd.DataFrame, currency: str = "", *, ax: Target = None) -> Drawing:
-    """How far each activity's total moves along a frontier, from `analysis.plan_shifts`."""
+    """Draw how far each activity's total moves along a frontier.
+
+    Parameters
+    ----------
+    table : DataFrame
+        From `analysis.plan_shifts`.
+    currency : str, optional
+        The case's currency, for the axes and the title.
+    ax : Axes, optional
+        Where to draw.
+
+    Returns
+    -------
+    Chart
+        With `ax`, the figure that holds it.
+    """
     if not len(table):
         return style.blank("There are no plans to follow", ax)
     eta, sign = _steering(table)

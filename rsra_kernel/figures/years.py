@@ -13,7 +13,22 @@ from rsra_kernel.words import number
 def water_years(
     volumes: pd.Series, scenarios: pd.DataFrame | None = None, *, ax: Target = None
 ) -> Drawing:
-    """Each water year's volume; if `scenarios` are classes, coloured by class."""
+    """Draw the volume of each water year.
+
+    Parameters
+    ----------
+    volumes : Series
+        In m³, by water year.
+    scenarios : DataFrame, optional
+        Classes of year, with columns `scenario`, `low` and `high`, by which to colour the bars.
+    ax : Axes, optional
+        Where to draw.
+
+    Returns
+    -------
+    Chart
+        With `ax`, the figure that holds it.
+    """
     chart = style.canvas(ax, 3.7)
     panel = chart.subplots()
     years = np.arange(volumes.index.min(), volumes.index.max() + 1)
@@ -40,7 +55,24 @@ def water_years(
 def load_against_flow(
     volumes: pd.Series, loads: pd.Series, unit: str = "", *, ax: Target = None
 ) -> Drawing:
-    """Yearly load against yearly volume in m³, with the line on which they are proportional."""
+    """Draw yearly load against yearly volume, with the line on which they are proportional.
+
+    Parameters
+    ----------
+    volumes : Series
+        In m³, by water year.
+    loads : Series
+        By the same years.
+    unit : str, optional
+        Of the loads.
+    ax : Axes, optional
+        Where to draw.
+
+    Returns
+    -------
+    Chart
+        With `ax`, the figure that holds it.
+    """
     chart = style.canvas(ax, 4)
     panel = chart.subplots()
     reach = np.array([0, volumes.max() * 1.05])

@@ -6,15 +6,18 @@ import pandas as pd
 
 from rsra_kernel.inputs.case import Case
 from rsra_kernel.interval import Interval
-from rsra_kernel.model.build import as_program
+from rsra_kernel.model.problem import as_program
 from rsra_kernel.report.benefit_findings import benefit_findings
+from rsra_kernel.report.change_findings import change_headline
 from rsra_kernel.report.load_findings import load_findings, load_headline
 from rsra_kernel.report.outlook import outlook
+from rsra_kernel.report.phrases import Phrases, both_ends
+from rsra_kernel.results.diagnosis import Diagnosis
 from rsra_kernel.results.evaluate import breaches
 from rsra_kernel.results.result import Result
-from rsra_kernel.words import by_bound, column, listing, money, number, quantity
+from rsra_kernel.words import listing, money, quantity
 
-RETOLD = ("Easing", "The joint method")
+RETOLD = ("Easing", "The joint method", "Keeping the reliability", "The deepest", "The lowest")
 """How a diagnosis begins its suggestions, which the report gives in plainer words."""
 
 
@@ -27,28 +30,20 @@ class Conclusions:
     findings: dict[str, list[str]]
 
 
-def conclude(result: Result, unlimited: Result | None) -> Conclusions:
+def conclude(result: Result, unlimited: Result | None, say: Phrases) -> Conclusions:
     """What the result means for the money and for the river, and what else could be tried."""
     findings = {}
     if len(result.plan):
-        findings["The money"] = benefit_findings(result, unlimited)
+        findings["The money"] = benefit_findings(result, unlimited, say)
         if isinstance(result.problem, Case):
-            findings["The river"] = load_findings(result)
-        findings["Years to come"] = outlook(result)
+            findings["The river"] = load_findings(result, say)
+        findings["Years to come"] = outlook(result, say)
     options = _options(result)
     findings["Ways forward" if len(options) > 1 else "The way forward"] = options
-    return Conclusions(_headline(result), _caveats(result), findings)
+    return Conclusions(_headline(result, say), _caveats(result, say), findings)
 
 
-def both_ends(interval: Interval, currency: str | None = None) -> str:
-    """A benefit target, or with no currency a chance, as each set of figures has it."""
-    low, high = (  # to every digit, so that a suggestion works as printed
-        f"{number(100 * v, 9)}%" if currency is None else money(v, currency, 9) for v in interval
-    )
-    return low if low == high else by_bound(low, high)
-
-
-def _headline(result: Result) -> str:
+def _headline(result: Result, say: Phrases) -> str:
     if result.status == "infeasible":
         return "No plan meets all that was asked."
     if result.f_plus is None:
@@ -60,32 +55,39 @@ def _headline(result: Result) -> str:
     provisional = "Time ran out, so this plan is provisional. " * (result.status == "time_limit")
     if result.f_minus is None:
         return f"{provisional}Only optimistic figures have been tried."
-    low, high = column([result.f_minus, result.f_plus], result.problem.currency)
-    average = low if low == high else f"between {low} and {high}"
-    return f"{provisional}The plan's benefit averages {average}. {load_headline(result)}".strip()
+    if result.cost is not None and result.knows_today:
+        lead = change_headline(result, say)
+    else:
+        sign = -1 if say.of_cost else 1
+        average = say.between(sign * result.f_minus, sign * result.f_plus)
+        lead = (
+            f"The plan's {say.noun} {'averages' if len(result.scenarios) > 1 else 'is'} {average}."
+        )
+    return f"{provisional}{lead} {load_headline(result, say)}".strip()
 
 
-def _caveats(result: Result) -> list[str]:
+def _caveats(result: Result, say: Phrases) -> list[str]:
     """What stands between this result and a sound plan."""
     sentences = _obstacles(result)
     if result.status == "time_limit" and result.f_plus is None:
         sentences.append("That does not mean that there is none.")
     elif result.status == "time_limit":
-        sentences.append(f"The plan below is the best found by then. {_gap(result)}")
+        sentences.append(f"The plan below is the best found by then. {_gap(result, say)}")
     if result.method == "as_printed" and len(result.plan):
         broken = breaches(as_program(result.problem), result.plan.target.to_numpy())
         sentences += _broken("Read correctly, on", broken)
     return sentences
 
 
-def _gap(result: Result) -> str:
+def _gap(result: Result, say: Phrases) -> str:
     if result.gap is None or result.gap == float("inf"):
         return "A better one may exist."
     aim = "optimistic" if result.request.optimism == 1 else "weighted"
+    aim += " cost" if say.of_cost else " average"
     if not result.gap:
-        return f"No plan has a better {aim} average, but one may match it and be better otherwise."
-    margin = money(result.gap, result.problem.currency, 3)
-    return f"No plan can beat its {aim} average by more than {margin}."
+        return f"No plan has a better {aim}, but one may match it and be better otherwise."
+    margin = money(result.gap, result.problem.currency)
+    return f"No plan can beat its {aim} by more than {margin}."
 
 
 def _obstacles(result: Result) -> list[str]:
@@ -116,33 +118,39 @@ def _broken(opening: str, broken: pd.DataFrame, plan: str = "it") -> list[str]:
     ]
 
 
+def _easings(found: Diagnosis, result: Result) -> list[str]:
+    """Each change that the diagnosis found to work alone."""
+    options = []
+    if found.joint:
+        options.append(
+            "Use the joint method, which looks at both sets of figures from the start. It "
+            "finds a plan that meets this very request."
+        )
+    if found.eta is not None:
+        target = both_ends(found.eta, result.problem.currency)
+        options.append(f"Lower the benefit target to {target}.")
+    if found.epsilon is not None and found.epsilon.low == 1 and result.measure == "chance":
+        options.append("Give up the risk limit.")
+    elif found.epsilon is not None:
+        ease = {"cvar": "widen the share of poorest years to", "chance": "allow a risk of"}
+        options.append(f"Keep the target, and {ease[result.measure]} {both_ends(found.epsilon)}.")
+    if found.reliability is not None and any(found.reliability):
+        options.append(f"Promise the river less: a reliability of {both_ends(found.reliability)}.")
+    elif found.reliability is not None and not result.cost_study:
+        options.append("Give up the promise to the river.")
+    if found.cut is not None:
+        cut = both_ends(Interval(abs(found.cut), abs(found.cut)))
+        side = "below" if found.cut >= 0 else "above"
+        options.append(f"Set every allowance no lower than {cut} {side} today's load.")
+    if len(found.broken):
+        options.append("Check the limits named above, and ease them if that is possible.")
+    return options
+
+
 def _options(result: Result) -> list[str]:
-    options, currency = [], result.problem.currency
+    options = []
     if (found := result.diagnosis) is not None:
-        if found.joint:
-            options.append(
-                "Use the joint method, which looks at both sets of figures from the start. It "
-                "finds a plan that meets this very request."
-            )
-        if found.eta is not None:
-            options.append(f"Lower the benefit target to {both_ends(found.eta, currency)}.")
-        if found.epsilon is not None and found.epsilon.low == 1 and result.measure == "chance":
-            options.append("Give up the risk limit.")
-        elif found.epsilon is not None:
-            ease = (
-                "widen the share of poorest years to"
-                if result.measure == "cvar"
-                else "allow a risk of"
-            )
-            options.append(f"Keep the target, and {ease} {both_ends(found.epsilon)}.")
-        if found.reliability is not None and not any(found.reliability):
-            options.append("Give up the promise to the river.")
-        elif found.reliability is not None:
-            options.append(
-                f"Promise the river less: a reliability of {both_ends(found.reliability)}."
-            )
-        if len(found.broken):
-            options.append("Check the limits named above, and ease them if that is possible.")
+        options = _easings(found, result)
     if result.status == "time_limit":
         options.append("Repeat the search with more time.")
     if result.method == "as_printed":

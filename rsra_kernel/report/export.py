@@ -7,9 +7,11 @@ import pandas as pd
 
 from rsra_kernel.analysis.exceedance import exceedances
 from rsra_kernel.errors import CaseError, Problem
-from rsra_kernel.inputs.workbook import Workbook
+from rsra_kernel.inputs.reading.workbook import Workbook
 from rsra_kernel.results.destinations import free_file
-from rsra_kernel.results.result import TABLE_NAMES, Result
+from rsra_kernel.results.messages import has_intervals
+from rsra_kernel.results.outputs import written_tables
+from rsra_kernel.results.result import Result
 from rsra_kernel.results.store import require_result
 from rsra_kernel.results.summary import summary
 from rsra_kernel.spreadsheets import write_xlsx
@@ -35,29 +37,64 @@ GUIDE = {
     "practices": "How much of each target takes each practice, and what that costs.",
     "packages": "Each target, split by the set of practices that it takes.",
     "reliability": "The chance that every allowance is met: asked for, and reached by the plan.",
+    "reductions": "For each allowance, the mean load today and planned, and the cut between them. "
+    "Figures that name no bound take each interval at its middle.",
+    "changes": "Each target that differs from today's amount.",
+    "zones": "For each zone: what its practices cost, and its own load today and planned.",
     "warnings": "What looks doubtful in the input.",
     "limits": "Supplies and demand: what the plan takes, and what is allowed.",
     "broken": "The supply or demand limits that stand in the way of a plan, and by how much.",
 }
+COST_GUIDE = {
+    "summary": "The outcome, what was asked, and what computed it. The cost is for a year, and "
+    "measured from today; reliability is the least chance of meeting every allowance.",
+    "scenarios": "Whether the load is within every allowance in each scenario.",
+    "sectors": "Each sector's benefit less the cost of its practices.",
+    "loads": "Each allowance by scenario, the load against it, and whether that is over it.",
+}
+"""Where a cost study's sheets hold something else."""
 
 
 def export_result(result: Result, path: str | Path) -> Path:
-    """Write a result's summary and tables as the sheets of one .xlsx workbook.
+    """Write a result's summary and tables as the sheets of one workbook.
 
-    An earlier export at `path` is replaced. Any other file there is refused.
+    Parameters
+    ----------
+    result : Result
+        From `solve` or `load_result`.
+    path : str or Path
+        The ``.xlsx`` file to write. An earlier export there is replaced; any other file is refused.
+
+    Returns
+    -------
+    Path
+        The file written. Its last sheet, ``guide``, says what the others hold.
+
+    Examples
+    --------
+    >>> import tempfile
+    >>> import rsra_kernel as rk
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     rk.export_result(rk.solve("echo_reservoir"), f"{folder}/result.xlsx").name
+    'result.xlsx'
     """
     require_result(result)
     path = free_file(path, "an exported result", _is_export)
     if path.suffix.lower() != ".xlsx":
         raise CaseError(Problem(str(path), "is not a workbook's name.", hint="End it in .xlsx."))
-    sheets = {"summary": _summary_sheet(result), **result.tables}
+    sheets = {"summary": _summary_sheet(result), **written_tables(result)}
     if result.diagnosis is not None and len(result.diagnosis.broken):
         sheets["broken"] = result.diagnosis.broken
     sheets["exceedances"] = exceedances(result)
+    if result.cost_study and not has_intervals(result.program.problem):
+        sheets["exceedances"] = sheets["exceedances"].drop(columns="bound").drop_duplicates()
+    if labels := getattr(result.problem, "zone_labels", {}):
+        sheets = {name: _labelled(table, labels) for name, table in sheets.items()}
     if result.warnings:
         sheets["warnings"] = pd.DataFrame({"warning": result.warnings})
-    guide = {name: GUIDE[name] for name in sheets}
-    if result.shared_cuts:
+    known = GUIDE | COST_GUIDE if result.cost_study else GUIDE
+    guide = {name: known[name] for name in sheets}
+    if result.shared_cuts and not result.cost_study:
         guide["excess"] += f" {CONVENTION}"
         guide["sectors"] += f" {CONVENTION}"
     for name, table in sheets.items():
@@ -69,15 +106,27 @@ def export_result(result: Result, path: str | Path) -> Path:
     return path
 
 
+def _labelled(table: pd.DataFrame, labels: dict[str, str]) -> pd.DataFrame:
+    """`table` with the zones' labels beside their names."""
+    if "zone" not in table or "label" in table or not table.zone.isin(labels).any():
+        return table
+    table = table.copy()
+    table.insert(list(table).index("zone") + 1, "label", table.zone.map(labels))
+    return table
+
+
 def _summary_sheet(result: Result) -> pd.DataFrame:
     about = summary(result)
+    unsaid = {"kind", "format", "warnings"}
+    if result.cost_study and result.knows_today and result.eta is None:
+        unsaid |= {"f_minus", "f_plus", "eta", "epsilon", "measure"}
     rows: dict[str, Any] = {}
-    for name in ("title", *about):
+    for name in ["title", *(name for name in about if name not in unsaid)]:
         if name in ("eta", "epsilon", "reliability"):
             rows[f"{name}_low"], rows[f"{name}_high"] = about[name] or (None, None)
         elif name == "versions":
             rows |= {f"version of {package}": v for package, v in about[name].items()}
-        elif name not in ("kind", "format", "warnings"):
+        else:
             rows[name] = about[name]
     return pd.DataFrame(rows.items(), columns=["item", "value"], dtype=object)
 
@@ -88,4 +137,4 @@ def _is_export(path: Path) -> bool:
         sheets = set(Workbook(path).sheets)
     except CaseError:
         return False
-    return {"summary", *TABLE_NAMES, "guide"} <= sheets <= {*GUIDE, "guide"}
+    return {"summary", "guide"} <= sheets <= {*GUIDE, "guide"}

@@ -1,194 +1,276 @@
-"""The report's tables, with every number already in words."""
+"""The report's tables, with every number already in words.
 
-from collections.abc import Callable, Iterable
+Each has the rows that matter most first, and stops after a few. The workbook has the rest.
+"""
+
+from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from rsra_kernel.analysis.exceedance import exceedances, standings, widest
-from rsra_kernel.analysis.promises import contrast
-from rsra_kernel.figures.common import known_bounds
+from rsra_kernel.analysis.choosing import contrast
+from rsra_kernel.figures.common import PENALTY, known_bounds, outlay, pressed, sides, zone_label
 from rsra_kernel.inputs.case import Case
+from rsra_kernel.report.change_findings import activity_changes
+from rsra_kernel.report.phrases import Phrases
 from rsra_kernel.results.result import Result
 from rsra_kernel.results.tables import LOW_TO_HIGH
 from rsra_kernel.words import HUGE, column, count, in_full, percent
 
-MOST_ALLOWANCES, MOST_ROWS, MOST_SCENARIOS = 6, 24, 8
-GENERAL_HEADINGS = ["group", "Figures", "Needs recourse", "Binds otherwise", "Mean shortfall"]
+FEW, MANY = 5, 9
+"""The rows of a table that is cut short. One that has only a third more is shown whole."""
+GENERAL_HEADINGS = ["Requirement", "Figures", "Needs recourse", "Binds otherwise", "Mean shortfall"]
 
 
 @dataclass
 class Listing:
-    """A table for the body of the page and, if that is only an extract, the whole for the appendix.
+    """A table, and a note on what it leaves to the workbook. Lower-case columns are not shown."""
 
-    A column `group` becomes a heading over its rows. Columns named in lower case are for the
-    template, and are not shown.
-    """
-
-    title: str
     shown: pd.DataFrame
-    whole: pd.DataFrame | None = None
+    note: str = ""
 
 
-def listings(result: Result, unlimited: Result | None) -> dict[str, Listing]:
-    """Each table that has rows, by name."""
+def listings(result: Result, unlimited: Result | None, say: Phrases) -> dict[str, Listing]:
+    """Each table that says something, by name."""
     if not len(result.plan):
         return {}
     found = {
-        "plan": _plan(result, unlimited),
-        "practices": _practices(result),
         "allowances": _allowances(result),
-        "scenarios": _scenarios(result),
-        "sectors": _sectors(result),
+        "plan": _plan(result, unlimited),
         "limits": _limits(result),
+        "scenarios": _scenarios(result, say),
     }
-    return {name: listing for name, listing in found.items() if len(listing.shown)}
+    if isinstance(result.problem, Case):
+        found |= {
+            "practices": _practices(result),
+            "zones": _zones(result),
+            "sectors": _sectors(result),
+        }
+    if result.knows_today:
+        found |= {"reductions": _reductions(result), "changes": _changes(result)}
+    return {name: listing for name, listing in found.items() if listing and len(listing.shown)}
 
 
-def _allowances(result: Result) -> Listing:
-    rows, is_case = exceedances(result), isinstance(result.problem, Case)
+def _reductions(result: Result) -> Listing:
+    rows = result.reductions.set_index("limit").loc[pressed(result).limit.unique()].reset_index()
+    rows, note = _first(rows, MANY, "allowance", "reductions")
+    table = {
+        "Allowance": _with_unit(rows.limit, rows.unit),
+        "Load today": rows.today.map(in_full),
+        "Planned": rows.planned.map(in_full),
+        "Cut": rows.cut.map(_share),
+        "Allowed": rows.allowance.map(_limit),
+    }
+    return Listing(pd.DataFrame(table), note)
+
+
+def _changes(result: Result) -> Listing:
+    rows, note = _first(activity_changes(result), FEW + 1, "activity", "changes")
+    change = [
+        "new" if np.isinf(share) else "+" * (share > 0) + percent(share) if share else "moved"
+        for share in rows.share
+    ]
+    table = {
+        "Activity": _with_unit(rows.activity, rows.unit),
+        "Today": rows.today.map(in_full),
+        "Planned": rows.target.map(in_full),
+        "Change": change,
+    }
+    return Listing(pd.DataFrame(table), note)
+
+
+def _allowances(result: Result) -> Listing | None:
+    rows, is_case = pressed(result), isinstance(result.problem, Case)
     if not len(rows):
-        return Listing("", rows)
+        return None
+    names = rows.drop_duplicates("limit")
+    names, note = _first(names, FEW, "allowance" if is_case else "requirement", "exceedances")
+    rows = rows[rows.limit.isin(names.limit)]
     table = pd.DataFrame(
         {
-            "group": _with_unit(rows.limit, rows.unit),
+            "Allowance": _with_unit(rows.limit, rows.unit),
             "Figures": rows.bound,
             "Over it": rows.over.map(percent),
             "At the limit": rows.at_limit.map(percent),
             "Mean excess": [in_full(value) if value else "–" for value in rows.mean_excess],
             "Tightest scenario": rows.tightest,
-            "Load when tightest": rows.load.map(in_full),
-            "Allowance then": rows.allowance.map(_limit),
+            "Load then": rows.load.map(in_full),
+            "Allowed then": rows.allowance.map(_limit),
         }
     )
-    if is_case:
-        loads = standings(result)
-        drawn = rows.limit.isin(loads.limit[loads.row.isin(widest(loads))])
-        table = pd.concat([table[drawn], table[~drawn]])
-    else:
+    if not is_case:
         table = table.iloc[:, :5].set_axis(GENERAL_HEADINGS, axis=1)
-    title = f"All {count(len(rows) // 2, 'allowance' if is_case else 'requirement')}"
-    extract = _said_once(table[: 2 * MOST_ALLOWANCES])
-    return Listing(title, extract, _said_once(table) if len(rows) > 2 * MOST_ALLOWANCES else None)
+    elif len(result.scenarios) == 1:  # Chances of 0 or 1 say nothing.
+        table = table.iloc[:, [0, 1, 6, 7, 4]]
+        table.columns = ["Allowance", "Figures", "Load", "Allowed", "Excess"]
+    table = _said_once(table.loc[:, (table != "–").any()])
+    repeats = result.knows_today and len(result.scenarios) == 1 and "Figures" not in table
+    return None if repeats else Listing(table, note)
 
 
 def _plan(result: Result, unlimited: Result | None) -> Listing:
-    targets, compared = result.targets, contrast(result, unlimited)
-    if unlimited is not None:
-        targets = targets.assign(before=unlimited.targets.target)
+    """The targets that were free to move: zone by zone if they are few, or else their totals."""
+    rows, compared, note = result.targets, contrast(result, unlimited), ""
+    rows = rows.assign(before=(unlimited if unlimited and compared else result).targets.target)
+    rows = rows[rows.activity.isin(rows.activity[rows.low < rows.high])]
+    if len(rows) > 4 * MANY / 3 and rows.zone.nunique() > 1:
+        note = f"These are totals over {count(rows.zone.nunique(), 'zone')}. " + _rest("plan")
+        rows = rows.groupby(["activity", "unit"], sort=False, as_index=False).sum(numeric_only=True)
+        rows["zone"] = ""
+    width = (rows.high - rows.low).where((rows.high > rows.low) & (rows.high < HUGE))
+    rows["place"] = ((rows.target - rows.low) / width).fillna(0)
+    rows["place_before"] = ((rows.before - rows.low) / width).fillna(0)
+    if len(rows) > 4 * MANY / 3:  # Those that move come first, and then those held back most.
+        rows = rows.iloc[np.lexsort((rows.place, -(rows.place - rows.place_before).abs().round(6)))]
+        rows, rest = _first(rows, MANY, "activity", "plan")
+        note = f"{note.partition('. ')[0]}. {rest}".lstrip(". ")
+    table = pd.DataFrame(
+        {
+            "Activity": _with_unit(rows.activity + _places(result, rows.zone), rows.unit),
+            "Planned": rows.target.map(in_full),
+            "low": rows.low.map(in_full),
+            "high": rows.high.map(_limit),
+            "place": rows.place,
+        }
+    )
+    if compared:
+        before = rows.before.map(in_full)
+        table[f"With {compared.without}"] = before.where(before != table.Planned, "same")
+        table["place_before"] = rows.place_before
+    return Listing(table, note)
 
-    def in_words(rows: pd.DataFrame) -> pd.DataFrame:
-        width = (rows.high - rows.low).where((rows.high > rows.low) & (rows.high < HUGE))
-        table = pd.DataFrame(
-            {
-                "group": rows.zone,
-                "Activity": _with_unit(rows.activity, rows.unit),
-                "Planned": rows.target.map(in_full),
-                "low": rows.low.map(in_full),
-                "high": rows.high.map(_limit),
-                "place": ((rows.target - rows.low) / width).fillna(0),
-            }
-        )
-        if compared:
-            before = rows.before.map(in_full)
-            table[f"With {compared.without}"] = before.where(before != table.Planned, "same")
-            table["place_before"] = ((rows.before - rows.low) / width).fillna(0)
-        return table
 
-    return _by_zone("The plan, zone by zone", targets, ["activity", "unit"], in_words)
-
-
-def _practices(result: Result) -> Listing:
-    targets = result.targets[["activity", "zone", "unit", "target"]]
-    totals = targets.groupby(["activity", "unit"], as_index=False).target.sum().assign(zone="")
-    sizes = pd.concat([targets, totals]).drop_duplicates(["activity", "zone", "unit"])
-
-    def in_words(rows: pd.DataFrame) -> pd.DataFrame:
-        by_target = rows.groupby(["zone", "activity"], sort=False).ngroup()
-        rows = rows.iloc[np.argsort(by_target, kind="stable")].merge(sizes, how="left")
-        place = (" in " + rows.zone).where(rows.zone != "", "")
-        table = pd.DataFrame(
-            {
-                "group": _with_unit("On " + rows.activity + place, rows.unit),
-                "Practice": rows.practice,
-                "Amount": rows.amount.map(in_full),
-                "Share": (rows.amount / rows.target).round(3).map(percent),
-            }
-        )
-        costs = {f"{bound.capitalize()} cost": f"cost_{bound}" for bound in LOW_TO_HIGH}
-        return table.join(_money(result, rows, costs))
-
+def _practices(result: Result) -> Listing | None:
+    """By practice and activity, the dearest first, with the zone where there is only one."""
     if not len(result.practices):
-        return Listing("", result.practices)
-    used = result.practices.merge(targets.drop(columns="target"))
-    return _by_zone("The practices, zone by zone", used, ["practice", "activity", "unit"], in_words)
+        return None
+    targets = result.targets
+    used = result.practices.merge(targets[["activity", "zone", "unit"]])
+    sums = dict.fromkeys(["amount", "cost_pessimistic", "cost_optimistic"], "sum")
+    rows = used.groupby(["practice", "activity", "unit"], sort=False).agg(sums | {"zone": list})
+    rows = rows.sort_values("cost_pessimistic", ascending=False, kind="stable").reset_index()
+    whole = targets.groupby("activity").target.sum()
+    rows, note = _first(rows, MANY, "row", "practices")
+    table = pd.DataFrame(
+        {
+            "Practice": rows.practice,
+            "On": _with_unit(rows.activity, rows.unit),
+            "Where": [
+                zone_label(result.problem, zones[0])
+                if len(zones) == 1
+                else count(len(zones), "zone")
+                for zones in rows.zone
+            ],
+            "Amount": rows.amount.map(in_full),
+            "Share": (rows.amount / rows.activity.map(whole)).map(percent),
+        }
+    )
+    if targets.zone.nunique() == 1:
+        del table["Where"]
+    return Listing(table.join(_money(result, rows, "cost")), note)
 
 
-def _by_zone(
-    title: str, rows: pd.DataFrame, keys: list[str], in_words: Callable[[Any], pd.DataFrame]
-) -> Listing:
-    """The rows zone by zone if they are few, or else their totals, with an appendix."""
-    whole = in_words(rows.iloc[np.argsort(pd.factorize(rows.zone)[0], kind="stable")])
-    if len(rows) <= MOST_ROWS or rows.zone.nunique() == 1:
-        return Listing(title, whole)
-    totals = rows.groupby(keys, sort=False, as_index=False).sum(numeric_only=True)
-    return Listing(title, in_words(totals.assign(zone="")), whole)
+def _zones(result: Result) -> Listing | None:
+    """The zones where the money goes, on practices and in penalties."""
+    spent = outlay(result)
+    if result.targets.zone.nunique() == 1 or not len(spent):
+        return None
+    first = known_bounds(result.scenarios)[0]
+    rows = spent.groupby("zone", sort=False)[list(LOW_TO_HIGH)].sum().add_prefix("cost_")
+    rows["item"] = spent.sort_values(first).groupby("zone").item.last()
+    rows = rows.sort_values(f"cost_{first}", ascending=False, kind="stable").reset_index()
+    shares = rows[f"cost_{first}"] / rows[f"cost_{first}"].sum()
+    rows, note = _first(rows, FEW, "zone", "zones")
+    table = pd.DataFrame({"Zone": [zone_label(result.problem, zone) for zone in rows.zone]})
+    if spent.item.nunique() > 1:
+        table["Largest item"] = rows.item
+    table["Share"] = shares.map(_share)
+    if note:
+        note = f"These {len(rows)} zones take {_share(shares[: len(rows)].sum())} of it. "
+        note += _rest("zones" if PENALTY not in set(spent.item) else "zones” and “excess")
+    return Listing(table.join(_money(result, rows, "cost")), note)
 
 
-def _scenarios(result: Result) -> Listing:
-    bounds = known_bounds(result.scenarios)
-    rows = result.scenarios.sort_values([*(f"benefit_{bound}" for bound in bounds), "scenario"])
+def _scenarios(result: Result, say: Phrases) -> Listing | None:
+    rows = result.scenarios
+    benefits = [f"benefit_{bound}" for bound in known_bounds(rows)]
+    if rows[benefits].nunique().max() == 1:
+        return None
+    rows, note = _first(rows.sort_values([*benefits, "scenario"]), FEW, "scenario", "scenarios")
+    rows = rows.assign(**{f"cost_{b}": 0 - rows[f"benefit_{b}"] for b in LOW_TO_HIGH})
     table = pd.DataFrame({"Scenario": rows.scenario, "Chance": rows.probability.map(percent)})
-    table = table.join(_money(result, rows, {b.capitalize(): f"benefit_{b}" for b in bounds}))
-    return _extract("The benefit in every scenario, poorest first", table, MOST_SCENARIOS)
+    return Listing(table.join(_money(result, rows, say.noun)), note)
 
 
-def _sectors(result: Result) -> Listing:
-    rows = result.sectors if isinstance(result.problem, Case) else result.sectors[:0]
-    columns = {bound.capitalize(): f"penalty_{bound}" for bound in known_bounds(result.scenarios)}
-    table = pd.DataFrame({"Sector": rows.sector}).join(_money(result, rows, columns))
-    return Listing("", table if rows[list(columns.values())].any(axis=None) else table[:0])
+def _sectors(result: Result) -> Listing | None:
+    penalties = [f"penalty_{bound}" for bound in known_bounds(result.scenarios)]
+    rows = result.sectors[result.sectors[penalties].any(axis=1)]
+    if not len(rows):
+        return None
+    rows = rows.sort_values(penalties, ascending=False, kind="stable")
+    rows, note = _first(rows, FEW, "sector", "sectors")
+    return Listing(
+        pd.DataFrame({"Sector": rows.sector}).join(_money(result, rows, "penalty")), note
+    )
 
 
 def _limits(result: Result) -> Listing:
-    rows = result.limits.query("binding or broken").sort_values(
-        "broken", ascending=False, kind="stable"
-    )
-    table = pd.DataFrame(
-        {
-            "Limit": _with_unit(rows.limit, rows.unit),
-            "Figures": rows.bound,
-            "Planned": rows.planned.map(in_full),
-            "Limit set": rows.allowed.map(in_full),
-            "Standing": np.where(rows.broken, "broken", "at the limit"),
-        }
-    )
-    return _extract("Every limit that is reached", _said_once(table), MOST_SCENARIOS)
+    rows = result.limits.query("binding or broken")
+    rows = rows.sort_values(["broken", "limit"], ascending=[False, True], kind="stable")
+    names, note = _first(rows.drop_duplicates("limit"), FEW - 1, "limit", "limits")
+    rows = rows[rows.limit.isin(names.limit)]
+    table = {
+        "Limit": _with_unit(rows.limit, rows.unit),
+        "Figures": rows.bound,
+        "Planned": rows.planned.map(in_full),
+        "Limit set": rows.allowed.map(in_full),
+        "Standing": np.where(rows.broken, "broken", "at the limit"),
+    }
+    return Listing(_said_once(pd.DataFrame(table)), note)
+
+
+def _first(rows: pd.DataFrame, most: int, noun: str, sheet: str) -> tuple[pd.DataFrame, str]:
+    """The first `most` rows and a note on the rest, or all of them if there are hardly more."""
+    if len(rows) <= 4 * most / 3:
+        return rows, ""
+    return rows[:most], f"These are the first {most} of {count(len(rows), noun)}. {_rest(sheet)}"
+
+
+def _rest(sheet: str) -> str:
+    return f"The workbook has them all, under “{sheet}”."
 
 
 def _said_once(table: pd.DataFrame) -> pd.DataFrame:
-    """One row for both sets of figures where they agree."""
+    """One row for both bounds where they agree, and no column for them if they always do."""
     agree = table.drop(columns="Figures").duplicated(keep=False)
-    return table.assign(Figures=table.Figures.mask(agree, "both")).drop_duplicates()
+    table = table.assign(Figures=table.Figures.mask(agree, "both")).drop_duplicates()
+    return table.drop(columns="Figures") if agree.all() else table
+
+
+def _money(result: Result, rows: pd.DataFrame, noun: str) -> pd.DataFrame:
+    """The columns of `noun` on each bound, or one if they agree, all in one magnitude."""
+    shown = sides(*(rows[f"{noun}_{b}"] for b in LOW_TO_HIGH), known_bounds(result.scenarios))
+    amounts = rows[[f"{noun}_{side.bound}" for side in shown]].to_numpy(float)
+    texts = np.reshape(column(amounts.ravel(), result.problem.currency), amounts.shape)
+    texts = np.where(np.isfinite(amounts), texts, "no way to cope")
+    return pd.DataFrame(texts, rows.index, [side.of(noun).capitalize() for side in shown])
+
+
+def _places(result: Result, zones: pd.Series) -> pd.Series:
+    """What follows an activity's name: " in Kent", or nothing where there is one zone or none."""
+    several = result.targets.zone.nunique() > 1
+    return zones.map(
+        lambda zone: f" in {zone_label(result.problem, zone)}" * bool(zone and several)
+    )
+
+
+def _share(value: float) -> str:
+    return "–" if np.isnan(value) else percent(value)
 
 
 def _limit(value: float) -> str:
     return in_full(value) if value < HUGE else "no limit"
-
-
-def _extract(title: str, table: pd.DataFrame, most: int) -> Listing:
-    """The first `most` rows, unless the rest are too few to be worth an appendix."""
-    return Listing(title, table[:most], table) if len(table) > 1.5 * most else Listing(title, table)
-
-
-def _money(result: Result, rows: pd.DataFrame, columns: dict[str, str]) -> pd.DataFrame:
-    """Columns of money under new headings, all in one magnitude."""
-    amounts = rows[list(columns.values())].to_numpy(float)
-    texts = np.reshape(column(amounts.ravel(), result.problem.currency), amounts.shape)
-    texts = np.where(np.isfinite(amounts), texts, "no way to cope")
-    return pd.DataFrame(texts, rows.index, list(columns))
 
 
 def _with_unit(names: pd.Series, units: Iterable[str]) -> pd.Series:

@@ -1,18 +1,18 @@
 """What a record of so few years can and cannot promise."""
 
-from rsra_kernel.analysis.years_ahead import Record, dates, equally_likely, upper_95
+from rsra_kernel.analysis.years_ahead import YearRecord, dates, equally_likely, upper_95
 from rsra_kernel.errors import SolverError
+from rsra_kernel.figures.selection import PATIENCE
+from rsra_kernel.report.phrases import Phrases
 from rsra_kernel.results.result import Result
 from rsra_kernel.words import listing, percent, some_of
 
 SHORTEST = 10
 """Fewer equally likely scenarios than this are taken for years only if they are named so."""
-PATIENCE = 30
-"""Seconds for the one solve that the report makes, on the first half of the record."""
 BREAKS = {"benefit": "misses the benefit target", "river": "exceeds an allowance"}
 
 
-def outlook(result: Result) -> list[str]:
+def outlook(result: Result, say: Phrases) -> list[str]:
     """Sentences on the years to come. There are none unless the scenarios are a record."""
     names = result.scenarios.scenario.tolist()
     n, dated = len(names), dates(names) is not None
@@ -21,31 +21,33 @@ def outlook(result: Result) -> list[str]:
     opening = f"These figures describe a record of {n} years, to which the plan was fitted. Even"
     if not dated:
         opening = f"If the {n} scenarios are a record of years, the plan was fitted to them. Even"
-    sentences = [
+    caution = (
         f"{opening} if nothing changes, a new year has a chance of 1 in {n + 1} of being worse "
         "than them all. Wetter or drier times, or a trend in the loads, are not covered."
+    )
+    record = YearRecord(result, PATIENCE)
+    if not record.promises or result.f_minus is None or result.method == "as_printed":
+        return [caution]
+    trial = [_hold_out(record, say)] if result.status == "optimal" else []
+    if record.ordered:
+        return [caution, *_confidence_bounds(result, record, say), *trial]
+    return [
+        *trial,
+        "These years are bad in different ways, and a plan can be fitted to each. So the share "
+        "of them that it misses may be far too hopeful, and no confidence bound can be put on it.",
+        caution,
     ]
-    record = Record(result, PATIENCE)
-    if record.promises and result.f_minus is not None and result.method != "as_printed":
-        sentences += _bounds(result, record)
-        if result.status == "optimal":
-            sentences.append(_trial(record))
-    return sentences
 
 
-def _bounds(result: Result, record: Record) -> list[str]:
+def _confidence_bounds(result: Result, record: YearRecord, say: Phrases) -> list[str]:
+    """Clopper–Pearson bounds. For a fitted plan they hold only if the years are ordered."""
     n, sentences = len(record.years), []
     for promise in record.promises:
         misses = round(n * _seen(result, promise))
         sentences.append(
-            f"On pessimistic figures the plan {BREAKS[promise]} in {some_of(misses, n, 'year')}. "
-            "So short a record leaves room for a true chance of up to "
-            f"{percent(round(float(upper_95(misses, n)), 3))} a year (at 95% confidence)."
-        )
-    if not record.ordered:
-        sentences.append(
-            "Even that may be too hopeful, because these years are bad in different ways and a "
-            "plan can be fitted to each."
+            say.cautious.says(f"the plan {BREAKS[promise]} in {some_of(misses, n, 'year')}. ")
+            + "So short a record leaves room for a true chance of up to "
+            f"{percent(float(upper_95(misses, n)))} a year (at 95% confidence)."
         )
     return sentences
 
@@ -56,7 +58,7 @@ def _seen(result: Result, promise: str) -> float:
     return result.risk.set_index("bound").reached["pessimistic"]
 
 
-def _trial(record: Record) -> str:
+def _hold_out(record: YearRecord, say: Phrases) -> str:
     try:
         misses, obstacle = record.later_half()
     except SolverError as error:
@@ -69,7 +71,5 @@ def _trial(record: Record) -> str:
         for promise, missed in misses.items()
     )
     span = " to ".join(dict.fromkeys([early[0], early[-1]]))
-    return (
-        f"As a test, the same request was planned on the first half alone ({span}). On "
-        f"pessimistic figures that plan {outcomes}."
-    )
+    test = f"As a test, the same request was planned on the first half of the record ({span})."
+    return f"{test} {say.cautious.says(f'that plan {outcomes}.')}"

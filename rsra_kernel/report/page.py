@@ -6,27 +6,54 @@ from pathlib import Path
 
 import jinja2
 
-from rsra_kernel import figures
-from rsra_kernel.analysis.promises import contrast
+from rsra_kernel.analysis.choosing import contrast
+from rsra_kernel.figures import selection
 from rsra_kernel.figures.style import Chart
 from rsra_kernel.files import atomic
 from rsra_kernel.inputs.case import Case
-from rsra_kernel.report.conclusions import both_ends, conclude
+from rsra_kernel.interval import Interval
+from rsra_kernel.report.conclusions import conclude
 from rsra_kernel.report.listings import listings
+from rsra_kernel.report.phrases import Phrases, both_ends
 from rsra_kernel.results.destinations import free_file
 from rsra_kernel.results.result import Result
 from rsra_kernel.results.store import require_result
 from rsra_kernel.results.summary import summary
-from rsra_kernel.words import count, percent
+from rsra_kernel.words import by_bound, count, percent
 
 MARK = b'<meta name="generator" content="rsra-workbook">'
 
 
 def write_report(result: Result, path: str | Path, unlimited: Result | None = None) -> Path:
-    """Write a page for a decision-maker: what the plan means for the money and the river.
+    """Write a web page for a decision-maker: what the plan means for the money and the river.
 
-    Given `unlimited`, the same problem solved with no risk limit or reliability, it also shows what
-    they change and cost. An earlier report at `path` is replaced. Any other file there is refused.
+    The page needs no network, and prints on about six sheets of A4. Long tables are cut short:
+    `export_result` has them whole. It may solve a few times more, for a hold-out test on a record
+    of years and for a cost study's cost curve.
+
+    Parameters
+    ----------
+    result : Result
+        From `solve` or `load_result`, with any status.
+    path : str or Path
+        The file to write. An earlier report there is replaced; any other file is refused.
+    unlimited : Result, optional
+        The same problem solved with no risk limit or reliability, to show what they change and
+        cost. A cost study is compared with today instead.
+
+    Returns
+    -------
+    Path
+        The file written.
+
+    Examples
+    --------
+    >>> import tempfile
+    >>> import rsra_kernel as rk
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     page = rk.write_report(rk.solve(rk.examples.farmer()), f"{folder}/report.html")
+    ...     "$108,390" in page.read_text(encoding="utf-8")
+    True
     """
     require_result(result)
     path = free_file(path, "an earlier report", _is_report)
@@ -37,13 +64,19 @@ def write_report(result: Result, path: str | Path, unlimited: Result | None = No
 
 
 def report_html(result: Result, unlimited: Result | None = None) -> str:
-    """The text of the page."""
+    """The text of the page that `write_report` writes."""
     if unlimited is not None:
         _check_comparable(result, unlimited)
-    if unlimited is None or unlimited.status != "optimal" or not contrast(result, unlimited):
+    if (
+        result.cost_study
+        or unlimited is None
+        or unlimited.status != "optimal"
+        or not contrast(result, unlimited)
+    ):
         unlimited = None
     case = result.problem if isinstance(result.problem, Case) else None
-    today = date.today()
+    today, say = date.today(), Phrases(result)
+    pictures = _pictures(result, unlimited)
     pages = jinja2.Environment(
         loader=jinja2.FileSystemLoader(Path(__file__).parent),
         autoescape=True,
@@ -51,7 +84,12 @@ def report_html(result: Result, unlimited: Result | None = None) -> str:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    pages.filters |= {"percent": percent, "count": count, "both_ends": both_ends}
+    pages.filters |= {
+        "percent": percent,
+        "count": count,
+        "both_ends": both_ends,
+        "chances": _chances,
+    }
     return pages.get_template("page.html").render(
         result=result,
         about=summary(result),
@@ -59,27 +97,37 @@ def report_html(result: Result, unlimited: Result | None = None) -> str:
         compared=contrast(result, unlimited),
         today=today,
         date=f"{today.day} {today:%B %Y}",
-        conclusions=conclude(result, unlimited),
-        tables=listings(result, unlimited),
-        pictures=_pictures(result, unlimited),
+        conclusions=conclude(result, unlimited, say),
+        tables=listings(result, unlimited, say),
+        say=say,
+        large=case is not None and selection.is_large(case),
+        pictures=pictures,
+        maps=[picture for name, picture in pictures.items() if name.startswith("map_")],
         warnings=result.warnings,
     )
 
 
+def _chances(interval: Interval) -> str:
+    low, high = map(percent, interval)
+    return low if low == high else by_bound(low, high)
+
+
 def _pictures(result: Result, unlimited: Result | None) -> dict[str, dict[str, str]]:
-    charts = {}
-    if len(result.plan) or unlimited is not None:
-        charts["curves"] = figures.risk_curves(result, unlimited)
-    if isinstance(result.problem, Case) and len(result.loads):
-        charts["loads"] = figures.loads(result)
-    return {name: _picture(chart) for name, chart in charts.items()}
+    """One figure of the load, the cost curve, the risk curves and the maps, where they apply."""
+    offered = selection.offered(result, unlimited)
+    by_year = "load_by_year" in offered and (result.cost_study or len(result.program.rows) == 1)
+    names = {"load_by_year" if by_year else "loads", "cost_curve", "risk_curve"}
+    charts = selection.for_result(result, unlimited, skip=set(offered) - names)
+    return {name: _picture(chart, small=name.startswith("map_")) for name, chart in charts.items()}
 
 
-def _picture(chart: Chart) -> dict[str, str]:
+def _picture(chart: Chart, small: bool) -> dict[str, str]:
     """A figure's title, alt text and image. The title becomes a caption, which can wrap."""
     title = chart.get_suptitle()
     chart.suptitle("")
-    chart.set(figheight=chart.get_figheight() - 0.5, dpi=150)
+    chart.set(figheight=chart.get_figheight() - 0.5, dpi=140)
+    if small:
+        chart.narrow()
     image = f"data:image/png;base64,{base64.b64encode(chart.png()).decode()}"
     return {"title": title, "alt": chart.alt, "image": image}
 

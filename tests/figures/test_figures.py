@@ -113,7 +113,7 @@ def test_years_ahead():
     shares = {"seen": 0, "left_out": 0.03, "later_half": float("nan"), "upper_95": 0.089}
     (ax,) = figures.years_ahead(pd.DataFrame([{"promise": "river", "allowed": 0.1} | shares])).axes
     assert [bar.get_width() for bar in ax.patches] == [0, 0.03, 0, 0.089]
-    assert [label.get_text() for label in ax.texts] == ["0%", "3%", "no plan", "8.9%"]
+    assert [label.get_text() for label in ax.texts] == ["0%", "3%", "not known", "8.9%"]
 
 
 def test_years():

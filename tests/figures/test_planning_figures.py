@@ -26,7 +26,7 @@ def chain(length, limits):
 def test_costs_of_removal_stand_beside_the_penalty():
     (ax,) = (chart := figures.removal_costs(analysis.removal_costs(farm()), "USD")).axes
     assert [label.get_text() for label in ax.get_yticklabels()] == ["care on corn", "cover on corn"]
-    assert [sorted(line.get_xdata()) for line in ax.lines] == [approx([10, 20])] * 2
+    assert [sorted(line.get_xdata()) for line in ax.lines] == [approx([10, 20])]
     assert {line[0, 0] for lines in ax.collections for line in lines.get_segments()} == {8}
     assert "from $10 to $20" in chart.alt
     assert "No practice" in figures.removal_costs(analysis.removal_costs(one_field())).alt
@@ -41,7 +41,7 @@ def test_the_price_of_reliability(steps):
         assert both.get_xdata().tolist() == [0, 0.7, 0.9, 1]
         assert both.get_ydata() == approx(expected)
         assert rings.get_xydata().ravel() == approx([0.9, expected[2]] * 2)
-        assert "100%, which costs f⁺ $86,700" in chart.alt
+        assert "100%, which costs $86,700 a year more than a reliability of 0%" in chart.alt
     with pytest.raises(ValueError, match="one η and several ε"):
         figures.benefit_and_risk(steps)
 
@@ -56,8 +56,7 @@ def test_a_frontier_keeps_its_reliabilities_apart():
 
 
 def test_uptake_draws_only_what_moves(steps):
-    activities, practices = (chart := figures.uptake(analysis.uptake(farm(), steps))).axes
-    assert not activities.lines
+    (practices,) = (chart := figures.uptake(analysis.uptake(farm(), steps))).axes
     care, cover = (line.get_ydata() for line in practices.lines)
     assert [*care, *cover] == approx([0, 5, 10, 10, 0, 0, 5, 8.75])
     assert "calls on care and cover" in chart.alt
@@ -70,6 +69,7 @@ def test_load_by_year():
     assert after == approx([3000, 6000, 9000, 12_000])
     assert chart.axes[0].patches[-1].get_data().values.tolist() == [9000] * 4
     assert "3 of the 4 scenarios, against 1 with no promise. That costs $51,600" in chart.alt
+    assert "a year more than with no promise" in chart.alt
 
 
 def test_two_measures():

@@ -44,7 +44,7 @@ def test_at_the_limit_is_not_over_it():
     text = words(rk.solve(one_field(), (288, 320), 0, "joint"))  # 3.2 km², and at most 4 kg
     assert "never over an allowance" in text
     assert "exactly at the limit" in text
-    assert "pessimistic 0% 20% – dry 4 4" in text
+    assert "pessimistic 0% 20% dry 4 4" in text
 
 
 def test_the_choptank_is_told_whole():
@@ -66,17 +66,17 @@ def test_warnings_are_on_the_page_and_in_the_workbook(tmp_path):
     assert pd.read_excel(path, "warnings").warning.tolist() == [warning]
 
 
-def test_many_zones_are_summed_and_listed_in_an_appendix():
+def test_many_zones_are_summed_and_left_to_the_workbook():
     zones = [f"z{n}" for n in range(30)]
     case = one_field(
-        activities="sector activity zone target benefit\n"
-        + "\n".join(f"farming rice {zone} 2 100" for zone in zones),
+        activities="sector activity zone target_low target_high benefit\n"
+        + "\n".join(f"farming rice {zone} 1 2 100" for zone in zones),
         discharge="activity zone pollutant rate\n"
         + "\n".join(f"rice {zone} TN 0.25" for zone in zones),
     )
-    body, appendix = words(rk.solve(case)).split(" Appendix ")
-    assert "rice 60 fixed" in body
-    assert appendix.count("rice 2 fixed") == 30
+    text = words(rk.solve(case))
+    assert "rice 60 30 60 These are totals over 30 zones. The workbook has them all" in text
+    assert "z29" not in text.split("The plan These amounts")[1]
 
 
 def test_a_table_too_long_for_a_sheet_is_named_and_not_cut(tmp_path, monkeypatch):
@@ -117,7 +117,7 @@ def test_practices_are_listed_with_area_and_cost(tmp_path):
     # The wet year needs 8 kg before its factor, so 4 km² take the buffer.
     result = rk.solve(planned(), reliability=1)
     text = words(result, rk.solve(planned()))
-    assert "On rice in A (km2) buffer 4 40% $120 $80" in text
+    assert "buffer rice (km2) 4 40% $120 $80" in text
     assert "at least 100%. The plan keeps that promise" in text
     assert "no promise to the river, it averages $117 less on pessimistic" in text
     assert "its split is a convention" not in text
@@ -156,12 +156,12 @@ def test_a_split_by_load_is_called_a_convention():
     )
     text = words(result := rk.solve(case))
     assert "its split is a convention" in text
-    assert "farms $4 $4 herds $12 $12" in text  # 0.2 × 8 kg × $10, shared as 3 to 9
+    assert "Sector Penalty herds $12 farms $4" in text  # 0.2 × 8 kg × $10, shared as 3 to 9
     assert "convention" in figures.who_pays(result).alt
     assert "convention" not in figures.who_pays(rk.solve(one_field())).alt
 
 
 def test_a_general_program_has_no_river():
     text = words(rk.solve(examples.farmer()))
-    assert "corn feed both 33.3%" in text  # The bad year's 192 t fall short of 240.
+    assert "corn feed 33.3%" in text  # The bad year's 192 t fall short of 240.
     assert not re.search("allowance|river", text)

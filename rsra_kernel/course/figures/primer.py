@@ -10,7 +10,7 @@ from rsra_kernel.figures.style import COLOUR, GREY, GROUPS, INK, PALE, SIGN, Cha
 from rsra_kernel.model.program import BOUNDS, OPTIMISTIC, PESSIMISTIC
 from rsra_kernel.results.evaluate import evaluated
 from rsra_kernel.results.result import Result
-from rsra_kernel.solving.planner import Planner
+from rsra_kernel.solving.optimiser import Optimiser
 from rsra_kernel.words import number
 
 
@@ -112,7 +112,7 @@ def promises_with_intervals(result: Result) -> Chart:
 def along_the_targets(result: Result) -> tuple[np.ndarray, dict[str, np.ndarray]]:
     """Raise each target in turn across its range: the totals, and by bound what each earns."""
     program = result.program
-    planner, width = Planner(program, result.solver), program.x_high - program.x_low
+    planner, width = Optimiser(program, result.solver), program.x_high - program.x_low
     added = np.linspace(0, width.sum(), 21)[:, None] - (width.cumsum() - width)
     plans = program.x_low + np.clip(added, 0, width)
     tables = [evaluated(planner, x) for x in plans]

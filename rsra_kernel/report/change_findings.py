@@ -1,0 +1,130 @@
+"""What a plan changes from today: the loads, the cost, and the activities."""
+
+import pandas as pd
+
+from rsra_kernel.core.river import reaches
+from rsra_kernel.figures.common import zone_label
+from rsra_kernel.inputs.case import Case
+from rsra_kernel.model.watershed import Watershed
+from rsra_kernel.report.phrases import Phrases
+from rsra_kernel.results.result import Result
+from rsra_kernel.results.zones import zone_table
+from rsra_kernel.words import count, listing, percent, quantity
+
+MOST_NAMED = 3
+
+
+def change_headline(result: Result, say: Phrases) -> str:
+    """The cut, the cost and the activities that move most, for a result that knows today."""
+    clauses = filter(None, [_cut(result.reductions), _cost(result, say)])
+    return f"The plan {', and '.join(clauses)}. {_movers(result)}".strip()
+
+
+def activity_changes(result: Result) -> pd.DataFrame:
+    """By activity that changes in any zone: the totals today and planned, largest change first."""
+    case = result.problem
+    assert isinstance(case, Case)
+    table = result.targets.assign(today=case.today.to_numpy())
+    table = table[table.activity.isin(result.changes.activity)]
+    table = table.groupby(["activity", "unit"], sort=False)[["today", "target"]].sum().reset_index()
+    table["share"] = (table.target / table.today - 1).fillna(0).round(9)
+    # Amounts in unlike units compare only as shares of all that is measured in each.
+    whole = result.targets.assign(size=case.today.to_numpy() + result.targets.target)
+    weight = (table.target - table.today).abs() / table.unit.map(
+        whole.groupby("unit")["size"].sum()
+    )
+    return table.loc[weight.round(9).sort_values(ascending=False, kind="stable").index]
+
+
+def unit_costs(result: Result, say: Phrases) -> list[str]:
+    """For each pollutant with an allowance: the whole cost for each unit of load removed."""
+    if result.cost is None or min(result.cost) < 0 or max(result.cost) == 0:
+        return []
+    shed = result.program
+    assert isinstance(shed, Watershed)
+    case = shed.case
+    sentences, zones = [], zone_table(shed, result.outcome.x)
+    for pollutant, rows in result.reductions.groupby("pollutant", sort=False):
+        unit = rows.unit.iloc[0]
+        at_source = (zones[f"{pollutant}_today"] - zones[f"{pollutant}_planned"]).sum()
+        removed = {"at its sources": at_source}
+        if len(outlets := rows[(rows["at"] != "") & (rows.sector == "")]):
+            last = _furthest_downstream(outlets, case)
+            removed[f"at {zone_label(case, last['at'])}"] = last.removed
+        parts = [
+            f"{quantity(load, unit)} {where}, which is "
+            f"{say.between(*(cost / load for cost in result.cost))} for each {unit or 'unit'}"
+            for where, load in removed.items()
+            if load > 1e-9 * rows.today.max()
+        ]
+        if parts:
+            sentences.append(f"In the mean year {pollutant} falls by {'; and by '.join(parts)}.")
+    if len(sentences) > 1:
+        sentences[-1] += " Each of these charges the whole cost to the one pollutant."
+    return sentences[-MOST_NAMED:]
+
+
+def _furthest_downstream(outlets: pd.DataFrame, case: Case) -> pd.Series:
+    below = reaches(case.river, outlets.pollutant.iloc[0])
+
+    def steps(zone: str) -> int:
+        taken = 0
+        while zone in below:
+            zone, taken = below[zone][0], taken + 1
+        return taken
+
+    table = outlets.assign(steps=outlets["at"].map(steps))
+    return table.sort_values(["steps", "today"], ascending=[True, False]).iloc[0]
+
+
+def _cut(table: pd.DataFrame) -> str:
+    table = table[table.cut.notna()]
+    if not len(table):
+        return ""
+    least, most = table.cut.min(), table.cut.max()
+    if len(table) == 1:
+        row = table.iloc[0]
+        if not most:
+            return f"leaves {row.limit} at today's {quantity(row.today, row.unit)}"
+        return (
+            f"{'cuts' if most > 0 else 'raises'} {row.limit} by {percent(abs(most))}, from "
+            f"{quantity(row.today, row.unit)} today to {quantity(row.planned, row.unit)}"
+        )
+    loads = f"today's loads under {count(len(table), 'allowance')}"
+    if least == most == 0:
+        return f"leaves {loads} as they are"
+    if least < 0 < most:
+        return f"moves {loads} by between {percent(most)} down and {percent(-least)} up"
+    shares = " to ".join(dict.fromkeys(map(percent, sorted([abs(least), abs(most)]))))
+    return f"{'cuts' if most > 0 else 'raises'} {loads} by {shares}"
+
+
+def _cost(result: Result, say: Phrases) -> str:
+    assert result.cost is not None
+    hoped, feared = result.cost
+    if hoped == feared == 0:
+        return "costs no more than today"
+    if min(result.cost) >= 0:
+        return f"costs {say.between(hoped, feared)} a year more than today"
+    if max(result.cost) <= 0:
+        return f"earns {say.between(-hoped, -feared)} a year more than today"
+    least, most = sorted(result.cost)
+    return (
+        f"earns between {say.between(most)} a year less and {say.between(-least)} more than today"
+    )
+
+
+def _movers(result: Result) -> str:
+    table, clauses = activity_changes(result), []
+    for verb, rows in (("shrinks", table[table.share < 0]), ("grows", table[table.share > 0])):
+        parts = [
+            f"{row.activity} by {percent(abs(row.share))}"
+            if row.today
+            else f"{row.activity} from nothing to {quantity(row.target, row.unit)}"
+            for row in rows.itertuples()
+        ]
+        if parts:
+            clauses.append(f"{verb} {listing(parts, MOST_NAMED + 1)}")
+    if clauses:
+        return f"It {'; it '.join(clauses)}."
+    return "It moves activities between zones, and keeps their totals." if len(table) else ""
