@@ -15,14 +15,24 @@ COLUMNS = [
 
 
 def exceedances(result: Assessment) -> pd.DataFrame:
-    """By allowance and bound: how often the whole load exceeds it, and by how much.
+    """Find how often the whole load exceeds each allowance, and by how much.
 
-    `result` comes from `solve` or `assess`.
+    For a general program, read w for the load and Tx for the allowance: a constraint is over where
+    it needs recourse, and at the limit where it binds otherwise.
 
-    `over` and `at_limit` are chances, `times_over` counts the scenarios, and `mean_excess` is the
-    mean over them. `load` and `allowance` are those of the `tightest` scenario. The allowances
-    most often exceeded come first. For a general program, read w for the load and Tx for the
-    allowance: a row is over where it needs recourse, and at the limit where it binds otherwise.
+    Parameters
+    ----------
+    result : Result or Assessment
+        From `solve` or `assess`.
+
+    Returns
+    -------
+    pandas.DataFrame
+        A row for each allowance (`limit`) and bound, those most often exceeded first.
+
+        - `over`, `at_limit`: the chance that the load exceeds the allowance, or equals it.
+        - `times_over`, `mean_excess`: how many scenarios are over, and by how much on average.
+        - `tightest`, `load`, `allowance`: the scenario with least room, and its figures.
     """
     table = standings(result)
     if not len(table):

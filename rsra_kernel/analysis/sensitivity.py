@@ -1,13 +1,14 @@
-"""How an optimum moves when a limit moves a little.
+"""Right-hand-side sensitivity: the directional derivative of the optimum when a limit moves.
 
-Near an optimum only the rows that bind matter. Keep those, let the unknowns be the *changes* in x
-and y, and put the change in one limit on the right-hand side. The best change in f is then the
-exact one-sided derivative. A solver's dual value is that too when it is unique, but at a kink it
-is any number between the two slopes, and each solver picks its own.
+Near an optimum only the binding constraints matter. Keep those, let the unknowns be the *changes*
+in x and y, and put the change in one limit on the right-hand side. The best change in f is then the
+exact one-sided derivative. A solver's dual value is that too when it is unique, but at a degenerate
+optimum it is any number between the two slopes, and each solver picks its own.
 """
 
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -16,6 +17,7 @@ from scipy import sparse
 from rsra_kernel.model.limits import Chance, Cvar, Reliability, tail
 from rsra_kernel.model.performance import SLACK, Performance
 from rsra_kernel.model.program import OPTIMISTIC, PESSIMISTIC
+from rsra_kernel.results.today import is_cost_study
 from rsra_kernel.solving.lp.linear import TIE, LinearProgram, Score
 from rsra_kernel.solving.lp.solvers import Solver
 from rsra_kernel.solving.query import Query
@@ -26,7 +28,7 @@ REACH = 1e4
 
 
 class Sensitivity:
-    """The binding rows of `query` at its optimum `plan`, as a linear program in the changes.
+    """The binding constraints of `query` at its optimum `plan`, as a linear program in the changes.
 
     A change in the limits is a vector `tighter`, with an entry for each row of A, and then for each
     scenario and row of T.
@@ -35,32 +37,31 @@ class Sensitivity:
     def __init__(self, plan: Performance, query: Query, solver: Solver) -> None:
         self.plan, self.query, self.lp = plan, query, LinearProgram(solver)
         self.program = program = plan.program
-        x, H = plan.x, len(program.p)
-        y_size = np.tile(program.sizes.y, H)
-        self._add_columns(x - program.x_low, program.x_high - x, program.sizes.x)
-        self._y = {b: self._add_columns(plan.y[b].ravel(), np.inf, y_size) for b in query.bounds}
-        self._binding, self._benefit, self._T, rows = [], {}, {}, []
-        for bound in query.bounds:
-            sub = program.submodel(bound)
-            (over, slack), (short, give) = plan.first_stage(bound), plan.second_stage(bound)
-            self._T[bound], W = sub.stacked(np.arange(H))
-            block = sparse.vstack([self._wide(-sub.A), self._wide(self._T[bound], bound, W)], "csr")
-            self._binding.append(np.flatnonzero(np.append(over >= -slack, short >= -give)))
-            rows.append(block[self._binding[-1]])
-            costs = sparse.block_diag([e[None] for e in sub.e])
-            self._benefit[bound] = self._wide(np.tile(sub.c, (H, 1)), bound, -costs)
+        # A watershed's recourse can always be had. If it is free too, it constrains nothing.
+        self._priced = not is_cost_study(program)
+        low, high = program.x_bounds_holding(plan.x)
+        self._add_columns(plan.x - low, high - plan.x, program.sizes.x)
+        y_size = np.tile(program.sizes.y, len(program.p))
+        self._y = {
+            bound: self._add_columns(plan.y[bound].ravel(), np.inf, y_size)
+            for bound in (query.bounds if self._priced else ())
+        }
+        self._benefit = {bound: self._benefit_by_scenario(bound) for bound in query.bounds}
+        self.f = {bound: program.p @ benefit for bound, benefit in self._benefit.items()}
+        self._binding, rows = zip(*map(self._binding_constraints, query.bounds), strict=True)
         self._rows = self.lp.add_rows(sparse.vstack(rows, format="csr"), 0, np.inf)
-        self.f = {bound: program.p @ self._benefit[bound] for bound in query.bounds}
-        if query.linked:
+        if query.linked and self._priced:
             self._add_links(y_size)
-        self._add_switches()
+        self._add_indicators()
         for limit in query.limits:
             if isinstance(limit, Cvar):
                 self._add_cvar(limit)
 
-    def binds(self, tighter: np.ndarray) -> bool:
-        """Whether any row that `tighter` moves is binding."""
-        return any(tighter[binding].any() for binding in self._binding)
+    @cached_property
+    def binding(self) -> np.ndarray:
+        """The entries of `tighter` that move a binding constraint."""
+        enforced = ~self._missed[self._indicator] & (self._moved_by >= 0)
+        return np.unique(np.concatenate([*self._binding, self._moved_by[enforced]]))
 
     def slopes(
         self, tighter: np.ndarray, step: float, beat: Sequence[float] = ()
@@ -78,27 +79,46 @@ class Sensitivity:
         def relax(node: Node, beat: Sequence[float]) -> Relaxation | None:
             if (node.held & self._missed).any():
                 return None
-            self.lp.rows[0, self._switched] = np.where(node.held[self._switch], side, -np.inf)
+            self.lp.rows[0, self._indicator_rows] = np.where(
+                node.held[self._indicator], side, -np.inf
+            )
             if (values := self.lp.maximise(goals, beat)) is None:
                 return None
-            width = self._edges.shape[1]
-            noise = TIE * (abs(self._edges) @ (abs(values) + self.lp.size)[:width])
+            width = self._marginal.shape[1]
+            noise = TIE * (abs(self._marginal) @ (abs(values) + self.lp.size)[:width])
             depth = np.where(self._missed, np.inf, -1.0)
-            np.maximum.at(depth, self._switch, side - self._edges @ values[:width] - noise)
+            np.maximum.at(depth, self._indicator, side - self._marginal @ values[:width] - noise)
             return Relaxation(values, [Score.of(goal, values) for goal in goals], depth)
 
         rules = query.rules(self.program)
         change = tighter[-self.program.submodel(OPTIMISTIC).w.size :].reshape(H, -1)
 
-        def worse(switch: int) -> np.ndarray:
-            still = (change >= change[switch % H]).all(axis=1)
-            return rules.worse(switch) & np.tile(still, len(query.counted))
+        def worse(indicator: int) -> np.ndarray:
+            still = (change >= change[indicator % H]).all(axis=1)
+            return rules.worse(indicator) & np.tile(still, len(query.counted))
 
         floor = [slope * step - 100 * TIE * money for slope in beat]
         best = search(relax, replace(rules, worse=worse), self.lp.solver, floor).best
         if best is None:
             return {}
         return {bound: Score.of(f, best.answer).value / step for bound, f in self.f.items()}
+
+    def _benefit_by_scenario(self, bound: str) -> sparse.csr_array:
+        sub = self.program.submodel(bound)
+        costs = sparse.block_diag([e[None] for e in sub.e]) if self._priced else 0
+        return self._wide(np.tile(sub.c, (len(sub.e), 1)), bound, -costs)
+
+    def _binding_constraints(self, bound: str) -> tuple[np.ndarray, sparse.csr_array]:
+        """The binding constraints of one submodel: their entries of `tighter`, and their rows."""
+        sub, (over, slack) = self.program.submodel(bound), self.plan.first_stage(bound)
+        rows, binds = [self._wide(-sub.A)], [over >= -slack]
+        if self._priced:
+            T, W = sub.stacked(np.arange(len(self.program.p)))
+            short, give = self.plan.second_stage(bound)
+            rows.append(self._wide(T, bound, W))
+            binds.append((short >= -give).ravel())
+        binding = np.flatnonzero(np.concatenate(binds))
+        return binding, sparse.vstack(rows, "csr")[binding]
 
     def _add_columns(
         self, down: np.ndarray, up: np.ndarray | float, size: np.ndarray
@@ -124,30 +144,31 @@ class Sensitivity:
         rise = pick[self._y[PESSIMISTIC][level]] - pick[self._y[OPTIMISTIC][level]]
         self.lp.add_rows(sparse.csr_array(rise * signs[level, None]), 0, np.inf)
 
-    def _add_switches(self) -> None:
-        """A miss stays a miss, and a year with room stays met. One on the edge may go either way.
+    def _add_indicators(self) -> None:
+        """Add the chance constraints of the scenarios that the plan meets with no slack.
 
-        Each row of `_edges` must not fall if its switch is held. It moves with one entry of
-        `tighter`, or with none: −1.
+        A miss stays a miss, and a scenario with slack stays met. A marginal one may go either way:
+        its row of `_marginal` must not fall if its indicator is enforced. Each row moves with one
+        entry of `tighter`, or with none (−1).
         """
         plan, H = self.plan, len(self.program.p)
-        edges, switches, moved_by = [self._wide(np.empty((0, len(plan.x))))], [], []
+        marginal, indicators, moved_by = [self._wide(np.empty((0, len(plan.x))))], [], []
         for n, limit in enumerate(self.query.counted):
             bound, sub = limit.bound, self.program.submodel(limit.bound)
             if isinstance(limit, Chance):
                 (h,) = np.nonzero(abs(plan.benefits(bound) - limit.eta) <= plan.slack(bound))
-                edges.append(self._benefit[bound][h])
+                marginal.append(self._benefit[bound][h])
                 moved_by += [-1] * len(h)
             elif isinstance(limit, Reliability):
                 count = len(self.program.rows)
                 load, allowance = -sub.Tx(plan.x)[:, :count], -sub.w[:, :count]
                 h, a = np.nonzero(abs(load - allowance) <= SLACK * load)
-                edges.append(self._wide(self._T[bound][h * sub.w.shape[1] + a]))
+                marginal += [self._wide(sub.matrices(k)[0][a[h == k]]) for k in np.unique(h)]
                 moved_by += (len(sub.b) + h * sub.w.shape[1] + a).tolist()
-            switches += (n * H + h).tolist()
-        self._edges = sparse.vstack(edges, format="csr")
-        self._switch, self._moved_by = np.array(switches, int), np.array(moved_by, int)
-        self._switched = self.lp.add_rows(self._edges, -np.inf, np.inf)
+            indicators += (n * H + h).tolist()
+        self._marginal = sparse.vstack(marginal, format="csr")
+        self._indicator, self._moved_by = np.array(indicators, int), np.array(moved_by, int)
+        self._indicator_rows = self.lp.add_rows(self._marginal, -np.inf, np.inf)
         self._missed = np.ravel([limit.depth(plan) for limit in self.query.counted]) > 0
 
     def _add_cvar(self, limit: Cvar) -> None:

@@ -51,17 +51,14 @@ def write_outputs(
     files: Mapping[str, bytes] | None = None,
     *,
     about: Mapping[str, Any] | None = None,
-    tables: bool = True,
 ) -> list[str]:
-    """Write the result, its `tables` and `files`, all or none of them; return their names.
+    """Write the result, its tables and `files`, all or none of them; return their names.
 
     `about` is added to summary.json. What a different result left there is removed. A file that
     the user has changed is kept, under a new name if it is in the way.
     """
     contents = {RESULT: result_bytes(result), **(files or {})}
-    sheets = (
-        {f"{name}.csv": table for name, table in written_tables(result).items()} if tables else {}
-    )
+    sheets = {f"{name}.csv": table for name, table in written_tables(result).items()}
     names = list(contents | sheets)
     folder = check_folder(folder, names)
     with staging(folder) as scratch:
