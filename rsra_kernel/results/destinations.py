@@ -5,8 +5,8 @@ from collections.abc import Callable
 from pathlib import Path
 
 from rsra_kernel.errors import CaseError, Problem
-from rsra_kernel.inputs.cell_grid import fold
-from rsra_kernel.inputs.load import table_files
+from rsra_kernel.inputs.locating.files import table_files
+from rsra_kernel.inputs.reading.grid import fold
 from rsra_kernel.inputs.schema import SCHEMA
 
 ELSEWHERE = "Choose another folder for the results."

@@ -16,12 +16,14 @@ import pandas as pd
 
 from rsra_kernel.errors import CaseError, Problem
 from rsra_kernel.files import blaming, exchange, staging, write_files
+from rsra_kernel.inputs.outlines import FILE as OUTLINES
 from rsra_kernel.results.destinations import ELSEWHERE, holds_a_case, writable_folder
 from rsra_kernel.results.messages import has_intervals
 from rsra_kernel.results.result import TABLE_NAMES, Result
 from rsra_kernel.results.store import RESULT, NewerFormat, as_json, read_record, result_bytes
 from rsra_kernel.results.summary import FORMAT, KIND, summary
 from rsra_kernel.results.tables import LOW_TO_HIGH
+from rsra_kernel.results.zones import zones_geojson
 from rsra_kernel.spreadsheets import write_csv
 from rsra_kernel.words import listing
 
@@ -59,6 +61,8 @@ def write_outputs(
     """
     contents = {RESULT: result_bytes(result), **(files or {})}
     sheets = {f"{name}.csv": table for name, table in written_tables(result).items()}
+    if (outlines := getattr(result.problem, "outlines", None)) and result.outcome.x is not None:
+        contents[OUTLINES] = zones_geojson(sheets["zones.csv"], outlines).encode()
     names = list(contents | sheets)
     folder = check_folder(folder, names)
     with staging(folder) as scratch:
@@ -83,6 +87,8 @@ def write_outputs(
 def written_tables(result: Result) -> dict[str, pd.DataFrame]:
     """The tables as files hold them. A cost study's leave out the columns that say nothing."""
     tables = result.tables
+    if len(tables.get("zones", ())):  # With no amounts today, it has no load today and no cut.
+        tables["zones"] = tables["zones"].dropna(axis="columns", how="all")
     if not result.cost_study:
         return tables
     loads, scenarios = tables["loads"], tables["scenarios"][["scenario", "probability"]].copy()

@@ -7,12 +7,12 @@ import numpy as np
 import pandas as pd
 
 from rsra_kernel.core.planning_coefficients import JOINER
-from rsra_kernel.errors import CaseError, Problem
-from rsra_kernel.inputs.cell_grid import HEADER_SEARCH, fold
-from rsra_kernel.inputs.findings import Findings
+from rsra_kernel.errors import CaseError, Findings, Problem
+from rsra_kernel.inputs.load import read_lone_table
+from rsra_kernel.inputs.locating.files import read_grid
+from rsra_kernel.inputs.reading.grid import HEADER_SEARCH, fold
+from rsra_kernel.inputs.reading.workbook import WORKBOOKS, Workbook
 from rsra_kernel.inputs.schema import Column, Table
-from rsra_kernel.inputs.single_table import read_grid, read_lone_table
-from rsra_kernel.inputs.workbook import WORKBOOKS, Workbook
 from rsra_kernel.model.program import Program
 from rsra_kernel.model.watershed import Watershed
 from rsra_kernel.results.result import Result

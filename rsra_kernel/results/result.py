@@ -128,6 +128,7 @@ class Result(Assessment):
             names["practices"] = names["packages"] = shed.has_packages
             names["reductions"] = self.knows_today and len(shed.rows) > 0
             names["changes"] = len(self.changes) > 0
+            names["zones"] = shed.targets.zone.nunique() > 1 or shed.case.outlines is not None
             if self.cost_study:
                 names |= {
                     "targets": bool((shed.target_low < shed.target_high).any()),

@@ -150,7 +150,8 @@ def _problem(problem: Case | Program) -> dict[str, Any]:
             for key, value in problem.settings.items()
         }
         tables = {name: _table(table) for name, table in problem.tables.items()}
-        return {"case": {"settings": settings, "tables": tables}}
+        outlines = {"outlines": problem.outlines.__geo_interface__} if problem.outlines else {}
+        return {"case": {"settings": settings, "tables": tables, **outlines}}
     if isinstance(problem, IntervalProgram):
         arrays = {name: [*map(_array, ends)] for name, ends in problem.arrays.items()}
         return {"program": {"arrays": arrays, "names": problem.names}}
@@ -209,7 +210,7 @@ def _case(stored: dict[str, Any]) -> Program:
     for name, column in (("demand", "max_low"), ("demand", "max_high"), ("activities", "today")):
         if column in (table := tables[name]):
             table[column] = table[column].mask(table[column].isin(["inf", "nan"]))
-    return Watershed(make_case(tables, **stored["settings"]))
+    return Watershed(make_case(tables, **stored["settings"], outlines=stored.get("outlines")))
 
 
 def _program(stored: dict[str, Any], about: dict[str, Any]) -> Program:

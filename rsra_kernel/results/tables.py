@@ -18,6 +18,7 @@ from rsra_kernel.model.request import Request
 from rsra_kernel.model.watershed import Watershed
 from rsra_kernel.results import today
 from rsra_kernel.results.rounding import tidy
+from rsra_kernel.results.zones import zone_table
 from rsra_kernel.solving.methods import Outcome
 
 LOW_TO_HIGH = (PESSIMISTIC, OPTIMISTIC)
@@ -180,6 +181,14 @@ class Assessment:
     def changes(self) -> pd.DataFrame:
         """By target that shrinks or grows: today, planned, change and share."""
         return today.changes(self.program, self._x)
+
+    @property
+    @_table
+    def zones(self) -> pd.DataFrame:
+        """By zone: its label and area, each pollutant's load and cut, and the spending."""
+        if not isinstance(self.program, Watershed):
+            return pd.DataFrame(columns=["zone"])
+        return zone_table(self.program, self._x)
 
     @property
     @_table

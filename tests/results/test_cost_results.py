@@ -160,3 +160,23 @@ def test_an_amount_that_is_not_known_stays_so_when_saved(tmp_path):
     loaded = rk.load_result(rk.save_result(rk.solve(case), tmp_path / "result.json"))
     assert loaded.problem.fingerprint == case.fingerprint
     assert loaded.cost is None
+
+
+def test_outlines_and_labels_are_kept_and_written(tmp_path):
+    square = {"type": "Polygon", "coordinates": [[[0, 0], [1, 0], [1, 1], [0, 1], [0, 0]]]}
+    feature = {
+        "type": "Feature",
+        "properties": {"id": "A", "name": "Mill Pond"},
+        "geometry": square,
+    }
+    case = pond(allowances="pollutant zone cut\n TP A 0.1").replace(
+        outlines={"type": "FeatureCollection", "features": [feature]}
+    )
+    write_outputs(rk.solve(case), tmp_path)
+    loaded = rk.load_result(tmp_path)
+    assert loaded.problem.zone_labels == {"A": "Mill Pond"}
+    assert loaded.reductions[["zone", "limit"]].values.tolist() == [["A", "TP in Mill Pond"]]
+    assert "TP in Mill Pond" in rk.solve(case.with_cut(0.9)).message
+    (written,) = json.loads((tmp_path / "zones.geojson").read_bytes())["features"]
+    assert written["properties"]["spending"] == approx(2500 / 3)
+    assert pd.read_csv(tmp_path / "zones.csv").TP_today.tolist() == [300]
