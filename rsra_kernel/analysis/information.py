@@ -23,7 +23,7 @@ from rsra_kernel.solving.lp.linear import LinearProgram
 from rsra_kernel.solving.lp.solvers import Solver
 from rsra_kernel.solving.methods import Outcome
 from rsra_kernel.solving.optimiser import TIME_LIMIT, Optimiser
-from rsra_kernel.solving.query import LAST_TIES, Query, goal
+from rsra_kernel.solving.query import LAST_TIES, Query, objective
 from rsra_kernel.solving.recheck import named_if_extreme
 
 VALUES = ["mean_value_promised", "mean_value", "stochastic", "perfect_information"]
@@ -96,7 +96,7 @@ def value_of_information(
     likely = np.flatnonzero(program.p > 0)
     for bound in LOW_TO_HIGH:
         optimiser.solver.restart()
-        best = methods.answer(optimiser, Query((bound,), (goal("f", bound),)))
+        best = methods.answer(optimiser, Query((bound,), (objective("f", bound),)))
         if best.status == "time_limit":
             raise SolverError("The time limit passed before the best plan was found. Raise it.")
         x, promised = _best_if_certain(program, bound, None, untimed.solver)
@@ -122,7 +122,7 @@ def _best_if_certain(
     if isinstance(case, Case) and (case.cost_study or "whole" in case.practices):  # not one LP
         case = case.average_year() if h is None else only_years(case, [program.scenarios[h]])
         within = (Reliability(bound, 1),) * case.cost_study
-        query = Query((bound,), (goal("f", bound), LAST_TIES), within)
+        query = Query((bound,), (objective("f", bound), LAST_TIES), within)
         best = methods.answer(Optimiser(case, solver.name, None, tables=False), query)
         return best.x, best.f.get(bound, np.nan)
     weights = program.p if h is None else 1.0 * (np.arange(len(program.p)) == h)

@@ -19,7 +19,7 @@ from rsra_kernel.results.rounding import tidy
 from rsra_kernel.results.solve import loaded
 from rsra_kernel.results.tables import LOW_TO_HIGH
 from rsra_kernel.solving import attainable, methods
-from rsra_kernel.solving.lp.solvers import OutOfTime
+from rsra_kernel.solving.lp.session import OutOfTime
 from rsra_kernel.solving.methods import Outcome
 from rsra_kernel.solving.optimiser import TIME_LIMIT, Optimiser
 from rsra_kernel.solving.query import Query

@@ -86,7 +86,7 @@ def shadow_prices(
         for limit, share, price in zip(limits, binds, prices, strict=True)
     ]
     table = pd.DataFrame(rows, columns=COLUMNS)
-    if isinstance(program, Watershed) and len(program.whole):
+    if program.built.shape[0]:
         table["note"] = table.attrs["note"] = HELD
     return marked(table, program)
 
@@ -118,7 +118,7 @@ def _price(steps: list[Sensitivity], limit: _Limit) -> np.ndarray:
 def _queries(result: Result) -> list[Query]:
     """What the result's method asked, step by step."""
     first = first_query(result.request)
-    queries = [replace(first, goals=first.goals[:-1])]  # Its last goal only breaks ties.
+    queries = [replace(first, objectives=first.objectives[:-1])]  # Its last goal only breaks ties.
     if result.method != "joint" and result.f_minus is not None:
         queries.append(Query(BOUNDS, (F_PLUS, F_MINUS), result.request.limits(), linked=True))
     return queries

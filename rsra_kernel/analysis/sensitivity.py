@@ -77,10 +77,10 @@ class Sensitivity:
         goals = query.vectors(lambda term: self.f[term[1]])
 
         def relax(node: Node, beat: Sequence[float]) -> Relaxation | None:
-            if (node.held & self._missed).any():
+            if (node.enforced & self._missed).any():
                 return None
             self.lp.rows[0, self._indicator_rows] = np.where(
-                node.held[self._indicator], side, -np.inf
+                node.enforced[self._indicator], side, -np.inf
             )
             if (values := self.lp.maximise(goals, beat)) is None:
                 return None
@@ -95,10 +95,10 @@ class Sensitivity:
 
         def worse(indicator: int) -> np.ndarray:
             still = (change >= change[indicator % H]).all(axis=1)
-            return rules.worse(indicator) & np.tile(still, len(query.counted))
+            return rules.dominated(indicator) & np.tile(still, len(query.chance_constraints))
 
         floor = [slope * step - 100 * TIE * money for slope in beat]
-        best = search(relax, replace(rules, worse=worse), self.lp.solver, floor).best
+        best = search(relax, replace(rules, dominated=worse), self.lp.solver, floor).best
         if best is None:
             return {}
         return {bound: Score.of(f, best.answer).value / step for bound, f in self.f.items()}
@@ -153,7 +153,7 @@ class Sensitivity:
         """
         plan, H = self.plan, len(self.program.p)
         marginal, indicators, moved_by = [self._wide(np.empty((0, len(plan.x))))], [], []
-        for n, limit in enumerate(self.query.counted):
+        for n, limit in enumerate(self.query.chance_constraints):
             bound, sub = limit.bound, self.program.submodel(limit.bound)
             if isinstance(limit, Chance):
                 (h,) = np.nonzero(abs(plan.benefits(bound) - limit.eta) <= plan.slack(bound))
@@ -169,7 +169,9 @@ class Sensitivity:
         self._marginal = sparse.vstack(marginal, format="csr")
         self._indicator, self._moved_by = np.array(indicators, int), np.array(moved_by, int)
         self._indicator_rows = self.lp.add_rows(self._marginal, -np.inf, np.inf)
-        self._missed = np.ravel([limit.depth(plan) for limit in self.query.counted]) > 0
+        self._missed = (
+            np.ravel([limit.violation(plan) for limit in self.query.chance_constraints]) > 0
+        )
 
     def _add_cvar(self, limit: Cvar) -> None:
         """If it binds: years below the threshold stay in the tail, and those on it may fall in."""

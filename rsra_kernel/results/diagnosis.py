@@ -17,7 +17,8 @@ from rsra_kernel.results import suggestions
 from rsra_kernel.results.messages import Wording
 from rsra_kernel.results.today import knows_today
 from rsra_kernel.solving import attainable, methods, recheck
-from rsra_kernel.solving.lp.solvers import OutOfTime, Solver
+from rsra_kernel.solving.lp.session import OutOfTime
+from rsra_kernel.solving.lp.solvers import Solver
 from rsra_kernel.solving.methods import Outcome
 from rsra_kernel.solving.optimiser import Optimiser
 from rsra_kernel.solving.query import LAST_TIES, Query
@@ -247,8 +248,6 @@ def _suggest_cut(optimiser: Optimiser, request: Request, found: Diagnosis) -> No
     if not (only_promise and Wording(program).of_cost and knows_today(program)):
         return
     assert reliability is not None
-    if not hasattr(attainable, "deepest_cut"):  # TRANSITIONAL
-        return
     if np.isinf(cut := suggestions.deepest_cut(optimiser, reliability)):
         return
     found.cut, typed = cut, f"case.with_cut({cut:.6f}".rstrip("0").rstrip(".") + ")"

@@ -13,10 +13,10 @@ from rsra_kernel.model.watershed import Watershed
 from rsra_kernel.results import today
 from rsra_kernel.results.rounding import tidy, typeable
 from rsra_kernel.solving import attainable, methods
-from rsra_kernel.solving.lp.solvers import OutOfTime
+from rsra_kernel.solving.lp.session import OutOfTime
 from rsra_kernel.solving.methods import Outcome
 from rsra_kernel.solving.optimiser import Optimiser
-from rsra_kernel.solving.query import F_PLUS, Query, goal
+from rsra_kernel.solving.query import F_PLUS, Query, objective
 
 
 def typed(interval: Interval) -> str:
@@ -47,8 +47,10 @@ def _feasibility(request: Request) -> Query:
     the most profitable one takes a long search.
     """
     query = methods.first_query(request)
-    room = goal("room", query.bounds[-1])
-    return replace(query, goals=query.goals[:1] if request.reliability is None else (room,))
+    room = objective("room", query.bounds[-1])
+    return replace(
+        query, objectives=query.objectives[:1] if request.reliability is None else (room,)
+    )
 
 
 def highest_eta(optimiser: Optimiser, limit: Risk, among: Query) -> float:
@@ -72,11 +74,11 @@ def nearest_eta(optimiser: Optimiser, request: Request) -> Interval | None:
         return own.eta if best >= own.eta else best if np.isinf(best) else typeable(best)
 
     assert request.eta is not None
-    high = lowered(request, OPTIMISTIC, replace(methods.first_query(request), goals=()))
+    high = lowered(request, OPTIMISTIC, replace(methods.first_query(request), objectives=()))
     if np.isinf(high):
         return None
     request = replace(request, eta=Interval(min(request.eta.low, high), high))
-    query = replace(methods.first_query(request), goals=())
+    query = replace(methods.first_query(request), objectives=())
     if request.method != "joint":
         if (first := methods.step_one(optimiser, request)).status != "optimal":
             return None
