@@ -71,11 +71,11 @@ def reductions(program: Program, x: np.ndarray) -> pd.DataFrame:
     allowance = np.where(limited, p @ middle.allowance, np.nan)
     divisor = np.where(today > 0, today, np.nan)
     table = program.rows.reindex(columns=REDUCTIONS[:6], fill_value="").assign(
-        today=tidy(today),
+        today=tidy(today, digits=10),
         planned=tidy(planned, np.maximum(today, planned), digits=10),
         removed=tidy(today - planned, np.maximum(today, planned), digits=10),
         cut=tidy(1 - planned / divisor, 1, digits=10),
-        allowance=tidy(allowance),
+        allowance=tidy(allowance, digits=10),
         cut_asked=tidy(1 - allowance / divisor, 1, digits=10),
     )
     for bound in (PESSIMISTIC, OPTIMISTIC):
