@@ -127,7 +127,7 @@ def read_outlines(source: Any, zones: Iterable[str], outlets: Iterable[str] = ()
     file, document = _open(source)
     zones = list(dict.fromkeys(zones))
     features = _features(file, document)
-    key, matched = _match(file, [own for own, _ in features], [*zones, *outlets])
+    key, matched = _match(file, [own for own, _ in features], zones, outlets)
     shapes: dict[str, list[Polygon]] = {}
     others: dict[str, list[Polygon]] = {}
     labels: dict[str, str] = {}
@@ -151,7 +151,7 @@ def signed_area(ring: np.ndarray) -> float:
 def _area_on_earth(ring: np.ndarray) -> float:
     """In km², by the cylindrical equal-area projection."""
     longitude, latitude = np.radians(ring).T
-    projected = np.column_stack([np.unwrap(longitude), np.sin(latitude)])
+    projected = np.column_stack([longitude, np.sin(latitude)])
     return EARTH_RADIUS_KM**2 * signed_area(projected)
 
 
@@ -216,6 +216,8 @@ def _ring(points: Any, is_hole: bool) -> np.ndarray:
     ring = np.array([(point[0], point[1]) for point in points], dtype=float)
     if len(ring) < 3 or ring.ndim != 2 or not (abs(ring) < 1e12).all():
         raise ValueError
+    if (abs(ring) <= (180, 90)).all() and abs(np.diff(ring[:, 0])).max() > 300:
+        ring[:, 0] %= 360  # It crosses the 180th meridian.
     if (ring[0] != ring[-1]).any():
         ring = np.vstack([ring, ring[0]])
     return ring[::-1] if (signed_area(ring) > 0) == is_hole else ring
@@ -234,17 +236,17 @@ def _loosely(name: str) -> str:
 
 
 def _match(
-    file: str, features: list[dict[str, Any]], zones: list[str]
+    file: str, features: list[dict[str, Any]], zones: list[str], outlets: Iterable[str]
 ) -> tuple[str, list[str | None]]:
     """The property that names the zones ("" for the features' ids), and each feature's zone."""
-    exact = {zone: zone for zone in zones}
+    exact = {zone: zone for zone in [*zones, *outlets]}
     alike = Counter(map(_loosely, exact))
     loose = {_loosely(zone): zone for zone in exact if alike[_loosely(zone)] == 1}
     matches, scores = {}, {}
     for key in dict.fromkeys(key for own in features for key in own):
         names = (_text(own.get(key)) for own in features)
         matches[key] = [exact.get(name) or loose.get(_loosely(name)) for name in names]
-        if found := set(matches[key]) - {None}:
+        if found := set(matches[key]).intersection(zones):
             scores[key] = (fold(key) == "zone", key != "", len(found))
     if not scores:
         has = listing(f"{key} = {_text(value)!r}" for key, value in features[0].items() if key)
