@@ -8,7 +8,7 @@ import pyomo.environ as pyo
 import pytest
 
 import rsra_kernel as rk
-from rsra_kernel import course, paths
+from rsra_kernel import analysis, course, paths
 from rsra_kernel.course import student
 from rsra_kernel.course.exercises import EXERCISES
 from rsra_kernel.course.question import WrongAnswer
@@ -110,9 +110,23 @@ def test_the_pencil_answers_of_sheet_5_are_the_solvers(seed):
     assert [plan.target[0] for plan in plans] == pytest.approx(depth.answer)
 
 
+@pytest.mark.parametrize("seed", range(3))
+def test_the_pencil_answers_of_sheet_6_are_the_solvers(seed):
+    budget, works, years = map(pupil(seed).question, (25, 26, 27))
+    cut = analysis.deepest_cut(budget.given["case"], budget.given["budget"])
+    assert cut == pytest.approx(budget.answer, abs=1e-5)
+    whole = works.given["case"]
+    relaxed = whole.replace(practices=whole.practices.assign(whole=False))
+    assert [rk.solve(case).cost.high for case in (relaxed, whole)] == pytest.approx(works.answer)
+    case = years.given["case"]
+    mean, nine = rk.solve(case.average_year()), rk.solve(case, reliability=0.9)
+    met = 10 * rk.assess(case, mean).reliability.reached.min()
+    assert (met, nine.cost.high - mean.cost.high) == pytest.approx(years.answer)
+
+
 @pytest.mark.parametrize("seed", range(1, 4))
-def test_other_seeds_of_sheet_5_refuse_the_usual_mistakes(seed):
-    for question in map(pupil(seed).question, range(19, 24)):
+def test_other_seeds_of_sheets_5_and_6_refuse_the_usual_mistakes(seed):
+    for question in map(pupil(seed).question, [*range(19, 24), *range(25, 28)]):
         for mistake, _ in question.mistakes:
             with pytest.raises(WrongAnswer):
                 question.judge(mistake)

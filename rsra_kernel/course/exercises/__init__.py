@@ -5,7 +5,7 @@ Classes hold keys to these, so neither an exercise's number nor a seed's figures
 
 from collections.abc import Callable
 
-from rsra_kernel.course.exercises import advice, by_hand, cleaning_up, risk, submodels
+from rsra_kernel.course.exercises import advice, by_hand, cleaning_up, cost_studies, risk, submodels
 from rsra_kernel.course.exercises.variant import Variant
 from rsra_kernel.course.question import Question
 
@@ -34,4 +34,7 @@ EXERCISES: dict[int, Callable[[Variant], Question]] = {
     22: cleaning_up.pool_the_allowances,
     23: cleaning_up.limit_the_depth,
     24: cleaning_up.buy_years_on_the_choptank,
+    25: cost_studies.spend_a_budget,
+    26: cost_studies.build_a_whole_works,
+    27: cost_studies.leave_the_average_year,
 }

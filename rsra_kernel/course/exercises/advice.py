@@ -6,14 +6,15 @@ from contextlib import contextmanager
 from functools import partial
 from typing import Any
 
+import pyomo.environ as pyo
+
 import rsra_kernel as rk
 from rsra_kernel import analysis
 from rsra_kernel.course.exercises.variant import YEARS, Variant
 from rsra_kernel.course.question import Question, WrongAnswer
-from rsra_kernel.model.build import as_program
-from rsra_kernel.model.lazy import pyo
 from rsra_kernel.model.limits import fits
 from rsra_kernel.model.performance import SLACK
+from rsra_kernel.model.problem import as_program
 from rsra_kernel.results.plans import read_plan
 from rsra_kernel.results.rounding import tidy
 

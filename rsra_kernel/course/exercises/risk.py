@@ -1,12 +1,12 @@
 """Sheet 3: risk curves, value at risk and CVaR, and the cost of a chance constraint."""
 
 import numpy as np
+import pyomo.environ as pyo
 
 import rsra_kernel as rk
 from rsra_kernel import analysis
 from rsra_kernel.course.exercises.variant import Variant
 from rsra_kernel.course.question import Question
-from rsra_kernel.model.lazy import pyo
 
 CHANCES = (
     (0.1, 0.2, 0.3, 0.2, 0.2),

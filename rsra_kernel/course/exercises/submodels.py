@@ -2,10 +2,11 @@
 
 from typing import Any
 
+import pyomo.environ as pyo
+
 import rsra_kernel as rk
 from rsra_kernel.course.exercises.variant import YEARS, Variant, small_case
 from rsra_kernel.course.question import Question, WrongAnswer
-from rsra_kernel.model.lazy import pyo
 from rsra_kernel.results.rounding import tidy
 
 TOLERANCE = 1e-5
