@@ -70,11 +70,13 @@ def flow(args: Namespace) -> int:
         raise CaseError(Problem(str(out), "already exists.", hint="Choose a new name."))
     reading = {name: getattr(args, name) for name in READING}
     reading["dayfirst"] = args.dayfirst and args.dayfirst == "yes"
-    options = {name: getattr(args, name) for name in OPTIONS} | {"background": background}
+    options = {name: getattr(args, name) for name in OPTIONS}
     try:
         daily = read_flow(args.flow, args.unit, **reading)
         print(describe_flow(daily))
-        case = case_from_flow(args.case, daily, standards=standards, caps=caps, **options)
+        case = case_from_flow(
+            args.case, daily, standards=standards, caps=caps, background=background, **options
+        )
     except ValueError as error:
         raise ValueError(_as_options(str(error))) from error
     save_case(case, out)

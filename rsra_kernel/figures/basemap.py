@@ -69,7 +69,7 @@ class Basemap:
             return next((link[1] for z, link in links.items() if downstream[z] == zone), None)
         if zone not in links:
             return self.centres[zone]
-        along = np.linspace(*links[zone], 60)
+        along = np.linspace(links[zone][0], links[zone][1], 60)
         outside = ~self._holds(zone, along)
         return along[outside.argmax() if outside.any() else len(along) // 2]
 
@@ -82,7 +82,7 @@ class Basemap:
         return Path.make_compound_path(*rings)
 
     def _holds(self, zone: str, points: np.ndarray) -> np.ndarray:
-        return sum(Path(ring).contains_points(points) for ring in self._rings[zone]) % 2 == 1
+        return np.logical_xor.reduce([Path(r).contains_points(points) for r in self._rings[zone]])
 
     def _centre(self, zone: str) -> np.ndarray:
         """Of a grid of points inside the zone, the furthest from its edge."""

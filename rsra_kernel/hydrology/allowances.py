@@ -11,7 +11,7 @@ import pandas as pd
 
 from rsra_kernel.choices import Level
 from rsra_kernel.errors import CaseWarning
-from rsra_kernel.inputs.numerals import NumberError, read_interval, read_number
+from rsra_kernel.inputs.reading.numerals import NumberError, read_interval, read_number
 from rsra_kernel.interval import Interval
 from rsra_kernel.units import grams_in
 from rsra_kernel.words import listing

@@ -22,8 +22,9 @@ from rsra_kernel.hydrology.flow import read_flow
 from rsra_kernel.hydrology.gauges.vocabulary import is_figure
 from rsra_kernel.hydrology.years import Classes, scenarios_from_years, water_year_volumes
 from rsra_kernel.inputs.case import Case
-from rsra_kernel.inputs.draft import add_frames
-from rsra_kernel.inputs.load import find_case, open_draft
+from rsra_kernel.inputs.load import find_case
+from rsra_kernel.inputs.locating.files import open_draft
+from rsra_kernel.inputs.reading.draft import add_frames
 from rsra_kernel.inputs.schema import SCHEMA
 from rsra_kernel.words import listing, number
 

@@ -17,8 +17,8 @@ from rsra_kernel.hydrology.gauges.flow_units import SECONDS, FlowUnit, flow_unit
 from rsra_kernel.hydrology.gauges.metadata import UnitError
 from rsra_kernel.hydrology.gauges.record import open_record
 from rsra_kernel.hydrology.gauges.vocabulary import ACROSS, DRY, SUMMARY, plain
-from rsra_kernel.inputs.cell_grid import Unreadable
-from rsra_kernel.inputs.numerals import NumberError, decimal_marks, marks_shown, read_number
+from rsra_kernel.inputs.reading.grid import Unreadable
+from rsra_kernel.inputs.reading.numerals import NumberError, decimal_marks, marks_shown, read_number
 from rsra_kernel.words import count, number
 
 ByDay = dict[datetime.date, float]

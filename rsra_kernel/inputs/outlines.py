@@ -12,8 +12,8 @@ from typing import Any
 import numpy as np
 
 from rsra_kernel.errors import CaseError, Problem
-from rsra_kernel.inputs.cell_grid import as_name, fold
-from rsra_kernel.inputs.text import read_text
+from rsra_kernel.inputs.reading.grid import as_name, fold
+from rsra_kernel.inputs.reading.text import read_text
 from rsra_kernel.words import listing
 
 FILE = "zones.geojson"

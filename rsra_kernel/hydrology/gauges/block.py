@@ -8,7 +8,7 @@ from itertools import groupby, pairwise
 from statistics import mode
 from typing import Any, NamedTuple
 
-from rsra_kernel.errors import CaseError, Problem
+from rsra_kernel.errors import CaseError, Findings, Problem
 from rsra_kernel.hydrology.gauges import vocabulary as words
 from rsra_kernel.hydrology.gauges.dates import are_consecutive, readings
 from rsra_kernel.hydrology.gauges.formats import LOST_PLACE, SPACES
@@ -25,8 +25,7 @@ from rsra_kernel.hydrology.gauges.rows import (
     wording,
 )
 from rsra_kernel.hydrology.gauges.vocabulary import heads, is_figure, plain
-from rsra_kernel.inputs.cell_grid import Grid, as_name
-from rsra_kernel.inputs.findings import Findings
+from rsra_kernel.inputs.reading.grid import Grid, as_name
 
 LONG_ENOUGH = 11
 """A run of this many dates in one year is part of the record, and not a table of notes."""
@@ -64,6 +63,7 @@ class DataBlock:
     def error(
         self, cause: str, hint: str | None = None, column: str | None = None, row: int | None = None
     ) -> CaseError:
+        column = column and column.removeprefix("column ")
         return CaseError(Problem(self.grid.file, cause, row and self.grid.lines[row], column, hint))
 
 
@@ -162,7 +162,7 @@ def _under_a_date_heading(rows: dict[int, Row]) -> Extent | None:
     for i, row in rows.items():
         at = next((at for at, cell in enumerate(row) if heads(words.DATE, cell)), None)
         if at is not None and width(row) > 1 and date_place(row) is None:
-            return i + 1, max(rows), at
+            return next((n for n in rows if n > i and not is_words(rows[n])), i + 1), max(rows), at
     return None
 
 

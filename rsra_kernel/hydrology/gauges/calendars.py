@@ -30,7 +30,7 @@ from rsra_kernel.hydrology.gauges.vocabulary import (
     names_a_statistic,
     plain,
 )
-from rsra_kernel.inputs.cell_grid import Grid, as_name
+from rsra_kernel.inputs.reading.grid import Grid, as_name
 
 _PARTS = {"year": words.YEAR, "month": words.MONTH, "day": words.DAY}
 _YEAR = r"(?:1[789]|2[01])\d\d"
@@ -140,7 +140,7 @@ def _unfolded(grid: Grid) -> Grid:
         if across:
             table = _Calendar(grid, line, row, part, across, titles)
             found, titles = table.top, []
-        elif table and is_summary(row, 0):
+        elif table and is_summary(row, 0) and not table.dated_by_heading(row):
             table.pass_over(row, line)
             continue
         elif not table or not (found := table.read(row, line)):
@@ -159,7 +159,7 @@ def _years_in(titles: str) -> set[int]:
 
 
 class _Calendar:
-    """One table with months or days across it."""
+    """One table with a column for each month or each day, as in a hydrological yearbook."""
 
     def __init__(
         self, grid: Grid, line: int, heading: Row, part: str, across: Across, titles: list[str]
@@ -171,7 +171,7 @@ class _Calendar:
         self.has_days = False  # If it has, a row that starts with a year is the next title.
         lead = heading[: min(across)]
         self.parts = {p: i for p, i in _parts(lead).items() if p != part}
-        self.kept = [i for i in range(1, len(lead)) if i not in self.parts.values()]
+        self.kept = [i for i in range(len(lead)) if i not in (self.parts.values() or [0])]
         name = re.sub(r"\d+$", "", as_name(heading[min(across)])) if part == "day" else ""
         corner = [[lead[0]]] if as_name(lead[0]) and not is_figure(lead[0]) else []
         self.top: list[Row] = [
@@ -194,7 +194,7 @@ class _Calendar:
         if (when := self._when(row)) and len(row) > min(self.across):
             if self.footer:
                 raise self._undated(self.footer)
-            self.last = when
+            self.last = when if cells else self.last
             return self._values(row, when, line)
         if cells and not self.last and is_words(row):  # Such as L/s or Max under each month.
             return [[row[0], " ".join(dict.fromkeys(cells))]]
@@ -230,6 +230,9 @@ class _Calendar:
         dates = {i: self._date(when | {self.part: n}) for i, n in self.across.items()}
         real = [i for i, (y, m, d) in dates.items() if m > 12 or d <= calendar.monthrange(y, m)[1]]
         cells = dict(enumerate(row))
+        if any(map(is_figure, row[self.width :])):
+            cause = f"has {len(row)} cells, but its heading in row {self.line} names {self.width}."
+            raise CaseError(Problem(self.grid.file, cause, line, hint="Head every column."))
         if self.grid.origin == SPACES and len(row) < self.width:
             if len(row) - min(self.across) != len(real):
                 raise CaseError(Problem(self.grid.file, LOST_PLACE, line))
@@ -240,11 +243,15 @@ class _Calendar:
             if i in real or re.match(r"[\d.,]*[1-9]", as_name(cells.get(i, "")))
         ]
 
+    def dated_by_heading(self, row: Row) -> dict[str, int]:
+        """The parts of the date that a row has under headings such as Year and Month."""
+        return {p: n for p, i in self.parts.items() if (n := _number(p, cell_at(row, i)))}
+
     def _when(self, row: Row) -> dict[str, int]:
         """The parts of the date that a row's first cells give."""
         lead = row[: min(self.across)]
         down = "day" if self.part == "month" else "month"
-        when = {p: n for p, i in self.parts.items() if i < len(lead) and (n := _number(p, lead[i]))}
+        when = self.dated_by_heading(row)
         if not when and not self.has_days and (year := _number("year", row[0])):
             when["year"] = year
         if not when and (number := _number(down, row[0])):

@@ -9,7 +9,7 @@ from itertools import pairwise
 from typing import Any
 
 from rsra_kernel.hydrology.gauges.vocabulary import MONTH_NUMBERS
-from rsra_kernel.inputs.cell_grid import Unreadable, as_name
+from rsra_kernel.inputs.reading.grid import Unreadable, as_name
 
 _CLOCK = r"\d{1,2}:\d\d(?::\d\d(?:[.,]\d+)?)?"
 _TIME = re.compile(

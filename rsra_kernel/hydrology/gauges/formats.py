@@ -10,9 +10,9 @@ from typing import Any
 from rsra_kernel.errors import CaseError, Problem
 from rsra_kernel.hydrology.gauges.dates import readings
 from rsra_kernel.hydrology.gauges.vocabulary import is_figure
-from rsra_kernel.inputs.cell_grid import Grid, check_size
-from rsra_kernel.inputs.text import read_text, split_at
-from rsra_kernel.inputs.workbook import WORKBOOKS, Workbook
+from rsra_kernel.inputs.reading.grid import Grid, check_size
+from rsra_kernel.inputs.reading.text import read_text, split_at
+from rsra_kernel.inputs.reading.workbook import WORKBOOKS, Workbook
 
 SPACES = " "
 LOST_PLACE = (

@@ -17,9 +17,10 @@ from rsra_kernel.hydrology.gauges.rows import (
     width,
 )
 from rsra_kernel.hydrology.gauges.vocabulary import heads, names_a_statistic, plain
-from rsra_kernel.inputs.cell_grid import Grid, as_name
+from rsra_kernel.inputs.reading.grid import Grid, as_name
 
 _NOT_A_LABEL = re.compile(rf"{WIDTH_AND_TYPE}|[-=_*: ]*")
+Header = tuple[list[str], list[str], list[str]]
 
 
 def heading_rows(grid: Grid, first: int, date: int, columns: int) -> range:
@@ -51,12 +52,14 @@ def heading_rows(grid: Grid, first: int, date: int, columns: int) -> range:
     return range(0) if _is_a_note(grid.rows[top], date, columns) else range(top, first)
 
 
-def read_header(grid: Grid, head: range, date: int, columns: int) -> tuple[list[str], ...]:
+def read_header(grid: Grid, head: range, date: int, columns: int) -> Header:
     """The columns' headings; their labels, such as "flow (m3/s)"; and the header's other lines."""
     top, *under = [grid.rows[i] for i in head] or [[f"column {at + 1}" for at in range(columns)]]
     headings = _uncommented(top)[: max(width(top), date + 2)]
     labels, notes = list(headings), [as_note(row, grid.origin) for row in grid.rows[: head.start]]
     for row in under:
+        if grid.origin == SPACES and date == 0 and all(map(_is_a_label, _uncommented(row))):
+            row = ["", *row] if len(row) == len(top) - 1 else row  # The dates have no unit.
         if _labels_columns(row, top, grid.origin):
             for at, cell in enumerate(_uncommented(row)[: len(labels)]):
                 labels[at] += "" if _NOT_A_LABEL.fullmatch(cell) else f" ({cell})"

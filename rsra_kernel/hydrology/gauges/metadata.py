@@ -16,7 +16,7 @@ from rsra_kernel.hydrology.gauges.flow_units import (
     has_a_measure,
     in_brackets,
 )
-from rsra_kernel.hydrology.gauges.vocabulary import heads, plain
+from rsra_kernel.hydrology.gauges.vocabulary import heads, names_a_statistic, plain
 from rsra_kernel.words import listing
 
 _FIGURE = re.compile(
@@ -162,8 +162,8 @@ def _is_a_title(note: str) -> bool:
     """Whether a note says what the table holds, unlike "Peak flows are underestimated"."""
     text = plain(note)
     is_a_name = len(text.split()) < 4 and words.FLOW.search(text)
-    is_a_name = is_a_name or words.names_a_statistic(note)
-    return bool(is_a_name or words.PERIOD.search(text) or any(flow_units_in(note)))
+    has_a_unit = any(flow_units_in(note))
+    return bool(is_a_name or has_a_unit or words.PERIOD.search(text) or names_a_statistic(note))
 
 
 def _with_units(texts: Iterable[str]) -> list[str]:

@@ -1,8 +1,10 @@
 """From a gauge file to one record: one sheet, one series, one gauge and one table."""
 
 import re
+from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 from rsra_kernel.errors import CaseError, Problem
 from rsra_kernel.hydrology.gauges import vocabulary as words
@@ -11,7 +13,12 @@ from rsra_kernel.hydrology.gauges.calendars import with_whole_dates
 from rsra_kernel.hydrology.gauges.columns import GET_MEANS, DataColumn, date_column, flow_column
 from rsra_kernel.hydrology.gauges.flow_units import flow_units_in
 from rsra_kernel.hydrology.gauges.formats import open_grids
-from rsra_kernel.hydrology.gauges.metadata import gives_a_figure, is_flow, is_something_else
+from rsra_kernel.hydrology.gauges.metadata import (
+    gives_a_figure,
+    is_flow,
+    is_mean,
+    is_something_else,
+)
 from rsra_kernel.hydrology.gauges.rows import as_note, cell_at, is_comment
 from rsra_kernel.hydrology.gauges.vocabulary import (
     as_code,
@@ -20,7 +27,7 @@ from rsra_kernel.hydrology.gauges.vocabulary import (
     names_a_statistic,
     plain,
 )
-from rsra_kernel.inputs.cell_grid import as_name, fold
+from rsra_kernel.inputs.reading.grid import as_name, fold
 from rsra_kernel.words import listing
 
 
@@ -66,7 +73,7 @@ def _open(path: Path, encoding: str | None) -> tuple[str, DataBlock]:
 def _one_series(block: DataBlock) -> tuple[DataBlock, list[str]]:
     """The rows of mean flow, in a download that may hold other series, and what it calls them."""
     names: list[str] = []
-    for at in sorted({*block.headed(words.SERIES), *_statistic_columns(block)} - {block.date}):
+    for at in sorted({*block.headed(words.SERIES), *_label_columns(block)} - {block.date}):
         heading = block.headings[at]
         given = set(map(as_code, block.column(at))) - {""}
         meant = {cell: _decoded(heading, cell, " ".join(block.above)) for cell in sorted(given)}
@@ -81,10 +88,23 @@ def _one_series(block: DataBlock) -> tuple[DataBlock, list[str]]:
     return block, names
 
 
-def _statistic_columns(block: DataBlock) -> list[int]:
-    """The columns that, whatever their heading, hold only such words as Max, Mean and Min."""
-    filled = (set(block.column(at)) - {""} for at in range(len(block.headings)))
-    return [at for at, cells in enumerate(filled) if cells and all(map(names_a_statistic, cells))]
+def _label_columns(block: DataBlock) -> Iterator[int]:
+    """The columns that, whatever their heading, label the rows with such words as Max and Mean."""
+    for at, heading in enumerate(block.headings):
+        if words.SITE.match(plain(heading)) or "name" in plain(heading):
+            continue
+        cells = set(block.column(at))
+        labels = cells - {""}
+        # A label on only a few rows is a remark, unless it marks the means.
+        if all(map(_is_a_series_name, labels)) and (labels == cells or any(map(is_mean, labels))):
+            yield at
+
+
+def _is_a_series_name(cell: Any) -> bool:
+    """ "Max", "Mean flow" and "Level" are. A flag "H" and a site "Rain Creek" are not."""
+    text = plain(cell)
+    is_a_quantity = len(text) > 1 and bool(words.OTHER_QUANTITY.fullmatch(text))
+    return is_a_quantity or names_a_statistic(words.FLOW.sub("", text))
 
 
 def _decoded(heading: str, code: str, notes: str) -> str:

@@ -8,7 +8,7 @@ from rsra_kernel.hydrology.gauges import vocabulary as words
 from rsra_kernel.hydrology.gauges.dates import readings
 from rsra_kernel.hydrology.gauges.formats import SPACES
 from rsra_kernel.hydrology.gauges.vocabulary import is_figure, plain
-from rsra_kernel.inputs.cell_grid import as_name
+from rsra_kernel.inputs.reading.grid import as_name
 
 WIDTH_AND_TYPE = r"\d+[sdnSDN]"  # Under an RDB heading: 5s 15s 20d 14n.
 

@@ -7,7 +7,7 @@ import re
 import unicodedata
 from typing import Any
 
-from rsra_kernel.inputs.cell_grid import as_name
+from rsra_kernel.inputs.reading.grid import as_name
 
 
 def plain(cell: Any) -> str:
@@ -120,12 +120,16 @@ MONTH_NUMBERS = {
 
 def heads(pattern: re.Pattern[str], cell: Any) -> bool:
     """Whether a cell is one of the headings in `pattern`: "Date (UTC)" is a `DATE`."""
-    return bool(pattern.fullmatch(plain(re.split(r"[(\[（]", str(cell))[0])))
+    return bool(pattern.fullmatch(_unbracketed(cell)))
+
+
+def _unbracketed(cell: Any) -> str:
+    return plain(re.split(r"[(\[（]", str(cell))[0])
 
 
 def is_generic(heading: str) -> bool:
     """Whether a heading names no quantity of its own: "Value" and "Daily mean", but not "Tmean"."""
-    found = plain(re.split(r"[(\[（]", heading)[0]).split()
+    found = re.sub(r"mean(?=\w\w)", "mean ", _unbracketed(heading)).split()
     kinds = (VALUE, MEAN, OTHER_STATISTIC, PERIOD, re.compile(r"(column|\d+|data|obs|observed)$"))
     return heading.startswith(ACROSS) or all(any(k.match(word) for k in kinds) for word in found)
 
