@@ -1,6 +1,5 @@
 """What the subcommands share: exit codes, messages and the progress bar."""
 
-import argparse
 import os
 import sys
 from collections.abc import Sequence
@@ -8,8 +7,6 @@ from typing import Any
 
 FAILED, REFUSED, INTERRUPTED = 1, 2, 130
 """Exit codes: the work went wrong; it could not start; the user stopped it."""
-
-CASE_HELP = "a shipped case's name (such as choptank), a folder of CSV tables, or an .xlsx"
 
 
 def tell(message: str) -> None:
@@ -26,7 +23,7 @@ def warn_of_discarded(notebook: str, files: Sequence[str]) -> None:
 
 
 def progress(total: int, unit: str, done: int = 0) -> Any:
-    """A progress bar on a terminal. In a log it is silent, and the caller's lines tell the tale."""
+    """A progress bar on a terminal. In a log it is silent, and the caller's messages suffice."""
     from tqdm import tqdm
 
     look = "{percentage:3.0f}% |{bar}| {n}/{total} " + unit + ", {elapsed} gone, {remaining} to go"
@@ -34,17 +31,10 @@ def progress(total: int, unit: str, done: int = 0) -> Any:
 
 
 def count(n: int, noun: str) -> str:
-    """ "1 run", "2 runs"."""
+    """A number of things, in figures: "1 run", "2,000 runs"."""
     return f"{n:,} {noun}{'s' * (n != 1)}"
 
 
 def cores() -> int:
     """How many processors this process may use."""
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-
-
-def positive(text: str) -> int:
-    """An argparse type."""
-    if not text.isdecimal() or int(text) < 1:
-        raise argparse.ArgumentTypeError(f"{text!r} is not a whole number of 1 or more")
-    return int(text)

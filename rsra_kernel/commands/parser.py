@@ -5,16 +5,20 @@ code. That module is imported only when its command is run.
 """
 
 import re
-from argparse import ArgumentParser, Namespace
+from argparse import ArgumentParser, ArgumentTypeError, Namespace
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
 from rsra_kernel import __version__
 from rsra_kernel.choices import MEASURES, METHODS, SOLVERS
-from rsra_kernel.commands import flow
-from rsra_kernel.commands.console import CASE_HELP, positive
 
+CASE_HELP = "a shipped case's name (such as choptank), a folder of CSV tables, or an .xlsx"
+AMOUNTS = {
+    "standard": "a concentration standard in mg/L, as TN=1.5 or TN=[1.3,1.7]",
+    "cap": "a fixed load a year, in the pollutant's unit, in place of a standard",
+    "background": "the load a year from sources outside the plan",
+}
 NUMERIC = ("--eta", "--epsilon", "--reliability", "--cut")
 _NUMBER = r"[-−+]?(\d{1,3}(,\d{3})+(\.\d*)?|[\d.]*\d\.?([eE][-+]?\d+)?%?)"
 _END = re.compile(rf"[\[(]?{_NUMBER}[,\])]?")
@@ -32,7 +36,7 @@ def parse(argv: Sequence[str]) -> Namespace:
     commands = parser.add_subparsers(
         title="commands", metavar="COMMAND", dest="command", required=True
     )
-    for add_to in (_init, _check, flow.add_to, _run, _sweep, _assign, _mark):
+    for add_to in (_init, _check, _flow, _run, _sweep, _assign, _mark):
         add_to(commands)
     return parser.parse_args(_join_intervals(argv) or ["--help"])
 
@@ -55,6 +59,44 @@ def _check(commands: Any) -> None:
         description="List every problem in a case, warn of likely slips, and say what was read, "
         "left unread and filled in. The exit code is 0 if the case can be used, warnings or not.",
     ).add_argument("case", metavar="CASE", help=CASE_HELP)
+
+
+def _flow(commands: Any) -> None:
+    parser = commands.add_parser(
+        "flow",
+        help="make a case's scenarios and allowances from a flow record",
+        description="Write a copy of CASE with its scenarios and all its allowances made from a "
+        "record of mean flows. Give a standard or a cap for each pollutant to be limited.",
+    )
+    add = parser.add_argument
+    add("case", metavar="CASE", help=CASE_HELP)
+    add("flow", metavar="FLOWFILE", help="an agency's download, or dates and flows")
+    for name, meaning in AMOUNTS.items():
+        add(f"--{name}", metavar="NAME=AMOUNT", nargs="+", action="extend", help=meaning)
+    add(
+        "--loading",
+        action="store_true",
+        help="keep each cap fixed, and write a loading table that makes the loads follow the flow",
+    )
+    add("--at", metavar="ZONE", help="in a case with a river, the gauge's outlet")
+    add("--out", metavar="NEW", required=True, help="a new .xlsx, or a new folder")
+    add = parser.add_argument_group("years").add_argument
+    add(
+        "--classes",
+        type=_classes,
+        help="group the years: 3, or shares such as dry=0.2,normal=0.6,wet=0.2 "
+        "(default: each year is a scenario)",
+    )
+    month = "the month in which a water year starts (default: 10)"
+    add("--first-month", metavar="N", type=_positive, default=10, help=month)
+    add("--max-missing", metavar="N", type=int, default=0, help="days a year may lack (default: 0)")
+    add = parser.add_argument_group("only where the flow file does not say").add_argument
+    add("--unit", help="such as m3/s, ft3/s or ML/d")
+    add("--area", metavar="KM2", type=float, help="the catchment, for flows given in mm")
+    add("--column", help="the heading of the flows")
+    add("--dayfirst", choices=("yes", "no"), help="whether 2/3/2001 is in March")
+    add("--decimal", choices=(".", ","), metavar="MARK", help="the decimal mark: . or ,")
+    add("--encoding", help="such as gbk or cp1252")
 
 
 def _run(commands: Any) -> None:
@@ -92,7 +134,7 @@ def _sweep(commands: Any) -> None:
     ).add_argument
     add("grid", metavar="GRID.yaml", type=Path, help="case paths in it are relative to this file")
     add("--out", metavar="DIR", type=Path, required=True, help="where the runs and the table go")
-    add("--jobs", metavar="N", type=positive, help="runs at a time (default: one for each core)")
+    add("--jobs", metavar="N", type=_positive, help="runs at a time (default: one for each core)")
     add("--scheduler", metavar="ADDRESS", help="run on a Dask cluster, as in tcp://host:8786")
 
 
@@ -118,7 +160,23 @@ def _mark(commands: Any) -> None:
     add("folder", metavar="DIR", type=Path, help="holds a folder for each student")
     add("--key", metavar="KEY.csv", type=Path, help="the seeds (default: each notebook's own)")
     add("--out", metavar="FILE", default="marks.csv", help="a new file (default: marks.csv)")
-    add("--seconds", metavar="N", type=positive, help="the time allowed for a cell (default: 120)")
+    add("--seconds", metavar="N", type=_positive, help="the time allowed for a cell (default: 120)")
+
+
+def _positive(text: str) -> int:
+    if not text.isdecimal() or int(text) < 1:
+        raise ArgumentTypeError(f"{text!r} is not a whole number of 1 or more")
+    return int(text)
+
+
+def _classes(text: str) -> int | dict[str, float]:
+    if text.isdecimal():
+        return int(text)
+    try:
+        pairs = [part.split("=") for part in text.split(",")]
+        return {name.strip(): float(share) for name, share in pairs}
+    except ValueError:
+        raise ArgumentTypeError(f"{text!r} is not like 3 or dry=0.3,wet=0.7") from None
 
 
 def _join_intervals(argv: Sequence[str]) -> list[str]:

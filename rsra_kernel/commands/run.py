@@ -144,6 +144,7 @@ def _result(chosen: Settings, files: dict[str, bytes]) -> Result:
 def _documents(chosen: Settings, result: Result, drawn: Collection[str]) -> dict[str, bytes]:
     """The report, the workbook, and the figures that are not among the files already `drawn`."""
     # Imported here, so that the kernels need not wait for Matplotlib.
+    from rsra_kernel.figures.selection import for_result
     from rsra_kernel.report.export import export_result
     from rsra_kernel.report.page import report_html
 
@@ -151,7 +152,9 @@ def _documents(chosen: Settings, result: Result, drawn: Collection[str]) -> dict
     unlimited = chosen.unlimited() if limited and not chosen.case.cost_study else None
     with tempfile.TemporaryDirectory() as scratch:
         workbook = export_result(result, Path(scratch, WORKBOOK)).read_bytes()
-    return {WORKBOOK: workbook, PAGE: report_html(result, unlimited).encode()}
+    charts = for_result(result, unlimited, skip=[name.removesuffix(".png") for name in drawn])
+    pictures = {f"{name}.png": chart.png() for name, chart in charts.items()}
+    return pictures | {WORKBOOK: workbook, PAGE: report_html(result, unlimited).encode()}
 
 
 def _publish(result: Result, files: dict[str, bytes], cut: float | None, out: Path) -> None:

@@ -34,8 +34,6 @@ NAMES = ("case", "eta", "epsilon", "method", "solver", "output_dir")
 """The parameters that every chapter has had from the first."""
 UNDECLARED: Any = object()
 """The value of a parameter that the calling notebook does not have."""
-LARGE = 10_000
-"""Sources times scenarios, past which a chapter leaves out its side questions."""
 
 
 def check_names(*known: str) -> None:
@@ -156,7 +154,9 @@ class Settings:
     @property
     def large(self) -> bool:
         """Whether the case is so large that a chapter should leave out its side questions."""
-        return len(self.case.rates) * len(self.case.scenarios) > LARGE
+        from rsra_kernel.figures.selection import is_large  # It imports Matplotlib.
+
+        return is_large(self.case)
 
     def unheeded(self, about: Mapping[str, Any]) -> list[str]:
         """Which of the reliability, the measure and the cut a result was solved without.

@@ -6,7 +6,7 @@ import sys
 import nbformat
 import pandas as pd
 import pytest
-from command_samples import contents, write_notebook
+from command_samples import contents, cost_study, write_notebook
 from small import one_field
 
 import rsra_kernel as rk
@@ -130,6 +130,7 @@ def test_init_never_overwrites_and_keeps_the_solutions_back(tmp_path):
     assert main(["init", "class"]) == 0
     files = contents(tmp_path / "class")
     assert {"data/template.xlsx", "data/choptank/case.toml", "docs/data.md"} <= set(files)
+    assert {"data/cost_template.xlsx", "data/lake_basin/zones.geojson"} <= set(files)
     assert "notebooks/exercises/1_by_hand.ipynb" in files
     assert not [name for name in files if "solutions" in name or "__pycache__" in name]
     (mine := tmp_path / "class" / "notebooks" / "00_primer.ipynb").write_text("mine")
@@ -145,3 +146,23 @@ def test_help_waits_for_no_library(flag):
     assert ("sweep" if flag == "--help" else rk.__version__) in done.stdout
     assert "argparse" in done.stderr
     assert not re.search(r"\b(numpy|pandas|pyomo|matplotlib|IPython|nbformat)\b", done.stderr)
+
+
+@pytest.mark.slow
+def test_run_speaks_of_cost_and_leaves_out_what_says_nothing(tmp_path, capsys):
+    rk.save_case(cost_study(), "basin")
+    square = {"type": "Polygon", "coordinates": [[[0, 0], [1, 0], [1, 1], [0, 1], [0, 0]]]}
+    zone = {"type": "Feature", "properties": {"zone": "plain"}, "geometry": square}
+    outlines = {"type": "FeatureCollection", "features": [zone]}
+    (tmp_path / "basin" / "zones.geojson").write_text(json.dumps(outlines))
+    assert main(["run", "basin", "--cut", "40%"]) == 0
+    files, said = contents(tmp_path / "results"), capsys.readouterr().out
+    about = json.loads(files["summary.json"])
+    costs = about["cost_optimistic"], about["cost_pessimistic"]
+    assert (about["cut"], *costs) == pytest.approx((0.4, 800, 1600))
+    assert "cost" in said and "benefit" not in said
+    assert {"zones.csv", "zones.geojson", "map_spending.png", "cost_curve.png"} <= set(files)
+    assert not {"risk_curve.png", "who_pays.png", "targets.png", "excess.csv"} & set(files)
+    for name in NOTEBOOKS:  # Each starts afresh, though they share their kernels.
+        cells = [c for c in nbformat.read(tmp_path / "results" / name, 4).cells if "outputs" in c]
+        assert [cell.execution_count for cell in cells] == list(range(1, len(cells) + 1))
