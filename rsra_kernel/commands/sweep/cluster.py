@@ -6,8 +6,8 @@ import logging
 import pickle
 import time
 import warnings
-from collections.abc import Awaitable, Callable, Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Awaitable, Callable, Generator, Iterator, Mapping
+from contextlib import closing, contextmanager
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -56,32 +56,29 @@ def cluster(address: str, width: int | None = None) -> Iterator[Pool]:
             f"--scheduler: there is no answer from {listing(silent, most=4)}, which would hold up "
             "the runs given to it. Restart it, or take it off the cluster."
         )
-    news = _news(machines)
+    tell(news := _news(machines))
+    with (
+        Client(address, set_as_default=False) as client,
+        closing(_watch(address, here, news, client.loop.asyncio_loop)) as watch,
+    ):
+        submit = partial(client.get_executor(pure=False).submit, _perform, here[OURS])
+        yield Pool(submit, width or QUEUE, partial(next, watch))
 
-    def watch() -> None:
-        """Workers come and go. The survey runs beside us, since a frozen one makes it slow."""
-        nonlocal survey, news
-        if survey.done():
-            # If the scheduler has gone for good, the runs will say so.
-            latest = f"The scheduler at {address} does not answer."
-            if isinstance(survey.exception(), WrongSoftware | None):
-                latest = _news(survey.result())
-            if latest != news:
-                tell(news := latest)
-            survey = later()
 
-    with Client(address, set_as_default=False) as client:
-
-        def later() -> Any:
-            asking = _survey(address, here, WATCH_SECONDS)
-            return asyncio.run_coroutine_threadsafe(asking, client.loop.asyncio_loop)
-
-        tell(news)
-        survey, executor = later(), client.get_executor(pure=False)
+def _watch(address: str, here: Software, news: str, loop: Any) -> Generator[None, None, None]:
+    """Report each change in the workers. A step never waits, since a frozen one is slow to ask."""
+    while True:
+        survey = asyncio.run_coroutine_threadsafe(_survey(address, here, WATCH_SECONDS), loop)
         try:
-            yield Pool(partial(executor.submit, _perform, here[OURS]), width or QUEUE, watch)
+            while not survey.done():
+                yield
+            latest = _news(survey.result())
+        except OSError:  # If it has gone for good, the runs will say so.
+            latest = f"The scheduler at {address} does not answer."
         finally:
             survey.cancel()
+        if latest != news:
+            tell(news := latest)
 
 
 def source_hash() -> str:
