@@ -84,6 +84,7 @@ _SETTING_NOTES = {
     "method": "joint finds a plan whenever one exists. two_step is the paper's method.",
     "reliability": "Optional. The least chance that every allowance is met, with no excess: 0.9.",
     "measure": "Optional. With cvar, the mean of the poorest epsilon of years must reach eta.",
+    "outlines": "Optional. A GeoJSON file of the zones, beside this workbook, for maps.",
     "units.TN": "The unit of this pollutant's loads and limits. Add a row for each pollutant.",
     "units.TP": "The unit of this pollutant's loads. Add a row for each pollutant.",
     "units.water": "The unit of this resource. Add a row for each resource.",
@@ -150,6 +151,7 @@ _COST_GUIDE = {
 }
 
 _COST_NOTES = {
+    "cut": "The share by which today's load must fall: 0.25 or 25%.",
     "target": "How much of it there is today, in its unit.",
     "cost": "Money a year, for one unit of the activity.",
     "cost unit": "What the cost beside it is counted in. Nothing is converted.",
@@ -170,7 +172,8 @@ _DEFINED_IN = {
 def _read(name: str, source: Path | io.StringIO) -> pd.DataFrame:
     """A table as it was typed, with its blanks, and with its names as text."""
     names = {column.name: str for column in SCHEMA[name].columns if column.kind == "name"}
-    return pd.read_csv(source, skipinitialspace=True, converters=names)
+    table = pd.read_csv(source, skipinitialspace=True, dtype=names)
+    return table.fillna(dict.fromkeys(names, ""))
 
 
 def _example() -> dict[str, pd.DataFrame]:
@@ -227,7 +230,7 @@ def _write_cost_study(path: Path) -> None:
     practices, units = tables["practices"], case.activities.groupby("activity").unit.first()
     per_unit = f"{case.currency}/" + practices.activity.map(units)
     practices.insert(practices.columns.get_loc("cost") + 1, "cost unit", per_unit)
-    settings = ["format", "title", "description", "currency", "reliability", "units.TP"]
+    settings = ["format", "title", "description", "currency", "reliability", "outlines", "units.TP"]
     _write(path, _COST_GUIDE, case, settings, tables, _COST_NOTES)
 
 

@@ -58,6 +58,7 @@ def test_the_cost_template_has_lists_and_the_unit_of_each_cost():
         "whole": '"yes,no"',
     }
     assert [book["activities"][cell].value for cell in ("B2", "C2")] == ["activity", "zone"]
+    assert book["allowances"].column_dimensions["C"].number_format == "@"  # A zone 01 stays 01.
     units = [cell.value for cell in column(book["practices"], "cost unit")[2:]]
     assert units == ["USD/ha"] * 4 + ["USD/works"] * 2
 

@@ -60,7 +60,7 @@ def spend_a_budget(variant: Variant) -> Question:
     owed = decided * cost["streets"]
     budget = round(owed + crops * cost["cropland"] + bought * cost["pasture"])
     removed = decided + crops + bought
-    case = _cost_study(load, removal, cost, 0, min_share={"streets": agreed})
+    case = _cost_study(load, removal, cost, 0.1, min_share={"streets": agreed})
     given = {"load": load, "removal": removal, "cost": cost, "agreed": agreed, "budget": budget}
     return Question(
         given | {"case": case},
@@ -86,7 +86,7 @@ def build_a_whole_works(variant: Variant) -> Question:
     """The LP relaxation builds part of the town's upgrade. The optimum builds the village's."""
     rng, cut = variant.rng("works"), 0.2
     removal = {"cropland": 0.4, "town works": 0.8, "village works": 0.75, "pasture": 0.5}
-    tens = zip(removal, [(10, 11), (19, 20), (21, 22), (31, 34)], strict=True)
+    tens = zip(removal, [(10, 11), (19, 20), (21, 22), (36, 38)], strict=True)
     cost = {name: 10 * rng.integer(*ends) for name, ends in tens}
     load = {"cropland": 1000 * rng.integer(4, 6), "town works": 500 * rng.integer(4, 6)}
     crops, town = (load[name] * removal[name] for name in load)
@@ -143,7 +143,6 @@ def leave_the_average_year(variant: Variant) -> Question:
             ((years, eight), "That lets off one year too many."),
             ((years, ten), "One year may be let off."),
             ((years, nine * cap / room), "The works' load is the same in every year."),
-            ((years, nine * record[-2]), "The cost is for a kg of the mean year's load."),
             (
                 (years, nine + cost * cut * sum(load.values())),
                 "That is the whole cost. Give what it adds to the average year's.",

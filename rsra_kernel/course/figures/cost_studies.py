@@ -61,9 +61,11 @@ def cheapest_first(
 
     chart = style.canvas(ax, 3.9)
     panel = chart.subplots()
-    look = {"align": "edge", "color": blocks.measure.map(colours), "ec": "white"}
-    bars = panel.bar(start, blocks.cost, blocks.most, alpha=0.4, **look)
-    panel.bar(start, blocks.cost, bought, **look | {"ec": "none"})
+    fill = blocks.measure.map(colours)
+    bars = panel.bar(
+        start, blocks.cost, blocks.most, align="edge", color=fill, alpha=0.4, ec="white"
+    )
+    panel.bar(start, blocks.cost, bought, align="edge", color=fill)
     prices = [money(cost, currency) for cost in blocks.cost]
     panel.bar_label(bars, prices, size=8, padding=3, bbox={"fc": "white", "ec": "none", "pad": 0.5})
     top = 1.2 * blocks.cost.max()
