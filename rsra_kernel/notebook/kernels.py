@@ -126,6 +126,8 @@ class Kernel:
             return f"{error.ename}: {error.evalue}"
         except DeadKernelError:
             return "The notebook's process died. It may have run out of memory, or been killed."
+        except OSError as error:  # A full disk names no file.
+            return f"{error.filename or executed}: {error.strerror or error}."
         except Exception as error:  # One run's failure must not end the others.
             return f"{type(error).__name__}: {error}"
         finally:

@@ -249,21 +249,20 @@ class Settings:
         """
         if self.output_dir is None:
             return
-        if unheeded := self.unheeded(summary(result)):
-            say(f"Warning: this result was solved without the run's {listing(unheeded)}.")
         always = () if self.case.cost_study else ("risk_curve",)  # Scripts count on this one.
         files = {
             f"{name}.png": chart.png()
             for name, chart in (figures or {}).items()
             if name in always or not getattr(chart, "blank", False)
         }
-        if self.cache.folder is None:
-            about = {"cut": None if "cut" in unheeded else self.cut}
-            written = write_outputs(result, self.output_dir, files, about=about)
-            say(f"Written: {listing(written, most=20)}.")
-        else:  # The tables would be written three times over, so we leave them to the command.
+        if self.cache.folder is not None:  # `rsra run` writes the result itself, once.
             write_files(self.output_dir, files)
-            say("rsra run has written the tables and figures to the folder of this notebook.")
+            return say("rsra run writes the tables and figures to the folder of this notebook.")
+        if unheeded := self.unheeded(summary(result)):
+            say(f"Warning: this result was solved without the run's {listing(unheeded)}.")
+        about = {"cut": None if "cut" in unheeded else self.cut}
+        written = write_outputs(result, self.output_dir, files, about=about)
+        say(f"Written: {listing(written, most=20)}.")
 
     @property
     def limits(self) -> str:
