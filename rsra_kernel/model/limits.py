@@ -101,6 +101,10 @@ class ChanceConstraint(Limit):
         """The scenarios that are plainly missed by every plan."""
         return np.zeros(len(program.p), dtype=bool)
 
+    def tightened(self, program: Program) -> bool:
+        """Whether a node's LP has continuous indicators for it, to tighten the node's bound."""
+        return False
+
     def follows(self, other: Limit) -> bool:
         """Whether, in step 2, a miss of `other` counts as a miss of this."""
         return False
@@ -227,6 +231,9 @@ class Reliability(ChanceConstraint):
             return super().always_violated(program)
         pollution, (least, _) = program.pollution(self.bound), program.source_range(self.bound)
         return (pollution.counted(least) * (1 - SLACK) > pollution.allowance).any(axis=1)
+
+    def tightened(self, program: Program) -> bool:
+        return isinstance(program, Watershed) and 0 < self.share < 1
 
     def reached(self, plan: Performance) -> float:
         """The chance that `plan` is within every allowance."""

@@ -102,9 +102,24 @@ class Program(ABC):
         """By bound: whether the recourse counts in the benefit. In a cost study it does not."""
         return {bound: bool(self.submodel(bound).e.any()) for bound in BOUNDS}
 
+    @cached_property
+    def one_submodel(self) -> bool:
+        """Whether the two submodels are the same, as they are where no figure is an interval."""
+        one, other = map(self.submodel, BOUNDS)
+        if not all(np.array_equal(getattr(one, v), getattr(other, v)) for v in "cbew"):
+            return False
+        ours, theirs = ([sub.A, *sub.T, *sub.W] for sub in (one, other))
+        return len(ours) == len(theirs) and not any(
+            (a != b).nnz for a, b in zip(ours, theirs, strict=True)
+        )
+
     def load_and_allowance(self, bound: str, x: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """By scenario and allowance: the whole load of plan x, and its limit."""
         raise NotImplementedError("A general program has no allowances.")
+
+    def can_exceed(self, bound: str) -> np.ndarray:
+        """By scenario and allowance: False where no plan's load can be over it."""
+        return np.ones((len(self.p), len(self.rows)), dtype=bool)
 
     def partly_built(self, x: np.ndarray) -> np.ndarray:
         """The whole practices that plan x takes in part."""

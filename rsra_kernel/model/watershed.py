@@ -154,6 +154,10 @@ class Watershed(Program):
         factor = np.broadcast_to(self.pollution(bound).factor, (len(self.p), len(least)))
         return factor * least, factor * most
 
+    def can_exceed(self, bound: str) -> np.ndarray:
+        pollution = self.pollution(bound)
+        return pollution.counted(self.source_range(bound)[1]) > pollution.allowance
+
     def resource_use(self, bound: str) -> sparse.csr_array:
         """By supply and target: how much of the one a unit of the other takes."""
         resources = self.case.resources

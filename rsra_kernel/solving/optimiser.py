@@ -61,7 +61,7 @@ class Optimiser:
         """The best plan, or None if no plan meets the query."""
         with named_if_extreme(self.program):
             try:
-                point = self._best(query.without_implied())
+                point = self._best(query if self._use_pyomo else query.simplified(self.program))
             except Unbounded:
                 raise unbounded(self.program, query.bounds, self.solver) from None
         return None if point is None else point.answer
@@ -80,13 +80,22 @@ class Optimiser:
         if query.objectives[1:] in ((), (LAST_TIES,)) or query.forces_recourse:
             return self._found(query).best
         first = query.first_step if query.linked else query
-        lowest, highest = (
-            self._found(
-                replace(first, objectives=(first.objectives[0], objective("ties", weight=sign)))
-            ).best
-            for sign in (1, -1)
-        )
-        if lowest is None or highest is None:
+
+        def extreme(sign: int) -> Relaxation | None:
+            objectives = first.objectives[0], objective("ties", weight=sign)
+            return self._found(replace(first, objectives=objectives)).best
+
+        if (lowest := extreme(1)) is None:
+            return None
+        passes = not query.linked or not faults(query.eased(), self.measure(lowest.answer, query))
+        if (
+            passes
+            and self.program.one_submodel
+            and query.objectives[-1] == LAST_TIES
+            and not self._use_pyomo
+        ):
+            return lowest
+        if (highest := extreme(-1)) is None:
             return None
         # The tie-break weighs any two plans differently, so its best and worst agree only if there
         # is just one.
@@ -94,9 +103,7 @@ class Optimiser:
         several = (abs(x - other) > SAME_PLAN * (x + 1e-3 * self.program.sizes.x)).any()
         if (several or self._use_pyomo) and (best := self._found(query).best):
             return best
-        if query.linked and faults(query.eased(), self.measure(lowest.answer, query)):
-            return None
-        return lowest
+        return lowest if passes else None
 
     def _search(self, query: Query) -> SearchResult:
         """Search for the first goal alone, and then for all of them where that one ties."""
@@ -123,7 +130,7 @@ class Optimiser:
         shape = len(query.chance_constraints), len(self.program.p)
         enforced, relaxed = node.enforced.reshape(shape), node.relaxed.reshape(shape)
         engine = self._engine(query.bounds, query.linked, self._needs_pyomo(query))
-        key = query.at_node(enforced, relaxed)
+        key = query.at_node(self.program, enforced, relaxed)
         if (solution := self._nodes.get(key)) is None:
             warm_start = None if node.warm_start is None else node.warm_start.answer.solution
             if (solution := engine.solve(query, enforced, relaxed, incumbent, warm_start)) is None:
@@ -149,6 +156,7 @@ class Optimiser:
             violation,
             violates_if_relaxed,
             solution.unproven,
+            solution.indicators,
         )
 
     def _needs_pyomo(self, query: Query) -> bool:

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple, Protocol
 import numpy as np
 
 from rsra_kernel.model.limits import ChanceConstraint, Limit, Reliability, Risk
-from rsra_kernel.model.program import OPTIMISTIC, PESSIMISTIC, Program
+from rsra_kernel.model.program import BOUNDS, OPTIMISTIC, PESSIMISTIC, Program
 from rsra_kernel.solving.lp.linear import Score
 from rsra_kernel.solving.search.scenarios import IndicatorRules
 
@@ -71,8 +71,15 @@ class Query:
     def first_objective(self) -> "Query":
         return replace(self, objectives=self.objectives[:1])
 
-    def without_implied(self) -> "Query":
-        """Without an optimistic reliability that the pessimistic one implies."""
+    def simplified(self, program: Program) -> "Query":
+        """A query with the same best plan, and without what it need not state."""
+        up, down = (
+            tuple(replace(k, bound=OPTIMISTIC) for k in self.limits if k.bound == b) for b in BOUNDS
+        )
+        by_benefit = {name for name, _ in self.terms} == {"f", "ties"} and not self.forces_recourse
+        if self.bounds == BOUNDS and up == down and by_benefit and program.one_submodel:
+            return Query((OPTIMISTIC,), (F_PLUS, LAST_TIES), up)
+        # A plan is at least as reliable on optimistic figures as on pessimistic ones.
         shares = {k.bound: k.share for k in self.limits if isinstance(k, Reliability)}
         if self.linked or shares.get(OPTIMISTIC, np.inf) > shares.get(PESSIMISTIC, -np.inf):
             return self
@@ -102,15 +109,23 @@ class Query:
         """The query with each η that is among the goals as low as it may go."""
         return self.at(dict.fromkeys(self.bounds, self.eta_floor))
 
-    def at_node(self, enforced: np.ndarray, relaxed: np.ndarray) -> Hashable:
+    def at_node(self, program: Program, enforced: np.ndarray, relaxed: np.ndarray) -> Hashable:
         """All that a node's linear program depends on. A limit with nothing held is not in it."""
         whole = [k for k in self.limits if not isinstance(k, ChanceConstraint) or self._frees(k)]
         conditional = [
-            (limit.allowing(0), own.tobytes(), (off & limit.forces_recourse).tobytes())
+            (limit, own.tobytes(), off.tobytes())
+            if limit.forces_recourse or limit.tightened(program)
+            else (limit.allowing(0), own.tobytes()) * bool(own.any())
             for limit, own, off in zip(self.chance_constraints, enforced, relaxed, strict=True)
-            if own.any() or limit.forces_recourse
         ]
-        return self.bounds, self.linked, self.objectives, self.eta_floor, *whole, *conditional
+        return (
+            self.bounds,
+            self.linked,
+            self.objectives,
+            self.eta_floor,
+            *whole,
+            *filter(None, conditional),
+        )
 
     def _frees(self, limit: Limit) -> bool:
         return isinstance(limit, Risk) and ("eta", limit.bound) in self.terms
@@ -141,7 +156,12 @@ class Query:
         )
         allowed = [limit.allowed for limit in limits]
         return IndicatorRules(
-            budgets, allowed, dominated, pairs, always_violated, not self.forces_recourse
+            budgets,
+            allowed,
+            dominated,
+            pairs,
+            always_violated,
+            np.repeat([k.forces_recourse or k.tightened(program) for k in limits], H).astype(bool),
         )
 
 
@@ -179,6 +199,8 @@ class Solution(NamedTuple):
     """Where the solver ended."""
     unproven: float | None = None
     """If time ran out in the search for whole practices: the upper bound that it had reached."""
+    indicators: np.ndarray | None = None
+    """The LP's own values of the indicators; 0 for those that it leaves out."""
 
 
 class Engine(Protocol):

@@ -9,6 +9,7 @@ from rsra_kernel.model.lookups import incidence
 from rsra_kernel.model.program import Program
 from rsra_kernel.model.watershed import Watershed
 from rsra_kernel.solving.engines.matrix import MatrixEngine
+from rsra_kernel.solving.lp.matrix import block_diagonal
 from rsra_kernel.solving.recourse.evaluator import Evaluator
 from rsra_kernel.solving.recourse.greedy import AllowanceTree
 
@@ -127,11 +128,13 @@ class ExtensiveFormEngine(MatrixEngine):
 def whole_stage(program: Program, bound: str, scenarios: np.ndarray) -> SecondStage:
     """Every y and every row, as the model states them."""
     sub, count = program.submodel(bound), len(scenarios)
+    Ts, Ws = zip(*map(sub.matrices, scenarios), strict=True)
     high = np.full(len(program.recourse), np.inf)
     if isinstance(program, Watershed):
         high = program.x_high[program.layout.package]
     return SecondStage(
-        *sub.stacked(scenarios),
+        sparse.vstack(Ts, format="csr"),
+        block_diagonal(Ws),
         w=sub.w[scenarios].ravel(),
         row_scenario=np.repeat(scenarios, sub.w.shape[1]),
         lazy_priority=np.tile(np.arange(sub.w.shape[1]) >= len(program.rows), count).astype(int),

@@ -6,19 +6,18 @@ problem: by `cuts` where years are many and targets few, and otherwise by `block
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Hashable, Sequence
-from functools import partial
+from functools import cache, partial
 
 import numpy as np
 from scipy import sparse
 
 from rsra_kernel.model.limits import Chance, ChanceConstraint, Cvar, Limit, Reliability, Risk, tail
+from rsra_kernel.model.watershed import Watershed
+from rsra_kernel.solving.engines.mixing import MixingInequalities, Sides
 from rsra_kernel.solving.lp.integer import MixedIntegerProgram
 from rsra_kernel.solving.lp.linear import Score
 from rsra_kernel.solving.query import Query, Solution, Term, eta_size, plan_term
 from rsra_kernel.solving.recourse.evaluator import Evaluator
-
-Sides = tuple[sparse.csr_array, np.ndarray]
-"""Rows that read matrix @ columns ≥ side."""
 
 
 class MatrixEngine(ABC):
@@ -41,8 +40,11 @@ class MatrixEngine(ABC):
             self.lp.add_rows(rows, 0, 0)
         self._conditional: dict[Hashable, tuple[np.ndarray, np.ndarray]] = {}
         """The rows that a limit may switch on, and their sides."""
+        self._can_exceed = cache(program.can_exceed)
         self._tails: dict[tuple[str, float], dict[Hashable, np.ndarray]] = {}
         """By bound and ε: the sets of poorest years that CVaR has been seen to turn on."""
+        self._mixing: dict[Limit, tuple[MixingInequalities, list[Hashable]]] = {}
+        """By reliability: its inequalities, and the keys of those in `_conditional`."""
 
     @abstractmethod
     def begin(self) -> None:
@@ -82,19 +84,34 @@ class MatrixEngine(ABC):
                 else []
             )
             self._state(limit, np.flatnonzero(own).tolist(), query)
+        mixed = {
+            limit: self._state_indicators(limit, own, off)
+            for limit, own, off in zip(query.chance_constraints, enforced, relaxed, strict=True)
+            if limit.tightened(self.program)
+        }
         self.objectives = query.vectors(self._term)
 
         def add_lazy(values: np.ndarray) -> bool:
-            return self.add_lazy_constraints(values) or self._add_tails(values, query)
+            added = [self._add_mixing(values, limit) for limit in mixed]
+            return any(added) or self.add_lazy_constraints(values) or self._add_tails(values, query)
 
         self.resume(warm_start)
-        key = query.first_objective.at_node(enforced, relaxed)
+        key = query.first_objective.at_node(self.program, enforced, relaxed)
         if (values := self.lp.maximise(self.objectives, incumbent, add_lazy, key)) is None:
             return None
         scores = [Score.of(objective, values) for objective in self.objectives]
         etas = {bound: float(values[column]) for bound, column in self.eta.items()}
+        z = np.zeros(enforced.shape)
+        for limit, columns in mixed.items():
+            z[query.chance_constraints.index(limit)] = values[columns]
         return Solution(
-            values[self.x], scores, etas, self.recourse(values), self.lp.basis(), self.lp.unproven
+            values[self.x],
+            scores,
+            etas,
+            self.recourse(values),
+            self.lp.basis(),
+            self.lp.unproven,
+            z.ravel(),
         )
 
     def _state(self, limit: Limit, enforced: list[int], query: Query) -> None:
@@ -115,6 +132,27 @@ class MatrixEngine(ABC):
                     self._enforce((bound, h), partial(self._within, bound, h))
             case _:
                 raise NotImplementedError(limit)
+
+    def _state_indicators(
+        self, limit: Limit, enforced: np.ndarray, relaxed: np.ndarray
+    ) -> np.ndarray:
+        """Put a reliability's mixing inequalities in force. Returns its indicators' columns."""
+        if limit not in self._mixing:
+            assert isinstance(self.program, Watershed) and isinstance(limit, Reliability)
+            z = self.lp.add_columns(0, 1, np.ones(len(enforced)))
+            self._mixing[limit] = MixingInequalities(self.program, limit, z), [limit]
+        mixing, keys = self._mixing[limit]
+        self.lp.columns[:, mixing.z] = relaxed, ~enforced
+        for key in keys:
+            self._enforce(key, mixing.budget)
+        return mixing.z
+
+    def _add_mixing(self, values: np.ndarray, limit: Limit) -> bool:
+        mixing, keys = self._mixing[limit]
+        if (rows := mixing.violated(values)) is not None:
+            keys.append((limit, len(keys)))
+            self._enforce(keys[-1], lambda: rows)
+        return rows is not None
 
     def _term(self, term: Term) -> np.ndarray:
         name, bound = term
@@ -147,8 +185,9 @@ class MatrixEngine(ABC):
 
     def _within(self, bound: str, h: int) -> Sides:
         """Scenario h's whole load is within every allowance."""
-        sub, count = self.program.submodel(bound), len(self.program.rows)
-        return sub.matrices(h)[0][:count], sub.w[h, :count]
+        sub = self.program.submodel(bound)
+        needed = np.flatnonzero(self._can_exceed(bound)[h])
+        return sub.matrices(h)[0][needed], sub.w[h, needed]
 
     def _add_tails(self, values: np.ndarray, query: Query) -> bool:
         """CVaR asks that every ε share of years reaches η on average. Add the poorest, if short."""

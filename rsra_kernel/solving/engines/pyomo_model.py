@@ -55,7 +55,7 @@ class PyomoEngine:
             return np.bincount(x, plan_term(self.program, term), len(compiled.variables))
 
         objectives = query.vectors(vector)
-        key = query.first_objective.at_node(enforced, relaxed)
+        key = query.first_objective.at_node(self.program, enforced, relaxed)
         if (values := compiled.lp.maximise(objectives, incumbent, key=key)) is None:
             return None
         y = {b: values[compiled.positions(m.component(b).y.values())] for b in self.bounds}

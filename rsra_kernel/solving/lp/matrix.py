@@ -1,8 +1,10 @@
 """The matrix of a linear program, and the sizes of column that suit it."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
+from scipy import sparse
 
 from rsra_kernel.solving.lp.session import Rows
 
@@ -66,6 +68,15 @@ class Matrix:
         """By row: whether its terms differ widely, with the columns at these sizes."""
         terms = abs(self.value) * size[self.column]
         return self.sums(UNEVEN * terms < self.largest(terms)[self.row]) > 0
+
+
+def block_diagonal(blocks: Sequence[sparse.csr_array]) -> sparse.csr_array:
+    """`sparse.block_diag` for many small blocks of one shape, at a tenth of the cost."""
+    (height, width), count = blocks[0].shape, len(blocks)
+    data = np.concatenate([block.data for block in blocks])
+    indices = np.concatenate([block.indices + n * width for n, block in enumerate(blocks)])
+    starts = np.cumsum(np.concatenate([[0], *(np.diff(block.indptr) for block in blocks)]))
+    return sparse.csr_array((data, indices, starts), (count * height, count * width))
 
 
 def fitted(A: Matrix, rows: np.ndarray, columns: np.ndarray, size: np.ndarray) -> np.ndarray:

@@ -35,6 +35,9 @@ class Evaluator:
         With `linked`, of all the best optimistic y it takes one that leaves the best pessimistic
         y. Without `break_ties` the benefits are the same, but y may be any that gives them.
         """
+        if bounds and self.closed_form and self.program.one_submodel:
+            (own,) = self._remembered(x, BOUNDS[:1], break_ties)
+            return Performance(self.program, x, dict.fromkeys(BOUNDS if linked else bounds, own))
         y: dict[str, np.ndarray] = {}
         for group in [BOUNDS] if linked and bounds else [(bound,) for bound in bounds]:
             y.update(zip(group, self._remembered(x, group, break_ties), strict=True))

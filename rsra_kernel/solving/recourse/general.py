@@ -9,6 +9,8 @@ from rsra_kernel.errors import CaseError, Problem
 from rsra_kernel.model.program import Program
 from rsra_kernel.model.submodel import Submodel
 from rsra_kernel.solving.lp.linear import TIE, LinearProgram
+from rsra_kernel.solving.lp.matrix import block_diagonal
+from rsra_kernel.solving.lp.session import Rows
 from rsra_kernel.solving.lp.solvers import Solver
 
 BATCH = 1500
@@ -70,13 +72,15 @@ class Recourse:
         if key not in self._programs:
             self._programs[key] = lp = LinearProgram(self.solver)
             y = lp.add_columns(0, np.inf, np.tile(self.size, len(self.subs) * len(batch)))
-            pick = sparse.eye_array(len(y), format="csr")
-            first, *_, last = [pick[columns] for columns in y.reshape(len(self.subs), -1)] * 2
-            Ws = [sub.stacked(batch)[1] for sub in self.subs]
-            lp.add_rows(sparse.block_diag(Ws, format="csr"), 0, np.inf)
-            penalties = sparse.block_diag(list(self.subs[-1].e[batch, None]), format="csr")
-            lp.add_rows(sparse.csr_array(penalties @ last), -np.inf, np.inf)
+            Ws = [sub.matrices(h)[1] for sub in self.subs for h in batch]
+            lp.add_rows(block_diagonal(Ws), 0, np.inf)
+            e = self.subs[-1].e[batch]
+            starts = np.arange(len(batch) + 1) * e.shape[1]
+            lp.add_rows(Rows(e.ravel(), y[len(y) - e.size :], starts), -np.inf, np.inf)
             if self.signs is not None:
+                first, last = (
+                    sparse.eye_array(len(y), format="csr")[own] for own in np.split(y, 2)
+                )
                 lp.add_rows(
                     sparse.diags_array(self.signs[batch].ravel()) @ (last - first), 0, np.inf
                 )

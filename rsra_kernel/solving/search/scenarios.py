@@ -40,6 +40,8 @@ class Relaxation:
     """By switch: whether it would break a row that being let off brings in."""
     unproven: float | None = None
     """If time ran out before it was proven to be the node's best: the node's upper bound."""
+    indicators: np.ndarray | None = None
+    """The indicators' values in the node's LP, where it has them."""
 
 
 class Node(NamedTuple):
@@ -68,8 +70,8 @@ class IndicatorRules:
     """Pairs (columns) with z[second] ≥ z[first]."""
     always_violated: np.ndarray | None = None
     """The switches that no plan can hold."""
-    one_sided: bool = True
-    """Whether a node's rows depend only on what it holds, and not on what it lets off."""
+    two_sided: np.ndarray | bool = False
+    """By indicator: whether relaxing it, as well as enforcing it, restricts a node's LP."""
 
     def counted(self, missed: np.ndarray) -> np.ndarray:
         """`missed`, and all that the links then count as missed."""
@@ -108,18 +110,20 @@ class KnownBounds:
 
     def __init__(self, rules: IndicatorRules) -> None:
         self.rules, self.worth = rules, np.empty(0)
-        self.enforced = np.empty((0, rules.weights.shape[1]), dtype=bool)
+        self.enforced = self.relaxed = np.empty((0, rules.weights.shape[1]), dtype=bool)
 
     def note(self, node: Node, point: Relaxation | None) -> None:
-        if self.rules.one_sided and node.point is None:
+        if node.point is None:
             score = Score(-np.inf, 0) if point is None else point.scores[0]
             self.enforced = np.vstack([self.enforced, node.enforced])
+            self.relaxed = np.vstack([self.relaxed, node.relaxed & self.rules.two_sided])
             self.worth = np.append(self.worth, score.value + TIE * score.turnover)
 
     def narrowed(self, node: Node, incumbent: Sequence[float]) -> Node | None:
-        """The node with each switch let off that is not worth holding; None if it is beaten."""
+        """The node, with what is not worth enforcing relaxed; None if it is pruned."""
+        beaten = self.worth < (incumbent[0] if incumbent else -1e300)
         lacking = (
-            self.enforced[self.worth < (incumbent[0] if incumbent else -1e300)] & ~node.enforced
+            self.enforced[beaten & ~(self.relaxed & ~node.relaxed).any(axis=1)] & ~node.enforced
         )
         count = lacking.sum(axis=1)
         relaxed = self.rules.counted(node.relaxed | lacking[count == 1].any(axis=0))
@@ -193,8 +197,15 @@ def _branches(node: Node, point: Relaxation, rules: IndicatorRules) -> list[Node
         if not rules.allow(node.enforced, z):
             return None
         # Letting a scenario off adds no row as a rule, so the point stands.
-        return node._replace(relaxed=z, point=point if point.violates_if_relaxed is None else None)
+        return node._replace(
+            relaxed=z,
+            point=point
+            if point.violates_if_relaxed is None and not fractional[indicator]
+            else None,
+        )
 
+    values = np.zeros(len(node.relaxed)) if point.indicators is None else point.indicators
+    fractional = np.minimum(values, 1 - values).round(6)
     missed = rules.counted(node.relaxed | ((point.violation > 0) & ~node.enforced))
     deepest_first = np.argsort(-point.violation, kind="stable")
     open_ = deepest_first[(missed & ~node.relaxed)[deepest_first]]
@@ -209,7 +220,7 @@ def _branches(node: Node, point: Relaxation, rules: IndicatorRules) -> list[Node
             # Holding a scenario holds all that are better.
             if relaxing(indicator) is None and not rules.dominated(indicator)[forced].any():
                 forced.append(indicator)
-        choices.append(own[0])
+        choices.append(own[np.argmax((fractional * point.violation)[own])])
     if forced:
         return [enforcing(forced)]
     if not choices and point.violates_if_relaxed is not None:
