@@ -17,6 +17,7 @@ from scipy import sparse
 from rsra_kernel.model.limits import Chance, Cvar, Reliability, tail
 from rsra_kernel.model.performance import SLACK, Performance
 from rsra_kernel.model.program import OPTIMISTIC, PESSIMISTIC
+from rsra_kernel.model.watershed import Watershed
 from rsra_kernel.results.today import is_cost_study
 from rsra_kernel.solving.lp.linear import TIE, LinearProgram, Score
 from rsra_kernel.solving.lp.solvers import Solver
@@ -41,17 +42,20 @@ class Sensitivity:
         self._priced = not is_cost_study(program)
         low, high = program.x_bounds_holding(plan.x)
         self._add_columns(plan.x - low, high - plan.x, program.sizes.x)
-        y_size = np.tile(program.sizes.y, len(program.p))
+        self._moving = {bound: self._may_move(bound) for bound in query.bounds}
+        if query.linked:
+            self._moving = dict.fromkeys(query.bounds, np.any([*self._moving.values()], axis=0))
+        size = np.broadcast_to(program.sizes.y, self._moving[OPTIMISTIC].shape)
         self._y = {
-            bound: self._add_columns(plan.y[bound].ravel(), np.inf, y_size)
-            for bound in (query.bounds if self._priced else ())
+            bound: self._add_columns(plan.y[bound][moving], np.inf, size[moving])
+            for bound, moving in self._moving.items()
         }
         self._benefit = {bound: self._benefit_by_scenario(bound) for bound in query.bounds}
         self.f = {bound: program.p @ benefit for bound, benefit in self._benefit.items()}
         self._binding, rows = zip(*map(self._binding_constraints, query.bounds), strict=True)
         self._rows = self.lp.add_rows(sparse.vstack(rows, format="csr"), 0, np.inf)
-        if query.linked and self._priced:
-            self._add_links(y_size)
+        if query.linked:
+            self._add_links(size)
         self._add_indicators()
         for limit in query.limits:
             if isinstance(limit, Cvar):
@@ -103,10 +107,24 @@ class Sensitivity:
             return {}
         return {bound: Score.of(f, best.answer).value / step for bound, f in self.f.items()}
 
+    def _may_move(self, bound: str) -> np.ndarray:
+        """By scenario and y: whether it needs a column.
+
+        A watershed's y that is 0, under no binding allowance, could only cost more by moving.
+        """
+        y, shed = self.plan.y[bound], self.program
+        if not (isinstance(shed, Watershed) and self._priced):
+            return np.full(y.shape, self._priced)
+        short, give = self.plan.second_stage(bound)
+        binding = (short >= -give)[:, : len(shed.rows)]
+        return (y > 0) | (binding @ shed.layout.covers > 0)[:, shed.layout.source]
+
     def _benefit_by_scenario(self, bound: str) -> sparse.csr_array:
         sub = self.program.submodel(bound)
-        costs = sparse.block_diag([e[None] for e in sub.e]) if self._priced else 0
-        return self._wide(np.tile(sub.c, (len(sub.e), 1)), bound, -costs)
+        moving = self._moving[bound]
+        (h, _), count = np.nonzero(moving), moving.sum()
+        costs = sparse.csr_array((-sub.e[moving], (h, np.arange(count))), (len(moving), count))
+        return self._wide(np.tile(sub.c, (len(moving), 1)), bound, costs)
 
     def _binding_constraints(self, bound: str) -> tuple[np.ndarray, sparse.csr_array]:
         """The binding constraints of one submodel: their entries of `tighter`, and their rows."""
@@ -115,8 +133,12 @@ class Sensitivity:
         if self._priced:
             T, W = sub.stacked(np.arange(len(self.program.p)))
             short, give = self.plan.second_stage(bound)
+            W = W[:, self._moving[bound].ravel()]
             rows.append(self._wide(T, bound, W))
-            binds.append((short >= -give).ravel())
+            tight = short >= -give
+            if isinstance(self.program, Watershed):  # y ≤ x says nothing of a y that stays at 0.
+                tight[:, len(self.program.rows) :] &= self._moving[bound]
+            binds.append(tight.ravel())
         binding = np.flatnonzero(np.concatenate(binds))
         return binding, sparse.vstack(rows, "csr")[binding]
 
@@ -137,9 +159,9 @@ class Sensitivity:
         return sparse.hstack([first, *rest], format="csr")
 
     def _add_links(self, size: np.ndarray) -> None:
-        signs, y = self.program.link_signs().ravel(), self.plan.y
-        gap = abs(y[PESSIMISTIC] - y[OPTIMISTIC]).ravel()
-        level = np.flatnonzero((gap <= SLACK * size) & (signs != 0))
+        moving, y = self._moving[OPTIMISTIC], self.plan.y
+        signs, gap = self.program.link_signs()[moving], abs(y[PESSIMISTIC] - y[OPTIMISTIC])[moving]
+        level = np.flatnonzero((gap <= SLACK * size[moving]) & (signs != 0))
         pick = sparse.eye_array(self.lp.columns.shape[1], format="csr")
         rise = pick[self._y[PESSIMISTIC][level]] - pick[self._y[OPTIMISTIC][level]]
         self.lp.add_rows(sparse.csr_array(rise * signs[level, None]), 0, np.inf)

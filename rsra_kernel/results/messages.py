@@ -1,5 +1,7 @@
 """An outcome in plain words."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 
@@ -22,11 +24,10 @@ class Wording:
     def __init__(self, program: Program) -> None:
         self.currency, case = program.currency, program.problem
         self._today = {bound: today.gross_benefit(program, bound) for bound in BOUNDS}
-        self.of_cost = self.certain = False
+        self.certain, self.of_cost = not has_intervals(case), False
         if isinstance(case, Case):
             spends = not case.activities[["benefit_low", "benefit_high"]].any(axis=None)
             self.of_cost = spends or (case.cost_study and case.knows_today)
-            self.certain = not has_intervals(case)
 
     def amount(self, benefit: float, bound: str) -> str:
         """A benefit on one bound, or the cost that it stands for."""
@@ -56,11 +57,13 @@ class Wording:
         return "" if self.certain else f" on {bound} figures"
 
 
-def has_intervals(case: Case) -> bool:
+def has_intervals(problem: Any) -> bool:
     """Whether any figure has two different ends. A target's range is a choice, not a doubt."""
+    if not isinstance(problem, Case):
+        return any((low != high).any() for k, (low, high) in problem.arrays.items() if k != "x")
     return any(
         (table[low] != table[low.removesuffix("low") + "high"]).any()
-        for table in case.tables.values()
+        for table in problem.tables.values()
         for low in table
         if low.endswith("_low") and low != "target_low"
     )

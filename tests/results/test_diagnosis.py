@@ -1,11 +1,11 @@
 """Where no plan exists, the diagnosis finds a request that has one."""
 
 import pytest
-from rsra_kernel.solving.lp.session import OutOfTime
 from small import one_field
 
 import rsra_kernel as rk
 from rsra_kernel.results import suggestions
+from rsra_kernel.solving.lp.session import OutOfTime
 from rsra_kernel.solving.optimiser import Optimiser
 
 
