@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from rsra_kernel.analysis.frontier import listed, solve_all
-from rsra_kernel.analysis.levels import ceiling, free_eta, unlimited_outcome, useful_epsilons
+from rsra_kernel.analysis.levels import attainable_eta, free_eta, unlimited_outcome, useful_epsilons
 from rsra_kernel.choices import Level, as_epsilon
 from rsra_kernel.interval import Interval
 from rsra_kernel.model.limits import quantile, tail_mean
@@ -68,7 +68,7 @@ def method_map(
     ):
         asked = replace(base, eta=Interval(0, 0), epsilon=epsilon)
         frees = map(min, free_eta(program, asked, unlimited), free_eta(program, asked, kept))
-        ranges = zip(frees, ceiling(optimiser, asked), strict=True)
+        ranges = zip(frees, attainable_eta(optimiser, asked), strict=True)
         lows, highs = (_side(free, top, program.sizes.money) for free, top in ranges)
         requests += [replace(asked, eta=Interval(a, b)) for a in lows for b in highs if a <= b]
     together = [replace(request, method="joint") for request in requests]
@@ -86,6 +86,7 @@ def method_map(
 
 
 def _side(free: float, top: float, typical: float) -> list[float]:
+    """The values of η along one side of a map, from below `free` to above `top`."""
     ends = [end for end in (min(free, top), top) if np.isfinite(end)] or [0.0]
     width = max(ends[-1] - ends[0], 1e-4 * typical)
     # Cell centres, so that none sits on an edge, where rounding would decide its colour.

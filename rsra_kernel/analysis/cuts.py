@@ -16,7 +16,7 @@ from rsra_kernel.interval import Interval
 from rsra_kernel.model.problem import AnyProblem
 from rsra_kernel.model.request import Request
 from rsra_kernel.model.watershed import Watershed
-from rsra_kernel.progress import tracked, watched
+from rsra_kernel.progress import tracked
 from rsra_kernel.results import suggestions
 from rsra_kernel.results.tables import LOW_TO_HIGH, Assessment
 from rsra_kernel.solving import methods
@@ -130,7 +130,7 @@ def deepest_cut(
     if isinstance(limit, bool) or not isinstance(limit, Real) or not float(limit) > -math.inf:
         raise ValueError(f"budget: {budget!r} is not a sum of money. Give a number, or None.")
     optimiser = Optimiser(shed, solver, time_limit, tables=False)
-    with watched(lambda: optimiser.solver.news), in_time(optimiser, "deepest cut"):
+    with in_time(optimiser, "deepest cut"):
         return suggestions.deepest_cut(optimiser, share, float(limit), pollutant)
 
 

@@ -7,7 +7,6 @@ from rsra_kernel.results.tables import Assessment
 
 ROUNDING = 1e-7
 """A load within this share of its allowance is at the limit."""
-FEW, MOST = 4, 6
 COLUMNS = [
     *("limit", "unit", "bound", "over", "at_limit", "times_over", "mean_excess"),
     *("tightest", "load", "allowance"),
@@ -82,19 +81,3 @@ def standings(result: Assessment) -> pd.DataFrame:
         probability=table.scenario.map(result.scenarios.set_index("scenario").probability),
     )
     return table[table.probability > 0]
-
-
-def widest(table: pd.DataFrame) -> list[int]:
-    """Of some `standings`, the rows to show: all if they are few, or each pollutant's widest.
-
-    If those are all kept and another is not, it joins them, so that no picture is all clear.
-    """
-    labels = dict.fromkeys(["pollutant", "sector", "zone", "limit"], "first")
-    rows = table.groupby("row").agg(labels | {"load": "sum", "over": "sum"})
-    rows["breadth"] = 2 * (rows.zone == "") + (rows.sector == "")
-    rows = rows.sort_values(["breadth", "load", "limit"], ascending=[False, False, True])
-    drawn = rows if len(rows) <= FEW else rows.drop_duplicates("pollutant")[:MOST]
-    widest = drawn.sort_values("pollutant", kind="stable").index.tolist()
-    if rows.over.any() and not drawn.over.any():
-        return [*widest[: MOST - 1], rows.over.idxmax()]
-    return widest

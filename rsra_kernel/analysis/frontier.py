@@ -1,4 +1,4 @@
-"""Steps 5 to 8 of the method: solve for one η and ε after another."""
+"""The trade-off between benefit and risk: steps 5 to 8 of the method, for each η and ε."""
 
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
@@ -8,12 +8,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from rsra_kernel.analysis.levels import ladder, unlimited_outcome, useful_epsilons
+from rsra_kernel.analysis.levels import eta_steps, unlimited_outcome, useful_epsilons
 from rsra_kernel.choices import Level, as_epsilon
 from rsra_kernel.interval import Interval
 from rsra_kernel.model.limits import Chance, Limit, Reliability, Risk
 from rsra_kernel.model.problem import AnyProblem
-from rsra_kernel.model.program import BOUNDS, OPTIMISTIC, Program, own_end
+from rsra_kernel.model.program import BOUNDS, OPTIMISTIC, Program
 from rsra_kernel.model.request import Request
 from rsra_kernel.progress import tracked
 from rsra_kernel.results.rounding import tidy
@@ -92,35 +92,30 @@ def frontier(
     request = partial(Request.of, case, method=method, optimism=optimism, measure=measure)
     first = request(reliability=shares[0] if shares else reliability)
     optimiser = methods.optimiser_for(first, case, solver, time_limit, engine, tables=False)
-    # A cost study costs the same in every year, so its trade-off is with the reliability.
-    cost_study = is_cost_study(optimiser.program)
-    no_risk_limit = (cost_study or shares is not None) and targets is None and risks is None
-    if no_risk_limit and shares is None and reliability is None:
-        shares = [round(1 - risk, 12) for risk in useful_epsilons(optimiser.program)]
-    # The printed rows get the grid, and the risks, of the corrected model.
+    program = optimiser.program
+    # The printed constraints get the grid, and the risks, of the corrected model.
     corrected = optimiser
     if first.printed:
-        corrected = Optimiser(optimiser.program.problem, solver, time_limit, engine, tables=False)
+        corrected = Optimiser(program.problem, solver, time_limit, engine, tables=False)
+    # A cost study costs the same in every year, so its trade-off is with the reliability.
+    no_risk_limit = (shares or is_cost_study(program)) and not (targets or risks)
+    if no_risk_limit and not shares and reliability is None:
+        shares = [round(1 - risk, 12) for risk in useful_epsilons(program)]
 
     points: list[tuple[Any, Any, Any]] = []
     outcomes: dict[Request, Outcome] = {}
     for share in shares or [first.reliability if reliability is None else reliability]:
-        base = request(reliability=share)
-        if no_risk_limit:
-            pairs = [(None, None)]
-        else:
-            pairs, found = _pairs(
-                corrected, Request() if base.printed else base, targets, risks, progress
-            )
-            outcomes |= found
+        base = Request() if first.printed else request(reliability=share)
+        pairs = (
+            [(None, None)]
+            if no_risk_limit
+            else _pairs(corrected, base, targets, risks, outcomes, progress)
+        )
         points += [(*pair, share) for pair in pairs]
     requests = [request(a, b, reliability=share) for a, b, share in points]
     outcomes |= solve_all(optimiser, [r for r in requests if r not in outcomes], progress)
-    rows = [
-        _row(Assessment(optimiser.program, asked, outcomes[asked]), corrected, point)
-        for point, asked in zip(points, requests, strict=True)
-    ]
-    return marked(pd.DataFrame(rows), optimiser.program)
+    found = (Assessment(program, asked, outcomes[asked]) for asked in requests)
+    return marked(pd.DataFrame([*map(partial(_row, corrected), found, points)]), program)
 
 
 def solve_all(
@@ -128,7 +123,7 @@ def solve_all(
 ) -> dict[Request, Outcome]:
     """The outcome of each request. They share a method, and have the same kinds of limit."""
     found: dict[Request, Outcome] = {}
-    for request in tracked(_snaking(requests), "Frontier", progress):
+    for request in tracked(_in_warm_start_order(requests), "Frontier", progress):
         optimiser.solver.restart()
         found[request] = _implied(optimiser.program, request, found) or methods.run(
             optimiser, request
@@ -152,24 +147,25 @@ def _pairs(
     base: Request,
     etas: list[Any] | None,
     epsilons: list[Any] | None,
+    found: dict[Request, Outcome],
     show: bool,
-) -> tuple[list[Any], dict[Request, Outcome]]:
-    """The pairs of η and ε, lowest η first, and the outcomes found in choosing any left out."""
+) -> list[Any]:
+    """The pairs of η and ε, lowest η first. What is solved in choosing them is added to `found`."""
     if etas is None or epsilons is None:
         unlimited = unlimited_outcome(optimiser, base)
         epsilons = epsilons or useful_epsilons(optimiser.program, unlimited)
     if etas is not None:
-        return [(eta, epsilon) for eta in etas for epsilon in epsilons], {}
-    rungs, found = [], {}
+        return [(eta, epsilon) for eta in etas for epsilon in epsilons]
+    steps = []
     for given in tracked(epsilons, "Frontier", show):
         request = replace(base, eta=Interval(0, 0), epsilon=as_epsilon(given))
-        for n, (eta, outcome) in enumerate(ladder(optimiser, request, unlimited)):
-            rungs.append((n, eta, given))
+        for n, (eta, outcome) in enumerate(eta_steps(optimiser, request, unlimited)):
+            steps.append((n, eta, given))
             found[replace(request, eta=eta)] = outcome
-    return [(eta, given) for _, eta, given in sorted(rungs, key=lambda rung: rung[0])], found
+    return [(eta, given) for _, eta, given in sorted(steps, key=lambda step: step[0])]
 
 
-def _snaking(requests: Sequence[Request]) -> list[Request]:
+def _in_warm_start_order(requests: Sequence[Request]) -> list[Request]:
     """Loosest first, with η going up and down in turn, so that each solve is near the last."""
     by_share: dict[tuple[float, ...], list[Request]] = {}
     for request in dict.fromkeys(requests):
@@ -187,7 +183,7 @@ def _implied(program: Program, request: Request, found: dict[Request, Outcome]) 
     Asking for more only removes plans. So where there was none there is still none, and a best
     plan that also meets the tighter limits is still the best.
     """
-    if request.printed:  # the printed row (22) can make a looser limit the harder one
+    if request.printed:  # the printed constraint (22) can make a looser limit the harder one
         return None
     linked, limits, tried = request.method == "two_step", request.limits(), set()
     for other, outcome in found.items():
@@ -210,9 +206,9 @@ def _no_harder(one: Limit, other: Limit) -> bool:
     return one.allowed >= other.allowed and not higher
 
 
-def _row(found: Assessment, corrected: Optimiser, point: tuple[Any, ...]) -> dict[str, Any]:
+def _row(corrected: Optimiser, found: Assessment, point: tuple[Any, ...]) -> dict[str, Any]:
     """What was asked, as given and then by its ends, and what came of it."""
-    program, request, outcome = found.program, found.request, found.outcome
+    program, request, x = found.program, found.request, found.outcome.x
     row = dict(zip(("eta", "epsilon", "reliability"), point, strict=True))
     if request.reliability is None:
         del row["reliability"]
@@ -221,20 +217,30 @@ def _row(found: Assessment, corrected: Optimiser, point: tuple[Any, ...]) -> dic
     values = {"f_minus": found.f_minus, "f_plus": found.f_plus}
     if found.cost_study:
         values |= {f"cost_{bound}": found.cost_on(bound) for bound in LOW_TO_HIGH}
-    row |= {"status": outcome.status} | {k: np.nan if v is None else v for k, v in values.items()}
+    values |= _reached(corrected, found)
+    row |= {"status": found.outcome.status}
+    row |= {name: np.nan if value is None else float(value) for name, value in values.items()}
+    if x is not None:
+        x = tuple(np.clip(tidy(x, digits=13), program.x_low, program.x_high).tolist())
+    row |= {"targets": x, "method": request.method}
+    return row if request.measure == "chance" else row | {"measure": request.measure}
 
-    plan = None if outcome.x is None else outcome.plan(program)
-    if plan is not None and request.printed:
+
+def _reached(corrected: Optimiser, found: Assessment) -> dict[str, float | None]:
+    """The risk on each bound, and the reliability if one was asked for."""
+    request, outcome = found.request, found.outcome
+    names = ["risk", "reliability"] if request.reliability else ["risk"]
+    reached = dict.fromkeys(f"{name}_{bound}" for name in names for bound in LOW_TO_HIGH)
+    if outcome.x is None:
+        return reached
+    plan = outcome.plan(found.program)
+    if request.printed:
         with corrected.solver.untimed():
             plan = corrected.evaluator.measure(plan.x, tuple(plan.y), break_ties=False)
-    for bound in LOW_TO_HIGH:
-        risk = np.nan
-        if plan is not None and request.eta is not None and bound in plan.y:
-            risk = Chance(bound, own_end(request.eta, bound), 0).needed(plan)
-        row[f"risk_{bound}"] = float(tidy(risk, 1, digits=13))
-    for bound in LOW_TO_HIGH if request.reliability is not None else ():
-        reached = np.nan if plan is None else Reliability(bound, 0).reached(plan)
-        row[f"reliability_{bound}"] = float(tidy(reached, 1, digits=13))
-    x = None if plan is None else np.clip(tidy(plan.x, digits=13), program.x_low, program.x_high)
-    row |= {"targets": None if x is None else tuple(x.tolist()), "method": request.method}
-    return row if request.measure == "chance" else row | {"measure": request.measure}
+    for limit in request.limits():
+        if isinstance(limit, Reliability):
+            reached[f"reliability_{limit.bound}"] = tidy(limit.reached(plan), 1, digits=13)
+        elif isinstance(limit, Risk) and limit.bound in plan.y:
+            risk = Chance(limit.bound, limit.eta, 0).needed(plan)
+            reached[f"risk_{limit.bound}"] = tidy(risk, 1, digits=13)
+    return reached

@@ -15,7 +15,7 @@ from rsra_kernel.model.problem import AnyProblem
 from rsra_kernel.model.program import BOUNDS, OPTIMISTIC, PESSIMISTIC, Program
 from rsra_kernel.model.request import Request
 from rsra_kernel.progress import watched
-from rsra_kernel.results.rounding import tidy
+from rsra_kernel.results.rounding import rounded_down, tidy
 from rsra_kernel.results.solve import loaded
 from rsra_kernel.results.tables import LOW_TO_HIGH
 from rsra_kernel.solving import attainable, methods
@@ -24,12 +24,11 @@ from rsra_kernel.solving.methods import Outcome
 from rsra_kernel.solving.optimiser import TIME_LIMIT, Optimiser
 from rsra_kernel.solving.query import Query
 
-MOST_EPSILONS, RUNGS = 5, 10
+MOST_EPSILONS, ETA_STEPS = 5, 10
 WIDEST_RISK = 0.35
 """A default grid stops near this ε: a target missed more often is no safeguard."""
 NO_TARGET = -1e100
-
-Rung = tuple[Interval, Outcome]
+"""An η that every plan meets."""
 
 
 def highest_eta(
@@ -64,9 +63,7 @@ def highest_eta(
     """
     case = loaded(case)
     request = Request.of(case, 0, as_epsilon(epsilon), "joint", 1, reliability, measure)
-    optimiser = methods.optimiser_for(request, case, solver, time_limit)
-    with watched(lambda: optimiser.solver.news):
-        return ceiling(optimiser, request)
+    return attainable_eta(methods.optimiser_for(request, case, solver, time_limit), request)
 
 
 def highest_reliability(
@@ -95,14 +92,14 @@ def highest_reliability(
     optimiser = methods.optimiser_for(request, case, solver, time_limit)
     ends = []
     for bound in LOW_TO_HIGH:
-        with watched(lambda: optimiser.solver.news), in_time(optimiser, "highest reliability"):
+        with in_time(optimiser, "highest reliability"):
             plan = attainable.highest_reliability(optimiser, bound, (bound,))
         reached = -math.inf if plan is None else Reliability(bound, 0).reached(plan)
         ends.append(float(tidy(reached, 1, digits=13)))
     return Interval(*ends)
 
 
-def ceiling(optimiser: Optimiser, request: Request) -> Interval:
+def attainable_eta(optimiser: Optimiser, request: Request) -> Interval:
     """`highest_eta` for the ε, measure and reliability of `request`."""
     return Interval(*(_highest(optimiser, request, bound, (bound,)) for bound in LOW_TO_HIGH))
 
@@ -128,7 +125,9 @@ def useful_epsilons(program: Program, unlimited: Outcome | None = None) -> list[
     return levels.tolist()
 
 
-def ladder(optimiser: Optimiser, request: Request, unlimited: Outcome) -> list[Rung]:
+def eta_steps(
+    optimiser: Optimiser, request: Request, unlimited: Outcome
+) -> list[tuple[Interval, Outcome]]:
     """Targets from where the limit starts to bind to the highest attainable, with their outcomes.
 
     One end of η steers the plan, and climbs in even steps: η⁺ in `two_step`, whose step 1 sees no
@@ -139,18 +138,20 @@ def ladder(optimiser: Optimiser, request: Request, unlimited: Outcome) -> list[R
     free = _met(program, request, unlimited, lead)
     top = _highest(optimiser, request, lead, BOUNDS if joint else (lead,))
     ends = [end for end in (min(free, top), top) if math.isfinite(end)] or [0.0]
-    rungs = []
-    for eta in dict.fromkeys(_rounded(program, v) for v in np.linspace(ends[0], ends[-1], RUNGS)):
+    steps = []
+    for eta in dict.fromkeys(
+        _rounded(program, v) for v in np.linspace(ends[0], ends[-1], ETA_STEPS)
+    ):
         # No plan does worse on optimistic figures, so η⁺ = η⁻ asks nothing more of `joint`.
         trial = replace(request, eta=Interval(eta if joint else NO_TARGET, eta))
         optimiser.solver.restart()
         outcome = methods.run(optimiser, trial)
         met = _met(program, trial, outcome, other, linked=not joint)
         met = met if math.isfinite(met) else eta
-        rungs.append(
+        steps.append(
             (Interval(eta, max(eta, met)) if joint else Interval(min(eta, met), eta), outcome)
         )
-    return rungs
+    return steps
 
 
 def unlimited_outcome(optimiser: Optimiser, base: Request) -> Outcome:
@@ -169,6 +170,7 @@ def _risk_limit(request: Request, bound: str) -> Risk:
 def _met(
     program: Program, request: Request, outcome: Outcome, bound: str, linked: bool = False
 ) -> float:
+    """The highest η that the outcome's plan meets on one bound."""
     if bound not in outcome.y:
         return -math.inf
     carried = request.limits() if linked else ()
@@ -186,10 +188,11 @@ def _highest(optimiser: Optimiser, request: Request, bound: str, bounds: tuple[s
 
 @contextmanager
 def in_time(optimiser: Optimiser, what: str) -> Iterator[None]:
-    """Restart the clock, and raise `SolverError` if the time limit passes in the block."""
+    """Restart the clock, show progress, and raise `SolverError` if the time limit passes."""
     optimiser.solver.restart()
     try:
-        yield
+        with watched(lambda: optimiser.solver.news):
+            yield
     except OutOfTime:
         raise SolverError(
             f"The time limit passed before the {what} was found. Raise time_limit."
@@ -197,9 +200,5 @@ def in_time(optimiser: Optimiser, what: str) -> Iterator[None]:
 
 
 def _rounded(program: Program, eta: float) -> float:
-    """Cut to nine digits, in which solvers agree. Rounding up could put it out of reach."""
-    scale = max(abs(eta), 0.01 * program.sizes.money)
-    nearest = float(tidy(eta, scale, digits=9))
-    if not nearest > eta + 1e-13 * scale:
-        return nearest
-    return float(tidy(nearest - 10.0 ** (math.floor(math.log10(scale)) - 8), scale, digits=9))
+    """To nine digits, in which solvers agree. Rounding up could put it out of reach."""
+    return rounded_down(eta, max(abs(eta), 0.01 * program.sizes.money), digits=9)

@@ -51,7 +51,7 @@ def evaluate(case: AnyProblem, plan: Any, solver: str = "highs") -> pd.DataFrame
     >>> sorted(rk.evaluate(examples.farmer(), [170, 80, 250]).benefit_optimistic)
     [48820.0, 109350.0, 167000.0]
     """
-    return _given(case, plan, solver).scenarios
+    return _assessed(case, plan, solver).scenarios
 
 
 def assess(case: AnyProblem, plan: Any, solver: str = "highs") -> Assessment:
@@ -75,10 +75,10 @@ def assess(case: AnyProblem, plan: Any, solver: str = "highs") -> Assessment:
     >>> rk.assess(lake, rk.solve(lake.average_year())).reliability.reached.tolist()
     [0.5, 0.5]
     """
-    return _given(case, plan, solver)
+    return _assessed(case, plan, solver)
 
 
-def _given(case: AnyProblem, plan: Any, solver: str) -> Assessment:
+def _assessed(case: AnyProblem, plan: Any, solver: str) -> Assessment:
     optimiser = Optimiser(case, solver, time_limit=None)
     x = read_plan(optimiser.program, plan)
     if len(broken := breaches(optimiser.program, x)):

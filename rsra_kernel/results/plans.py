@@ -15,8 +15,7 @@ from rsra_kernel.inputs.reading.workbook import WORKBOOKS, Workbook
 from rsra_kernel.inputs.schema import Column, Table
 from rsra_kernel.model.program import Program
 from rsra_kernel.model.watershed import Watershed
-from rsra_kernel.results.result import Result
-from rsra_kernel.results.tables import package_labels
+from rsra_kernel.results.tables import Assessment, package_labels
 from rsra_kernel.words import listing, suggest
 
 ACTIVITY = Column("activity", "name", "An activity of the case.")
@@ -27,9 +26,11 @@ TARGET = Column("target", "number", "How much of it, in the activity's unit.")
 
 def read_plan(program: Program, plan: Any) -> np.ndarray:
     """`plan` as the program's x."""
-    if isinstance(plan, Result):
+    if isinstance(plan, Assessment):
         if plan.outcome.x is None:
-            raise CaseError(Problem("plan", f"this result has no plan: it is {plan.status}."))
+            raise CaseError(
+                Problem("plan", f"this result has no plan: it is {plan.outcome.status}.")
+            )
         plan = plan.packages if len(plan.practices) else plan.plan
     sheets = _sheets(plan) if len(program.x_low) > len(program.targets) else set()
     if "packages" not in sheets:
@@ -53,17 +54,7 @@ def _read(program: Program, plan: Any, sheet: str) -> np.ndarray:
     table = Table(sheet, tuple(c.name for c in columns), (*columns, TARGET))
     options = package_labels(program)
     if not isinstance(plan, str | Path | pd.DataFrame):
-        if isinstance(plan, pd.Series) or np.shape(plan) not in [
-            (len(program.targets),),
-            (len(options),),
-        ]:
-            names = listing(column.name for column in table.columns if column != PRACTICES)
-            hint = (
-                f"Give a table with columns {names}, or a list of {len(program.targets)} targets."
-            )
-            raise CaseError(Problem("plan", "is not a plan for this problem.", hint=hint))
-        plan = (options if len(plan) == len(options) else program.targets).assign(target=list(plan))
-
+        plan = _from_numbers(plan, program, table)
     file, rows = read_lone_table(plan, table, findings := Findings())
     if rows is None:
         raise CaseError(findings.problems)
@@ -90,6 +81,16 @@ def _read(program: Program, plan: Any, sheet: str) -> np.ndarray:
         findings.refuse(file, f"has no target for {listing(missing)}.", hint="Add each, even 0.")
     findings.settle()
     return x
+
+
+def _from_numbers(plan: Any, program: Program, table: Table) -> pd.DataFrame:
+    """A list with a number for each package, or else for each target, as a table."""
+    for labels in (package_labels(program), program.targets):
+        if not isinstance(plan, pd.Series) and np.shape(plan) == (len(labels),):
+            return labels.assign(target=list(plan))
+    names = listing(column.name for column in table.columns if column != PRACTICES)
+    hint = f"Give a table with columns {names}, or a list of {len(program.targets)} targets."
+    raise CaseError(Problem("plan", "is not a plan for this problem.", hint=hint))
 
 
 def _lists_packages(plan: Any, table: Table) -> bool:

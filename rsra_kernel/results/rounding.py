@@ -1,4 +1,4 @@
-"""Clearing rounding dust, so that every solver shows the same numbers and none shows −0.0."""
+"""Rounding away numerical noise, so that every solver gives the same numbers, and none −0.0."""
 
 from typing import Any
 
@@ -16,10 +16,10 @@ def tidy(values: Any, scale: Any = None, digits: int = DIGITS) -> Any:
     return np.round(values * up / down) * down / up + 0.0
 
 
-def typeable(value: float, up: bool = False) -> float:
-    """`value` to six digits, rounded in the direction that keeps it working."""
-    nearest = float(tidy(value, digits=6))
-    if abs(nearest - value) <= 1e-13 * abs(value) or (nearest > value) == up:
+def rounded_down(value: float, scale: float | None = None, digits: int = 6) -> float:
+    """As `tidy`, but never up by more than noise, so that a level that works still works."""
+    scale = abs(value) if scale is None else scale
+    nearest = float(tidy(value, scale, digits))
+    if not nearest > value + 1e-13 * scale:
         return nearest
-    unit = 10 ** (np.floor(np.log10(abs(value))) - 5)
-    return float(tidy(nearest + (unit if up else -unit), value, digits=6))
+    return float(tidy(nearest - 10 ** (np.floor(np.log10(scale)) + 1 - digits), scale, digits))

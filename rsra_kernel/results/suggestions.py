@@ -11,7 +11,7 @@ from rsra_kernel.model.program import BOUNDS, OPTIMISTIC, PESSIMISTIC
 from rsra_kernel.model.request import Request
 from rsra_kernel.model.watershed import Watershed
 from rsra_kernel.results import today
-from rsra_kernel.results.rounding import tidy, typeable
+from rsra_kernel.results.rounding import rounded_down, tidy
 from rsra_kernel.solving import attainable, methods
 from rsra_kernel.solving.lp.session import OutOfTime
 from rsra_kernel.solving.methods import Outcome
@@ -20,7 +20,7 @@ from rsra_kernel.solving.query import F_PLUS, Query, objective
 
 
 def typed(interval: Interval) -> str:
-    """As it must be typed to give these very numbers back."""
+    """The interval as an argument, with every digit that it needs to be read back exactly."""
     low, high = (repr(float(end) + 0.0).removesuffix(".0") for end in interval)
     return low if low == high else f"[{low}, {high}]"
 
@@ -71,7 +71,7 @@ def nearest_eta(optimiser: Optimiser, request: Request) -> Interval | None:
             k for k in query.limits if not isinstance(k, Risk) or OPTIMISTIC == k.bound != bound
         ]
         best = highest_eta(optimiser, own, replace(query, limits=tuple(kept)))
-        return own.eta if best >= own.eta else best if np.isinf(best) else typeable(best)
+        return own.eta if best >= own.eta else rounded_down(best)
 
     assert request.eta is not None
     high = lowered(request, OPTIMISTIC, replace(methods.first_query(request), objectives=()))
@@ -96,7 +96,7 @@ def nearest_epsilon(optimiser: Optimiser, request: Request) -> Interval | None:
         level = _needed(optimiser, request, outcome, Risk)
         if level > 1 or fits(level, request.epsilon.low, optimiser.program.p):
             return None
-        level = min(typeable(float(tidy(level, digits=12)), up=True), 1.0)
+        level = min(-rounded_down(-tidy(level, digits=12)), 1.0)
         request = replace(request, epsilon=Interval(level, max(level, request.epsilon.high)))
     return request.epsilon
 
@@ -108,7 +108,7 @@ def nearest_reliability(optimiser: Optimiser, request: Request) -> Interval | No
         low, high = request.reliability
         if (level := _needed(optimiser, request, outcome, Reliability)) > 1 + 1e-9:
             return None
-        share = typeable(max(float(tidy(1 - level, 1, digits=13)), 0))
+        share = rounded_down(max(float(tidy(1 - level, 1, digits=13)), 0))
         eased = Interval(min(low, share), min(high, share) if outcome.x is None else high)
         if eased == request.reliability:
             return None
@@ -145,11 +145,11 @@ def deepest_cut(
     loads = rows.load.where(rows.pollutant == (pollutant or rows.pollutant)).to_numpy(float)
     least = today.gross_benefit(shed, PESSIMISTIC) - budget
     cut = attainable.deepest_cut(optimiser, reliability, loads, least)
-    return float(np.floor(cut * 1e6 + 1e-4) / 1e6)
+    return rounded_down(tidy(cut, 1), scale=0.1)
 
 
 def _needed(optimiser: Optimiser, request: Request, outcome: Outcome, kind: type) -> float:
-    """The share of years that this kind of limit must let off to mend `outcome`, or else +∞."""
+    """The share of years that this kind of limit must relax to mend `outcome`, or else +∞."""
     if outcome.x is None:
         found = attainable.least_easing(optimiser, _feasibility(request), kind)
         return np.inf if found is None else found[0]

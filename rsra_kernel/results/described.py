@@ -1,3 +1,0 @@
-from rsra_kernel.results.tables import Assessment  # TRANSITIONAL
-
-Described = Assessment
