@@ -8,7 +8,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from rsra_kernel.analysis.levels import eta_steps, unlimited_outcome, useful_epsilons
+from rsra_kernel.analysis.levels import (
+    eta_steps,
+    unlimited_outcome,
+    useful_epsilons,
+    useful_reliabilities,
+)
 from rsra_kernel.choices import Level, as_epsilon
 from rsra_kernel.interval import Interval
 from rsra_kernel.model.limits import Chance, Limit, Reliability, Risk
@@ -97,14 +102,14 @@ def frontier(
     corrected = optimiser
     if first.printed:
         corrected = Optimiser(program.problem, solver, time_limit, engine, tables=False)
-    # A cost study costs the same in every year, so its trade-off is with the reliability.
     no_risk_limit = (shares or is_cost_study(program)) and not (targets or risks)
     if no_risk_limit and not shares and reliability is None:
-        shares = [round(1 - risk, 12) for risk in useful_epsilons(program)]
+        # A cost study costs the same in every year, so its trade-off is with the reliability.
+        shares = useful_reliabilities(program)
 
     points: list[tuple[Any, Any, Any]] = []
     outcomes: dict[Request, Outcome] = {}
-    for share in shares or [first.reliability if reliability is None else reliability]:
+    for share in shares or [reliability]:
         base = Request() if first.printed else request(reliability=share)
         pairs = (
             [(None, None)]
@@ -212,6 +217,8 @@ def _row(corrected: Optimiser, found: Assessment, point: tuple[Any, ...]) -> dic
     row = dict(zip(("eta", "epsilon", "reliability"), point, strict=True))
     if request.reliability is None:
         del row["reliability"]
+    elif row["reliability"] is None:  # a cost study's own
+        row["reliability"] = request.reliability
     for name in list(row):
         row[f"{name}_low"], row[f"{name}_high"] = getattr(request, name) or (np.nan, np.nan)
     values = {"f_minus": found.f_minus, "f_plus": found.f_plus}

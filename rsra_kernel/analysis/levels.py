@@ -125,6 +125,11 @@ def useful_epsilons(program: Program, unlimited: Outcome | None = None) -> list[
     return levels.tolist()
 
 
+def useful_reliabilities(program: Program) -> list[float]:
+    """1, and then the levels at which one more scenario may be missed, thinned out."""
+    return [round(1 - risk, 12) for risk in useful_epsilons(program)]
+
+
 def eta_steps(
     optimiser: Optimiser, request: Request, unlimited: Outcome
 ) -> list[tuple[Interval, Outcome]]:

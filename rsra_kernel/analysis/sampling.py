@@ -221,9 +221,11 @@ def watershed_benefits(
 def _general_benefits(
     program: IntervalProgram, x: np.ndarray, h: np.ndarray, sample: Sampler, solver: Solver
 ) -> np.ndarray:
-    def draw(name: str, axes: int, hopeful: str) -> np.ndarray:
+    """A general program's benefit in each draw, with its best recourse."""
+
+    def draw(name: str, axes: int, optimistic_end: str) -> np.ndarray:
         low, high = program.arrays[name]
-        bad, good = (low, high) if hopeful == "high" else (high, low)
+        bad, good = (low, high) if optimistic_end == "high" else (high, low)
         return sample(bad[h], good[h], by_draw=True) if low.ndim > axes else sample(bad, good)
 
     c, e, w = draw("c", 1, "high"), draw("e", 1, "low"), draw("w", 1, "low")

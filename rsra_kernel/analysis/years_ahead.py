@@ -140,9 +140,9 @@ class YearRecord:
 
     @property
     def ordered(self) -> bool:
-        """Whether the years can be ranked so that no figure ever gets easier."""
-        hardship = self.optimiser.program.submodel(PESSIMISTIC).hardness
-        ranked = hardship[np.lexsort([np.zeros(len(hardship)), *hardship.T])]
+        """Whether the years can be ranked so that each dominates the last: no figure gets easier."""
+        hardness = self.optimiser.program.submodel(PESSIMISTIC).hardness
+        ranked = hardness[np.lexsort([np.zeros(len(hardness)), *hardness.T])]
         return bool((ranked[1:] >= ranked[:-1]).all())
 
     def misses(self, plan: Assessment) -> pd.DataFrame:
@@ -186,9 +186,6 @@ class YearRecord:
             return self.misses(Assessment(optimiser.program, request, outcome)).loc[unseen], ""
         why = "Time ran out" if outcome.status == "time_limit" else "There is no plan"
         return pd.DataFrame(np.nan, unseen, list(self.promises)), why
-
-
-Record = YearRecord  # TRANSITIONAL
 
 
 def only_years(problem: Any, years: list[str]) -> Any:

@@ -82,12 +82,12 @@ def diagnose(optimiser: Optimiser, request: Request, outcome: Outcome) -> Diagno
         if outcome.status == "lower_infeasible":
             attempt(_why_step_two_fails, outcome.plan(optimiser.program))
         beyond_help = outcome.status == "infeasible" and attempt(_why_no_plan)
-        for name in suggestions.NEAREST if not beyond_help else ():  # cheapest first
-            attempt(_suggest, name)
-        if not beyond_help:
+        if not beyond_help:  # Cheapest first.
+            for name in suggestions.NEAREST:
+                attempt(_suggest, name)
             attempt(_suggest_cut)
         attempt(_try_joint)
-    # Step 1 of `two_step` leaves no room for a pessimistic reliability, so its suggestion is poor.
+    # Step 1 ignores the pessimistic reliability, so `joint` can often promise far more.
     blind = request.method == "two_step" and request.reliability is not None
     if not (beyond_help or request.printed or found.joint) and (blind or not found.has_suggestion):
         with _within(optimiser.solver, PATIENCE * (1 if found.has_suggestion else PERSISTENCE)):
@@ -231,9 +231,7 @@ def _suggest(optimiser: Optimiser, request: Request, found: Diagnosis, name: str
     wording, remark = Wording(optimiser.program), ""
     if name == "eta" and wording.of_cost:
         remark = f", a cost of {wording.amount(value.low, PESSIMISTIC)}"
-    elif (name == "reliability" and not any(value)) or (
-        name == "epsilon" and value.low == 1 and request.measure == "chance"
-    ):
+    elif _is_no_limit(name, value, request):
         remark = ", which is no limit at all"
     if not (wording.of_cost and "no limit" in remark):  # To do nothing is no advice.
         found.sentences.append(
@@ -242,12 +240,18 @@ def _suggest(optimiser: Optimiser, request: Request, found: Diagnosis, name: str
         )
 
 
+def _is_no_limit(name: str, value: Interval, request: Request) -> bool:
+    if name == "epsilon":
+        return value.low == 1 and request.measure == "chance"
+    return name == "reliability" and not any(value)
+
+
 def _suggest_cut(optimiser: Optimiser, request: Request, found: Diagnosis) -> None:
     program, reliability = optimiser.program, request.reliability
-    only_promise = reliability is not None and request.eta is None and request.method == "joint"
-    if not (only_promise and Wording(program).of_cost and knows_today(program)):
+    if reliability is None or request.eta is not None or request.method != "joint":
         return
-    assert reliability is not None
+    if not (Wording(program).of_cost and knows_today(program)):
+        return
     if np.isinf(cut := suggestions.deepest_cut(optimiser, reliability)):
         return
     found.cut, typed = cut, f"case.with_cut({cut:.6f}".rstrip("0").rstrip(".") + ")"

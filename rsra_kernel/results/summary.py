@@ -21,7 +21,7 @@ PACKAGES = ("pyomo", "numpy", "scipy", "pandas")
 
 @dataclass(frozen=True, eq=False, repr=False)
 class LoadedResult(Result):
-    """A result from a file. It keeps its case's name and warnings, and what solved it."""
+    """A result from a file. It keeps the case's name, the warnings and the versions as saved."""
 
     case_name: str = ""
     versions: dict[str, str] = field(default_factory=dict)

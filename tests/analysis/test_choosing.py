@@ -96,7 +96,7 @@ def test_frontier_and_shift_figures():
 def test_benefit_against_risk():
     chart = figures.benefit_and_risk(rk.frontier(one_field(), [(-400, 100)], [0.2, 0]), "USD")
     assert [line.get_ydata().tolist() for line in chart.axes[0].lines] == [[440, 560], [580, 760]]
-    assert "is 0%, which costs f⁺ $180" in chart.alt
+    assert "is 0%, which costs $180" in chart.alt
     chart = figures.benefit_and_risk(rk.frontier(one_field(), [500], [0, 0.2]))
     assert chart.axes[0].lines[-1].get_xdata().tolist() == [0]
     assert "is 20%, which costs f⁺ nothing" in chart.alt
