@@ -49,6 +49,7 @@ def test_the_default_grid_runs_from_free_to_highest(method, end, first, last):
 
 @pytest.mark.parametrize("method", ["two_step", "joint", "as_printed"])
 @pytest.mark.parametrize("seed", range(4))
+@pytest.mark.slow
 def test_a_frontier_gives_what_separate_solves_give(seed, method):
     case = random_case(seed, crossing=seed == 3)
     etas = [random_limit(case, seed + n)[0] for n in range(3)]

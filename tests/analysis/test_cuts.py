@@ -19,6 +19,7 @@ DEEPEST = [
 
 
 @pytest.mark.parametrize(("folder", "row"), DEEPEST)
+@pytest.mark.slow
 def test_the_reference_cuts(folder, row, solver):
     case = rk.load_case(folder)
     cut = analysis.deepest_cut(case, row["budget"], row["reliability"], solver)

@@ -15,6 +15,7 @@ FINED = "activity pollutant penalty\n rice TN 30"
 
 @pytest.mark.parametrize("method", ["two_step", "joint"])
 @pytest.mark.parametrize("measure", ["chance", "cvar"])
+@pytest.mark.slow
 def test_a_frontier_equals_separate_solves(measure, method):
     case, etas = random_basin(4), [(0, 60), (15, 103)]
     grid = rk.frontier(case, etas, [0.4], method, reliabilities=[0, (0.2, 1)], measure=measure)
@@ -73,6 +74,7 @@ def priced_basin():
 
 @pytest.mark.parametrize("binding", ["reliability", "cvar"])
 @pytest.mark.parametrize("method", ["two_step", "joint"])
+@pytest.mark.slow
 def test_prices_equal_finite_differences(binding, method):
     case, step, asked = priced_basin(), 1e-4, {"method": method}
     if binding == "reliability":

@@ -36,6 +36,7 @@ def test_the_farmers_land(solver):
 
 
 @pytest.mark.parametrize("name", ["five_sector", "choptank"])
+@pytest.mark.slow
 def test_by_finite_differences(name):
     case = rk.load_case(name)
     request = case.eta, case.epsilon, case.method

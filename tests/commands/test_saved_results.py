@@ -1,4 +1,4 @@
-"""Saving, exporting and reporting. The format_1 and format_2 files must always open."""
+"""Saving, exporting and reporting. The files in format_1, format_2 and format_3 must always open."""
 
 import json
 import re
@@ -28,6 +28,7 @@ pytestmark = pytest.mark.filterwarnings("ignore:Some names have characters")
 
 
 @pytest.mark.parametrize("verdict", OUTCOMES)
+@pytest.mark.slow
 def test_every_outcome_is_saved_whole_and_reported(verdict, tmp_path):
     result = OUTCOMES[verdict]()
     loaded = rk.load_result(rk.save_result(result, tmp_path / "result.json"))
@@ -47,6 +48,7 @@ def test_every_outcome_is_saved_whole_and_reported(verdict, tmp_path):
     assert book["plan"].target.tolist() == result.plan.target.tolist()
 
 
+@pytest.mark.slow
 def test_names_stay_text(tmp_path):
     result = rk.solve(awkward_case())
     book = openpyxl.load_workbook(rk.export_result(result, tmp_path / "result.xlsx"))
@@ -99,7 +101,7 @@ def test_a_table_that_the_user_changed_is_kept(tmp_path):
     [
         (lambda text: text[:100], "damaged"),
         (lambda text: text.replace("580", "581"), "checksum"),
-        (lambda text: json.dumps(json.loads(text) | {"format": 2}), "newer"),
+        (lambda text: json.dumps(json.loads(text) | {"format": 4}), "newer"),
     ],
 )
 def test_a_damaged_or_newer_file_is_refused(spoil, fault, tmp_path):
@@ -130,6 +132,19 @@ def test_format_2_results_and_cases_open(name):
         result = rk.solve(case, method=case.method, reliability=case.reliability)
     assert (result.f_minus, result.f_plus) == pytest.approx((1010, 1015))
     assert result.practices.amount.tolist() == pytest.approx([5])
+
+
+@pytest.mark.parametrize("name", ["basin", "basin.xlsx", "watershed.json"])
+def test_format_3_results_and_cases_open(name):
+    # The case of `pond.pond`, in which crops may also be retired, at a cost that is too high.
+    path = STORED.with_name("format_3") / name
+    result = rk.load_result(path) if name.endswith(".json") else rk.solve(path)
+    assert list(result.cost) == pytest.approx([2500 / 3] * 2)
+    assert result.practices.amount.tolist() == pytest.approx([100 / 3, 1])
+    case = result.problem
+    assert (case.format, case.cost_study, case.zone_labels) == (3, True, {"A": "Mill Pond"})
+    assert case.practices[["min_share", "whole"]].values.tolist() == [[0.2, False], [0, True]]
+    assert case.today.tolist() == [100, 1]
 
 
 def test_a_format_1_sweep_is_taken_as_done(tmp_path, capsys):

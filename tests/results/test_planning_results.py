@@ -46,6 +46,7 @@ def failing_requests():
         yield one_field(), {"eta": 400, "epsilon": 0.3, "measure": "cvar", "method": method}
 
 
+@pytest.mark.slow
 def test_every_suggestion_works_when_typed_back():
     eased = set()
     for case, request in failing_requests():
@@ -93,6 +94,7 @@ def idle_tea(cost):
 
 
 @pytest.mark.parametrize("make", [lambda: idle_tea(1), lambda: idle_tea(99), two_reaches])
+@pytest.mark.slow
 def test_the_packages_that_we_write_can_be_read_back(make, tmp_path):
     result = rk.solve(case := make(), method="joint")
     write_outputs(result, tmp_path / "out")

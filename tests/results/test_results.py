@@ -128,6 +128,7 @@ def test_limits_that_conflict(method, solver):
 
 @pytest.mark.parametrize("method", ["two_step", "joint"])
 @pytest.mark.parametrize("eta", [(387.1e6, 790e6), (600e6, 900e6), (700e6, 700e6)])
+@pytest.mark.slow
 def test_suggestions_work_and_nothing_nearer_does(eta, method):
     case = rk.load_case(REFERENCE / "unordered")
 
@@ -149,6 +150,7 @@ def test_no_time_at_all(solver):
 
 @pytest.mark.parametrize("method", ["two_step", "joint"])
 @pytest.mark.parametrize("engine", ["fast", "pyomo"])
+@pytest.mark.slow
 def test_time_may_run_out_at_any_moment(method, engine, monkeypatch):
     case, seen = rk.load_case(REFERENCE / "unordered"), set()
     for ticks in range(1, 400, 3 if engine == "fast" else 5):

@@ -1,0 +1,3 @@
+format: 3
+case: basin
+cut: [0, 50%]
