@@ -8,7 +8,6 @@ With no names it does them all. A worked solution also remakes its sheet in note
 import sys
 import tempfile
 from pathlib import Path
-from threading import Event
 from typing import Any
 
 import nbformat
@@ -17,7 +16,7 @@ from nbclient import NotebookClient
 from rsra_kernel import paths
 from rsra_kernel.course.sheets import student_version
 from rsra_kernel.files import atomic
-from rsra_kernel.notebook.kernels import PATIENCE, own_kernel
+from rsra_kernel.notebook.kernels import PATIENCE, kernel_manager
 
 METADATA = {
     "kernelspec": {"display_name": "Python 3", "language": "python", "name": "python3"},
@@ -30,7 +29,7 @@ def store(notebook: Any, path: Path) -> None:
     with tempfile.TemporaryDirectory() as scratch:
         NotebookClient(
             notebook,
-            kernel_manager_class=own_kernel(Path(scratch), Event()),
+            kernel_manager_class=kernel_manager(Path(scratch)),
             iopub_timeout=PATIENCE,
             record_timing=False,
             store_widget_state=False,

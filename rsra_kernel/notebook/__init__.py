@@ -1,25 +1,33 @@
-"""What the notebooks lean on: checked parameters, and ways to show text, tables and code."""
+"""Helpers for notebooks: checked parameters, and display of text, tables and source code."""
 
-from rsra_kernel.choices import interval
-from rsra_kernel.notebook.display import say, source, table, warnings_as_text
-from rsra_kernel.notebook.explorer import Explorer
-from rsra_kernel.notebook.parameters import Settings, check_names, settings
-from rsra_kernel.notebook.plain_solver import cross_check, too_large
-from rsra_kernel.words import (
-    by_bound,
-    count,
-    listing,
-    money,
-    number,
-    percent,
-    quantity,
-    some_of,
-    span,
-)
+from typing import TYPE_CHECKING
+
+from rsra_kernel._lazy import lazy_names
+
+if TYPE_CHECKING:
+    from rsra_kernel.choices import interval
+    from rsra_kernel.notebook.display import say, source, table, warnings_as_text
+    from rsra_kernel.notebook.explorer import Explorer
+    from rsra_kernel.notebook.parameters import Settings, check_names, settings
+    from rsra_kernel.notebook.plain_solver import attempt, bound, bounds, cross_check, too_large
+    from rsra_kernel.words import (
+        by_bound,
+        count,
+        listing,
+        money,
+        number,
+        percent,
+        quantity,
+        some_of,
+        span,
+    )
 
 __all__ = [
     "Explorer",
     "Settings",
+    "attempt",
+    "bound",
+    "bounds",
     "by_bound",
     "check_names",
     "count",
@@ -39,3 +47,5 @@ __all__ = [
     "too_large",
     "warnings_as_text",
 ]
+
+__getattr__, __dir__ = lazy_names(__name__, __file__)

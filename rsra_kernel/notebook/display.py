@@ -1,4 +1,4 @@
-"""Computed sentences, tables and source code, shown alike by every solver on every machine."""
+"""Display of sentences, tables and source code, with output that is the same on every machine."""
 
 import html
 import inspect
@@ -7,34 +7,52 @@ import textwrap
 import warnings
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
+from itertools import product
 from numbers import Integral, Real
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
 from IPython.display import display
 
 from rsra_kernel.errors import CaseWarning
-from rsra_kernel.words import column, percent
+from rsra_kernel.words import column, money, percent
 
-CHANCES = ("probability",)
+if TYPE_CHECKING:
+    from rsra_kernel.inputs.case import Case
+
+ZONE_COLUMNS = ("zone", "at", "downstream")
+NUMPYDOC_SECTIONS = re.compile(r'\n\n +Parameters\n +-{3,}\n.*?(?=""")', re.DOTALL)
+INTERVAL_ENDS = {"_low": "_high", "_pessimistic": "_optimistic"}
 
 
 def say(*sentences: object) -> None:
-    """Show sentences as a marked paragraph. They are plain text, whatever names they hold."""
+    """Show sentences as a marked paragraph.
+
+    Parameters
+    ----------
+    *sentences : object
+        Joined by spaces, and shown as plain text: never as HTML, Markdown or TeX. Those that are
+        empty, None or False are left out, so ``condition and "A sentence."`` works.
+    """
     text = " ".join(str(sentence) for sentence in sentences if sentence)
     look = "border-left:3px solid #999;padding-left:.8em;max-width:52em"
     display({"text/html": f'<p style="{look}">{markup(text)}</p>', "text/plain": text}, raw=True)
 
 
 def markup(text: str) -> str:
-    """`text` as HTML that shows just that text."""
+    """Escape `text` for HTML and for MathJax."""
     return _no_tex(html.escape(text, quote=False))
 
 
 @contextmanager
 def warnings_as_text() -> Iterator[None]:
-    """Show the block's warnings as sentences, without the file and line that Python adds."""
+    """Show the warnings of a ``with`` block as sentences, without Python's file and line.
+
+    Yields
+    ------
+    None
+    """
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", CaseWarning)
         yield
@@ -48,14 +66,42 @@ def table(
     currency: str = "",
     amounts: Iterable[str] = (),
     chances: Iterable[str] = (),
+    *,
+    case: "Case | None" = None,
 ) -> None:
-    """Show the first `rows` rows, with each column's numbers in one magnitude.
+    """Show the head of a table. Money and chances have the digits that they have in a sentence.
 
-    Columns whose names start with one of `amounts` read as money, and `chances` as percentages.
+    Parameters
+    ----------
+    frame : DataFrame or Series
+        The table. A named index is shown as columns.
+    rows : int
+        The most rows to show. A note gives the full count.
+    currency : str
+        The currency of the `amounts`.
+    amounts : iterable of str
+        Columns whose names start with one of these are shown as money.
+    chances : iterable of str
+        Columns with these names, and ``probability``, are shown as percentages.
+    case : Case, optional
+        Fit the table to this case: zones are shown by their labels, blank columns are left out,
+        and two columns for the ends of an interval become one where they are equal in every row.
     """
     if not len(frame):
         return say("(The table has no rows.)")
-    display(table_forms(pd.DataFrame(frame), rows, currency, amounts, chances), raw=True)
+    frame = pd.DataFrame(frame) if case is None else _fitted(pd.DataFrame(frame), case)
+    display(table_forms(frame, rows, currency, amounts, chances), raw=True)
+
+
+def _fitted(frame: pd.DataFrame, case: "Case") -> pd.DataFrame:
+    frame = frame.loc[:, (frame.notna() & frame.ne("")).any()].copy()
+    for name in frame.columns.intersection(ZONE_COLUMNS):
+        frame[name] = [case.zone_labels.get(zone, zone) for zone in frame[name]]
+    for name, (low, high) in product(frame.columns, INTERVAL_ENDS.items()):
+        stem = str(name).removesuffix(low)
+        if stem != name and stem not in frame and frame[name].equals(frame.get(stem + high)):
+            frame = frame.drop(columns=stem + high).rename(columns={name: stem})
+    return frame
 
 
 def table_forms(
@@ -65,7 +111,7 @@ def table_forms(
     amounts: Iterable[str] = (),
     chances: Iterable[str] = (),
 ) -> dict[str, str]:
-    """What `table` shows, as HTML and as plain text."""
+    """The MIME bundle that `table` displays: HTML and plain text."""
     if any(name is not None for name in frame.index.names):
         frame = frame.reset_index()
     shown = frame.head(rows).astype(object).rename_axis(columns=None)
@@ -73,8 +119,8 @@ def table_forms(
         cells = shown.iloc[:, n].tolist()
         numbers = [float(cell) for cell in cells if _is_number(cell)]
         if name.startswith(tuple(amounts)):
-            texts = column(numbers, currency)
-        elif name in (*CHANCES, *chances):
+            texts = [money(value, currency) for value in numbers]
+        elif name in ("probability", *chances):
             texts = [percent(value) for value in numbers]
         elif all(isinstance(cell, Integral) for cell in filter(_is_number, cells)):
             texts = [str(cell) for cell in filter(_is_number, cells)]  # counts and years
@@ -89,8 +135,16 @@ def table_forms(
 
 
 def source(*functions: Callable[..., Any]) -> None:
-    """Show the code that the kernel really runs, so that no notebook keeps a copy of it."""
+    """Show the source code of functions, so that no notebook needs a copy of it.
+
+    Parameters
+    ----------
+    *functions : callable
+        Functions or classes whose source `inspect` can find. The numpydoc sections of their
+        docstrings are left out.
+    """
     code = "\n\n".join(textwrap.dedent(inspect.getsource(function)) for function in functions)
+    code = NUMPYDOC_SECTIONS.sub("", code)
     display({"text/markdown": f"```python\n{code}```", "text/plain": code}, raw=True)
 
 

@@ -1,35 +1,48 @@
-"""Sliders for η, ε and the reliability that redraw the plan and its risk curves."""
+"""An interactive explorer: sliders that solve a case again and redraw its plan."""
 
 import html
 import math
 from typing import Any
 
-import ipywidgets as widgets
 import numpy as np
-import pandas as pd
 from IPython.display import display
 
 from rsra_kernel import figures
 from rsra_kernel.analysis.levels import highest_eta
 from rsra_kernel.choices import MEASURES
-from rsra_kernel.figures.risk import finite_benefits
+from rsra_kernel.figures.common import finite_benefits
 from rsra_kernel.interval import Interval
 from rsra_kernel.notebook.display import markup, table_forms
 from rsra_kernel.notebook.parameters import Settings
+from rsra_kernel.notebook.plain_solver import bounds
 from rsra_kernel.progress import in_live_notebook
 from rsra_kernel.results.result import Result
 from rsra_kernel.words import SYMBOLS, magnitude, percent, span
 
 SECONDS = 20
-"""The time limit of each redraw."""
+"""The time limit of each solve."""
 RELIABILITIES = [Interval(n / 100, n / 100) for n in (*range(10, 50, 10), *range(50, 101, 5))]
+LABEL = {"description_width": "11em"}
+SLIDER = {"continuous_update": False, "layout": {"width": "95%"}, "style": LABEL}
 
 
 class Explorer:
-    """Move the sliders to solve again; press the button to keep a plan.
+    """Sliders that solve a case again, and a button that keeps a plan for comparison.
 
-    `result` is the plan on show, and `kept` holds the kept ones by name, as `compare_plans` takes
-    them. Where nobody can move a slider, a figure of the starting plan is shown instead.
+    The sliders set η, ε and the reliability or, for a cost study, the cut and the reliability.
+    Outside a live notebook the explorer displays as a figure of the starting plan.
+
+    Parameters
+    ----------
+    run : Settings
+        The case, and the request at which the controls start.
+
+    Attributes
+    ----------
+    result : Result
+        The plan on show.
+    kept : dict of str to Result
+        The kept plans by name, as `analysis.compare_plans` takes them.
     """
 
     def __init__(self, run: Settings) -> None:
@@ -38,30 +51,74 @@ class Explorer:
         self.kept: dict[str, Result] = {}
 
     def _ipython_display_(self) -> None:
-        if in_live_notebook():
-            display(self.widget())
-        else:
-            display(figures.risk_curves(self.result, self.unlimited))
+        draw = figures.load_by_year if self.run.case.cost_study else figures.risk_curves
+        display(self.widget() if in_live_notebook() else draw(self.result, self.unlimited))
 
-    def widget(self) -> widgets.VBox:
-        """The controls and the pictures, ready to display."""
-        run, look = self.run, {"continuous_update": False, "layout": {"width": "95%"}}
-        look["style"] = {"description_width": "11em"}
-        start = sorted(run.eta or ())
-        low, high = self._range(start)
-        self._size, word = magnitude(max(abs(low), abs(high)) / 2)
-        step = 10 ** math.floor(math.log10((high - low) / self._size / 100))
-        ends = {
-            "min": math.floor(low / self._size / step) * step,
-            "max": math.ceil(high / self._size / step) * step,
-        }
+    def widget(self) -> Any:
+        """Build the controls and the pictures.
+
+        Returns
+        -------
+        ipywidgets.VBox
+            The explorer, ready to display.
+        """
+        import ipywidgets as widgets
+
+        run = self.run
+        shares = sorted({*RELIABILITIES, run.reliability or RELIABILITIES[0]}, key=tuple)
+        self.reliability = widgets.SelectionSlider(
+            options=[("none", ()), *((span(share), tuple(share)) for share in shares)],
+            value=tuple(run.reliability or ()),
+            description="reliability",
+            **SLIDER,
+        )
+        methods = list(dict.fromkeys(["two_step", "joint", run.method]))
+        self.method = widgets.Dropdown(
+            options=methods, value=run.method, description="method", style=LABEL
+        )
+        controls = self._cut_controls() if run.case.cost_study else self._risk_controls()
+        controls += [self.reliability, self.method]
+        for control in controls:
+            control.observe(self._solve, "value")
+        self.keep = widgets.Button(description="Keep this plan")
+        self.keep.on_click(self._keep)
+        self.message, self.shelf = widgets.HTML(), widgets.HTML()
+        self.pictures = [widgets.Image(layout={"max_width": "100%"}) for _ in range(2)]
+        self._solve()
+        parts = [*controls, self.keep, self.shelf, self.message, *self.pictures]
+        return widgets.VBox(parts, layout={"max_width": "850px"})
+
+    def _cut_controls(self) -> list[Any]:
+        import ipywidgets as widgets
+
+        self.cut = widgets.SelectionSlider(
+            options=[("as given", "as given"), *((f"{n}%", n / 100) for n in range(100))],
+            description="cut",
+            disabled=not self.run.case.knows_today,
+            **SLIDER,
+        )
+        return [self.cut]
+
+    def _risk_controls(self) -> list[Any]:
+        import ipywidgets as widgets
+
+        # η runs from the poorest benefit of either plan to beyond the highest attainable.
+        run, start = self.run, sorted(self.run.eta or ())
+        benefits = finite_benefits(self.unlimited.scenarios, self.result.scenarios)
+        top = highest_eta(run.case, 0.5, run.solver)
+        low, high = figures.style.reach(np.array([*benefits, *top, *start]))
+        self._scale, word = magnitude(max(abs(low), abs(high)) / 2)
+        step = 10 ** math.floor(math.log10((high - low) / self._scale / 100))
+        lowest = math.floor(low / self._scale / step) * step
         unit = f"{SYMBOLS.get(run.case.currency.upper(), run.case.currency)} {word}".strip()
         self.eta = widgets.FloatRangeSlider(
-            value=[end / self._size for end in start] or [ends["min"]] * 2,
+            value=[end / self._scale for end in start] or [lowest] * 2,
+            min=lowest,
+            max=math.ceil(high / self._scale / step) * step,
             step=step,
             description=f"η⁻ to η⁺ ({unit})" if unit else "η⁻ to η⁺",
             readout_format=f".{max(0, -round(math.log10(step)))}f",
-            **ends | look,
+            **SLIDER,
         )
         chances = run.case.scenarios.probability.sort_values().cumsum()[:50]
         levels = np.unique(np.round([*np.linspace(0, 0.5, 11), *chances, *(run.epsilon or ())], 12))
@@ -69,70 +126,59 @@ class Explorer:
             options=[(percent(level), level) for level in levels.tolist()],
             value=round(run.epsilon.low, 12) if run.epsilon else 0.0,
             description="ε",
-            **look,
+            **SLIDER,
         )
-        shares = sorted({*RELIABILITIES, run.reliability or RELIABILITIES[0]}, key=tuple)
-        self.reliability = widgets.SelectionSlider(
-            options=[("none", ()), *((span(share), tuple(share)) for share in shares)],
-            value=tuple(run.reliability or ()),
-            description="reliability",
-            **look,
+        self.measure = widgets.Dropdown(
+            options=MEASURES, value=run.measure, description="measure", style=LABEL
         )
-        self.measure = widgets.Dropdown(options=MEASURES, value=run.measure, description="measure")
-        methods = list(dict.fromkeys(["two_step", "joint", run.method]))
-        self.method = widgets.Dropdown(
-            options=methods, value=run.method, description="method", style=look["style"]
-        )
-        self.keep = widgets.Button(description="Keep this plan")
-        self.message, self.shelf = widgets.HTML(), widgets.HTML()
-        self.pictures = [widgets.Image(layout={"max_width": "100%"}) for _ in range(2)]
-        for control in (self.eta, self.epsilon, self.reliability, self.measure, self.method):
-            control.observe(self._solve, "value")
-        self.keep.on_click(self._keep)
-        self._solve()
-        choices = widgets.HBox([self.method, self.measure, self.keep])
-        controls = [self.eta, self.epsilon, self.reliability, choices]
-        parts = [*controls, self.shelf, self.message, *self.pictures]
-        return widgets.VBox(parts, layout={"max_width": "850px"})
+        return [self.eta, self.epsilon, self.measure]
 
-    def _range(self, start: list[float]) -> tuple[float, float]:
-        """From the poorest benefit of either plan to past any that can be promised."""
-        top = highest_eta(self.run.case, 0.5, self.run.solver)
-        benefits = finite_benefits(self.unlimited.scenarios, self.result.scenarios)
-        return figures.style.reach(np.array([*benefits, *top, *start]))
+    def _request(self) -> dict[str, Any]:
+        """What the controls ask for, as keywords of `Settings.solve`."""
+        case, reliability = self.run.case, self.reliability.value
+        if case.cost_study:
+            cut = self.cut.value
+            return {
+                "case": case if cut == "as given" else case.with_cut(cut),
+                "reliability": reliability or 0,
+            }
+        return {
+            "eta": [float(f"{end * self._scale:.12g}") for end in self.eta.value],
+            "epsilon": self.epsilon.value,
+            "measure": self.measure.value,
+            "reliability": reliability or None,
+        }
 
     def _solve(self, _: Any = None) -> None:
         self.keep.disabled, self.message.value = True, "Solving…"
         try:
-            self.result = result = self.run.solve(
-                eta=[float(f"{end * self._size:.12g}") for end in self.eta.value],
-                epsilon=self.epsilon.value,
-                method=self.method.value,
-                reliability=self.reliability.value or None,
-                measure=self.measure.value,
-                time_limit=SECONDS,
-            )
-            draws = figures.risk_curves, figures.targets
-            for picture, draw in zip(self.pictures, draws, strict=True):
-                picture.value = draw(result, self.unlimited).png()
-        except Exception as error:  # A callback's error would otherwise go to a log nobody reads.
+            result = self.run.solve(**self._request(), method=self.method.value, time_limit=SECONDS)
+            self.result, before = result, self.unlimited
+            if self.run.case.cost_study:
+                charts = figures.load_by_year(result), figures.spending(result)
+            else:
+                charts = figures.risk_curves(result, before), figures.targets(result, before)
+            for picture, chart in zip(self.pictures, charts, strict=True):
+                picture.value = chart.png()
+        except Exception as error:  # An error in a callback would go to a log that nobody reads.
             self.message.value = f"<b>Error.</b> {html.escape(str(error))}"
             return
         self.message.value = f"<b>{result.status}.</b> {markup(result.message)}"
         self.keep.disabled = result.status != "optimal"
 
     def _keep(self, _: Any) -> None:
-        result, currency = self.result, self.run.case.currency
-        assert result.eta is not None and result.epsilon is not None
-        name = f"η {span(result.eta, currency)}, ε {span(result.epsilon)}, {result.method}"
-        name += ", CVaR" * (result.measure == "cvar")
+        result, case = self.result, self.run.case
+        if case.cost_study:
+            name = f"cut {self.cut.label}, {result.method}"
+        else:
+            assert result.eta is not None and result.epsilon is not None
+            name = f"η {span(result.eta, case.currency)}, ε {span(result.epsilon)}, {result.method}"
+            name += ", CVaR" * (result.measure == "cvar")
         if result.request.reliability is not None:
             name += f", reliability {span(result.request.reliability)}"
         self.kept[name] = result
-        rows = [
-            (name, r.f_minus, r.f_plus, r.scenarios.benefit_pessimistic.min())
-            for name, r in self.kept.items()
-        ]
-        kept = pd.DataFrame(rows, columns=["kept plan", "f⁻", "f⁺", "worst year"])
-        table = table_forms(kept, len(kept), currency, ["f", "worst"])["text/html"]
+        kept = bounds(self.kept, case, "kept plan").drop(columns="status")
+        if not case.cost_study:
+            kept["worst year"] = [r.scenarios.benefit_pessimistic.min() for r in self.kept.values()]
+        table = table_forms(kept, len(kept), case.currency, ["f_", "cost", "worst"])["text/html"]
         self.shelf.value = f'<div class="jp-RenderedHTMLCommon">{table}</div>'

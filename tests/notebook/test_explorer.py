@@ -6,6 +6,8 @@ from small import one_field
 
 from rsra_kernel import notebook as nb
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture
 def explorer():
@@ -56,3 +58,15 @@ def test_the_measure_can_be_changed(explorer):
     assert explorer.result.f_plus == 760
     explorer.measure.value = "cvar"  # The poorest fifth is the dry year, which must earn 100.
     assert explorer.result.f_plus == 580
+
+
+def test_a_cost_study_has_sliders_for_the_cut_and_the_reliability():
+    explorer = nb.Explorer(nb.settings("lake_basin"))
+    explorer.widget()
+    explorer.keep.click()
+    explorer.cut.label = "90%"
+    assert explorer.result.status == "infeasible"
+    explorer.reliability.label = "none"  # which leaves only the practices already decided
+    explorer.keep.click()
+    assert [result.cost.high for result in explorer.kept.values()] == [623_000, 30_000]
+    assert "</span>623,000" in explorer.shelf.value

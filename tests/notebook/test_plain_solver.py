@@ -1,6 +1,7 @@
 """What chapters 2 and 3 say of the reader's solver is true, whatever that solver does."""
 
 from functools import cache
+from unittest.mock import Mock
 
 import pytest
 from small import one_field
@@ -21,7 +22,7 @@ def solved(eta):
     ("eta", "answers", "words"),
     [
         (-999, [UP], "agree on f⁺."),
-        (-999, [("optimal", 700)], "calls $700 optimal, but the package finds f⁺ = $760"),
+        (-999, [("optimal", 700)], "gives f⁺ = $700, but the package finds f⁺ = $760"),
         (-999, [NONE], "ends with the status 'infeasible', but"),
         (-999, [("maxTimeLimit", None)], "ran out of time"),
         (-999, [UP, DOWN, DOWN], "agree on f⁺, and on f⁻"),
@@ -42,3 +43,16 @@ def test_a_large_case_is_skipped_with_its_size(monkeypatch):
     assert nb.too_large(one_field()) == ""
     monkeypatch.setattr(plain_solver, "MOST_EXCESSES", 1)
     assert "2 excess variables" in nb.too_large(one_field())
+
+
+@pytest.mark.parametrize(
+    ("outcome", "answer"),
+    [
+        (0.0, ("optimal", 0.0)),
+        (None, ("infeasible", None)),
+        (TimeoutError(), ("time_limit", None)),
+        (RuntimeError(), ("error", None)),
+    ],
+)
+def test_an_attempt_ends_in_a_status(outcome, answer):
+    assert nb.attempt(Mock(side_effect=[outcome])) == answer
