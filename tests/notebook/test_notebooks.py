@@ -35,6 +35,7 @@ def run(tmp_path):
     return execute
 
 
+@pytest.mark.slow
 def test_risk_curve_with_text_parameters_writes_its_files(run, tmp_path, solver):
     parameters = {"eta": "[627.2e6, 1.18e9]", "epsilon": "30%", "method": "joint", "solver": solver}
     run("04", case=str(REFERENCE / "ordered"), output_dir="results", **parameters)
@@ -45,6 +46,7 @@ def test_risk_curve_with_text_parameters_writes_its_files(run, tmp_path, solver)
     assert (tmp_path / "results" / "risk_curve.png").read_bytes().startswith(b"\x89PNG")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("number", ["02", "03", "04"])
 def test_a_case_with_no_plan_at_all(run, tmp_path, number):
     rk.save_case(one_field(demand="activity min max\n rice 12 -"), tmp_path / "basin")
@@ -52,6 +54,7 @@ def test_a_case_with_no_plan_at_all(run, tmp_path, number):
     assert sorted(path.name for path in tmp_path.iterdir()) == ["basin", "out.ipynb"]
 
 
+@pytest.mark.slow
 def test_choptank_shows_why_it_needs_joint(run, tmp_path):
     text = run("03", case="choptank", method="two_step", output_dir="results")
     assert "ends with no plan, although one exists" in text
@@ -59,6 +62,7 @@ def test_choptank_shows_why_it_needs_joint(run, tmp_path):
     assert (summary["status"], summary["f_minus"]) == ("lower_infeasible", None)
 
 
+@pytest.mark.slow
 def test_choosing_risk_keeps_to_the_reliability_and_the_measure(run, tmp_path):
     """Only 3.2 km² keep the dry year within 4 kg, and they earn 90 each on pessimistic figures."""
     rk.save_case(one_field(), tmp_path / "basin")
@@ -69,6 +73,7 @@ def test_choosing_risk_keeps_to_the_reliability_and_the_measure(run, tmp_path):
     assert (summary["reliability"], summary["measure"]) == ([1, 1], "cvar")
 
 
+@pytest.mark.slow
 def test_the_readers_own_steps_honour_practices_a_reliability_and_cvar(run, tmp_path):
     rk.save_case(covered_field(), tmp_path / "basin")
     text = run("03", case="basin", eta=900, epsilon=0.2, reliability=0.8, measure="cvar")
@@ -76,16 +81,19 @@ def test_the_readers_own_steps_honour_practices_a_reliability_and_cvar(run, tmp_
     assert "agree on f⁺, and on f⁻" in text
 
 
+@pytest.mark.slow
 def test_a_mistyped_parameter_fails_the_run(run):
     with pytest.raises(papermill.PapermillExecutionError, match="Did you mean 'epsilon'"):
         run("01", epsilom=0.1)
 
 
+@pytest.mark.slow
 def test_your_watershed_with_a_gauge_file(run, tmp_path):
     days = pd.date_range("2000-10-01", "2002-09-30")
     pd.DataFrame({"date": days, "flow": 4.0}).to_csv(tmp_path / "gauge.csv", index=False)
     text = run("07", flow="gauge.csv", flow_unit="m3/s", standard="[1, 2]", classes=None)
     assert re.search(r"2002 +126,144 +252,288", text)  # 4 m³/s for 365 days at 1 and 2 g/m³
+    assert re.search("column 'flow' .* in m.*, from 2000-10-01 to 2002-09-30 .* is 4 m³/s", text)
 
 
 def test_settings_fall_back_on_the_case():
