@@ -75,7 +75,8 @@ def removal_costs(case: AnyProblem, at: str | None = None) -> pd.DataFrame:
 
 def _outlets(shed: Watershed, bound: str, at: str | None) -> pd.DataFrame:
     """By pollutant and zone: the outlet at which its load is counted, and its delivery factor."""
-    river, rows, found = shed.case.river, shed.rows, {}
+    river, rows = shed.case.river, shed.rows
+    found: dict[tuple[str, str], tuple[str | None, float]] = {}
     if at is not None:
         one_of("at", at, list(dict.fromkeys([*shed.targets.zone, *river.zone, *river.downstream])))
     for pollutant in shed.sources.pollutant.unique():

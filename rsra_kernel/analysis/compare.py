@@ -71,7 +71,8 @@ def compare_plans(
         raise ValueError("plans: give each plan a name, as in {'ours': plan, 'theirs': other}.")
     optimiser = Optimiser(case, solver, time_limit=None, tables=False)
     program, tails = optimiser.program, _tail(tail)
-    target, rows = None if eta is None else as_eta(eta, either_order=True), []
+    target = None if eta is None else as_eta(eta, either_order=True)
+    rows: list[dict[str, Any]] = []
     for name, plan in plans.items():
         if isinstance(plan, Result) and plan.outcome.x is None:
             rows += [

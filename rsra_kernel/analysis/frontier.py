@@ -227,9 +227,9 @@ def _row(corrected: Optimiser, found: Assessment, point: tuple[Any, ...]) -> dic
     values |= _reached(corrected, found)
     row |= {"status": found.outcome.status}
     row |= {name: np.nan if value is None else float(value) for name, value in values.items()}
+    row |= {"targets": None, "method": request.method}
     if x is not None:
-        x = tuple(np.clip(tidy(x, digits=13), program.x_low, program.x_high).tolist())
-    row |= {"targets": x, "method": request.method}
+        row["targets"] = tuple(np.clip(tidy(x, digits=13), program.x_low, program.x_high).tolist())
     return row if request.measure == "chance" else row | {"measure": request.measure}
 
 

@@ -44,7 +44,8 @@ class Sensitivity:
         self._add_columns(plan.x - low, high - plan.x, program.sizes.x)
         self._moving = {bound: self._may_move(bound) for bound in query.bounds}
         if query.linked:
-            self._moving = dict.fromkeys(query.bounds, np.any([*self._moving.values()], axis=0))
+            either = self._moving[OPTIMISTIC] | self._moving[PESSIMISTIC]
+            self._moving = dict.fromkeys(query.bounds, either)
         size = np.broadcast_to(program.sizes.y, self._moving[OPTIMISTIC].shape)
         self._y = {
             bound: self._add_columns(plan.y[bound][moving], np.inf, size[moving])

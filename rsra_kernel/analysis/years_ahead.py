@@ -140,7 +140,7 @@ class YearRecord:
 
     @property
     def ordered(self) -> bool:
-        """Whether the years can be ranked so that each dominates the last: no figure gets easier."""
+        """Whether the years can be ranked so that no figure ever gets easier (dominance)."""
         hardness = self.optimiser.program.submodel(PESSIMISTIC).hardness
         ranked = hardness[np.lexsort([np.zeros(len(hardness)), *hardness.T])]
         return bool((ranked[1:] >= ranked[:-1]).all())

@@ -112,5 +112,5 @@ def at_midpoints(shed: Watershed) -> Pollution:
         removals={k: midpoints(case.practices, f"{k}_removal")[None] for k in shed.removable},
         loading=(layout.loadings("low") + layout.loadings("high")) / 2,
         passing=midpoints(case.river, "passing")[None],
-        allowance=sum(shed.pollution(b).allowance for b in (PESSIMISTIC, OPTIMISTIC)) / 2,
+        allowance=np.mean([shed.pollution(b).allowance for b in (PESSIMISTIC, OPTIMISTIC)], axis=0),
     )

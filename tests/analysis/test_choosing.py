@@ -100,7 +100,7 @@ def test_benefit_against_risk():
     assert "is 0%, which costs $180" in chart.alt
     chart = figures.benefit_and_risk(rk.frontier(one_field(), [500], [0, 0.2]))
     assert chart.axes[0].lines[-1].get_xdata().tolist() == [0]
-    assert "is 20%, which costs f⁺ nothing" in chart.alt
+    assert "with a plan is 20%." in chart.alt
 
 
 def test_the_price_of_safety():

@@ -1,4 +1,4 @@
-"""Saving, exporting and reporting. The files in format_1, format_2 and format_3 must always open."""
+"""Saving, exporting and reporting. The files in the format_* folders must always open."""
 
 import json
 import re
