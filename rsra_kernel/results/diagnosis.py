@@ -257,7 +257,7 @@ def _suggest_cut(optimiser: Optimiser, request: Request, found: Diagnosis) -> No
     found.cut, typed = cut, f"case.with_cut({cut:.6f}".rstrip("0").rstrip(".") + ")"
     kept = "Keeping the reliability, the" if len(program.p) > 1 else "The"
     if cut < 0:
-        what = f"lowest allowances that can be met are {percent(-cut)} above today's mean load"
+        what = f"allowances can all be met if they are {percent(-cut)} above today's mean load"
     else:
         what = f"deepest cut of today's load that works under every allowance is {percent(cut)}"
     found.sentences.append(f"{kept} {what}: {typed}.")
