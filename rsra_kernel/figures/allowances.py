@@ -16,7 +16,7 @@ from rsra_kernel.model.program import OPTIMISTIC, PESSIMISTIC
 from rsra_kernel.model.watershed import Watershed
 from rsra_kernel.results.result import Result
 from rsra_kernel.results.tables import Assessment
-from rsra_kernel.words import HUGE, money, percent, quantity, some_of
+from rsra_kernel.words import HUGE, money, percent, some_of
 
 MOST_PANELS, MOST_BARS = 4, 12
 OUT_OF_SIGHT = 20
@@ -126,25 +126,29 @@ def _by_allowance(
     """With one scenario there is nothing to put along an axis, so each allowance is a bar."""
     whole = pressed(result)
     names = whole.limit.unique()[:MOST_BARS]
-    chart, key = style.canvas(ax, 1.6 + 0.22 * len(names) * (1 + len(shown) / 2)), []
-    panel = chart.subplots()
+    chart, key = style.canvas(ax, 1.6 + 0.2 * len(names) * (1 + len(shown) / 2)), []
+    panel, first = chart.subplots(), whole[whole.bound == shown[0].bound].set_index("limit")
+    scale, of = first.allowance[names], "its allowance"
+    if result.knows_today and (today := result.reductions.set_index("limit").today[names]).all():
+        scale, of = today, "today's"
+        key.append(panel.barh(range(len(names)), 1, 0.82, color=BEFORE, label="today"))
     for side, at in zip(shown, style.bar_places(len(names), len(shown)), strict=True):
         rows = whole[whole.bound == side.bound].set_index("limit").loc[names]
-        share = (rows.load / rows.allowance).fillna(1).clip(upper=OUT_OF_SIGHT)
-        bars = panel.barh(at, share, 0.72 / len(shown), color=side.colour, label=side.of("load"))
-        amounts = [quantity(row.load, row.unit) for row in rows.itertuples()]
-        panel.bar_label(bars, amounts, padding=3, size=7.5, bbox={"fc": "w", "lw": 0, "pad": 0.5})
-        key.append(bars)
-    key.append(panel.axvline(1, color=INK, lw=1.4, label="allowance"))
-    panel.set_xlim(0, 1.2 * max(panel.dataLim.x1, 1))
+        shares = rows[["load", "allowance"]].div(scale, axis=0).fillna(1)
+        load, height = shares.load.clip(upper=OUT_OF_SIGHT), 0.66 / len(shown)
+        key.append(panel.barh(at, load, height, color=side.colour, label=side.of("load")))
+        limit = shares.allowance.where(shares.allowance <= 2 * max(load.max(), 1))
+        marks = panel.vlines(limit, at - 0.7 * height, at + 0.7 * height, INK, lw=2.2)
+    marks.set_label("allowance")
+    key.append(marks)
+    panel.set_xlim(0, 1.03 * max(panel.dataLim.x1, 1))
     style.name_rows(panel, names)
-    style.chance_axis(panel.xaxis, "Load, as a share of its allowance")
+    style.chance_axis(panel.xaxis, f"Load, as a share of {of}")
     chart.key(key)
-    rows = whole[whole.bound == shown[0].bound]
-    over = (rows.times_over > 0).sum()
+    over = (first.times_over > 0).sum()
     verb = "exceeds" if over else "keeps within"
-    title = f"{subject} {verb} {some_of(over or len(rows), len(rows), 'allowance')}"
-    title += f"; these {MOST_BARS} are pressed hardest" * (len(rows) > MOST_BARS)
+    title = f"{subject} {verb} {some_of(over or len(first), len(first), 'allowance')}"
+    title += f"; these {MOST_BARS} are pressed hardest" * (len(first) > MOST_BARS)
     return chart.headline(shown[0].says(title), "Bars give each load against its allowance.")
 
 
@@ -188,7 +192,7 @@ def load_by_year(result: Result, unlimited: Result | None = None, *, ax: Target 
     limit = own.allowance.clip(upper=top)
     key.append(panel.stairs(limit, _edges(own), baseline=None, color=INK, lw=1.8, label="limit"))
     panel.set_ylim(0, min(panel.get_ylim()[1], 0.98 * top))
-    about = [style.short(name, 48), f"the hardest pressed of {total:,} allowances" * (total > 1)]
+    about = [style.short(name, 64), f"the hardest pressed of {total:,} allowances" * (total > 1)]
     panel.set_title(", ".join(filter(None, [*about, side.heading])), color=GREY)
     panel.grid(axis="y")
     style.name_ticks(panel, own.scenario)
@@ -251,7 +255,10 @@ def _lay_out(ax: Axes, rows: pd.DataFrame, bound: str, narrow: bool) -> pd.DataF
     highest = rows.load.max()
     top = max([highest, *rows.allowance[rows.allowance <= OUT_OF_SIGHT * highest]])
     top = top or rows.allowance[rows.allowance < HUGE].max()
-    ax.set(title=style.short(rows.limit.iloc[0], 44), ylim=(0, 1.06 * top if top > 0 else 1))
+    ax.set(
+        title=style.short(rows.limit.iloc[0], 46 if narrow else 90),
+        ylim=(0, 1.06 * top if top > 0 else 1),
+    )
     ax.grid(axis="y")
     ax.locator_params(axis="y", nbins=5)
     style.name_ticks(ax, table.index, most=14 if narrow else 34)

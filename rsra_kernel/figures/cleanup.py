@@ -188,9 +188,10 @@ def cost_curve(
     deepest, most = table.cut[dearest.index[-1]], money(dearest.iloc[-1], currency)
     exact = not sides(*costs.T.to_numpy())[0].named
     most = most if exact else f"up to {most}"
-    title = f"A cut of {percent(deepest)} in the load costs {most} a year more than today"
-    if chosen is not None and chosen.cost and np.ptp(asked := chosen.reductions.cut_asked) < 1e-9:
-        key += panel.plot([asked.iloc[0]] * 2, list(chosen.cost), "o", **style.AS_ASKED)
+    title = f"The deepest of these cuts that has a plan, {percent(deepest)}, costs {most} a year"
+    title += " more than today"
+    if chosen is not None and chosen.cost and (cut_asked := common_cut(chosen)) is not None:
+        key += panel.plot([cut_asked] * 2, [*chosen.cost], "o", **style.AS_ASKED)
     if budget is not None:
         key.append(panel.axhline(budget, color=INK, lw=1, ls="--", label="budget"))
         bought = table.cut[dearest.index[dearest <= budget * (1 + 1e-9)]]
@@ -199,8 +200,16 @@ def cost_curve(
         title = f"Of these cuts in today's load, {money(budget, currency)} a year {pays} {cut}"
     style.chance_axis(panel.xaxis, "Cut in today's load")
     style.amount_axis(panel.yaxis, "Cost a year, over today's", costs, currency)
+    panel.set_ylim(bottom=min(panel.get_ylim()[0], 0))
     chart.key(key, columns=5)
     return chart.headline(title, "Lines give the least cost of each cut.")
+
+
+def common_cut(result: Result) -> float | None:
+    """The cut for which `Case.with_cut` gives this result's allowances, if there is one."""
+    cuts, loads = result.reductions.cut_asked, result.loads
+    constant = loads.groupby("limit").allowance.nunique().max() == 1
+    return float(cuts.iloc[0]) if constant and np.ptp(cuts.to_numpy()) < 1e-9 else None
 
 
 def _movers(table: pd.DataFrame, kind: str) -> pd.DataFrame:

@@ -109,15 +109,24 @@ def tried(problem: AnyProblem, plan: Any, solver: str = "highs") -> Assessment:
 
 @lru_cache(maxsize=2)
 def pressed(result: Result | Assessment) -> pd.DataFrame:
-    """`exceedances`, with the allowances that are never reached in order of how near they come.
+    """`exceedances`, with the allowances that matter most first. It is shared: do not change it.
 
-    So the first rows are those that matter most. The table is shared: do not change it.
+    They are ranked by the chance of being exceeded, then by the mean excess as a share of the
+    pollutant's largest load, and then by how near the load comes to the limit.
     """
-    table = exceedances(result)
-    reached = (table.times_over > 0) | (table.at_limit > 0)
-    used = (table.load / table.allowance.where(table.allowance > 0)).fillna(0).astype(float)
-    rank = used.round(9).mask(reached, np.inf).groupby(table.limit).transform("max")
-    return table.iloc[np.argsort(-rank, kind="stable")].reset_index(drop=True)
+    table, rows = exceedances(result), result.program.rows
+    if "pollutant" not in rows or not len(table):
+        return table
+    pollutant = table.limit.map(dict(zip(rows.limit, rows.pollutant, strict=True)))
+    keys = {
+        "over": table.over,
+        "excess": table.mean_excess / table.load.groupby(pollutant).transform("max"),
+        "at_limit": table.at_limit,
+        "used": table.load / table.allowance.where(table.allowance > 0),
+    }
+    ranks = pd.DataFrame(keys).fillna(0).round(9).groupby(table.limit).transform("max")
+    order = ranks.sort_values(list(keys), ascending=False, kind="stable").index
+    return table.loc[order].reset_index(drop=True)
 
 
 def outlay(result: Result) -> pd.DataFrame:
@@ -132,4 +141,4 @@ def outlay(result: Result) -> pd.DataFrame:
     keys = ["activity", "zone", "item"]
     table = pd.concat([part[[*keys, *LOW_TO_HIGH]] for part in parts])
     table = table.astype(dict.fromkeys(LOW_TO_HIGH, float)).groupby(keys, sort=False).sum()
-    return table[(table > 0).any(axis=1)].reset_index()
+    return table[table.any(axis=1)].reset_index()

@@ -113,6 +113,7 @@ def spending(result: Result, *, ax: Target = None) -> Drawing:
         return style.blank("There is no plan to pay for", ax)
     table = outlay(result)
     side = sides(table.pessimistic, table.optimistic, known_bounds(result.scenarios))[0]
+    note = "What saves money is left out." * bool((table[side.bound] < 0).any())
     if not len(table := table[table[side.bound] > 0]):
         return style.blank("The plan spends nothing on practices or penalties", ax)
     by = "zone" if case.activities.zone.nunique() > 1 else "activity"
@@ -137,7 +138,7 @@ def spending(result: Result, *, ax: Target = None) -> Drawing:
     sums, total = wide[items].sum(axis=1), table[side.bound].sum()
     style.amount_axis(panel.xaxis, "Cost a year", sums, case.currency)
     panel.set_xlim(0, 1.03 * sums.max())
-    chart.key(key, columns=2 if max(map(len, items)) > 20 else 4)
+    chart.key(key, columns=2 if max(map(len, items)) > 20 else 4, note=note)
     kinds = dict.fromkeys("penalties" if item == PENALTY else "practices" for item in table.item)
     bill = f"the {money(total, case.currency)} spent on {listing(kinds)}"
     leaders = min((sums.cumsum() < total / 2).sum() + 1, len(sums))  # enough to hold half of it

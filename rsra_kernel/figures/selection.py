@@ -9,7 +9,7 @@ from rsra_kernel import analysis
 from rsra_kernel.errors import SolverError
 from rsra_kernel.figures import style
 from rsra_kernel.figures.allowances import load_by_year, loads
-from rsra_kernel.figures.cleanup import cost_curve
+from rsra_kernel.figures.cleanup import common_cut, cost_curve
 from rsra_kernel.figures.maps import zone_maps
 from rsra_kernel.figures.network import river
 from rsra_kernel.figures.payers import spending
@@ -18,11 +18,13 @@ from rsra_kernel.figures.risk import risk_curves
 from rsra_kernel.figures.sensitivity import binding_limits
 from rsra_kernel.figures.style import Chart
 from rsra_kernel.inputs.case import Case
+from rsra_kernel.model.request import Request
 from rsra_kernel.results.result import Result
+from rsra_kernel.results.tables import LOW_TO_HIGH
 
 LARGE = 10_000
 """Past this many sources × scenarios, a cost curve is drawn through few points."""
-POINTS, FEW_POINTS = 7, 3
+POINTS, FEW_POINTS = 7, 2
 PATIENCE = 30
 """Seconds for each solve that a figure or the report makes of its own accord."""
 
@@ -74,7 +76,10 @@ def offered(result: Result, unlimited: Result | None) -> dict[str, Callable[[], 
         "loads": (case and years * allowances > 1, partial(loads, result)),
         "binding_limits": (allowances > 1 and years > 1, partial(binding_limits, result)),
         "river": (case and len(case.river), partial(river, result)),
-        "cost_curve": (result.cost_study and result.knows_today, partial(_cost_curve, result)),
+        "cost_curve": (
+            result.cost_study and result.knows_today and allowances,
+            partial(_cost_curve, result),
+        ),
         "spending": (case, partial(spending, result)),
         "targets": (True, partial(targets, result, unlimited)),
         "risk_curve": (_is_risky(result, unlimited), partial(risk_curves, result, unlimited)),
@@ -105,7 +110,7 @@ def _costs_by_cut(result: Result) -> pd.DataFrame | str:
     case = result.problem
     assert isinstance(case, Case)
     try:
-        return analysis.cost_curve(
+        table = analysis.cost_curve(
             case,
             reliability=result.request.reliability,
             solver=result.solver,
@@ -114,3 +119,8 @@ def _costs_by_cut(result: Result) -> pd.DataFrame | str:
         )
     except SolverError as error:
         return f"The cost curve could not be found. {error}"
+    as_the_curve = Request(method="joint", reliability=result.request.reliability)
+    if result.request == as_the_curve and result.cost and (cut := common_cut(result)) is not None:
+        own = cut, result.status, *map(result.cost_on, LOW_TO_HIGH)
+        table = pd.concat([table, pd.DataFrame([own], columns=table.columns)], ignore_index=True)
+    return table

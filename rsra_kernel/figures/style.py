@@ -116,7 +116,6 @@ class Chart(Figure):
 
     alt = ""
     _png = b""
-    _keyed: Sequence[Any] = ()
 
     def __init__(self, height: float = 4.2) -> None:
         super().__init__(figsize=(WIDTH, height), dpi=110, facecolor="white", layout="constrained")
@@ -129,17 +128,8 @@ class Chart(Figure):
 
     def key(self, handles: Sequence[Any], columns: int = 4, note: str = "") -> None:
         """Put a legend below the axes, with `note` above it."""
-        self._keyed = handles
         if handles or note:
             _legend(self, handles, note, loc="outside lower center", ncols=columns)
-
-    def narrow(self) -> None:
-        """Shrink to stand two abreast on a page, with the legend in one column."""
-        self.set_size_inches(4.8, min(self.get_figheight(), 3.3))
-        for legend in [self.legends.pop() for _ in self.legends[:]]:
-            self.set_figheight(self.get_figheight() + 0.17 * len(self._keyed))
-            with mpl.rc_context(_settings() | {"legend.fontsize": 9, "legend.labelspacing": 0.25}):
-                self.key(self._keyed, 1, legend.get_title().get_text())
 
     def savefig(self, *args: Any, **kwargs: Any) -> None:
         """Save in the house style. The arguments are those of `Figure.savefig`."""

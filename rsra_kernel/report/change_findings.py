@@ -1,5 +1,6 @@
 """What a plan changes from today: the loads, the cost, and the activities."""
 
+import numpy as np
 import pandas as pd
 
 from rsra_kernel.core.river import reaches
@@ -14,10 +15,10 @@ from rsra_kernel.words import count, listing, percent, quantity
 MOST_NAMED = 3
 
 
-def change_headline(result: Result, say: Phrases) -> str:
+def change_headline(result: Result, say: Phrases) -> list[str]:
     """The cut, the cost and the activities that move most, for a result that knows today."""
     clauses = filter(None, [_cut(result.reductions), _cost(result, say)])
-    return f"The plan {', and '.join(clauses)}. {_movers(result)}".strip()
+    return [f"The plan {', and '.join(clauses)}.", *_movers(result)]
 
 
 def activity_changes(result: Result) -> pd.DataFrame:
@@ -44,6 +45,7 @@ def unit_costs(result: Result, say: Phrases) -> list[str]:
     assert isinstance(shed, Watershed)
     case = shed.case
     sentences, zones = [], zone_table(shed, result.outcome.x)
+    mean = "mean " * (len(shed.p) > 1)
     for pollutant, rows in result.reductions.groupby("pollutant", sort=False):
         unit = rows.unit.iloc[0]
         at_source = (zones[f"{pollutant}_today"] - zones[f"{pollutant}_planned"]).sum()
@@ -58,10 +60,10 @@ def unit_costs(result: Result, say: Phrases) -> list[str]:
             if load > 1e-9 * rows.today.max()
         ]
         if parts:
-            sentences.append(f"In the mean year {pollutant} falls by {'; and by '.join(parts)}.")
-    if len(sentences) > 1:
+            sentences.append(f"The {mean}{pollutant} load falls by {'; and by '.join(parts)}.")
+    if len(sentences := sentences[:MOST_NAMED]) > 1:
         sentences[-1] += " Each of these charges the whole cost to the one pollutant."
-    return sentences[-MOST_NAMED:]
+    return sentences
 
 
 def _furthest_downstream(outlets: pd.DataFrame, case: Case) -> pd.Series:
@@ -95,7 +97,8 @@ def _cut(table: pd.DataFrame) -> str:
         return f"leaves {loads} as they are"
     if least < 0 < most:
         return f"moves {loads} by between {percent(most)} down and {percent(-least)} up"
-    shares = " to ".join(dict.fromkeys(map(percent, sorted([abs(least), abs(most)]))))
+    low, high = map(percent, sorted([abs(least), abs(most)]))
+    shares = low if low == high else f"between {low} and {high}"
     return f"{'cuts' if most > 0 else 'raises'} {loads} by {shares}"
 
 
@@ -114,17 +117,19 @@ def _cost(result: Result, say: Phrases) -> str:
     )
 
 
-def _movers(result: Result) -> str:
-    table, clauses = activity_changes(result), []
+def _movers(result: Result) -> list[str]:
+    """A sentence on what shrinks and one on what grows. Those that move alike go together."""
+    table, sentences = activity_changes(result), []
+    table["by"] = [
+        f"by {percent(abs(s))}" if np.isfinite(s) else "from nothing" for s in table.share
+    ]
     for verb, rows in (("shrinks", table[table.share < 0]), ("grows", table[table.share > 0])):
-        parts = [
-            f"{row.activity} by {percent(abs(row.share))}"
-            if row.today
-            else f"{row.activity} from nothing to {quantity(row.target, row.unit)}"
-            for row in rows.itertuples()
-        ]
+        alike = list(rows.groupby("by", sort=False).activity)
+        parts = [f"{listing(names, most=5)} {by}" for by, names in alike[:MOST_NAMED]]
+        if others := sum(len(names) for _, names in alike[MOST_NAMED:]):
+            parts.append(count(others, "other activity"))
         if parts:
-            clauses.append(f"{verb} {listing(parts, MOST_NAMED + 1)}")
-    if clauses:
-        return f"It {'; it '.join(clauses)}."
-    return "It moves activities between zones, and keeps their totals." if len(table) else ""
+            sentences.append(f"It {verb} {listing(parts)}.")
+    if len(table) and not sentences:
+        return ["It moves activities between zones, and keeps their totals."]
+    return sentences

@@ -25,7 +25,7 @@ RETOLD = ("Easing", "The joint method", "Keeping the reliability", "The deepest"
 class Conclusions:
     """A headline, the sentences that qualify it, and the findings under their headings."""
 
-    headline: str
+    headline: list[str]
     caveats: list[str]
     findings: dict[str, list[str]]
 
@@ -43,27 +43,26 @@ def conclude(result: Result, unlimited: Result | None, say: Phrases) -> Conclusi
     return Conclusions(_headline(result, say), _caveats(result, say), findings)
 
 
-def _headline(result: Result, say: Phrases) -> str:
+def _headline(result: Result, say: Phrases) -> list[str]:
+    """The sentences that open the page, the first in large type."""
     if result.status == "infeasible":
-        return "No plan meets all that was asked."
+        return ["No plan meets all that was asked."]
     if result.f_plus is None:
-        return "Time ran out before any plan was found."
+        return ["Time ran out before any plan was found."]
     if result.status == "lower_infeasible":
-        return "The best plan on optimistic figures fails the test on pessimistic ones."
+        return ["The best plan on optimistic figures fails the test on pessimistic ones."]
     if result.method == "as_printed":
-        return "This plan follows the published misprints, and is for comparison only."
-    provisional = "Time ran out, so this plan is provisional. " * (result.status == "time_limit")
+        return ["This plan follows the published misprints, and is for comparison only."]
+    sentences = ["Time ran out, so this plan is provisional."] * (result.status == "time_limit")
     if result.f_minus is None:
-        return f"{provisional}Only optimistic figures have been tried."
-    if result.cost is not None and result.knows_today:
-        lead = change_headline(result, say)
+        return [*sentences, "Only optimistic figures have been tried."]
+    if result.cost is not None:
+        sentences += change_headline(result, say)
     else:
-        sign = -1 if say.of_cost else 1
+        sign, verb = -1 if say.of_cost else 1, "averages" if len(result.scenarios) > 1 else "is"
         average = say.between(sign * result.f_minus, sign * result.f_plus)
-        lead = (
-            f"The plan's {say.noun} {'averages' if len(result.scenarios) > 1 else 'is'} {average}."
-        )
-    return f"{provisional}{lead} {load_headline(result, say)}".strip()
+        sentences.append(f"The plan's {say.noun} {verb} {average}.")
+    return [*sentences, load_headline(result, say)]
 
 
 def _caveats(result: Result, say: Phrases) -> list[str]:

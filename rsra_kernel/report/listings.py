@@ -16,7 +16,7 @@ from rsra_kernel.report.change_findings import activity_changes
 from rsra_kernel.report.phrases import Phrases
 from rsra_kernel.results.result import Result
 from rsra_kernel.results.tables import LOW_TO_HIGH
-from rsra_kernel.words import HUGE, column, count, in_full, percent
+from rsra_kernel.words import HUGE, count, listing, money, number, percent, some_of
 
 FEW, MANY = 5, 9
 """The rows of a table that is cut short. One that has only a third more is shown whole."""
@@ -49,7 +49,7 @@ def listings(result: Result, unlimited: Result | None, say: Phrases) -> dict[str
         }
     if result.knows_today:
         found |= {"reductions": _reductions(result), "changes": _changes(result)}
-    return {name: listing for name, listing in found.items() if listing and len(listing.shown)}
+    return {name: table for name, table in found.items() if table and len(table.shown)}
 
 
 def _reductions(result: Result) -> Listing:
@@ -57,8 +57,8 @@ def _reductions(result: Result) -> Listing:
     rows, note = _first(rows, MANY, "allowance", "reductions")
     table = {
         "Allowance": _with_unit(rows.limit, rows.unit),
-        "Load today": rows.today.map(in_full),
-        "Planned": rows.planned.map(in_full),
+        "Load today": rows.today.map(number),
+        "Planned": rows.planned.map(number),
         "Cut": rows.cut.map(_share),
         "Allowed": rows.allowance.map(_limit),
     }
@@ -73,8 +73,8 @@ def _changes(result: Result) -> Listing:
     ]
     table = {
         "Activity": _with_unit(rows.activity, rows.unit),
-        "Today": rows.today.map(in_full),
-        "Planned": rows.target.map(in_full),
+        "Today": rows.today.map(number),
+        "Planned": rows.target.map(number),
         "Change": change,
     }
     return Listing(pd.DataFrame(table), note)
@@ -85,17 +85,17 @@ def _allowances(result: Result) -> Listing | None:
     if not len(rows):
         return None
     names = rows.drop_duplicates("limit")
-    names, note = _first(names, FEW, "allowance" if is_case else "requirement", "exceedances")
+    names, note = _first(names, FEW - 1, "allowance" if is_case else "requirement", "exceedances")
     rows = rows[rows.limit.isin(names.limit)]
     table = pd.DataFrame(
         {
             "Allowance": _with_unit(rows.limit, rows.unit),
             "Figures": rows.bound,
             "Over it": rows.over.map(percent),
-            "At the limit": rows.at_limit.map(percent),
-            "Mean excess": [in_full(value) if value else "–" for value in rows.mean_excess],
+            "At the limit": rows.at_limit.map(percent) if rows.at_limit.any() else "–",
+            "Mean excess": [number(value) if value else "–" for value in rows.mean_excess],
             "Tightest scenario": rows.tightest,
-            "Load then": rows.load.map(in_full),
+            "Load then": rows.load.map(number),
             "Allowed then": rows.allowance.map(_limit),
         }
     )
@@ -128,21 +128,21 @@ def _plan(result: Result, unlimited: Result | None) -> Listing:
     table = pd.DataFrame(
         {
             "Activity": _with_unit(rows.activity + _places(result, rows.zone), rows.unit),
-            "Planned": rows.target.map(in_full),
-            "low": rows.low.map(in_full),
+            "Planned": rows.target.map(number),
+            "low": rows.low.map(number),
             "high": rows.high.map(_limit),
             "place": rows.place,
         }
     )
-    if compared:
-        before = rows.before.map(in_full)
+    if not np.allclose(rows.before, rows.target, rtol=1e-6, atol=0) and compared:
+        before = rows.before.map(number)
         table[f"With {compared.without}"] = before.where(before != table.Planned, "same")
         table["place_before"] = rows.place_before
     return Listing(table, note)
 
 
 def _practices(result: Result) -> Listing | None:
-    """By practice and activity, the dearest first, with the zone where there is only one."""
+    """By practice and activity, the dearest first, with the zones where they are few."""
     if not len(result.practices):
         return None
     targets = result.targets
@@ -150,20 +150,17 @@ def _practices(result: Result) -> Listing | None:
     sums = dict.fromkeys(["amount", "cost_pessimistic", "cost_optimistic"], "sum")
     rows = used.groupby(["practice", "activity", "unit"], sort=False).agg(sums | {"zone": list})
     rows = rows.sort_values("cost_pessimistic", ascending=False, kind="stable").reset_index()
-    whole = targets.groupby("activity").target.sum()
+    whole = targets.groupby("activity").target.agg(["sum", "size"])
     rows, note = _first(rows, MANY, "row", "practices")
     table = pd.DataFrame(
         {
             "Practice": rows.practice,
             "On": _with_unit(rows.activity, rows.unit),
             "Where": [
-                zone_label(result.problem, zones[0])
-                if len(zones) == 1
-                else count(len(zones), "zone")
-                for zones in rows.zone
+                _where(result, row.zone, whole["size"][row.activity]) for row in rows.itertuples()
             ],
-            "Amount": rows.amount.map(in_full),
-            "Share": (rows.amount / rows.activity.map(whole)).map(percent),
+            "Amount": rows.amount.map(number),
+            "Share": (rows.amount / rows.activity.map(whole["sum"])).map(percent),
         }
     )
     if targets.zone.nunique() == 1:
@@ -176,11 +173,11 @@ def _zones(result: Result) -> Listing | None:
     spent = outlay(result)
     if result.targets.zone.nunique() == 1 or not len(spent):
         return None
-    first = known_bounds(result.scenarios)[0]
-    rows = spent.groupby("zone", sort=False)[list(LOW_TO_HIGH)].sum().add_prefix("cost_")
-    rows["item"] = spent.sort_values(first).groupby("zone").item.last()
-    rows = rows.sort_values(f"cost_{first}", ascending=False, kind="stable").reset_index()
-    shares = rows[f"cost_{first}"] / rows[f"cost_{first}"].sum()
+    spent["middle"] = spent[known_bounds(result.scenarios)].mean(axis=1)
+    rows = spent.groupby("zone", sort=False)[[*LOW_TO_HIGH, "middle"]].sum().add_prefix("cost_")
+    rows["item"] = spent.groupby(["zone", "item"]).middle.sum().unstack().idxmax(axis=1)
+    rows = rows.sort_values("cost_middle", ascending=False, kind="stable").reset_index()
+    shares = rows.cost_middle / rows.cost_middle.clip(lower=0).sum()
     rows, note = _first(rows, FEW, "zone", "zones")
     table = pd.DataFrame({"Zone": [zone_label(result.problem, zone) for zone in rows.zone]})
     if spent.item.nunique() > 1:
@@ -223,8 +220,8 @@ def _limits(result: Result) -> Listing:
     table = {
         "Limit": _with_unit(rows.limit, rows.unit),
         "Figures": rows.bound,
-        "Planned": rows.planned.map(in_full),
-        "Limit set": rows.allowed.map(in_full),
+        "Planned": rows.planned.map(number),
+        "Limit set": rows.allowed.map(number),
         "Standing": np.where(rows.broken, "broken", "at the limit"),
     }
     return Listing(_said_once(pd.DataFrame(table)), note)
@@ -249,12 +246,19 @@ def _said_once(table: pd.DataFrame) -> pd.DataFrame:
 
 
 def _money(result: Result, rows: pd.DataFrame, noun: str) -> pd.DataFrame:
-    """The columns of `noun` on each bound, or one if they agree, all in one magnitude."""
+    """The columns of `noun` on each bound, or one if they agree."""
     shown = sides(*(rows[f"{noun}_{b}"] for b in LOW_TO_HIGH), known_bounds(result.scenarios))
-    amounts = rows[[f"{noun}_{side.bound}" for side in shown]].to_numpy(float)
-    texts = np.reshape(column(amounts.ravel(), result.problem.currency), amounts.shape)
-    texts = np.where(np.isfinite(amounts), texts, "no way to cope")
-    return pd.DataFrame(texts, rows.index, [side.of(noun).capitalize() for side in shown])
+    table = rows[[f"{noun}_{side.bound}" for side in shown]].astype(float)
+    currency = result.problem.currency
+    table = table.map(lambda v: money(v, currency) if np.isfinite(v) else "no way to cope")
+    return table.set_axis([side.of(noun).capitalize() for side in shown], axis=1)
+
+
+def _where(result: Result, zones: list[str], total: int) -> str:
+    """A few zones by name, or else how many of the `total` that have the activity."""
+    if len(zones) == 1 or len(zones) <= min(3, total - 1):
+        return listing(zone_label(result.problem, zone) for zone in zones)
+    return some_of(len(zones), total, "zone").replace(" the ", " ")
 
 
 def _places(result: Result, zones: pd.Series) -> pd.Series:
@@ -270,7 +274,7 @@ def _share(value: float) -> str:
 
 
 def _limit(value: float) -> str:
-    return in_full(value) if value < HUGE else "no limit"
+    return number(value) if value < HUGE else "no limit"
 
 
 def _with_unit(names: pd.Series, units: Iterable[str]) -> pd.Series:

@@ -2,6 +2,7 @@
 
 import base64
 from datetime import date
+from math import inf
 from pathlib import Path
 
 import jinja2
@@ -22,6 +23,8 @@ from rsra_kernel.results.summary import summary
 from rsra_kernel.words import by_bound, count, percent
 
 MARK = b'<meta name="generator" content="rsra-workbook">'
+MAP_HEIGHT = 3.7
+"""Inches, so that three maps fit on a page."""
 
 
 def write_report(result: Result, path: str | Path, unlimited: Result | None = None) -> Path:
@@ -118,16 +121,17 @@ def _pictures(result: Result, unlimited: Result | None) -> dict[str, dict[str, s
     by_year = "load_by_year" in offered and (result.cost_study or len(result.program.rows) == 1)
     names = {"load_by_year" if by_year else "loads", "cost_curve", "risk_curve"}
     charts = selection.for_result(result, unlimited, skip=set(offered) - names)
-    return {name: _picture(chart, small=name.startswith("map_")) for name, chart in charts.items()}
+    return {
+        name: _picture(chart, MAP_HEIGHT if name.startswith("map_") else inf)
+        for name, chart in charts.items()
+    }
 
 
-def _picture(chart: Chart, small: bool) -> dict[str, str]:
+def _picture(chart: Chart, tallest: float) -> dict[str, str]:
     """A figure's title, alt text and image. The title becomes a caption, which can wrap."""
     title = chart.get_suptitle()
     chart.suptitle("")
-    chart.set(figheight=chart.get_figheight() - 0.5, dpi=140)
-    if small:
-        chart.narrow()
+    chart.set(figheight=min(chart.get_figheight() - 0.5, tallest), dpi=140)
     image = f"data:image/png;base64,{base64.b64encode(chart.png()).decode()}"
     return {"title": title, "alt": chart.alt, "image": image}
 
