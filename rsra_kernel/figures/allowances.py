@@ -126,7 +126,7 @@ def _by_allowance(
     """With one scenario there is nothing to put along an axis, so each allowance is a bar."""
     whole = pressed(result)
     names = whole.limit.unique()[:MOST_BARS]
-    chart, key = style.canvas(ax, 1.6 + 0.2 * len(names) * (1 + len(shown) / 2)), []
+    chart, key = style.canvas(ax, 1.6 + 0.34 * len(names)), []
     panel, first = chart.subplots(), whole[whole.bound == shown[0].bound].set_index("limit")
     scale, of = first.allowance[names], "its allowance"
     if result.knows_today and (today := result.reductions.set_index("limit").today[names]).all():
@@ -142,7 +142,7 @@ def _by_allowance(
     marks.set_label("allowance")
     key.append(marks)
     panel.set_xlim(0, 1.03 * max(panel.dataLim.x1, 1))
-    style.name_rows(panel, names)
+    style.name_rows(panel, names, fold=True)
     style.chance_axis(panel.xaxis, f"Load, as a share of {of}")
     chart.key(key)
     over = (first.times_over > 0).sum()
@@ -192,8 +192,10 @@ def load_by_year(result: Result, unlimited: Result | None = None, *, ax: Target 
     limit = own.allowance.clip(upper=top)
     key.append(panel.stairs(limit, _edges(own), baseline=None, color=INK, lw=1.8, label="limit"))
     panel.set_ylim(0, min(panel.get_ylim()[1], 0.98 * top))
-    about = [style.short(name, 64), f"the hardest pressed of {total:,} allowances" * (total > 1)]
-    panel.set_title(", ".join(filter(None, [*about, side.heading])), color=GREY)
+    about = [name, f"the hardest pressed of {total:,} allowances" * (total > 1)]
+    panel.set_title(
+        style.two_lines(", ".join(filter(None, [*about, side.heading])), 95), color=GREY
+    )
     panel.grid(axis="y")
     style.name_ticks(panel, own.scenario)
     style.amount_axis(panel.yaxis, "Load", panel.get_ylim(), own.unit.iloc[0])
@@ -207,7 +209,8 @@ def _baseline(
     """What to compare with: its name, its loads in the rows `own`, and a sentence on the cost."""
     program = result.program
     assert isinstance(program, Watershed)
-    if unlimited is not None and len(unlimited.plan) and not result.cost_study:
+    promise_first = result.request.reliability is not None and not result.cost_study
+    if unlimited is not None and len(unlimited.plan) and (promise_first or not result.knows_today):
         f = np.array([[r.f_minus, r.f_plus] for r in (unlimited, result)], dtype=float)
         when, load, costs = "with no promise", unlimited.loads.load[own.index], f[0] - f[1]
     elif result.knows_today:
@@ -242,7 +245,7 @@ def _exceeds(table: pd.DataFrame, names: np.ndarray, bound: str) -> str:
 def _panels(ax: Target, number: int, across: int = 2) -> tuple[Any, list[Axes]]:
     across = min(across, number)
     down = -(-number // across)
-    chart = style.canvas(ax, 3.9 if down == 1 else 1 + 2.2 * down)
+    chart = style.canvas(ax, 3.9 if down == 1 else 1 + 2.3 * down)
     if isinstance(chart, style.UserAxes):
         return chart, chart.subplots(1, number, squeeze=False)[0]
     return chart, [chart.add_subplot(down, across, n + 1) for n in range(number)]
@@ -256,7 +259,7 @@ def _lay_out(ax: Axes, rows: pd.DataFrame, bound: str, narrow: bool) -> pd.DataF
     top = max([highest, *rows.allowance[rows.allowance <= OUT_OF_SIGHT * highest]])
     top = top or rows.allowance[rows.allowance < HUGE].max()
     ax.set(
-        title=style.short(rows.limit.iloc[0], 46 if narrow else 90),
+        title=style.two_lines(rows.limit.iloc[0], 40 if narrow else 90),
         ylim=(0, 1.06 * top if top > 0 else 1),
     )
     ax.grid(axis="y")

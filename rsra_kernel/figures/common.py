@@ -53,7 +53,8 @@ class Side(NamedTuple):
 def sides(pessimistic: Any, optimistic: Any, bounds: Sequence[str] = LOW_TO_HIGH) -> list[Side]:
     """Which of `bounds` to show, given the numbers that each would show."""
     low, high = (np.asarray(values, dtype=float) for values in (pessimistic, optimistic))
-    if len(bounds) == 2 and np.allclose(low, high, rtol=1e-9, atol=0, equal_nan=True):
+    paired = len(bounds) == 2 and low.shape == high.shape
+    if paired and np.allclose(low, high, rtol=1e-9, atol=0, equal_nan=True):
         return [Side(PESSIMISTIC, named=False)]
     return [Side(bound) for bound in bounds]
 

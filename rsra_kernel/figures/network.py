@@ -1,6 +1,5 @@
 """A river as a diagram: its zones, the reaches between them, and the load at each outlet."""
 
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -8,6 +7,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.patches import Patch
 
+from rsra_kernel.analysis.abatement import as_watershed
 from rsra_kernel.analysis.exceedance import ROUNDING
 from rsra_kernel.analysis.outlets import outlet_loads
 from rsra_kernel.figures import style
@@ -16,8 +16,8 @@ from rsra_kernel.figures.common import (
 )
 from rsra_kernel.figures.style import GREY, GROUPS, INK, Drawing, Target, styled
 from rsra_kernel.inputs.case import Case
-from rsra_kernel.inputs.load import load_case
 from rsra_kernel.model.program import PESSIMISTIC
+from rsra_kernel.results.messages import has_intervals
 from rsra_kernel.results.result import Result
 from rsra_kernel.words import count, listing, number, percent, quantity
 
@@ -64,8 +64,7 @@ def river(
     whole = outlet_loads(source, pollutant, scenario, bound).set_index("zone")
     if (whole.downstream == "").all():
         return style.blank("This case has no river table, or none for this pollutant", ax)
-    case = source.problem if isinstance(source, Result) else source
-    case = load_case(case) if isinstance(case, str | Path) else case
+    case = as_watershed(source.problem if isinstance(source, Result) else source, "a river").case
     whole["label"] = [zone_label(case, zone) for zone in whole.index]
     whole["over"] = whole.load > whole.allowance * (1 + ROUNDING)
     table = _placed(_main_stems(whole))
@@ -78,7 +77,8 @@ def river(
         key += [Patch(fc="white", ec=colour, lw=2, label=label)] * bool(zones.any())
     chart.key(key, columns=3)
     first = whole.iloc[0]
-    about = f"{first.pollutant} in the scenario “{style.short(first.scenario)}”, on {bound} figures"
+    about = f"{first.pollutant} in the scenario “{style.short(first.scenario)}”"
+    about += f", on {bound} figures" * has_intervals(case)
     if len(table) < len(whole):
         about += f": the main {len(table)} of {count(len(whole), 'outlet')}"
     chart.axes[0].set_title(about, color=GREY, size=9)
@@ -93,7 +93,7 @@ def _title(table: pd.DataFrame) -> str:
         f"Of {quantity(table.own.sum(), unit)} discharged, {quantity(mouths.load.sum(), unit)} "
         f"reach the mouth{'s' * (len(mouths) > 1)}"
     )
-    over = [style.short(label) for label in table.label[table.over]]
+    over = [style.short(label, 40) for label in table.label[table.over]]
     return f"{title}; over the limit at {listing(over, most=3)}" if over else title
 
 
@@ -193,6 +193,7 @@ def _as_lines(table: pd.DataFrame, target: Target) -> tuple[Any, list[Any]]:
     bars.set_yticks(table.line, names)
     bars.tick_params(labelleft=True, left=False, labelsize=8)
     bars.grid(axis="x")
+    bars.locator_params(axis="x", nbins=4)
     style.amount_axis(bars.xaxis, "Load at the outlet", table.load, table.unit.iloc[0])
     return chart, [style.swatch("reach (share that passes)", WATER, lw=4), *key]
 

@@ -118,7 +118,8 @@ def spending(result: Result, *, ax: Target = None) -> Drawing:
         return style.blank("The plan spends nothing on practices or penalties", ax)
     by = "zone" if case.activities.zone.nunique() > 1 else "activity"
     wide = table.pivot_table(side.bound, by, "item", "sum", fill_value=0)
-    wide = wide.loc[_dearest(wide.sum(axis=1))[:MOST_ZONES]]
+    sums = wide.sum(axis=1)
+    wide = wide.loc[_dearest(sums[sums > sums.max() / 500])[:MOST_ZONES]]  # Less cannot be seen.
     items = _dearest(wide.sum()[lambda sums: sums > 0])
     if len(items) > len(GROUPS):
         items, others = items[: len(GROUPS) - 1], items[len(GROUPS) - 1 :]

@@ -23,7 +23,7 @@ from rsra_kernel.figures.style import (
 )
 from rsra_kernel.inputs.case import Case
 from rsra_kernel.inputs.load import load_case
-from rsra_kernel.words import column, count, listing, money, percent
+from rsra_kernel.words import count, listing, money, percent
 
 MOST_ZONES, MOST_SECTORS, MOST_BRANCHES = 4, 6, 7
 WATER, LAND = "#A9CFE0", "#F6F5EE"
@@ -85,9 +85,8 @@ def watershed(case: Case | str, *, ax: Target = None) -> Drawing:
     if len(wide := case.allowances[(case.allowances.zone == "") & (outlets == "")]):
         lines.append(f"{_limits(wide)} in the whole basin")
     if len(gauged := case.allowances[outlets != ""]):
-        places = listing(
-            (style.short(zone_label(case, at), 18) for at in gauged["at"].unique()), most=3
-        )
+        names = [zone_label(case, at) for at in gauged["at"].unique()]
+        places = listing(names) if len(listing(names)) < 28 else count(len(names), "outlet")
         lines.append(f"{_limits(gauged)} at {places}")
     panel.text(4.4, 0.15, "\n".join(lines), va="center")
     routed = " The routes from zone to zone are not drawn." * (len(case.river) > 0)
@@ -128,7 +127,7 @@ def _zone(ax: Any, case: Case, zone: str, left: float, top: float, width: float)
         top - 0.22,
         style.short(zone_label(case, zone), letters * 3 // 4 if own.empty else letters // 2),
         weight="bold",
-        size=10,
+        size=9.5,
     )
     ax.text(
         left + width - 0.28, top - 0.21, _limits(own[own.sector == ""], 2), ha="right", size=7.5
@@ -224,8 +223,7 @@ def two_stages(case: Case | str, solver: str = "highs", *, ax: Target = None) ->
 
     bars.barh(at, benefit, 0.6, color=COLOUR["pessimistic"])
     paid = bars.barh(at, penalty, 0.3, left=benefit, color=PALE, ec=GREY, lw=0.6, hatch="////")
-    sums = column(penalty, currency)
-    labels = [f"pays {text}" if p else "no penalty" for p, text in zip(penalty, sums, strict=True)]
+    labels = [f"pays {money(amount, currency)}" if amount else "no penalty" for amount in penalty]
     bars.bar_label(paid, labels, padding=4, size=8)
     low, high = min(benefit.min(), 0), max(gross, 0)
     bars.set(xlim=(low, high + 0.6 * (high - low) or 1), yticks=[])

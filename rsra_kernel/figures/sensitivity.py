@@ -52,7 +52,7 @@ def binding_limits(result: Result, *, ax: Target = None) -> Drawing:
     for panel, draw in zip(panels, draws, strict=True):
         for side, at in zip(shown, style.bar_places(table.row.nunique(), len(shown)), strict=True):
             draw(panel, table[table.bound == side.bound], at, side.colour, is_case)
-    style.name_rows(panels[0], table.limit[table.bound == shown[0].bound])
+    style.name_rows(panels[0], table.limit[table.bound == shown[0].bound], 34, fold=True)
     key = [Patch(color=s.colour, label="over it" + f": {s.bound}" * s.named) for s in shown]
     key *= bool(table.times_over.any())
     if table.at_limit.any() and _how_often in draws:
@@ -117,17 +117,18 @@ def shadow_prices(table: pd.DataFrame, currency: str = "", *, ax: Target = None)
     shown = sides(prices.price_pessimistic, prices.price_optimistic)
     table = table.assign(**prices, size=prices.abs().max(axis=1))
     priced = some_of((table["size"] > 0).sum(), len(table), "limit")
+    priced = "at least " * bool(table["size"].isna().any()) + priced  # Not all were priced.
     table = table[table["size"] > 0].sort_values(["size", "limit"], ascending=[False, True])
     if not len(table):
         return style.blank("No limit has a price: one more unit of any would change nothing", ax)
     units = [(u, rows[:MOST_PRICES]) for u, rows in table.groupby("unit")][:MOST_UNITS]
     heights = [len(rows) + 0.4 for _, rows in units]
-    chart = style.canvas(ax, 1.1 + 0.55 * len(units) + 0.3 * sum(heights))
+    chart = style.canvas(ax, 1.1 + 0.55 * len(units) + 0.34 * sum(heights))
     axes = chart.subplots(len(units), squeeze=False, height_ratios=heights)[:, 0]
     for panel, (unit, rows) in zip(axes, units, strict=True):
         for side, at in zip(shown, style.bar_places(len(rows), len(shown)), strict=True):
             panel.barh(at, rows[f"price_{side.bound}"], 0.36, color=side.colour)
-        style.name_rows(panel, rows.limit)
+        style.name_rows(panel, rows.limit, fold=True)
         panel.axvline(0, color=INK, lw=0.6)
         label = f"{'Saving from' if costs else 'Value of'} one more {unit or 'unit'}"
         style.amount_axis(panel.xaxis, label, rows["size"], currency)

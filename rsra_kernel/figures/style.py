@@ -22,7 +22,7 @@ from matplotlib.text import Text
 from matplotlib.ticker import FuncFormatter
 
 from rsra_kernel.model.program import OPTIMISTIC, PESSIMISTIC
-from rsra_kernel.words import SYMBOLS, count, magnitude, number, percent
+from rsra_kernel.words import SYMBOLS, count, in_full, magnitude, percent
 
 COLOUR = {OPTIMISTIC: "#0072B2", PESSIMISTIC: "#D55E00"}
 """Okabe and Ito's blue and vermilion. They mean these two things and nothing else."""
@@ -294,6 +294,12 @@ def short(name: object, width: int = 26) -> str:
     return name if len(name) <= width else f"{name[: width - 1]}…"
 
 
+def two_lines(name: object, width: int) -> str:
+    """A long name folded once, and cut short only after that."""
+    first, *rest = textwrap.wrap(str(name), width) or [""]
+    return f"{first}\n{short(str(name)[len(first) :].strip(), width)}" if rest else first
+
+
 def amount_axis(axis: Any, label: str, values: Any, unit: str = "", sign: int = 1) -> None:
     """Label an axis of money or load in its natural magnitude: "Benefit (¥ million)".
 
@@ -304,7 +310,7 @@ def amount_axis(axis: Any, label: str, values: Any, unit: str = "", sign: int = 
     size, word = magnitude(most / 2 if most >= 1e9 else most, unit)  # 1,200 million, not 1.2
     symbol = SYMBOLS.get(unit.upper())
     unit = " ".join(filter(None, [symbol, word] if symbol else [word, unit]))
-    axis.set_major_formatter(FuncFormatter(lambda v, _: number(round(sign * v / size, 12), 6)))
+    axis.set_major_formatter(FuncFormatter(lambda v, _: in_full(round(sign * v / size, 12), 6)))
     if sign < 0:
         axis.set_inverted(True)
     axis.set_label_text(f"{label} ({unit})" if unit else label)
@@ -320,9 +326,9 @@ def bar_places(rows: int, bars: int) -> list[np.ndarray]:
     return [np.arange(rows) + 0.38 * (n - (bars - 1) / 2) for n in range(bars)]
 
 
-def name_rows(ax: Axes, names: Iterable[object], letters: int = 40) -> None:
+def name_rows(ax: Axes, names: Iterable[object], letters: int = 40, fold: bool = False) -> None:
     """Names down the y axis, the first at the top, with a grid for reading bars against."""
-    labels = [short(name, letters) for name in names]
+    labels = [(two_lines if fold else short)(name, letters) for name in names]
     ax.set_yticks(range(len(labels)), labels, size=9)
     ax.set_ylim(len(labels) - 0.4, -0.6)
     ax.grid(axis="x")

@@ -299,10 +299,11 @@ def plan_shifts(table: pd.DataFrame, currency: str = "", *, ax: Target = None) -
     along = eta.replace("eta", "reliability") if by_reliability else eta
     points = table.drop_duplicates("point").sort_values(along)
     u = table.pivot(index="point", columns="activity", values="u").loc[points.point]
+    u = u.where(np.isfinite(u))  # A fixed target has no place in a range.
     swing = (u.max() - u.min()).round(4).sort_values(ascending=False, kind="stable")
     movers = swing.index[swing > 0]
     if not len(movers):
-        return style.blank("The plan is the same at every point", ax)
+        return style.blank("Every activity has the same total at every point", ax)
     chart, key = style.canvas(ax, 4.3), []
     panel = chart.subplots()
     for n, activity in enumerate(movers[: len(GROUPS)]):
