@@ -67,19 +67,15 @@ def offered(result: Result, unlimited: Result | None) -> dict[str, Callable[[], 
     """By name, in reading order: how to draw each figure that may say something, but the maps."""
     case = result.problem if isinstance(result.problem, Case) else None
     years, allowances = len(result.program.p), len(result.program.rows)
-    promised = result.request.reliability is not None
+    by_year = case and years > 1 and (result.request.reliability is not None or result.knows_today)
+    # With nothing promised, every cut would be free.
+    has_curve = result.cost_study and result.knows_today and any(result.request.reliability or ())
     figures: dict[str, tuple[object, Callable[[], Chart]]] = {
-        "load_by_year": (
-            case and years > 1 and (promised or result.knows_today),
-            partial(load_by_year, result, unlimited),
-        ),
-        "loads": (case and years * allowances > 1, partial(loads, result)),
+        "load_by_year": (by_year, partial(load_by_year, result, unlimited)),
+        "loads": (case and (allowances > 1 or (years > 1 and not by_year)), partial(loads, result)),
         "binding_limits": (allowances > 1 and years > 1, partial(binding_limits, result)),
         "river": (case and len(case.river), partial(river, result)),
-        "cost_curve": (
-            result.cost_study and result.knows_today and allowances,
-            partial(_cost_curve, result),
-        ),
+        "cost_curve": (has_curve and allowances, partial(_cost_curve, result)),
         "spending": (case, partial(spending, result)),
         "targets": (True, partial(targets, result, unlimited)),
         "risk_curve": (_is_risky(result, unlimited), partial(risk_curves, result, unlimited)),

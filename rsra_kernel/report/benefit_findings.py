@@ -28,7 +28,7 @@ def _average(result: Result, say: Phrases) -> str:
         amount = f"{hoped} on optimistic figures"
     else:
         amount = say.both(say.amount(result.f_minus, PESSIMISTIC), hoped)
-    if result.cost_study and say.of_cost:
+    if result.cost_study and result.knows_today:
         return f"Measured from today, the total cost a year is {amount}."
     opening = "Averaged over the scenarios, the" if len(result.scenarios) > 1 else "The"
     if isinstance(result.problem, Case) and not result.cost_study:

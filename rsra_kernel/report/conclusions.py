@@ -38,7 +38,7 @@ def conclude(result: Result, unlimited: Result | None, say: Phrases) -> Conclusi
         if isinstance(result.problem, Case):
             findings["The river"] = load_findings(result, say)
         findings["Years to come"] = outlook(result, say)
-    options = _options(result)
+    options = _options(result, say)
     findings["Ways forward" if len(options) > 1 else "The way forward"] = options
     return Conclusions(_headline(result, say), _caveats(result, say), findings)
 
@@ -117,7 +117,7 @@ def _broken(opening: str, broken: pd.DataFrame, plan: str = "it") -> list[str]:
     ]
 
 
-def _easings(found: Diagnosis, result: Result) -> list[str]:
+def _easings(found: Diagnosis, result: Result, say: Phrases) -> list[str]:
     """Each change that the diagnosis found to work alone."""
     options = []
     if found.joint:
@@ -127,7 +127,7 @@ def _easings(found: Diagnosis, result: Result) -> list[str]:
         )
     if found.eta is not None:
         target = both_ends(found.eta, result.problem.currency)
-        options.append(f"Lower the benefit target to {target}.")
+        options.append(f"Lower the benefit target to {target}{say.as_a_cost(found.eta)}.")
     if found.epsilon is not None and found.epsilon.low == 1 and result.measure == "chance":
         options.append("Give up the risk limit.")
     elif found.epsilon is not None:
@@ -139,17 +139,17 @@ def _easings(found: Diagnosis, result: Result) -> list[str]:
         options.append("Give up the promise to the river.")
     if found.cut is not None:
         cut = both_ends(Interval(abs(found.cut), abs(found.cut)))
-        side = "below" if found.cut >= 0 else "above"
-        options.append(f"Set every allowance no lower than {cut} {side} today's load.")
+        ask = f"a cut of {cut} in" if found.cut >= 0 else f"no cut, but a rise of {cut} on"
+        options.append(f"Ask for {ask} today's load under every allowance.")
     if len(found.broken):
         options.append("Check the limits named above, and ease them if that is possible.")
     return options
 
 
-def _options(result: Result) -> list[str]:
+def _options(result: Result, say: Phrases) -> list[str]:
     options = []
     if (found := result.diagnosis) is not None:
-        options = _easings(found, result)
+        options = _easings(found, result, say)
     if result.status == "time_limit":
         options.append("Repeat the search with more time.")
     if result.method == "as_printed":

@@ -1,13 +1,14 @@
 """A result as one .xlsx workbook."""
 
+import zipfile
 from pathlib import Path
 from typing import Any
+from xml.etree import ElementTree
 
 import pandas as pd
 
 from rsra_kernel.analysis.exceedance import exceedances
 from rsra_kernel.errors import CaseError, Problem
-from rsra_kernel.inputs.reading.workbook import Workbook
 from rsra_kernel.results.destinations import free_file
 from rsra_kernel.results.messages import has_intervals
 from rsra_kernel.results.outputs import written_tables
@@ -134,7 +135,9 @@ def _summary_sheet(result: Result) -> pd.DataFrame:
 def _is_export(path: Path) -> bool:
     """A sheet of the user's own makes the workbook theirs."""
     try:
-        sheets = set(Workbook(path).sheets)
-    except CaseError:
+        with zipfile.ZipFile(path) as book:  # Only the names: a large export is slow to read.
+            listed = ElementTree.fromstring(book.read("xl/workbook.xml")).iterfind(".//{*}sheet")
+    except (OSError, KeyError, zipfile.BadZipFile, ElementTree.ParseError):
         return False
+    sheets = {sheet.get("name") for sheet in listed}
     return {"summary", "guide"} <= sheets <= {*GUIDE, "guide"}

@@ -29,10 +29,12 @@ def load_findings(result: Result, say: Phrases) -> list[str]:
         return ["The case sets no allowance on these loads, so the plan takes no account of them."]
     total, sentences = len(rows) // 2, []
     if len(over := rows[rows.times_over > 0]):
-        if not say.certain:  # The headline has the pessimistic half of this.
+        if (
+            not say.certain and len(result.scenarios) > 1
+        ):  # The headline has the pessimistic half of this.
             often = say.both(*map(say.how_often, _chances_of_excess(result)))
             sentences.append(f"The load is over {'the' if total == 1 else 'an'} allowance {often}.")
-        if total > 1:
+        if total > 1 and len(result.scenarios) > 1:
             sentences.append(_most_often(over, total, say))
         sentences.append(_tightest(over.iloc[0], say))
     else:
@@ -66,11 +68,12 @@ def _tightest(row: pd.Series, say: Phrases) -> str:
     load, allowance, excess = (
         quantity(value, row.unit) for value in (row.load, row.allowance, row.load - row.allowance)
     )
-    clause = (
-        f"the load is then {load} against an allowance of {allowance}, which is {excess} too much."
-    )
     side = Side(row.bound, not say.certain)
-    return f"For {row.limit}, the tightest scenario is {row.tightest}. {side.says(clause)}"
+    excess = f"{load} against an allowance of {allowance}, which is {excess} too much."
+    if len(say.result.scenarios) == 1:
+        return side.says(f"the load of {row.limit} is {excess}")
+    clause = side.says(f"the load is then {excess}")
+    return f"For {row.limit}, the tightest scenario is {row.tightest}. {clause}"
 
 
 def _promise(result: Result, say: Phrases) -> list[str]:

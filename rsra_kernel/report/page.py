@@ -103,6 +103,7 @@ def report_html(result: Result, unlimited: Result | None = None) -> str:
         conclusions=conclude(result, unlimited, say),
         tables=listings(result, unlimited, say),
         say=say,
+        curve_sought="cost_curve" in selection.offered(result, unlimited),
         large=case is not None and selection.is_large(case),
         pictures=pictures,
         maps=[picture for name, picture in pictures.items() if name.startswith("map_")],

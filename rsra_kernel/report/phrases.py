@@ -6,7 +6,7 @@ from rsra_kernel.analysis.years_ahead import dates, equally_likely
 from rsra_kernel.figures.common import Side
 from rsra_kernel.interval import Interval
 from rsra_kernel.model.general import IntervalProgram
-from rsra_kernel.model.program import PESSIMISTIC
+from rsra_kernel.model.program import OPTIMISTIC, PESSIMISTIC
 from rsra_kernel.results.messages import Wording
 from rsra_kernel.results.result import Result
 from rsra_kernel.words import by_bound, money, number, percent, some_of
@@ -33,6 +33,12 @@ class Phrases(Wording):
         """One or two sums of money: "$5", or "between $5 and $6"."""
         texts = list(dict.fromkeys(money(value, self.currency) for value in sorted(sums)))
         return texts[0] if len(texts) == 1 else f"between {texts[0]} and {texts[-1]}"
+
+    def as_a_cost(self, eta: Interval) -> str:
+        """What follows a benefit target, which is typed as a benefit even where it is a cost."""
+        costs = self.amount(eta.low, PESSIMISTIC), self.amount(eta.high, OPTIMISTIC)
+        cost = costs[0] if costs[0] == costs[1] else by_bound(*costs)
+        return f", which allows a cost of {cost}" * self.of_cost
 
     def how_often(self, chance: float) -> str:
         """A chance as "in 23 of the 32 years (71.9%)" if scenarios can be counted."""

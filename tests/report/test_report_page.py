@@ -1,6 +1,5 @@
 """What the report says, against hand arithmetic."""
 
-import html
 import re
 from dataclasses import replace
 from datetime import date
@@ -12,21 +11,10 @@ from small import one_field, tables
 
 import rsra_kernel as rk
 from rsra_kernel import examples, figures
-from rsra_kernel.report import export, page
+from rsra_kernel.report import export
 
 
-@pytest.fixture(autouse=True)
-def no_pictures(monkeypatch):
-    """Drawing takes most of the time, and tests/figures checks what is drawn."""
-    monkeypatch.setattr("rsra_kernel.figures.style.Chart.png", lambda _: b"")
-
-
-def words(result, unlimited=None):
-    body = page.report_html(result, unlimited).split("<body>")[1]
-    return " ".join(html.unescape(re.sub("<[^>]+>", " ", body)).split())
-
-
-def test_it_opens_with_the_money_and_the_river():
+def test_it_opens_with_the_money_and_the_river(words):
     # 7 km² discharge 7 to 8.75 kg, against 4 in the dry year.
     text = words(rk.solve(one_field(), (-400, 100), 0.1), rk.solve(one_field()))
     opening = text[: text.index("The load on the river")]
@@ -35,19 +23,20 @@ def test_it_opens_with_the_money_and_the_river():
     assert "its load exceeds the allowance with a chance of 20%" in opening
     assert "8.75 kg against an allowance of 4 kg, which is 4.75 kg too much" in opening
     assert "$120 less on pessimistic figures and $180 less on optimistic ones" in opening
-    assert "pessimistic 20% 0% 4.75 dry 8.75 4 optimistic 20% 0% 3 dry 7 4" in text
+    assert "pessimistic 20% 4.75 dry 8.75 4 optimistic 20% 3 dry 7 4" in text
     assert "adopt" not in text.lower()
     assert "Years to come" not in text
 
 
-def test_at_the_limit_is_not_over_it():
+def test_at_the_limit_is_not_over_it(words):
     text = words(rk.solve(one_field(), (288, 320), 0, "joint"))  # 3.2 km², and at most 4 kg
     assert "never over an allowance" in text
     assert "exactly at the limit" in text
     assert "pessimistic 0% 20% dry 4 4" in text
 
 
-def test_the_choptank_is_told_whole():
+@pytest.mark.slow
+def test_the_choptank_is_told_whole(words):
     case = rk.load_case("choptank")
     text = words(rk.solve(case, 0, 0, "joint"))
     assert "exceeds the allowance in 23 of the 32 years (71.9%)" in text
@@ -56,7 +45,7 @@ def test_the_choptank_is_told_whole():
     assert text.count("chance of a benefit below $0") == 1
 
 
-def test_warnings_are_on_the_page_and_in_the_workbook(tmp_path):
+def test_warnings_are_on_the_page_and_in_the_workbook(words, tmp_path):
     case = one_field().scaled("allowances", "limit", 1e-5)
     (warning,) = case.warnings
     result = rk.solve(case)
@@ -66,7 +55,7 @@ def test_warnings_are_on_the_page_and_in_the_workbook(tmp_path):
     assert pd.read_excel(path, "warnings").warning.tolist() == [warning]
 
 
-def test_many_zones_are_summed_and_left_to_the_workbook():
+def test_many_zones_are_summed_and_left_to_the_workbook(words):
     zones = [f"z{n}" for n in range(30)]
     case = one_field(
         activities="sector activity zone target_low target_high benefit\n"
@@ -113,7 +102,8 @@ def planned():
     )
 
 
-def test_practices_are_listed_with_area_and_cost(tmp_path):
+@pytest.mark.slow
+def test_practices_are_listed_with_area_and_cost(words, tmp_path):
     # The wet year needs 8 kg before its factor, so 4 km² take the buffer.
     result = rk.solve(planned(), reliability=1)
     text = words(result, rk.solve(planned()))
@@ -127,20 +117,20 @@ def test_practices_are_listed_with_area_and_cost(tmp_path):
     assert book["summary"].set_index("item").value["reliability_low"] == 1
 
 
-def test_a_promise_out_of_reach_names_the_year_and_the_way_forward():
+def test_a_promise_out_of_reach_names_the_year_and_the_way_forward(words):
     text = words(rk.solve(planned().replace(practices=None), reliability=0.9))
     assert "TN in the basin (scenario wet)" in text
     assert "Promise the river less: a reliability of 80%." in text
 
 
-def test_cvar_is_told_as_a_mean():
+def test_cvar_is_told_as_a_mean(words):
     # The poorest 40% are the dry year and as much of the wet. Past 4 km² those average 400.
     text = words(rk.solve(one_field(), (0, 400), 0.4, "joint", measure="cvar"))
     assert "On optimistic figures the poorest 40% of years average $400" in text
     assert "not by how much" not in text
 
 
-def test_a_plan_cut_short_gives_its_gap():
+def test_a_plan_cut_short_gives_its_gap(words):
     result = rk.solve(one_field())
     stopped = replace(result, outcome=replace(result.outcome, status="time_limit", gap=25.0))
     text = words(stopped)
@@ -148,7 +138,8 @@ def test_a_plan_cut_short_gives_its_gap():
     assert "No plan can beat its optimistic average by more than $25." in text
 
 
-def test_a_split_by_load_is_called_a_convention():
+@pytest.mark.slow
+def test_a_split_by_load_is_called_a_convention(words):
     case = one_field(
         activities="sector activity zone target benefit\n farms rice A 3 9\n herds pigs A 9 9",
         discharge="activity zone pollutant rate\n rice A TN 1\n pigs A TN 1",
@@ -161,7 +152,7 @@ def test_a_split_by_load_is_called_a_convention():
     assert "convention" not in figures.who_pays(rk.solve(one_field())).alt
 
 
-def test_a_general_program_has_no_river():
+def test_a_general_program_has_no_river(words):
     text = words(rk.solve(examples.farmer()))
     assert "corn feed 33.3%" in text  # The bad year's 192 t fall short of 240.
     assert not re.search("allowance|river", text)
