@@ -163,3 +163,15 @@ def test_a_format_2_sweep_is_taken_as_done(tmp_path, capsys):
     table = pd.read_csv(out / "sweep.csv")
     assert (table.f_plus.tolist(), table.measure.tolist()) == ([1015, 1020], ["cvar"] * 2)
     assert rk.load_result(out / table.folder[0]).request.reliability == rk.Interval(1, 1)
+
+
+def test_a_format_3_sweep_is_taken_as_done(tmp_path, capsys):
+    stored = STORED.with_name("format_3")
+    out = shutil.copytree(stored / "sweep", tmp_path / "sweep")
+    assert main(["sweep", str(stored / "grid.yaml"), "--out", str(out)]) == 0
+    assert "2 runs, 2 already done" in capsys.readouterr().err
+    table = pd.read_csv(out / "sweep.csv")
+    assert (table.cut.tolist(), table.status.tolist()) == ([0, 0.5], ["optimal", "infeasible"])
+    # With no cut the wet year must lose 100 kg, which takes 66⅔ ha of buffer.
+    assert table.cost_pessimistic[0] == pytest.approx(2000 / 3)
+    assert rk.load_result(out / table.folder[1]).diagnosis.cut == 0.433333
