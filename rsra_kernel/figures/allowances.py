@@ -111,7 +111,7 @@ def loads(result: Result, across: int = 2, *, ax: Target = None) -> Drawing:
             within = np.minimum(table.allowance[side.bound], load)
             panel.stairs(within, edges, baseline=load, fill=True, color=side.colour, alpha=0.2)
             key.append(_allowance(panel, table, side))
-            look = {"color": side.colour, "lw": 1.2, "ls": "--", "label": side.of("load")}
+            look: Any = {"color": side.colour, "lw": 1.2, "ls": "--", "label": side.of("load")}
             key += panel.step(edges, np.append(load, load[-1]), where="post", **look)
     chart.key(key)
     return chart.headline(

@@ -1,5 +1,7 @@
 """Cleaning up: what practices cost, which a promise calls on, and what a cut costs."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
@@ -66,11 +68,12 @@ def removal_costs(
     drawn = ["price"] + ["penalty"] * bool(table.penalty.any() and not delivered)
     shown = sides(*(table.loc[table.bound == bound, drawn] for bound in LOW_TO_HIGH))
     chart = style.canvas(ax, 1.8 + 0.22 * len(names))
-    panel, key = chart.subplots(), []
+    panel = chart.subplots()
+    key: list[Any] = []
     for n, side in enumerate(shown):
         rows = table[table.bound == side.bound]
         at = names.get_indexer(rows.name)
-        look = {"color": side.colour, "ms": 5, "alpha": 0.8, "label": side.of("cost")}
+        look: Any = {"color": side.colour, "ms": 5, "alpha": 0.8, "label": side.of("cost")}
         key += panel.plot(rows.price, at + (0.24 * n - 0.12) * side.named, "o", **look)
         if "penalty" in drawn:
             label = side.of("penalty")

@@ -205,7 +205,8 @@ def benefits(result: Result, unlimited: Result | None = None, *, ax: Target = No
     table = table.sort_values([columns[0], "scenario"])
     compared = contrast(result, unlimited)
     chart = style.canvas(ax, 4.1)
-    panel, key, size = chart.subplots(), [], 7 if len(table) < 40 else 3
+    panel, size = chart.subplots(), 7 if len(table) < 40 else 3
+    key: list[Any] = []
     panel.vlines(at, table[columns[0]], table[columns[-1]], style.PALE, lw=3)
     for side, column in zip(shown, columns, strict=True):
         colour = side.colour

@@ -75,11 +75,11 @@ def _binding_title(reached: pd.DataFrame, total: int, is_case: bool) -> str:
     return f"{title}, with a chance of up to {percent(reached.over.max())}"
 
 
-def _how_often(ax: Axes, rows: pd.DataFrame, at: np.ndarray, colour: str, _: bool) -> None:
+def _how_often(ax: Axes, rows: pd.DataFrame, at: np.ndarray, colour: str, is_case: bool) -> None:
     ax.barh(at, rows.over, 0.36, color=colour)
     ax.barh(at, rows.at_limit, 0.36, left=rows.over, color=colour, alpha=0.3)
     ax.set(xlim=(0, 1), title="How often")
-    style.chance_axis(ax.xaxis, "Chance")
+    style.chance_axis(ax.xaxis, f"Chance of {'an excess' if is_case else 'a shortfall'}")
 
 
 def _how_far(ax: Axes, rows: pd.DataFrame, at: np.ndarray, colour: str, is_case: bool) -> None:

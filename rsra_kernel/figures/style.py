@@ -254,7 +254,7 @@ def both_bounds(
 
     Bounds that agree share one line. A point that is not optimal gets a mark on the axis.
     """
-    look = {"ms": 6 if len(at) < 16 else 4, "ds": f"steps-{step}" if step else "default"}
+    look: Any = {"ms": 6 if len(at) < 16 else 4, "ds": f"steps-{step}" if step else "default"}
     low, high = values[PESSIMISTIC], values[OPTIMISTIC]
     key = []
     if np.allclose(low, high, rtol=1e-9, atol=0, equal_nan=True):

@@ -97,7 +97,8 @@ def _names(rows: pd.DataFrame) -> tuple[list[str], list[str]]:
 def _over_cuts(table: pd.DataFrame) -> Chart:
     """A panel for each case, and in it a line for each way of planning, on pessimistic figures."""
     cases = list(table.groupby("case", sort=False))
-    chart, key = Chart(1.3 + 2.9 * len(cases)), {}
+    chart = Chart(1.3 + 2.9 * len(cases))
+    key: dict[str, Any] = {}
     for ax, (case, rows) in zip(
         chart.subplots(len(cases), squeeze=False)[:, 0], cases, strict=True
     ):

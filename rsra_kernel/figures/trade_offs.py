@@ -304,7 +304,8 @@ def plan_shifts(table: pd.DataFrame, currency: str = "", *, ax: Target = None) -
     movers = swing.index[swing > 0]
     if not len(movers):
         return style.blank("Every activity has the same total at every point", ax)
-    chart, key = style.canvas(ax, 4.3), []
+    key: list[Any] = []
+    chart = style.canvas(ax, 4.3)
     panel = chart.subplots()
     for n, activity in enumerate(movers[: len(GROUPS)]):
         key += panel.plot(points[along], u[activity], ms=4, label=activity, **style.group(n))

@@ -247,7 +247,8 @@ def _said_once(table: pd.DataFrame) -> pd.DataFrame:
 
 def _money(result: Result, rows: pd.DataFrame, noun: str) -> pd.DataFrame:
     """The columns of `noun` on each bound, or one if they agree."""
-    shown = sides(*(rows[f"{noun}_{b}"] for b in LOW_TO_HIGH), known_bounds(result.scenarios))
+    low, high = (rows[f"{noun}_{bound}"] for bound in LOW_TO_HIGH)
+    shown = sides(low, high, known_bounds(result.scenarios))
     table = rows[[f"{noun}_{side.bound}" for side in shown]].astype(float)
     currency = result.problem.currency
     table = table.map(lambda v: money(v, currency) if np.isfinite(v) else "no way to cope")

@@ -19,7 +19,7 @@ def case():
     """
     frames = tables(
         activities="activity zone unit target\n field hill ha 100\n field shore ha 100",
-        discharge="activity pollutant load\n field TP 1000",
+        discharge="activity pollutant rate\n field TP 10",
         allowances="pollutant at cut\n TP lake 0.3",
         river="zone downstream passing\n hill lake 0.5\n shore lake 1",
         loading="pollutant scenario factor\n TP 2001 0.8\n TP 2002 1.2",

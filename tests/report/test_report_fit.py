@@ -130,7 +130,7 @@ def test_a_large_basin_leads_with_what_breaks_and_does_not_grow(words, tmp_path)
     for section in ("What changes", "The load on the river", "Zone by zone"):
         assert re.findall(r"Creek (\d+)", text.split(section)[1])[:3] == ["118", "119", "117"]
     assert not re.search(r"z\d{3}", text.split("Warnings about the input allow")[0])
-    assert "Today’s TN load" in text  # a map
+    assert "TN load per hectare is highest in <Creek" in text  # a map
     pages = [page.report_html(result) for result in (small, large)]
     assert pages[0].count("<tr") == pages[1].count("<tr")
     assert "<Creek" not in pages[1]

@@ -1,1 +1,1 @@
-"""Figures that serve one chapter each: `primer`, `paper` (chapter 8) and `pencil` (9 and 10)."""
+"""Figures that serve one chapter: `primer`, `paper` (8), `pencil` (9, 10), `cost_studies` (11)."""

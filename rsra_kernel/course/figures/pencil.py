@@ -7,12 +7,12 @@ import pandas as pd
 from matplotlib.axes import Axes
 
 from rsra_kernel.figures import style
-from rsra_kernel.figures.style import GROUPS, INK, Chart, styled
+from rsra_kernel.figures.style import GROUPS, INK, Drawing, Target, styled
 from rsra_kernel.words import money, number, percent
 
 
 @styled
-def stacking(load: float, removals: Mapping[str, float]) -> Chart:
+def stacking(load: float, removals: Mapping[str, float], *, ax: Target = None) -> Drawing:
     """What each of two practices removes from a `load` in kg, alone and one after the other."""
     (first, a), (second, b) = removals.items()
     rows = {"neither": (0, 0), first: (a, 0), second: (0, b), "both": (a, (1 - a) * b)}
@@ -22,13 +22,13 @@ def stacking(load: float, removals: Mapping[str, float]) -> Chart:
         f"removed by {second}": (removed[:, 1], GROUPS[1]),
         f"removed by {first}": (removed[:, 0], GROUPS[2]),
     }
-    chart, key, left = Chart(2.9), [], np.zeros(len(rows))
-    ax = chart.subplots()
+    chart, key, left = style.canvas(ax, 2.9), [], np.zeros(len(rows))
+    panel = chart.subplots()
     for label, (widths, colour) in parts.items():
-        key.append(bars := ax.barh(list(rows), widths, 0.7, left, color=colour, label=label))
-        ax.bar_label(bars, [number(w) if w else "" for w in widths], label_type="center")
+        key.append(bars := panel.barh(list(rows), widths, 0.7, left, color=colour, label=label))
+        panel.bar_label(bars, [number(w) if w else "" for w in widths], label_type="center")
         left = left + widths
-    ax.set(xlim=(0, load), ylim=(len(rows) - 0.5, -0.5), xlabel="Load of one km² (kg)")
+    panel.set(xlim=(0, load), ylim=(len(rows) - 0.5, -0.5), xlabel="Load of one km² (kg)")
     chart.key(key)
     return chart.headline(
         f"{percent(a)} and {percent(b)} make {percent(sum(rows['both']))}: "
@@ -38,13 +38,15 @@ def stacking(load: float, removals: Mapping[str, float]) -> Chart:
 
 
 @styled
-def cheapest_first(offers: pd.DataFrame, needed: float, currency: str) -> Chart:
+def cheapest_first(
+    offers: pd.DataFrame, needed: float, currency: str, *, ax: Target = None
+) -> Drawing:
     """Each zone's removals as a block, cheapest first, counted at the field and at the mouth.
 
     `offers` has a row for each `zone`: the `most` kg that it can remove, the `cost` of each, and
     its `delivery`. `needed` is the cut at the mouth.
     """
-    chart = Chart(3.7)
+    chart = style.canvas(ax, 3.7)
     field, mouth = chart.subplots(1, 2, sharey=True)
     offers = offers.assign(colour=[GROUPS[n] for n in (2, 1, 5, 6, 7)[: len(offers)]])
     arriving = offers.assign(most=offers.most * offers.delivery, cost=offers.cost / offers.delivery)

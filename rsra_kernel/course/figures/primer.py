@@ -6,7 +6,7 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from rsra_kernel.figures import style
-from rsra_kernel.figures.style import COLOUR, GREY, GROUPS, INK, PALE, SIGN, Chart, styled
+from rsra_kernel.figures.style import COLOUR, GREY, GROUPS, INK, PALE, SIGN, Drawing, Target, styled
 from rsra_kernel.model.program import BOUNDS, OPTIMISTIC, PESSIMISTIC
 from rsra_kernel.results.evaluate import evaluated
 from rsra_kernel.results.result import Result
@@ -20,20 +20,22 @@ def flaw_of_averages(
     benefits: Sequence[float],
     flows: Sequence[float],
     probabilities: Sequence[float],
-) -> Chart:
+    *,
+    ax: Target = None,
+) -> Drawing:
     """One plan's `benefits` over a `grid` of flows: the mean benefit against that at mean flow."""
     earned, mean_flow = np.interp(flows, grid, benefits), np.dot(probabilities, flows)
     hoped, expected = np.interp(mean_flow, grid, benefits), np.dot(probabilities, earned)
-    chart = Chart(3.8)
-    ax = chart.subplots()
-    ax.plot(grid, benefits, color=GREY, lw=2)
-    ax.scatter(flows, earned, 500 * np.array(probabilities), color=GROUPS[1], zorder=3)
-    ax.plot([mean_flow] * 2, [hoped, expected], "D:", color=INK, ms=5, zorder=4)
-    note(ax, f"benefit at the mean flow: {number(hoped)}", mean_flow, hoped, (0, 16), "center")
-    note(ax, f"mean benefit: {number(expected)}", mean_flow, expected, (8, -2))
-    ax.margins(y=0.16)
-    ax.grid()
-    ax.set(xlabel="Flow", ylabel="Benefit")
+    chart = style.canvas(ax, 3.8)
+    panel = chart.subplots()
+    panel.plot(grid, benefits, color=GREY, lw=2)
+    panel.scatter(flows, earned, 500 * np.array(probabilities), color=GROUPS[1], zorder=3)
+    panel.plot([mean_flow] * 2, [hoped, expected], "D:", color=INK, ms=5, zorder=4)
+    note(panel, f"benefit at the mean flow: {number(hoped)}", mean_flow, hoped, (0, 16), "center")
+    note(panel, f"mean benefit: {number(expected)}", mean_flow, expected, (8, -2))
+    panel.margins(y=0.16)
+    panel.grid()
+    panel.set(xlabel="Flow", ylabel="Benefit")
     label = "a scenario; the larger the dot, the likelier"
     chart.key([style.swatch(label, GROUPS[1], "o", ms=9)])
     return chart.headline(
@@ -43,19 +45,21 @@ def flaw_of_averages(
 
 
 @styled
-def deliveries(result: Result) -> Chart:
+def deliveries(result: Result, *, ax: Target = None) -> Drawing:
     """Each promise split into water delivered and shortage, for a problem with one y for each x."""
     plan, scenarios = result.plan, result.scenarios
     short = result.excess.excess_optimistic.to_numpy().reshape(len(scenarios), len(plan))
-    chart = Chart(2.9)
+    chart = style.canvas(ax, 2.9)
     axes = chart.subplots(1, len(scenarios), sharex=True, sharey=True, squeeze=False)[0]
-    for ax, year, missing in zip(axes, scenarios.itertuples(), short, strict=True):
+    for panel, year, missing in zip(axes, scenarios.itertuples(), short, strict=True):
         given = plan.target - missing
         key = [
-            ax.barh(plan.activity, given, color=GROUPS[1], label="delivered"),
-            ax.barh(plan.activity, missing, left=given, fc=PALE, hatch="///", label="shortage"),
+            panel.barh(plan.activity, given, color=GROUPS[1], label="delivered"),
+            panel.barh(plan.activity, missing, left=given, fc=PALE, hatch="///", label="shortage"),
         ]
-        ax.set(title=f"{year.scenario}: benefit {number(year.benefit_optimistic)}", xlabel="Water")
+        panel.set(
+            title=f"{year.scenario}: benefit {number(year.benefit_optimistic)}", xlabel="Water"
+        )
     axes[0].invert_yaxis()
     chart.key(key)
     return chart.headline(
@@ -65,43 +69,45 @@ def deliveries(result: Result) -> Chart:
 
 
 @styled
-def promises(result: Result) -> Chart:
+def promises(result: Result, *, ax: Target = None) -> Drawing:
     """Benefit in each scenario as the promises grow, with the result's plan and any η marked."""
     assert result.f_plus is not None
     total, benefit = along_the_targets(result)
     program, benefits = result.program, benefit[OPTIMISTIC]
-    chart = Chart(4)
-    ax = _promise_axes(chart, result)
-    key = ax.plot(total, benefits, color=GREY, lw=1, label="one scenario")[:1]
-    key += ax.plot(total, benefits @ program.p, color=INK, lw=2.6, label="expected benefit")
+    chart = style.canvas(ax, 4)
+    panel = _promise_axes(chart.subplots(), result)
+    key = panel.plot(total, benefits, color=GREY, lw=1, label="one scenario")[:1]
+    key += panel.plot(total, benefits @ program.p, color=INK, lw=2.6, label="expected benefit")
     for end in np.unique(benefits[-1]):
         names = np.array(program.scenarios)[benefits[-1] == end]
-        note(ax, ", ".join(names), total[-1], end, (5, 0))
+        note(panel, ", ".join(names), total[-1], end, (5, 0))
     chosen = result.plan.target.sum()
-    key += ax.plot(chosen, result.f_plus, "o", color=INK, ms=9, label="the best plan")
+    key += panel.plot(chosen, result.f_plus, "o", color=INK, ms=9, label="the best plan")
     title = f"Expected benefit is highest at a total promise of {number(chosen)}"
     if result.eta is not None:
-        key.append(ax.axhline(result.eta.high, color=GROUPS[3], ls="--", label="benefit target η"))
-        ax.vlines(chosen, result.scenarios.benefit_optimistic.min(), result.f_plus, INK, ":")
+        key.append(
+            panel.axhline(result.eta.high, color=GROUPS[3], ls="--", label="benefit target η")
+        )
+        panel.vlines(chosen, result.scenarios.benefit_optimistic.min(), result.f_plus, INK, ":")
         title = f"The risk limit stops the promises at {number(chosen)}"
     chart.key(key)
     return chart.headline(title, "Lines give each scenario's benefit as more water is promised.")
 
 
 @styled
-def promises_with_intervals(result: Result) -> Chart:
+def promises_with_intervals(result: Result, *, ax: Target = None) -> Drawing:
     """Expected benefit on both bounds as the promises grow, with the result's plan marked."""
     total, benefit = along_the_targets(result)
     expected = {bound: benefit[bound] @ result.program.p for bound in BOUNDS}
-    chart, key, chosen = Chart(4), [], result.plan.target.sum()
-    ax = _promise_axes(chart, result)
-    ax.fill_between(total, *expected.values(), color=style.BAND, alpha=0.3, lw=0)
+    chart, key, chosen = style.canvas(ax, 4), [], result.plan.target.sum()
+    panel = _promise_axes(chart.subplots(), result)
+    panel.fill_between(total, *expected.values(), color=style.BAND, alpha=0.3, lw=0)
     for bound, f in ((OPTIMISTIC, result.f_plus), (PESSIMISTIC, result.f_minus)):
-        key += ax.plot(total, expected[bound], color=COLOUR[bound], lw=2.4, label=bound)
+        key += panel.plot(total, expected[bound], color=COLOUR[bound], lw=2.4, label=bound)
         if f is not None:
-            ax.plot(chosen, f, "o", color=COLOUR[bound], ms=9)
-            note(ax, f"f{SIGN[bound]} = {number(f)}", chosen, f, (9, 0))
-    ax.set_ylabel("Expected benefit")
+            panel.plot(chosen, f, "o", color=COLOUR[bound], ms=9)
+            note(panel, f"f{SIGN[bound]} = {number(f)}", chosen, f, (9, 0))
+    panel.set_ylabel("Expected benefit")
     chart.key(key)
     return chart.headline(
         "With intervals, every plan has a range of expected benefit",
@@ -126,9 +132,9 @@ def note(
     ax.annotate(text, (x, y), offset, textcoords="offset points", ha=align, va="center")
 
 
-def _promise_axes(chart: Chart, result: Result) -> Axes:
+def _promise_axes(ax: Axes, result: Result) -> Axes:
     """Axes with each user's stretch of the total named along the bottom."""
-    ax, table = chart.subplots(), result.targets
+    table = result.targets
     edges = table.low.sum() + np.append(0, (table.high - table.low).cumsum())
     for name, left, right in zip(table.activity, edges, edges[1:], strict=False):
         ax.axvline(right, color=PALE, zorder=0)
