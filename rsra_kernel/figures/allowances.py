@@ -264,7 +264,7 @@ def _lay_out(ax: Axes, rows: pd.DataFrame, bound: str, narrow: bool) -> pd.DataF
     )
     ax.grid(axis="y")
     ax.locator_params(axis="y", nbins=5)
-    style.name_ticks(ax, table.index, most=14 if narrow else 34)
+    style.name_ticks(ax, table.index, most=22 if narrow else 34)
     style.amount_axis(ax.yaxis, "Load", top, rows.unit.iloc[0])
     return table
 

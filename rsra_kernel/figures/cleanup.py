@@ -79,7 +79,9 @@ def removal_costs(
             label = side.of("penalty")
             key.append(panel.vlines(rows.penalty, at - 0.5, at + 0.5, side.colour, label=label))
     _price_axis(panel, table[drawn].to_numpy())
-    style.name_rows(panel, names, 60)
+    rows = table.drop_duplicates("name").set_index("name").loc[names]
+    labels = rows.practices.map(lambda name: style.short(name, 34)) + " on " + rows.activity
+    style.name_rows(panel, labels, 60)
     where = "kept from the outlet" if delivered else "removed"
     symbol = SYMBOLS.get(currency.upper(), currency)
     panel.set_xlabel(f"Cost per {unit} of {pollutant} {where}" + f" ({symbol})" * bool(symbol))
@@ -105,6 +107,8 @@ def _price_axis(ax: Axes, prices: np.ndarray) -> None:
             ax.xaxis.set_major_locator(LogLocator(subs=steps))
         else:
             ax.set_xscale("symlog", linthresh=10 ** np.floor(np.log10(paid.min())))
+        if paid.max() > 1e4 * paid.min():
+            ax.tick_params(axis="x", rotation=30)
         ax.xaxis.set_minor_formatter(NullFormatter())
     ax.xaxis.set_major_formatter(FuncFormatter(lambda value, _: number(value)))
 

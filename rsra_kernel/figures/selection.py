@@ -24,7 +24,7 @@ from rsra_kernel.results.tables import LOW_TO_HIGH
 
 LARGE = 10_000
 """Past this many sources × scenarios, a cost curve is drawn through few points."""
-POINTS, FEW_POINTS = 7, 2
+POINTS, FEW_POINTS = 7, 3
 PATIENCE = 30
 """Seconds for each solve that a figure or the report makes of its own accord."""
 

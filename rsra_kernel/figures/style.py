@@ -174,6 +174,8 @@ class UserAxes:
             if shared.get(name):
                 with suppress(ValueError):  # The user has linked it already.
                     getattr(other, name)(self.axes[0])
+        for each in self.axes:
+            each.set_axisbelow(True)
         grid = np.array(self.axes, dtype=object).reshape(nrows, ncols)
         return grid.squeeze()[()] if squeeze else grid
 
