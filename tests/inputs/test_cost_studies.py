@@ -159,9 +159,9 @@ def test_limits_and_cuts_mix_and_a_limit_wins(tmp_path, limit):
 
 def test_workings_beside_every_rate_change_nothing(tmp_path):
     lines = TEXTS["discharge"].splitlines()
-    rows = zip(lines, ("load,Load (t)", "5,1", "lots,2", "-1,3"), strict=True)
+    rows = zip(lines, ("load,Load (t),loads", "5,1,1", "lots,2,2", "-1,3,3"), strict=True)
     write_folder(tmp_path / "b", discharge="".join(f"{a},{b}\n" for a, b in rows))
-    with pytest.warns(rk.CaseWarning, match="is not used, nor is load"):
+    with pytest.warns(rk.CaseWarning, match="is not used"):
         case = rk.load_case(tmp_path / "b")
     assert case.fingerprint == rk.load_case(write_folder(tmp_path / "a")).fingerprint
 
@@ -169,6 +169,7 @@ def test_workings_beside_every_rate_change_nothing(tmp_path):
 def test_today_beside_a_range(tmp_path):
     case = rk.load_case(folder(tmp_path, activities=RANGED.format(80)))
     assert case.today.tolist() == [80, 50, 1]
+    assert "'crop' may be cut back at no cost" in case.warnings[0]
     assert case.discharge.rate_high[0] == 2200 / 80
     assert case.today_loads.load[0] == pytest.approx(2650)
 
@@ -247,6 +248,11 @@ def test_penalties_that_cannot_be_opened_do_not_make_a_cost_study(tmp_path):
 def test_what_is_warned_of(tmp_path, changes, words):
     with pytest.warns(rk.CaseWarning, match=words):
         rk.load_case(folder(tmp_path, **changes))
+
+
+def test_an_earlier_format_that_has_lost_its_scenarios_is_not_passed_over(tmp_path):
+    with pytest.warns(rk.CaseWarning, match="scenarios.csv: is missing"):
+        rk.load_case(write_folder(tmp_path, toml="format = 1", scenarios=None))
 
 
 def test_an_earlier_format_says_how_to_turn_the_shorthand_on(tmp_path):

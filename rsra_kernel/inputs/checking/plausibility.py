@@ -36,6 +36,7 @@ def plausibility_warnings(case: Contents) -> list[Problem]:
         _allowances(case, sources),
         _unenforced(case, sources),
         _penalties(case, sources),
+        _free_cutbacks(case),
         _resources(case),
         _demand(case),
         _gaps(case, sources),
@@ -150,6 +151,15 @@ def _penalties(case: Contents, sources: pd.DataFrame) -> Iterator[Problem]:
         )
         hint = "Is the penalty per kg or per t, and in the same money as the benefit?"
         yield Problem("penalties", cause, column="penalty", hint=hint)
+
+
+def _free_cutbacks(case: Contents) -> Iterator[Problem]:
+    """In a cost study a benefit may be left out, but then to give up an activity costs nothing."""
+    free = case.activities.query("target_low < target_high and benefit_low == benefit_high == 0")
+    if case.cost_study and len(free):
+        names = listing(map(repr, free.activity.unique()))
+        cause = f"{names} may be cut back at no cost: the target is a range, with no benefit."
+        yield Problem("activities", cause, hint="Give its benefit, or one number as its target.")
 
 
 def _uses(case: Contents) -> pd.DataFrame:

@@ -51,6 +51,11 @@ def _probabilities(review: Review, finder: TableFinder) -> None:
     if rows.empty or (layout and layout.columns["probability"]):
         return
     review.rewrite("scenarios", rows.assign(probability=1 / len(rows)))
+    if not layout and finder.draft.settings.get("format", FORMAT) < FORMAT:
+        cause = "is missing, so the scenarios named elsewhere are taken to be equally likely."
+        hint = f"If that is meant, set format = {FORMAT} in the case's settings."
+        with review.findings.about("scenarios"):
+            review.warn("scenarios", None, None, cause, hint)
     names = listing(rows.scenario.dropna())
     likely = ", equally likely" if len(rows) > 1 else ""
     review.findings.notes.append(f"Filled in: {count(len(rows), 'scenario')}{likely}: {names}.")

@@ -130,6 +130,7 @@ def _gather(
     without: tuple[str, ...],
 ) -> None:
     """Read each table from the file or sheet that bears its name, and account for the others."""
+    names = {**names, **{f"/{name}": name for name in without}}  # The caller will supply these.
     for place in places:
         name = names.get(place, "")
         if name in without:
@@ -163,7 +164,8 @@ def _gather(
 
 def _least_format(draft: Draft, names: Mapping[str, str]) -> int:
     """The format that the case states, or else the oldest that it could have been written for."""
-    return draft.settings.get("format", 1 if "penalties" in names.values() else FORMAT)
+    is_complete = all(name in names.values() for name, table in SCHEMA.items() if table.implied)
+    return draft.settings.get("format", 1 if is_complete else FORMAT)
 
 
 def _other(

@@ -184,7 +184,12 @@ class HeaderMatch:
             add += f" Or give {shorthand.name} in its place."
         if column.blank is None and not column.implied:
             return add
-        is_a_label = name == "unit" or column.of or (column.sparse and column.format < 3)
+        is_a_label = (
+            name == "unit"
+            or column is self.table.shorthand
+            or column.of
+            or (column.sparse and column.format < 3)
+        )
         return "Rename it." if not is_a_label and self.header.misspelling(name) else None
 
     def _check_ends_are_not(self, kind: str) -> None:

@@ -173,7 +173,9 @@ def _mention_names(
     other_way = {"sector": "activity", "zone": "at", "at": "zone"}.get(home, home)
     is_absent = layout.columns.get(home) == [] and not layout.columns.get(other_way)
     widens = is_absent and table.name not in ("activities", "demand")
-    is_clear = 2 * len(names) > len(_filled(cells.values)) and not all(map(holds_number, names))
+    # A short number may be a zone's by chance, but a code such as 020402030101 is not.
+    is_telling = any(len(name) > 6 or not holds_number(name) for name in names)
+    is_clear = is_telling and 2 * len(names) >= len(_filled(cells.values))
     report = findings.refuse if widens and is_clear else findings.warn
     report(layout.grid.file, cause, None, _label(cells), hint)
 
@@ -196,6 +198,9 @@ def _guess(layout: TableLayout, cells: ColumnCells, known: Names) -> str:
         name = own[close[0]]
         used = listing(repr(other.heading) for other in layout.columns.get(name, ()))
         return f"Is it meant for {name}? That is read from {used or 'a column of that name'}."
+    for other in SCHEMA.values():
+        if heading in (c.name for c in other.columns if c.unit and other.name != table.name):
+            return f"A {heading} is read from the {other.name} table."
     if table.name == "activities":
         return "If it is the use of a resource, give that a supply in the resources table."
     if table.name == "practices" and heading in map(fold, known["pollutant"]):
