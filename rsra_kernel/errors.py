@@ -1,4 +1,4 @@
-"""What can go wrong, in terms a user can act on."""
+"""Errors and warnings that a user can act on, and `Findings`, which gathers all of an input's."""
 
 import re
 import warnings
@@ -11,7 +11,23 @@ from itertools import groupby
 
 @dataclass(frozen=True)
 class Problem:
-    """One fault in a user's input: where it is, why it is one, and what might mend it."""
+    """One fault in a user's input: where it is, why it is one, and what might mend it.
+
+    Parameters
+    ----------
+    file : str
+        The file, sheet or table.
+    cause : str
+        What is wrong, as the end of a sentence.
+    row : int, optional
+        The row, numbered as a spreadsheet shows it.
+    column : str, optional
+        The column's heading.
+    hint : str, optional
+        What might mend it.
+    other_rows : tuple of int, optional
+        Further rows with the same fault.
+    """
 
     file: str
     cause: str
@@ -33,16 +49,21 @@ class Problem:
 def name_rows(rows: Iterable[int], most: int = 20) -> str:
     """Row numbers as a phrase, with at most `most` runs spelt out: "rows 2, 5–9"."""
     numbers = sorted(set(rows))
-    runs = [
-        [row for _, row in run] for _, run in groupby(enumerate(numbers), lambda p: p[1] - p[0])
-    ]
+    groups = groupby(enumerate(numbers), lambda pair: pair[1] - pair[0])
+    runs = [[row for _, row in run] for _, run in groups]
     spans = [f"{run[0]}–{run[-1]}" if run[1:] else str(run[0]) for run in runs[:most]]
     more = f" and {sum(map(len, runs[most:])):,} more" if runs[most:] else ""
     return f"row{'s' * (len(numbers) > 1)} {', '.join(spans)}{more}"
 
 
 class CaseError(ValueError):
-    """Input that cannot be used. `problems` holds every fault found."""
+    """Input that cannot be used.
+
+    Parameters
+    ----------
+    problems : Problem or iterable of Problem
+        Every fault that was found. The attribute of this name holds them as a list.
+    """
 
     def __init__(self, problems: Problem | Iterable[Problem]) -> None:
         self.problems = [problems] if isinstance(problems, Problem) else list(problems)
@@ -80,11 +101,12 @@ class Caution(Problem):
     """
 
     def outlasts(self, replaced: Iterable[str]) -> bool:
+        """Whether it still holds once these tables or settings are replaced."""
         return self.about is not None and set(self.about).isdisjoint(replaced)
 
 
 class Findings:
-    """The problems that stop an input being used, and the cautions that do not."""
+    """The problems that stop an input being used, and the warnings (`cautions`) that do not."""
 
     def __init__(self) -> None:
         self.problems: list[Problem] = []
@@ -112,7 +134,7 @@ class Findings:
         column: str | None = None,
         hint: str | None = None,
     ) -> None:
-        """Record a caution."""
+        """Record a warning."""
         caution = Caution(file, cause, row and int(row), column, hint or None, self._about)
         self.cautions.append(caution)
 
@@ -133,8 +155,8 @@ class Findings:
         except CaseError as error:
             self.problems += error.problems
 
-    def settle(self) -> None:
-        """Raise the problems, file by file and row by row; if there are none, warn."""
+    def settle(self, *notes: str) -> None:
+        """Raise the problems, in file and row order and with `notes`; if there are none, warn."""
         self.cautions = _merged(self.cautions)
         if not self.problems:
             for caution in self.cautions:
@@ -143,8 +165,9 @@ class Findings:
         files = list(dict.fromkeys(problem.file for problem in self.problems))
         problems = _merged(sorted(self.problems, key=lambda p: (files.index(p.file), p.row or 0)))
         error = CaseError(_first_of_each_column(problems))
-        for caution in self.cautions:  # A file that was not read may explain a missing table.
-            error.add_note(f"Warning: {caution}")
+        # A file that was not read may explain a missing table.
+        for note in (*(f"Warning: {caution}" for caution in self.cautions), *notes):
+            error.add_note(note)
         raise error
 
 

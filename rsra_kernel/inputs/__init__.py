@@ -1,13 +1,17 @@
-"""From files to a validated case. The steps, in order, and the modules that take each:
+"""From people's files to a validated `Case`.
 
-1. Open: `load` makes a `draft` of grids (`cell_grid`), with `text`, `workbook` and `settings`.
-2. Locate: `survey` finds each table of the `schema`. `header_search` and `headings` match its
-   columns, by the words of the `vocabulary`, into a `layout`; `totals` leaves out Total rows.
-3. Read: `cells` and `numerals` turn a layout into a DataFrame.
-4. Check: `checks` and `planning_checks` go over a `review` of all the tables, in which `blanks`
-   writes out each blank that means all.
-5. Warn: `leftovers` of what was not used, `stated_units` of units that differ, and `plausibility`
-   of figures that look like slips.
+`load` is the way in, `save` the way out, and `schema` lists every table and column. Loading has
+three steps, each with a folder:
 
-`validate` runs steps 2 to 5, and its outcome is a `case`. `save` goes the other way.
+1. `reading` turns files into grids of cells and into settings, which together are a `Draft`.
+2. `locating` finds each table in the grids (its file, header and columns) and parses its cells.
+3. `checking` writes out blanks and shorthand, refuses faults, and warns of likely slips.
+   `checking.validate` runs steps 2 and 3.
+
+`case` and `contents` hold the outcome. `changes` makes what-if variants of it, `loads` works out
+today's loads, and `overview` describes it for ``rsra check``.
 """
+
+from rsra_kernel._lazy import lazy_names
+
+__getattr__, __dir__ = lazy_names(__name__, __file__)

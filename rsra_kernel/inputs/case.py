@@ -15,6 +15,7 @@ from rsra_kernel.inputs.checking.validate import validate
 from rsra_kernel.inputs.contents import Contents
 from rsra_kernel.inputs.loads import today_loads
 from rsra_kernel.inputs.outlines import read_outlines
+from rsra_kernel.inputs.overview import as_html
 from rsra_kernel.inputs.reading.draft import Draft, frames_draft
 
 
@@ -22,13 +23,62 @@ from rsra_kernel.inputs.reading.draft import Draft, frames_draft
 class Case(Contents):
     """A watershed's tables and settings, which have passed every check.
 
-    A blank that means "each of them" is already written out, row by row. One that is a scope of
-    its own, such as an allowance for the whole basin, is "".
+    Make one with `load_case` or `make_case`. It never changes: each method returns a new case.
+
+    Names are text, and each interval is two float columns, ``name_low`` and ``name_high``. A blank
+    that meant "each of them" is written out row by row. One that is a scope of its own, such as an
+    allowance for the whole basin, is ``""``. An optional table that was not given is empty.
+
+    Parameters
+    ----------
+    scenarios, activities, discharge, penalties, allowances : pandas.DataFrame
+        The years and their probabilities; the first-stage decisions; export coefficients; the
+        price of excess load (empty in a cost study); and load limits.
+    resources, demand, soil : pandas.DataFrame
+        Supplies; bounds on the total of an activity; and erosion data that yield further rates.
+    practices, loading, river : pandas.DataFrame
+        Best management practices; load factors by scenario; and delivery factors.
+    title, description, currency : str
+        For figures and reports.
+    units : dict
+        The unit of each pollutant and resource. They are labels: nothing is converted.
+    eta, epsilon, reliability : Interval or None
+        The case's own risk limit and reliability, as (pessimistic, optimistic).
+    method, measure : str or None
+        The case's own method and risk measure.
+    source : pathlib.Path or None
+        The folder or workbook that was read.
+    cautions : tuple of Problem
+        The warnings that were given on loading.
+    notes : tuple of str
+        What was filled in, assumed or left unread on loading.
+    outlines : Outlines or None
+        The zones' polygons. They change no answer, and are no part of the fingerprint.
+
+    Examples
+    --------
+    >>> import rsra_kernel as rk
+    >>> case = rk.load_case("lake_basin")
+    >>> case
+    <Case 'Lake basin (invented)': 6 activities, 6 zones, 10 scenarios>
+    >>> case.cost_study, case.format
+    (True, 3)
     """
 
     @classmethod
     def from_draft(cls, draft: Draft) -> "Case":
-        """The case in a draft, or one `CaseError` with every problem in it."""
+        """Validate cells that have been read but not checked.
+
+        Parameters
+        ----------
+        draft : Draft
+            The grids and settings.
+
+        Returns
+        -------
+        Case
+            If there is a problem, one `CaseError` lists them all.
+        """
         case = cls(**validate(draft))
         return case._with_outlines_if_sound(draft.outlines) if draft.outlines else case
 
@@ -39,13 +89,31 @@ class Case(Contents):
 
     @property
     def today_loads(self) -> pd.DataFrame:
-        """Today's load under each allowance."""
+        """Today's load under each allowance, in columns pollutant, sector, zone, at and load.
+
+        It is the mean over the scenarios, with no practices, and with every rate, loading factor
+        and delivery factor at the middle of its interval. NaN where an amount today is not known.
+        """
         return today_loads(self)
 
     def replace(self, **changes: Any) -> "Case":
-        """A new, validated case with whole tables or settings replaced. `None` removes one.
+        """Replace whole tables or settings, and validate again.
 
-        case.replace(demand=None, eta=5e6, epsilon=0.1)
+        Parameters
+        ----------
+        **changes
+            Tables, settings or ``outlines``, by name, as `make_case` takes them. ``None`` removes
+            one.
+
+        Returns
+        -------
+        Case
+
+        Examples
+        --------
+        >>> import rsra_kernel as rk
+        >>> rk.load_case("lake_basin").replace(practices=None, title="No options").title
+        'No options'
         """
         if "outlines" not in changes:
             return self._changed(changes, outdated=changes)
@@ -56,23 +124,79 @@ class Case(Contents):
         return case if source is None else case._with_outlines(source)
 
     def scaled(self, table: str, column: str, factor: float, /, **where: Any) -> "Case":
-        """A new, validated case with `column` multiplied by `factor` in the matching rows.
+        """Multiply a column in the rows that match, and validate again.
 
-        case.scaled("allowances", "limit", 0.8, pollutant="TP", zone=["upper", "lower"])
+        Parameters
+        ----------
+        table : str
+            Such as ``"allowances"``.
+        column : str
+            A column of numbers, or an interval by its name, such as ``"limit"`` for both ends.
+        factor : float
+            Zero or more: 0.8 for 20% less.
+        **where : str or list of str
+            The names that a row must have, by column. ``zone=""`` picks the basin-wide rows.
+
+        Returns
+        -------
+        Case
+
+        Examples
+        --------
+        >>> import rsra_kernel as rk
+        >>> stricter = rk.load_case("lake_basin").scaled("allowances", "limit", 0.8, pollutant="TP")
+        >>> round(stricter.allowances.limit_low[0])
+        6000
         """
         return self._changed({table: what_if.scaled(self, table, column, factor, where)})
 
     def with_cut(self, cut: float | str, pollutant: str | None = None) -> "Case":
-        """A new case in which each allowance (of that pollutant) is (1 − cut) × today's load."""
+        """Set each allowance to (1 − cut) × today's load under it, in every scenario.
+
+        Parameters
+        ----------
+        cut : float or str
+            The share of today's load to remove, as 0.25 or ``"25%"``. A negative one is a rise.
+        pollutant : str, optional
+            Change only the allowances of this pollutant.
+
+        Returns
+        -------
+        Case
+
+        Raises
+        ------
+        CaseError
+            If today's load is not known, because a target is a range with no ``today``.
+
+        Examples
+        --------
+        >>> import rsra_kernel as rk
+        >>> case = rk.load_case("lake_basin")
+        >>> round(case.today_loads.load[0]), round(case.with_cut("40%").allowances.limit_low[0])
+        (10000, 6000)
+        """
         allowances = what_if.allowances_with_cut(self, cut, pollutant)
         return dataclasses.replace(self, allowances=allowances, source=None, notes=())
 
     def average_year(self) -> "Case":
-        """A new case with one scenario, in which each loading factor and limit is its mean."""
+        """Reduce the scenarios to one, in which each loading factor and each limit is its mean.
+
+        Returns
+        -------
+        Case
+            The expected-value problem.
+
+        Examples
+        --------
+        >>> import rsra_kernel as rk
+        >>> rk.load_case("lake_basin").average_year().scenarios.scenario.tolist()
+        ['average year']
+        """
         return self._changed(what_if.average_year(self))
 
     def _changed(self, changes: Mapping[str, Any], outdated: Iterable[str] = ()) -> "Case":
-        """The case with `changes`. What was said of its files still holds, unless `outdated`."""
+        """The case with `changes`, and with the warnings about its files that are not outdated."""
         new = Case.from_draft(frames_draft(*what_if.replaced(self, changes)))
         kept = [c for c in self.cautions if isinstance(c, Caution) and c.outlasts(outdated)]
         new = dataclasses.replace(new, cautions=tuple(dict.fromkeys([*kept, *new.cautions])))
@@ -87,7 +211,7 @@ class Case(Contents):
         return dataclasses.replace(self, outlines=outlines)
 
     def _with_outlines_if_sound(self, source: Any) -> "Case":
-        """Since outlines change no answer, a fault in them only costs the maps."""
+        """Attach outlines, or warn of their fault: they change no answer, so it costs only maps."""
         try:
             return self._with_outlines(source)
         except CaseError as error:
@@ -104,11 +228,22 @@ class Case(Contents):
             f"{a.zone.nunique()} zones, {len(self.scenarios)} scenarios>"
         )
 
+    def _repr_html_(self) -> str:
+        return as_html(self)
+
 
 def warnings_for(case: Case) -> list[Problem]:
-    """What was doubtful in a case's files, and likely slips. None stops it being solved."""
-    return [
-        *case.cautions,
-        *(case.outlines.cautions if case.outlines else ()),
-        *plausibility_warnings(case),
-    ]
+    """List what was doubtful in a case's files, and the figures that look like slips.
+
+    Parameters
+    ----------
+    case : Case
+        None of the warnings stops it being solved.
+
+    Returns
+    -------
+    list of Problem
+        Each with its place. ``case.warnings`` has the same as sentences.
+    """
+    of_outlines = case.outlines.cautions if case.outlines else ()
+    return [*case.cautions, *of_outlines, *plausibility_warnings(case)]

@@ -14,7 +14,7 @@ from rsra_kernel.inputs.loads import (
     FACTOR_SCOPE,
     SCOPE,
     mean_factors,
-    sources_without_today,
+    today_is_missing,
     today_loads,
 )
 from rsra_kernel.inputs.reading.grid import as_name
@@ -93,14 +93,9 @@ def allowances_with_cut(case: Contents, cut: float | str, pollutant: str | None)
     chosen = pd.Series(True, rows.index)
     if pollutant is not None:
         chosen = rows.pollutant == one_of("pollutant", pollutant, rows.pollutant.unique().tolist())
-    load = (
-        rows.assign(at=rows.get("at", "")).join(today_loads(case).set_index(SCOPE), on=SCOPE).load
-    )
+    load = rows.assign(at=rows.get("at", "")).merge(today_loads(case), how="left").load
     if load[chosen].isna().any():
-        cause = (
-            f"a cut needs today's load, and so the amount today of {sources_without_today(case)}."
-        )
-        hint = "Where a target is a range, give that amount in a column today."
+        cause, hint = today_is_missing(case)
         raise CaseError(Problem("activities", cause, hint=hint))
     limit = (1 - share) * load
     return rows.assign(**{f"limit_{e}": rows[f"limit_{e}"].mask(chosen, limit) for e in ENDS})
@@ -116,16 +111,16 @@ def average_year(case: Contents) -> dict[str, pd.DataFrame]:
     least = rows[ends].groupby(groups, sort=False).transform("min")
     above = (rows[ends] - least).mul(chance, axis=0).groupby(groups, sort=False).transform("sum")
     means = (least + above).mask(above > NO_LIMIT / 1e10, NO_LIMIT)
-    limits = rows.assign(
-        scenario=AVERAGE_YEAR, limit_low=means.min(axis=1), limit_high=means.limit_high
-    )
+    limits = rows.assign(scenario=AVERAGE_YEAR, **_in_order(means, "limit"))
     factors = mean_factors(case).query("factor_low != 1 or factor_high != 1")
-    factors = factors.assign(
-        factor_low=factors[["factor_low", "factor_high"]].min(axis=1).clip(lower=0),
-        factor_high=factors.factor_high.clip(lower=0),
-    )
     return {
         "scenarios": pd.DataFrame({"scenario": [AVERAGE_YEAR], "probability": [1.0]}),
         "allowances": limits.drop_duplicates(scope),
-        "loading": factors[[*FACTOR_SCOPE, "factor_low", "factor_high"]],
+        "loading": factors[FACTOR_SCOPE].assign(**_in_order(factors, "factor")),
     }
+
+
+def _in_order(means: pd.DataFrame, name: str) -> dict[str, pd.Series]:
+    """The two ends of a column of means, which rounding may have crossed or made negative."""
+    high = means[f"{name}_high"].clip(lower=0)
+    return {f"{name}_low": means[f"{name}_low"].clip(0, high), f"{name}_high": high}

@@ -1,4 +1,4 @@
-"""What a validated case holds, and what follows from that alone."""
+"""The data of a validated case. `Case` adds the methods that make other cases."""
 
 import hashlib
 from dataclasses import dataclass, field
@@ -16,11 +16,7 @@ from rsra_kernel.interval import Interval
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Contents:
-    """The tables and their settings.
-
-    Names are text, with "" for a blank. Each interval is two float columns, `name_low` and
-    `name_high`. Rows keep the user's order. An optional table that was not given is empty.
-    """
+    """A case's tables and settings, and what follows from them. See `Case` for the fields."""
 
     scenarios: pd.DataFrame
     activities: pd.DataFrame
@@ -44,11 +40,8 @@ class Contents:
     reliability: Interval | None = None
     measure: str | None = None
     cautions: tuple[Problem, ...] = ()
-    """The warnings that were given as it was read."""
     notes: tuple[str, ...] = ()
-    """What was filled in, taken as meant or left unread as it was read, in sentences."""
     outlines: Outlines | None = None
-    """The zones' polygons, for maps. They change no answer, and are no part of the fingerprint."""
 
     @property
     def cost_study(self) -> bool:
@@ -89,18 +82,14 @@ class Contents:
 
     @property
     def format(self) -> int:
-        """The oldest file format that can hold this case."""
-        later = (
-            c.name in getattr(self, n)
-            for n, t in SCHEMA.items()
-            for c in t.columns
-            if c.format == 3
-        )
-        if self.cost_study or any(later):
-            return 3
-        tables = [table.format for name, table in SCHEMA.items() if len(getattr(self, name))]
-        columns = "at" in self.allowances or "zone" in self.demand
-        return 2 if columns or self.reliability or self.measure else max(tables, default=1)
+        """The oldest file format that can hold this case: 1, 2 or 3."""
+        needs = [3 if self.cost_study else 2 if self.reliability or self.measure else 1]
+        for name, table in SCHEMA.items():
+            if len(rows := getattr(self, name)):
+                # Format 1 has none of the columns that are stored only where they are used.
+                added = [max(c.format, 2) for c in table.columns if c.sparse and c.name in rows]
+                needs += [table.format, *added]
+        return max(needs)
 
     @property
     def settings(self) -> dict[str, Any]:
@@ -110,7 +99,7 @@ class Contents:
 
     @property
     def rates(self) -> pd.DataFrame:
-        """The `discharge` table, followed by the rates that the `soil` table yields."""
+        """Every export coefficient: those of ``discharge``, and then those that ``soil`` yields."""
         return export_coefficients({"discharge": self.discharge, "soil": self.soil})
 
     @property

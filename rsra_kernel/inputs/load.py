@@ -22,18 +22,72 @@ from rsra_kernel.words import listing, suggest
 
 
 def load_case(case: str | Path | Case) -> Case:
-    """Read and check a case: a shipped case's name, a folder of CSV tables, or an .xlsx.
+    """Read and check a case.
 
-    A folder of yours that holds a case wins over a shipped case of the same name; `source` on
-    the result says which was read. Bad input raises one `CaseError` that lists every problem.
+    Parameters
+    ----------
+    case : str, pathlib.Path or Case
+        A shipped case's name, a folder of CSV tables, or an .xlsx workbook. A folder of yours that
+        holds a case wins over a shipped case of the same name. A `Case` is returned as it is.
+
+    Returns
+    -------
+    Case
+        Its ``source`` says what was read.
+
+    Raises
+    ------
+    CaseError
+        For bad input. It lists every problem, each with its file, row and column.
+
+    Warns
+    -----
+    CaseWarning
+        For input that can be used, but may have been misread.
+
+    Examples
+    --------
+    >>> import rsra_kernel as rk
+    >>> rk.load_case("echo_reservoir").activities.activity.unique().tolist()
+    ['manure', 'grazing', 'runoff']
     """
     return case if isinstance(case, Case) else Case.from_draft(open_draft(find_case(case)))
 
 
 def make_case(tables: Mapping[str, pd.DataFrame], **settings: Any) -> Case:
-    """A case from DataFrames, by table name, and the settings of case.toml.
+    """Make a case from DataFrames, which are checked as files are and left unchanged.
 
-    They are checked as files are, in any form that a file may take, and are left unchanged.
+    Parameters
+    ----------
+    tables : dict of str to pandas.DataFrame
+        The tables by name, in any form that a file may take. NaN is a blank, and a cell of an
+        interval may hold a pair.
+    **settings
+        Those of ``case.toml``, such as ``title``, ``eta`` or ``units``. ``outlines`` is a GeoJSON
+        file, or any object with ``__geo_interface__``.
+
+    Returns
+    -------
+    Case
+
+    Raises
+    ------
+    CaseError
+        For bad input. Rows are counted from 1.
+
+    Examples
+    --------
+    A cost study in which a quarter of today's 2,000 kg must go:
+
+    >>> import pandas as pd
+    >>> import rsra_kernel as rk
+    >>> tables = {
+    ...     "activities": pd.DataFrame({"activity": ["maize"], "target": [100]}),
+    ...     "discharge": pd.DataFrame({"pollutant": ["TN"], "rate": [(18, 22)]}),
+    ...     "allowances": pd.DataFrame({"pollutant": ["TN"], "cut": ["25%"]}),
+    ... }
+    >>> rk.make_case(tables, title="One field").allowances.limit_low.tolist()
+    [1500.0]
     """
     shapes = settings.pop("outlines", None)
     case = Case.from_draft(frames_draft(tables, settings))
@@ -69,9 +123,10 @@ def find_case(case: str | Path) -> Path:
 def read_lone_table(
     source: str | Path | pd.DataFrame, table: Table, findings: Findings
 ) -> tuple[str, pd.DataFrame | None]:
-    """The name to blame for faults, and the rows; None if the columns are not there.
+    """Read a table that is no part of a case, such as a plan, in any form that a case's may take.
 
-    Other columns, such as the ends of the range beside a plan, are only for people to read.
+    Returns the file's name, for messages, and the rows, or `None` if a column is missing. Other
+    columns are ignored with no warning.
     """
     if isinstance(source, pd.DataFrame):
         grid = from_frame(table.name, source)

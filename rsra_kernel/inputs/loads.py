@@ -1,4 +1,8 @@
-"""Which sources an allowance covers: by sector, by zone, or all upstream of an outlet."""
+"""Loads worked out from a case's tables alone, with no model: for checks, and for today's load.
+
+A source is one pollutant from one activity in one zone. An allowance (a load limit, as in a TMDL)
+covers the sources of its scope: a sector or all, in a zone, the basin or upstream of an outlet.
+"""
 
 from collections.abc import Iterable, Iterator
 
@@ -26,12 +30,10 @@ def sources_of(case: Contents) -> pd.DataFrame:
     """Each rate, with its sector, target, amount today, benefit and penalty."""
     columns = [f"{name}_{end}" for name in ("target", "benefit") for end in ("low", "high")]
     targets = case.activities[["activity", "zone", "sector", *columns]]
-    sources = case.rates[["activity", "zone", "pollutant", "rate_low", "rate_high"]].merge(
-        targets.assign(today=case.today)
-    )
+    sources = case.rates.merge(targets.assign(today=case.today))
     if case.cost_study:
         return sources.assign(penalty_low=0.0, penalty_high=0.0)
-    return sources.merge(case.penalties[["activity", "pollutant", "penalty_low", "penalty_high"]])
+    return sources.merge(case.penalties)
 
 
 def middle(rows: pd.DataFrame, name: str) -> pd.Series:
@@ -48,7 +50,7 @@ def limits_of(case: Contents) -> pd.DataFrame:
 
 
 def deliveries(river: pd.DataFrame, pollutant: str, outlets: Iterable[str]) -> pd.DataFrame:
-    """The share of each zone's load that reaches each of `outlets` below it, or at it.
+    """Delivery factors: the share of each zone's load that reaches each outlet at or below it.
 
     Its columns are zone, at, delivery_low, delivery_high and delivery_middle, which takes each
     `passing` at the middle of its interval. The river must have no loop.
@@ -65,7 +67,7 @@ def deliveries(river: pd.DataFrame, pollutant: str, outlets: Iterable[str]) -> p
 def sources_by_scope(
     sources: pd.DataFrame, river: pd.DataFrame, outlets: Iterable[str]
 ) -> pd.DataFrame:
-    """Each source under each scope (sector, zone, at) that holds it, with its delivery there."""
+    """A row for each source and each scope that covers it, with its delivery factor there."""
     local = sources.assign(at="", **dict.fromkeys(_DELIVERIES, 1.0))
     places = [local, local.assign(zone="")]
     if named := sorted(set(outlets) - {""}):
@@ -106,19 +108,35 @@ def mean_factors(case: Contents) -> pd.DataFrame:
     return scopes
 
 
-def today_loads(case: Contents) -> pd.DataFrame:
-    """Today's load under each allowance, with every interval at its middle; NaN if not known."""
-    allowances = limits_of(case).index
-    sources = sources_of(case).merge(mean_factors(case))
+def mean_loads(case: Contents, amounts: pd.Series) -> pd.DataFrame:
+    """Each source's `load` in the mean year, at the middle of each interval, with no practices.
+
+    `amounts` has the amount of each row of the activities table.
+    """
+    sources = case.rates.merge(
+        case.activities[["activity", "zone", "sector"]].assign(amount=amounts)
+    )
+    sources = sources.merge(mean_factors(case))
     rate = middle(sources, "rate") * sources.factor_middle
-    sources = sources[FACTOR_SCOPE].assign(load=(rate * sources.today).mask(rate == 0, 0.0))
+    return sources[FACTOR_SCOPE].assign(load=(rate * sources.amount).mask(rate == 0, 0.0))
+
+
+def today_loads(case: Contents) -> pd.DataFrame:
+    """Today's load under each allowance; NaN where an amount today is not known."""
+    return allowance_loads(case, mean_loads(case, case.today)).reset_index()
+
+
+def allowance_loads(case: Contents, sources: pd.DataFrame) -> pd.Series:
+    """The sum of these sources' delivered `load` under each allowance, indexed by its scope."""
+    allowances = limits_of(case).index
     under = sources_by_scope(sources, case.river, allowances.get_level_values("at"))
     under = under.assign(load=under.load * under.delivery_middle, unknown=under.load.isna())
     totals = under.groupby(SCOPE)[["load", "unknown"]].sum().reindex(allowances, fill_value=0)
-    return totals.load.mask(totals.unknown > 0).astype(float).reset_index()
+    return totals.load.mask(totals.unknown > 0).astype(float)
 
 
-def sources_without_today(case: Contents) -> str:
-    """The activities that discharge something and whose amount today is not known, as a phrase."""
-    unknown = sources_of(case).query("today.isna() and rate_high > 0")
-    return listing(map(repr, unknown.activity.unique()))
+def today_is_missing(case: Contents) -> tuple[str, str]:
+    """The cause and the hint, for a cut that is asked where today's load is not known."""
+    names = sources_of(case).query("today.isna() and rate_high > 0").activity.unique()
+    cause = f"a cut needs today's load, and so the amount today of {listing(map(repr, names))}."
+    return cause, "Where a target is a range, give that amount in the activities' column today."

@@ -1,6 +1,7 @@
 """What a case was understood to say, in a few lines that its author can check at a glance."""
 
 from collections.abc import Iterator
+from html import escape
 
 import pandas as pd
 
@@ -9,26 +10,50 @@ from rsra_kernel.inputs.contents import Contents
 from rsra_kernel.inputs.loads import (
     FACTOR_SCOPE,
     SCOPE,
+    allowance_loads,
     describe,
     limits_of,
     matching_factors,
-    mean_factors,
+    mean_loads,
     middle,
-    sources_by_scope,
     sources_of,
 )
 from rsra_kernel.words import count, listing, number, quantity, span
 
 MOST_ALLOWANCES = 3
 """How many are shown for one pollutant."""
+MOST_ROWS = 12
+"""How many rows of a table a notebook shows."""
 
 
 def overview(case: Contents) -> list[str]:
-    """The counts, the units, and each pollutant's load against its widest allowances."""
-    return [*_counts(case), _units(case), *_kind(case), *case.notes, *_stacked(case), *_loads(case)]
+    """The lines that `rsra check` prints: counts, units, what was assumed or unread, and loads."""
+    return [
+        *_counts(case),
+        _units(case),
+        *_kind(case),
+        *case.notes,
+        *_multiplied_factors(case),
+        *_loads(case),
+    ]
+
+
+def as_html(case: Contents) -> str:
+    """The title and the counts, and then each table folded away, for a notebook."""
+    lines = [*["A cost study."] * case.cost_study, *_counts(case), _units(case)]
+    parts = [f"<p><strong>{escape(case.title)}</strong><br>{escape(' '.join(lines))}</p>"]
+    for name, rows in case.tables.items():
+        if len(rows):
+            table = rows.to_html(index=False, na_rep="", max_rows=MOST_ROWS, border=0)
+            parts.append(
+                f"<details><summary>{name}: {count(len(rows), 'row')}</summary>{table}</details>"
+            )
+    # Without these classes, the text between two dollar signs would be set as mathematics.
+    return f'<div class="tex2jax_ignore mathjax_ignore">{"".join(parts)}</div>'
 
 
 def _counts(case: Contents) -> Iterator[str]:
+    """Two sentences: the size of the basin, and the number of its limits and options."""
     basin = {
         "target": len(case.activities),
         "zone": case.activities.zone.nunique(),
@@ -43,8 +68,8 @@ def _counts(case: Contents) -> Iterator[str]:
         "loading factor": len(case.loading),
         "river link": case.river.zone.nunique(),
     }
-    for counts in (basin, rules):
-        if given := [f"{n:,} {noun}{'s' * (n > 1)}" for noun, n in counts.items() if n]:
+    for group in (basin, rules):
+        if given := [f"{n:,} {noun}{'s' * (n > 1)}" for noun, n in group.items() if n]:
             yield f"{', '.join(given)}."
 
 
@@ -69,7 +94,7 @@ def _kind(case: Contents) -> Iterator[str]:
         yield f"Outlines for {count(len(outlines.shapes), 'zone')}, matched by {key}."
 
 
-def _stacked(case: Contents) -> Iterator[str]:
+def _multiplied_factors(case: Contents) -> Iterator[str]:
     """A source that several rows of the loading table match, and what they come to."""
     sources = sources_of(case).drop_duplicates(FACTOR_SCOPE, ignore_index=True)
     found = list(matching_factors(sources, case.loading))
@@ -88,17 +113,14 @@ def _stacked(case: Contents) -> Iterator[str]:
 
 
 def _loads(case: Contents) -> Iterator[str]:
-    sources, limits = sources_of(case).merge(mean_factors(case)), limits_of(case)
-    amounts = sources.today if case.knows_today else middle(sources, "target")
-    sources["load"] = middle(sources, "rate") * sources.factor_middle * amounts
-    scopes = sources_by_scope(sources, case.river, limits.index.get_level_values("at"))
-    scopes["load"] *= scopes.delivery_middle
-    limits = limits.join(scopes.groupby(SCOPE).load.sum()).fillna(0).reset_index()
+    sources = mean_loads(
+        case, case.today if case.knows_today else middle(case.activities, "target")
+    )
+    limits = limits_of(case).assign(load=allowance_loads(case, sources)).reset_index()
     limits["narrowness"] = (limits.sector != "") + 2 * (limits.zone != "")
     what = "Today's loads with every" if case.knows_today else "Loads with every target and"
-    aside = ", in the mean year" * bool(len(case.loading)) + ", before practices" * bool(
-        len(case.practices)
-    )
+    aside = ", in the mean year" * (len(case.loading) > 0)
+    aside += ", before practices" * (len(case.practices) > 0)
     yield f"{what} rate at mid-range{aside}:"
     for pollutant, load in sources.groupby("pollutant", sort=False).load.sum().items():
         unit, own = case.units.get(pollutant, ""), limits[limits.pollutant == pollutant]

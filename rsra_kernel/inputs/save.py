@@ -21,10 +21,38 @@ from rsra_kernel.spreadsheets import write_csv, write_xlsx
 
 
 def save_case(case: str | Path | Case, path: str | Path, *, overwrite: bool = False) -> Path:
-    """Write a case as one workbook if `path` ends in .xlsx, and otherwise as a folder.
+    """Write a case so that `load_case` reads back the same one, in the oldest format that can.
 
-    A file, or a folder with a case's files in it, is replaced only if `overwrite` is true. Other
-    files in the folder are kept. If writing fails, what was there is left as it was.
+    If writing fails, what was there is left as it was. Outlines go in ``zones.geojson``, or beside
+    a workbook in ``NAME.zones.geojson``.
+
+    Parameters
+    ----------
+    case : str, pathlib.Path or Case
+        Anything that `load_case` takes.
+    path : str or pathlib.Path
+        A workbook if it ends in .xlsx, and otherwise a folder of CSV tables.
+    overwrite : bool, default False
+        Whether to replace a file, or a case's files in a folder. Other files are always kept.
+
+    Returns
+    -------
+    pathlib.Path
+        `path`.
+
+    Raises
+    ------
+    FileExistsError
+        If something is in the way.
+
+    Examples
+    --------
+    >>> import tempfile
+    >>> import rsra_kernel as rk
+    >>> case = rk.load_case("echo_reservoir")
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     rk.load_case(rk.save_case(case, folder)).fingerprint == case.fingerprint
+    True
     """
     case, path = load_case(case), Path(path).expanduser()
     if path.suffix.lower() == ".xlsx":
@@ -114,7 +142,7 @@ def _save_folder(case: Case, folder: Path, overwrite: bool) -> None:
 
 
 def _case_files(folder: Path, format: int) -> list[Path]:
-    """The files of the case in a folder. Another of a table's name, if in the way, is refused."""
+    """The files of the case in a folder. Refuse a stray file that bears a table's name."""
     files = [file for file in folder.iterdir() if fold(file.name) == "case.toml"]
     for file, name in table_files(folder).items():
         if name not in SCHEMA:

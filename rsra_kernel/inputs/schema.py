@@ -9,17 +9,9 @@ import pandas as pd
 
 FORMAT = 3
 """The newest format that is read. A case is saved in the oldest one that can hold it."""
-SETTINGS = (
-    "title",
-    "description",
-    "currency",
-    "eta",
-    "epsilon",
-    "method",
-    "reliability",
-    "measure",
-    "units",
-)
+LEVELS = ("eta", "epsilon", "reliability")
+"""The settings that are a number or a pair."""
+SETTINGS = ("title", "description", "currency", *LEVELS, "method", "measure", "units")
 NO_LIMIT = 1e30
 """What a case holds where an allowance or a supply says "no limit"."""
 SOIL_POLLUTANTS = ("TN", "TP", "soil")
@@ -52,13 +44,13 @@ class Column:
     percent: int | None = None
     """What "20%" is divided by here; `None` where a percentage has no clear meaning."""
     most: float = math.inf
-    """The greatest size of a value: 1 for a share."""
+    """The greatest absolute value: 1 for a share."""
     sparse: bool = False
     """Whether a validated table has this column only if some row fills it."""
     unlimited: bool = False
     """Whether a cell may say "no limit"."""
     unit: str = ""
-    """Such as "money/activity": the units of those things, or else a unit of its own."""
+    """Its dimension, such as "money/activity" (currency per unit of activity), or a fixed unit."""
     of: tuple[str, str] | None = None
     """For a column that is named after a resource or a pollutant: ("water", "use")."""
     format: int = 1
@@ -74,7 +66,7 @@ class Column:
 
 @dataclass(frozen=True)
 class Table:
-    """A table's columns, and those of them that tell one row from another."""
+    """A table's columns, and its `key`: the columns that identify a row."""
 
     name: str
     key: tuple[str, ...]
@@ -83,7 +75,7 @@ class Table:
     format: int = 1
     """The first format that has this table."""
     across: tuple[str, ...] = ()
-    """The columns whose names may instead be headings, each over values of the last column."""
+    """The name columns that may be spread into headings (wide form), each over values."""
     implied: bool = False
     """Whether to leave the table out has a meaning of its own, as for a cost study's penalties."""
     shorthand: Column | None = None
@@ -91,16 +83,16 @@ class Table:
     ignored: tuple[Column, ...] = ()
     """The columns that are left unread because the case states an earlier format."""
 
+    @property
+    def value(self) -> Column:
+        """The last column, which holds the table's figure: `rate`, `limit` and so on."""
+        return self.columns[-1]
+
     def empty(self) -> pd.DataFrame:
         """The table with no rows."""
-        return pd.DataFrame(
-            {
-                stored: pd.Series(dtype=str if column.kind == "name" else float)
-                for column in self.columns
-                for stored in column.stored
-                if not column.sparse
-            }
-        )
+        kinds = {name: c.kind for c in self.columns if not c.sparse for name in c.stored}
+        types = {name: str if kind == "name" else float for name, kind in kinds.items()}
+        return pd.DataFrame({name: pd.Series(dtype=dtype) for name, dtype in types.items()})
 
     def in_format(self, format: int) -> "Table":
         """The table as a case of this format has it."""
@@ -129,30 +121,31 @@ class Table:
         return replace(self, columns=(*self.columns, *removals))
 
 
-def _name(name: str, note: str, blank: str | None = None, sparse: bool = False) -> Column:
-    return Column(name, "name", note, blank, sparse=sparse)
+def _name(name: str, note: str, blank: str | None = None, **more: Any) -> Column:
+    return Column(name, "name", note, blank, **more)
 
 
-def _interval(name: str, unit: str, note: str, **more: Any) -> Column:
-    return Column(name, "interval", note, unit=unit, **more)
+def _number(name: str, note: str, blank: float | None = None, **more: Any) -> Column:
+    return Column(name, "number", note, blank, **more)
+
+
+def _interval(name: str, unit: str, note: str, blank: float | None = None, **more: Any) -> Column:
+    return Column(name, "interval", note, blank, unit=unit, **more)
 
 
 _SHARE: dict[str, Any] = {"percent": 100, "most": 1}
-_NEW: dict[str, Any] = {"sparse": True, "format": 3}
+_SIGNED_SHARE: dict[str, Any] = {"signed": True, **_SHARE}
+_FORMAT_2: dict[str, Any] = {"sparse": True, "format": 2}
+_FORMAT_3: dict[str, Any] = {"sparse": True, "format": 3}
 _USE = _interval(
     "use",
     "resource/activity",
     "Amount of this resource that one unit of the activity uses.",
-    blank=0.0,
+    0.0,
     percent=100,
 )
 _REMOVAL = _interval(
-    "removal",
-    "",
-    "The share of the rate that it removes, -1 to 1.",
-    blank=0.0,
-    signed=True,
-    **_SHARE,
+    "removal", "", "The share of the rate that it removes, -1 to 1.", 0.0, **_SIGNED_SHARE
 )
 _ACTIVITY = _name("activity", "An activity named in the activities table.")
 _ANY_ACTIVITY = _name("activity", "An activity named in the activities table. Blank: all.", "")
@@ -165,13 +158,7 @@ _POLLUTANT = _name("pollutant", "A pollutant that has a rate in the discharge or
 
 _SCENARIOS = (
     _name("scenario", "Your name for one way the year may turn out, such as dry or 1998."),
-    Column(
-        "probability",
-        "number",
-        "Its chance, as 0.2 or 20%. They sum to 1.",
-        percent=100,
-        implied=True,
-    ),
+    _number("probability", "Its chance, as 0.2 or 20%. They sum to 1.", percent=100, implied=True),
 )
 _ACTIVITIES = (
     _name("sector", "The group that the activity belongs to, such as agriculture.", ""),
@@ -183,29 +170,26 @@ _ACTIVITIES = (
     _interval(
         "target", "activity", "The range in which the plan may set the activity, in its unit."
     ),
-    Column(
+    _number(
         "today",
-        "number",
         "The amount today. Blank: the target, if that is one number.",
         math.nan,
         unit="activity",
-        **_NEW,
+        **_FORMAT_3,
     ),
     _interval(
         "benefit", "money/activity", "Net benefit, in money per unit.", signed=True, percent=100
     ),
 )
 _LOAD = _interval(
-    "load", "pollutant", "In place of rate: the source's whole load today.", blank=math.nan, **_NEW
+    "load", "pollutant", "In place of rate: the source's whole load today.", math.nan, **_FORMAT_3
 )
-_CUT = Column(
+_CUT = _number(
     "cut",
-    "number",
     "In place of limit: the share by which today's load must fall.",
     math.nan,
-    signed=True,
-    **_SHARE,
-    **_NEW,
+    **_SIGNED_SHARE,
+    **_FORMAT_3,
 )
 _DISCHARGE = (
     _OF_SECTOR,
@@ -225,7 +209,7 @@ _ALLOWANCES = (
     _POLLUTANT,
     _SECTOR,
     _AREA,
-    _name("at", "In place of zone: an outlet, with all upstream of it.", "", sparse=True),
+    _name("at", "In place of zone: an outlet, with all upstream of it.", "", **_FORMAT_2),
     _ANY_SCENARIO,
     _CUT,
     _interval("limit", "pollutant", "The load allowed without penalty.", unlimited=True),
@@ -258,18 +242,17 @@ _PRACTICES = (
     _ZONE,
     _name("group", "A unit takes at most one practice of a group. Blank: a group of its own.", ""),
     _interval("cost", "money/activity", "Money per unit. It may be negative.", signed=True),
-    Column(
-        "max_share", "number", "The most of the target that can take it. Blank: 1.", 1.0, **_SHARE
-    ),
-    Column(
+    _number("max_share", "The most of the target that can take it. Blank: 1.", 1.0, **_SHARE),
+    _number(
         "min_share",
-        "number",
         "The least of the target that takes it: what is already decided. Blank: 0.",
         0.0,
         **_SHARE,
-        **_NEW,
+        **_FORMAT_3,
     ),
-    Column("whole", "flag", "yes: all of the target takes it, or none. Blank: no.", 0.0, **_NEW),
+    Column(
+        "whole", "flag", "yes: all of the target takes it, or none. Blank: no.", 0.0, **_FORMAT_3
+    ),
 )
 _LOADING = (
     _name("pollutant", "The pollutant that it applies to. Blank: all.", blank=""),
@@ -291,46 +274,34 @@ _RIVER = (
 )
 
 
-def _table(
-    name: str, key: str, columns: tuple[Column, ...], across: str = "", **more: Any
-) -> Table:
-    return Table(name, tuple(key.split()), columns, across=tuple(across.split()), **more)
+_BY_POLLUTANT: dict[str, Any] = {"across": ("pollutant",)}
+_BY_SCENARIO: dict[str, Any] = {"across": ("scenario", "pollutant")}
+_PLANNING: dict[str, Any] = {"optional": True, "format": 2}
 
 
-SCHEMA = {
-    table.name: table
-    for table in (
-        _table("scenarios", "scenario", _SCENARIOS, implied=True),
-        _table("activities", "activity zone", _ACTIVITIES),
-        _table(
-            "discharge",
-            "sector activity zone pollutant",
-            _DISCHARGE,
-            across="pollutant",
-            shorthand=_LOAD,
-        ),
-        _table(
-            "penalties", "sector activity pollutant", _PENALTIES, across="pollutant", implied=True
-        ),
-        _table(
-            "allowances",
-            "pollutant sector zone at scenario",
-            _ALLOWANCES,
-            across="scenario pollutant",
-            shorthand=_CUT,
-        ),
-        _table("resources", "resource zone", _RESOURCES, optional=True),
-        _table("demand", "zone activity", _DEMAND, optional=True),
-        _table("soil", "activity zone", _SOIL, optional=True),
-        _table("practices", "practice sector activity zone", _PRACTICES, optional=True, format=2),
-        _table(
-            "loading",
-            "pollutant sector zone scenario",
-            _LOADING,
-            across="scenario pollutant",
-            optional=True,
-            format=2,
-        ),
-        _table("river", "pollutant zone", _RIVER, across="pollutant", optional=True, format=2),
-    )
-}
+def _table(name: str, key: str, columns: tuple[Column, ...], **more: Any) -> Table:
+    return Table(name, tuple(key.split()), columns, **more)
+
+
+_TABLES = (
+    _table("scenarios", "scenario", _SCENARIOS, implied=True),
+    _table("activities", "activity zone", _ACTIVITIES),
+    _table(
+        "discharge", "sector activity zone pollutant", _DISCHARGE, shorthand=_LOAD, **_BY_POLLUTANT
+    ),
+    _table("penalties", "sector activity pollutant", _PENALTIES, implied=True, **_BY_POLLUTANT),
+    _table(
+        "allowances",
+        "pollutant sector zone at scenario",
+        _ALLOWANCES,
+        shorthand=_CUT,
+        **_BY_SCENARIO,
+    ),
+    _table("resources", "resource zone", _RESOURCES, optional=True),
+    _table("demand", "zone activity", _DEMAND, optional=True),
+    _table("soil", "activity zone", _SOIL, optional=True),
+    _table("practices", "practice sector activity zone", _PRACTICES, **_PLANNING),
+    _table("loading", "pollutant sector zone scenario", _LOADING, **_PLANNING, **_BY_SCENARIO),
+    _table("river", "pollutant zone", _RIVER, **_PLANNING, **_BY_POLLUTANT),
+)
+SCHEMA = {table.name: table for table in _TABLES}

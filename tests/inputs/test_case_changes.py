@@ -87,3 +87,11 @@ def test_missing_rows_and_near_twin_names(case):
 @pytest.mark.parametrize("name", [*shipped_cases(), paths.DATA / "template.xlsx", *REFERENCE])
 def test_sound_cases_get_no_warning(name):
     assert warnings_for(load_case(name)) == []
+
+
+def test_a_notebook_shows_the_counts_and_the_tables_as_text(case):
+    tables = {name: t.replace("rice", "<b>rice</b>") for name, t in case.tables.items()}
+    page = case.replace(title="<script>", currency="<i>", **tables)._repr_html_()
+    assert "3 targets, 2 zones" in page and "<summary>discharge: 3 rows</summary>" in page
+    assert "&lt;b&gt;rice" in page and "&lt;script&gt;" in page
+    assert not any(tag in page for tag in ("<script>", "<b>", "<i>", "soil"))

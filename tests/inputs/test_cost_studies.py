@@ -107,6 +107,8 @@ FORMS = {
         "works,,TN,,1000\n"
     },
     "years as columns": {"loading": "sector,dry,wet\ncrop,0.7,1.4-1.6\n"},
+    "years over ends": {"loading": "sector,dry,,wet,\n,low,high,low,high\ncrop,0.7,0.7,1.4,1.6\n"},
+    "other words": {"practices": ("min_share,whole", "Min. adoption,Whole? (yes/no)")},
     "scenarios with no probability": {"scenarios": "Year\ndry\nwet\n"},
     "today's amounts repeat the targets": {
         "activities": RANGED.format(100).replace("0-120", "100")
@@ -199,6 +201,7 @@ RIVALS = "practice,activity,group,cost,min_share,whole,TN_removal\na,works,g,1,{
         ({"activities": ("works,down,1", "works,down,")}, "no area has a target of 1"),
         ({"allowances": ("0.25", "25")}, "30% as 0.3"),
         ({"allowances": "pollutant,at,limit,cut\nTN,lake,,\nTN,up,,0.1\n"}, "a cut or a limit"),
+        ({"allowances": ("at,cut\nTN,lake", "Location,cut\nTN,lkae")}, "head this column at"),
         ({"allowances": ("cut", "cutt")}, "Or give cut"),
         ({"practices": ("yes", "maybe")}, "'maybe' is not yes or no"),
         ({"practices": ("whole", "whoel")}, "misspelling"),
@@ -238,6 +241,8 @@ def test_penalties_that_cannot_be_opened_do_not_make_a_cost_study(tmp_path):
     ("changes", "words"),
     [
         ({"toml": "format = 2", "practices": None, **IN_FULL}, "read as a cost study"),
+        ({"discharge": "activity,TN,load\ncrop,20,\nworks,,9\n"}, "load: is not used"),
+        ({"river": None, "allowances": ("at,", "Location,")}, "may name the outlet"),
         ({"penalties": "activity,pollutant,penalty\n"}, "read as a cost study"),
         ({"discharge": "activity,pollutant,load\ncrop,TN,900\nworks,TN,9\n"}, "in full by each"),
         ({"activities": IN_FULL["activities"].replace("works,works", ",works")}, "of its own"),

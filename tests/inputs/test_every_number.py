@@ -100,6 +100,7 @@ def test_multipliers(unit, multiplier):
     assert measures(unit)[0].multiplier == multiplier
 
 
+@pytest.mark.slow
 def test_a_warning_outlives_a_change_only_while_it_is_true(tmp_path):
     changes = edited("allowances", "limit_low", "limit_low (lb)") | {"old": TEXTS["discharge"]}
     case = rk.load_case(write_folder(tmp_path, toml=UNITS, **changes))

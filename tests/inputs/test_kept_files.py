@@ -45,6 +45,7 @@ def test_bounds(name, expected):
     assert bounds(rk.load_case(SAMPLES / name)) == pytest.approx(expected, abs=1)
 
 
+@pytest.mark.slow
 def test_a_first_try_loads_as_it_stands():
     case = rk.load_case(SAMPLES / "planner_first_try.xlsx")
     assert case.fingerprint == rk.load_case(SAMPLES / "planner_accepted.xlsx").fingerprint

@@ -164,11 +164,11 @@ def test_two_loading_rows_multiply_and_the_check_shows_it(lake, base):
 def test_all_that_is_unread_is_listed_in_one_line(lake, tmp_path):
     notes = with_column("river", "Notes", "a weir", "") | {"contacts": "the county\n"}
     [line] = [line for line in overview(rk.load_case(lake(**notes))) if "Not read" in line]
-    assert line == "Not read: 'Notes' in river.csv; contacts.csv."
+    assert line == "Not read: contacts.csv; 'Notes' in river.csv."
     book = workbook(about="By the county\n", demand="activity,min,Permit\nrice,18,A-17\n")
     book.save(tmp_path / "b.xlsx")
     assert rk.load_case(tmp_path / "b.xlsx").notes[-1] == (
-        "Not read: 'Permit' in b.xlsx, sheet demand; sheet Sheet; sheet about."
+        "Not read: sheet Sheet; sheet about; 'Permit' in b.xlsx, sheet demand."
     )
 
 

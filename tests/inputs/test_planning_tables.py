@@ -130,6 +130,7 @@ def test_an_allowance_that_only_a_wet_year_reaches_is_no_slip(case):
     assert "never bind" in case.scaled("allowances", "limit", 85 / 20, zone="north").warnings[0]
 
 
+@pytest.mark.slow
 def test_the_limits_on_packages(case, monkeypatch):
     def stacked(n, group=""):
         names = [f"p{i}" for i in range(n)]
@@ -190,12 +191,19 @@ def test_with_no_format_a_file_that_does_not_fit_is_left_alone(tmp_path, strange
         assert rk.load_case(write_folder(tmp_path, **stranger)).format == 1
 
 
+def test_with_no_format_and_no_river_a_column_at_may_be_a_note(tmp_path):
+    with pytest.warns(rk.CaseWarning, match="column at"):
+        case = rk.load_case(write_folder(tmp_path, allowances="pollutant,at,limit\nTN,noon,50\n"))
+    assert case.format == 1
+
+
 def test_with_format_2_it_is_refused(tmp_path):
     assert (
         problems_of(write_folder(tmp_path, toml="format = 2", river=GAUGE))[0].file == "river.csv"
     )
 
 
+@pytest.mark.slow
 def test_saving_removes_a_stale_table_but_never_a_stranger(tmp_path, case):
     plain = rk.load_case(write_folder(tmp_path))
     rk.save_case(case, tmp_path, overwrite=True)

@@ -215,6 +215,12 @@ def test_the_manual_lists_every_other_word():
     listed = [(name, words.strip().split(", ")) for name, words in entries]
     assert listed == [
         (name, [word.replace("_", " ") for word in words if word != name])
-        for table in (vocabulary.TABLES, vocabulary.HEADINGS, vocabulary.ENDS, vocabulary.CELLS)
+        for table in (
+            vocabulary.TABLES,
+            vocabulary.HEADINGS,
+            vocabulary.FALLBACKS,
+            vocabulary.ENDS,
+            vocabulary.CELLS,
+        )
         for name, words in table.items()
     ]

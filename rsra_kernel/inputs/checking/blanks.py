@@ -1,4 +1,4 @@
-"""A blank name stands for each of them, and the more specific row wins.
+"""Expanding blank names: a blank is a wildcard, and the more specific row wins.
 
 With maize in two zones:
 
@@ -13,25 +13,29 @@ import pandas as pd
 
 from rsra_kernel.errors import name_rows
 from rsra_kernel.inputs import schema
-from rsra_kernel.inputs.checking.review import Review, one_per_line
+from rsra_kernel.inputs.checking.review import Review, by_line
 from rsra_kernel.inputs.locating.header import Names
 from rsra_kernel.inputs.schema import SCHEMA
 from rsra_kernel.words import listing
 
 _BITS = {"sector": 0b0001, "activity": 0b0011, "zone": 0b0100, "scenario": 0b1000}
-"""What naming each column says, as a set of bits. To name an activity is to name its sector."""
+"""Specificity as a bit set: a row is narrower if its bits include the other row's.
+
+An activity implies its sector, and so has the sector's bit too.
+"""
 
 
 def describe_blanks(review: Review, known: Names) -> Iterator[str]:
     """A sentence for each column with blank names, before they are written out: what they cover."""
     for table, rows in review.full.items():
         for kind in SCHEMA[table].key:
+            if len(names := known.get(kind, ())) < 2 or rows.empty:
+                continue
             blank = rows[kind] == ""
-            # A row that gives the one has no need of the other.
-            for one, other in (("sector", "activity"), ("activity", "sector"), ("zone", "at")):
-                if kind == one and other in rows:
-                    blank &= (rows[other] == "") & (kind != "sector")
-            if kind == "at" or not blank.any() or len(names := known.get(kind, ())) < 2:
+            if (other := {"activity": "sector", "zone": "at"}.get(kind)) in rows:
+                blank &= rows[other] == ""  # A row that gives the one has no need of the other.
+            is_a_stand_in = kind == "at" or (kind == "sector" and "activity" in rows)
+            if is_a_stand_in or not blank.any():
                 continue
             covered = f"each {kind} ({listing(names)})"
             if table in ("allowances", "resources", "demand") and kind != "scenario":
@@ -54,7 +58,8 @@ def expand_blanks(review: Review, table: str, universe: pd.DataFrame) -> None:
     for column in scope:
         typed["bits"] |= np.where(typed[column] != "", _BITS.get(column, 0), 0)
     alike = [part for _, part in typed.groupby("bits")]
-    if sum(_count(part, universe[scope]) for part in alike) > schema.MAX_ROWS:
+    may_be_large = len(rows) * len(universe) > schema.MAX_ROWS
+    if may_be_large and sum(_count(part, universe[scope]) for part in alike) > schema.MAX_ROWS:
         cause = (
             f"with its blanks written out, it has more than the limit of {schema.MAX_ROWS:,} rows."
         )
@@ -63,11 +68,9 @@ def expand_blanks(review: Review, table: str, universe: pd.DataFrame) -> None:
         return
     matches = pd.concat([_matches(part, universe[scope], filled) for part in alike])
     winners = _most_specific(review, table, matches.sort_values("order", kind="stable"))
-    if idle := sorted(set(rows.index) - set(winners.line)):
+    for line in sorted(set(rows.index) - set(winners.line)):
         cause = "is not used: it matches nothing, or more specific rows cover all that it does."
-        with review.findings.about(table):
-            for line in idle:
-                review.warn(table, line, None, cause)
+        review.warn_as_typed(table, line, None, cause)
     review.tables[table] = winners.set_index("line").rename_axis(None)[list(rows)]
 
 
@@ -77,12 +80,14 @@ def _named(rows: pd.DataFrame, universe: pd.DataFrame) -> list[str]:
 
 
 def _count(rows: pd.DataFrame, universe: pd.DataFrame) -> int:
+    """How many rows `_matches` would give, found without making them."""
     if named := _named(rows, universe):
         return rows.merge(universe.value_counts(named).reset_index(name="n"), on=named).n.sum()
     return len(rows) * len(universe)
 
 
 def _matches(rows: pd.DataFrame, universe: pd.DataFrame, filled: list[str]) -> pd.DataFrame:
+    """The rows, which all have the same blanks, joined to each name that those blanks cover."""
     named = _named(rows, universe)
     if set(filled) <= set(named):
         return rows
@@ -95,13 +100,15 @@ def _most_specific(review: Review, table: str, matches: pd.DataFrame) -> pd.Data
     """The winning row for each key. Two that differ, with neither the narrower, are refused."""
     key = list(SCHEMA[table].key)
     matches = matches.reset_index(drop=True)
+    if not matches.duplicated(key).any():
+        return matches
     winners = matches.sort_values("bits", kind="stable").drop_duplicates(key, keep="last")
     pairs = matches.merge(winners, on=key, suffixes=("", "_won"))
     values = [column for column in review.tables[table] if column not in key]
     own, won = pairs[values], pairs[[f"{c}_won" for c in values]].set_axis(values, axis=1)
     differ = ((own != won) & (own.notna() | won.notna())).any(axis=1)
     rivals = pairs[differ & ((pairs.bits & ~pairs.bits_won) != 0)]
-    for line, row in one_per_line(rivals.set_index("line")).iterrows():
+    for line, row in by_line(rivals.set_index("line")):
         names = ", ".join(filter(None, row[key]))
         cause = (
             f"this row and row {row.line_won} both cover ({names}), and neither is the narrower."

@@ -8,7 +8,7 @@ from rsra_kernel.errors import MOST_PER_COLUMN
 from rsra_kernel.inputs import schema
 from rsra_kernel.inputs.checking import planning
 from rsra_kernel.inputs.checking.blanks import expand_blanks
-from rsra_kernel.inputs.checking.review import Review, among, one_per_line
+from rsra_kernel.inputs.checking.review import Review, among, by_line
 from rsra_kernel.inputs.loads import SCOPE, describe, sources_by_scope
 from rsra_kernel.inputs.locating.totals import MOST_ROUNDING
 from rsra_kernel.inputs.schema import SCHEMA, SOIL_POLLUTANTS
@@ -30,7 +30,7 @@ def check(review: Review) -> None:
         (_probabilities, "scenarios"),
         (_zones, "activities"),
         (_names_of_activities, "activities"),
-        (_dittos, "discharge"),
+        (_blanks_below_names, "discharge"),
         (_targets, "activities"),
         (_scenarios, "scenarios"),
         (_every_scenario, "scenarios allowances"),
@@ -75,8 +75,7 @@ def _probabilities(review: Review) -> None:
         review.tables["scenarios"] = review.tables["scenarios"].assign(probability=chances / total)
         if abs(total - 1) > 1e-9:
             hint = "This looks like rounding, so they were rescaled."
-            with review.findings.about("scenarios"):
-                review.warn("scenarios", None, "probability", cause, hint)
+            review.warn_as_typed("scenarios", None, "probability", cause, hint)
     else:
         hint = "Write 20% or 0.2, not 20." if abs(total - 100) < 2 else "Check each of them."
         if abs(total - 2) < 1e-6 and abs(chances.iloc[-1] - 1) < 1e-6:
@@ -85,7 +84,7 @@ def _probabilities(review: Review) -> None:
 
 
 def _zones(review: Review) -> None:
-    """An activity with no zone is in each of them. If none is named, there is just one."""
+    """Put an activity that has no zone in every zone; or in `ONLY_ZONE`, if none is named."""
     rows = review.tables["activities"]
     zones = [zone for zone in rows.zone.unique() if zone] or [ONLY_ZONE]
     if len(zones) > 1 and len(everywhere := rows[rows.zone == ""]):
@@ -93,8 +92,9 @@ def _zones(review: Review) -> None:
             f"is empty, so each of the {len(zones)} zones gets the whole target range of "
             f"{listing(map(repr, everywhere.activity))}."
         )
-        with review.findings.about("activities"):
-            review.warn("activities", everywhere.index[0], "zone", cause, "If not, name the zone.")
+        review.warn_as_typed(
+            "activities", everywhere.index[0], "zone", cause, "If not, name the zone."
+        )
     expand_blanks(review, "activities", pd.DataFrame({"zone": zones}))
 
 
@@ -102,7 +102,7 @@ def _names_of_activities(review: Review) -> None:
     rows, home = review.tables["activities"], review.files["activities"]
     sector = rows.groupby("activity").sector.transform("first")
     moved = rows.assign(above=sector)[rows.sector.notna() & (rows.sector != sector)]
-    for line, row in one_per_line(moved).iterrows():
+    for line, row in by_line(moved):
         cause = f"{row.activity!r} is in {row.sector!r} here but in {row.above!r} above."
         hint = "An activity has one sector. If these are two activities, name them apart."
         review.refuse("activities", line, "sector", cause, hint)
@@ -110,11 +110,11 @@ def _names_of_activities(review: Review) -> None:
         names = [*review.full["activities"][column], *rows[column]]
         for table in SCHEMA.values():
             if column in table.key and table.name not in ("activities", "river"):
-                review.known(table.name, column, names, home)
+                review.require_known(table.name, column, names, home)
 
 
 def _targets(review: Review) -> None:
-    """Rates and practices belong to targets."""
+    """Check that each rate and practice belongs to a row of activities, and expand their blanks."""
     targets, home = review.targets(), review.files["activities"]
     whole = len(targets) and review.full["activities"][["activity", "zone"]].notna().all(axis=None)
     for table in filter(review.has, _OF_TARGETS):
@@ -122,27 +122,26 @@ def _targets(review: Review) -> None:
             continue
         named = rows[(rows.activity != "") & (rows.zone != "")]
         strays = named[~among(named, targets, ["activity", "zone"])] if whole else named[:0]
-        for line, row in one_per_line(strays).iterrows():
+        for line, row in by_line(strays):
             cause = f"{home} has no row for {row.activity!r} in zone {row.zone!r}."
             review.refuse(table, line, "zone", cause, "Add it there, or remove this row.")
         expand_blanks(review, table, targets)
 
 
-def _dittos(review: Review) -> None:
-    """A table that was saved with merged cells has blanks that mean "as above"."""
+def _blanks_below_names(review: Review) -> None:
+    """Warn of blanks that may mean "as above", as when merged cells are saved as CSV."""
     rows = review.tables["discharge"]
     named = rows.activity != ""
     if len(below := rows[~named & (rows.sector == "") & (named.cumsum() > 0)]):
         cause = "is empty, so this rate holds for every activity with none of its own."
         hint = "If it is for the activity above, repeat that name. If not, put the row first."
-        with review.findings.about("discharge"):
-            review.warn("discharge", below.index[0], "activity", cause, hint)
+        review.warn_as_typed("discharge", below.index[0], "activity", cause, hint)
 
 
 def _scenarios(review: Review) -> None:
     names = review.full["scenarios"].scenario.dropna().drop_duplicates()
     for table in filter(review.has, ("allowances", "loading")):
-        review.known(table, "scenario", names, review.files["scenarios"])
+        review.require_known(table, "scenario", names, review.files["scenarios"])
         expand_blanks(review, table, names.to_frame())
 
 
@@ -167,18 +166,18 @@ def _sources(review: Review) -> None:
         review.refuse("discharge", None, None, "has no rows.", hint)
     rates = review.sources()
     direct, derived = (rates[rates.table == table] for table in ("discharge", "soil"))
-    for line, row in one_per_line(direct[among(direct, derived, list(rates)[:3])]).iterrows():
+    for line, row in by_line(direct[among(direct, derived, list(rates)[:3])]):
         cause = (
             f"{review.files['soil']} also yields the {row.pollutant} rate of {row.activity!r} "
             f"in zone {row.zone!r}."
         )
         review.refuse("discharge", line, "pollutant", cause, "Give it in one table only.")
     for table in ("penalties", "allowances", "loading", "river"):
-        review.known(table, "pollutant", pollutants, "the discharge or soil table")
+        review.require_known(table, "pollutant", pollutants, "the discharge or soil table")
 
 
 def _penalties(review: Review) -> None:
-    if review.cost_study:
+    if review.draft.cost_study:
         return
     key, rates = ["activity", "pollutant"], review.sources()
     sectors = review.targets().drop_duplicates("activity")[["sector", "activity"]]
@@ -194,7 +193,8 @@ def _penalties(review: Review) -> None:
 
 
 def _demand(review: Review) -> None:
-    rows = review.tables["demand"]
+    if (rows := review.tables["demand"]).empty:
+        return
     for line, row in rows[rows.min_low > rows.max_high].iterrows():
         cause = f"the minimum, {row.min_low:.12g}, is above the maximum, {row.max_high:.12g}."
         review.refuse("demand", line, "min", cause, "Are the columns swapped?")
@@ -220,7 +220,7 @@ def _size(review: Review) -> None:
 
 
 def _idle_limits(review: Review) -> None:
-    """Mention rows whose names are all known, but which nothing counts against."""
+    """Warn of each allowance, loading factor and supply that applies to no source."""
     activities, limits = review.tables["activities"], review.tables["allowances"]
     sources = review.sources().merge(review.targets())[SCOPE[:3]].drop_duplicates()
     scopes, limits = sources_by_scope(sources, review.tables["river"], limits["at"]), limits[SCOPE]
@@ -230,7 +230,7 @@ def _idle_limits(review: Review) -> None:
     if len(factors := review.tables["loading"]):
         scopes = pd.concat([scopes, scopes.assign(pollutant="")])
         idle = factors[~among(factors, scopes, SCOPE[:3])].drop_duplicates(SCOPE[:3])
-        for line in one_per_line(idle).index:
+        for line, _ in by_line(idle):
             review.warn("loading", line, None, "matches no source.", "Check its sector and zone.")
     for resource, rows in review.tables["resources"].groupby("resource", sort=False):
         zones = set(activities.zone[activities[f"{resource}_high"] > 0])

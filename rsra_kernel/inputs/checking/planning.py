@@ -1,9 +1,9 @@
-"""What must hold of the practices and of the river."""
+"""Checks of the practices (best management practices, BMPs) and of the river network."""
 
 import graphlib
 
 from rsra_kernel.inputs import schema
-from rsra_kernel.inputs.checking.review import Review, among, one_per_line
+from rsra_kernel.inputs.checking.review import Review, among, by_line
 from rsra_kernel.words import listing
 
 JOIN = " + "
@@ -15,8 +15,9 @@ def practices(review: Review) -> None:
     if review.tables["practices"].empty:
         return
     _groups(review)
-    _shares(review)
-    _whole(review)
+    if review.tables["practices"][["min_share", "whole"]].any(axis=None):
+        _shares(review)
+        _whole(review)
     _package_names(review)
     _package_counts(review)
 
@@ -28,20 +29,18 @@ def _groups(review: Review) -> None:
     hint = "Give a practice the same group in every row."
     # Between activities two groups can be meant. Within one, they are a slip.
     for other, report in (("beside", review.refuse), ("above", review.warn)):
-        for line, row in one_per_line(rows[rows.group != rows[other]]).iterrows():
+        for line, row in by_line(rows[rows.group != rows[other]]):
             here, there = (f"group {g!r}" if g else "no group" for g in (row.group, row[other]))
             cause = f"{row.practice!r} is in {here} here but in {there} above."
             report("practices", line, "group", cause, hint)
 
 
 def _shares(review: Review) -> None:
-    """What is already decided must be possible."""
+    """Check that each min_share can be met, within its max_share and its group."""
     rows = review.tables["practices"]
     # A whole practice that any of the target must take is taken by all of it.
     rows = rows.assign(least=rows.min_share.mask((rows.whole == 1) & (rows.min_share > 0), 1.0))
-    for line, row in one_per_line(
-        rows[(rows.least > rows.max_share) & (rows.least <= 1)]
-    ).iterrows():
+    for line, row in by_line(rows[(rows.least > rows.max_share) & (rows.least <= 1)]):
         cause = f"{row.min_share:.12g} is above max_share, {row.max_share:.12g}."
         hint = "Are the columns swapped?"
         if row.min_share <= row.max_share:
@@ -66,11 +65,11 @@ def _shares(review: Review) -> None:
 def _whole(review: Review) -> None:
     rows = review.tables["practices"].query("whole == 1")
     ranged = review.tables["activities"].query("target_low < target_high")
-    for line, row in one_per_line(rows[among(rows, ranged, ["activity", "zone"])]).iterrows():
+    for line, row in by_line(rows[among(rows, ranged, ["activity", "zone"])]):
         cause = f"the target of {row.activity!r} in zone {row.zone!r} is a range."
         hint = "A whole practice needs a target that is one number."
         review.refuse("practices", line, "whole", cause, hint)
-    for line in one_per_line(rows[(rows.max_share > 0) & (rows.max_share < 1)]).index:
+    for line, _ in by_line(rows[(rows.max_share > 0) & (rows.max_share < 1)]):
         cause = "is below 1, so this whole practice can never be taken."
         review.warn("practices", line, "max_share", cause, "Clear max_share or whole.")
 
@@ -113,17 +112,17 @@ def river(review: Review) -> None:
         return
     rows = review.tables["river"].dropna(subset="downstream")
     first = rows.groupby("zone").downstream.transform("first")
-    for line, row in one_per_line(rows.assign(above=first)[rows.downstream != first]).iterrows():
+    for line, row in by_line(rows.assign(above=first)[rows.downstream != first]):
         cause = f"{row.zone!r} drains into {row.downstream!r} here but into {row.above!r} above."
         review.refuse("river", line, "downstream", cause, "A zone has one outlet.")
     _loops(review, dict(zip(rows.zone, first, strict=True)))
 
     typed = review.full["river"]
     outlets = [*review.tables["activities"].zone, *typed.zone, *typed.downstream]
-    review.known("allowances", "at", outlets, "the activities or river table")
+    review.require_known("allowances", "at", outlets, "the activities or river table")
     limits = review.tables["allowances"]
     limits = limits[limits["at"] != ""]
-    for line, row in one_per_line(limits[limits.zone != ""]).iterrows():
+    for line, row in by_line(limits[limits.zone != ""]):
         cause = f"names both zone {row.zone!r} and the outlet {row['at']!r}."
         hint = "Give zone for that zone's own load, or at for all that reaches the outlet."
         review.refuse("allowances", line, "at", cause, hint)

@@ -1,8 +1,7 @@
-"""Things in a valid case that are more often a slip, usually of units, than meant."""
+"""Plausibility checks: figures in a valid case that suggest a slip, usually of units."""
 
 import difflib
 from collections.abc import Iterable, Iterator
-from itertools import chain
 
 import pandas as pd
 
@@ -32,19 +31,12 @@ def plausibility_warnings(case: Contents) -> list[Problem]:
     """Likely slips in a case that loads. None of them stops it being solved."""
     sources = sources_of(case)
     sources["rate_high"] *= _greatest_rise(case, sources)
-    kinds = (
-        _allowances(case, sources),
-        _unenforced(case, sources),
-        _penalties(case, sources),
-        _free_cutbacks(case),
-        _resources(case),
-        _demand(case),
-        _gaps(case, sources),
-        _names(case),
-        _settings(case),
-        planning_slips(case),
-    )
-    return list(_without_repeats(chain(*kinds)))
+    of_sources = (_allowances, _unenforced, _penalties, _gaps)
+    of_tables = (_free_cutbacks, _resources, _demand, _names, _settings)
+    of_planning = (_practices, _loading, _outlets, _junctions)
+    slips = [slip for check in of_sources for slip in check(case, sources)]
+    slips += [slip for check in (*of_tables, *of_planning) for slip in check(case)]
+    return list(_without_repeats(slips))
 
 
 def _without_repeats(slips: Iterable[Problem]) -> Iterator[Problem]:
@@ -59,7 +51,7 @@ def _without_repeats(slips: Iterable[Problem]) -> Iterator[Problem]:
 
 
 def _unenforced(case: Contents, sources: pd.DataFrame) -> Iterator[Problem]:
-    """A plan keeps to an allowance only to spare a penalty, or to meet a reliability."""
+    """Find allowances that neither a penalty nor a reliability enforces."""
     if max(case.reliability or [case.cost_study]) > 0:
         return
     limits = limits_of(case)
@@ -70,13 +62,13 @@ def _unenforced(case: Contents, sources: pd.DataFrame) -> Iterator[Problem]:
     if len(free := limits.query("penalty_high == 0 and tightest < @HUGE")):
         which = describe(*free.index[0])
         which += f", nor to {len(free) - 1:,} more" if len(free) > 1 else ""
-        cause = f"nothing holds a plan to {which}: there is no penalty and no reliability."
-        hint = "Set reliability, such as reliability = 1, in the case's settings."
+        cause = f"nothing holds a plan to {which}: no penalty, and no reliability in the case."
+        hint = "Set reliability = 1, or some lower chance, in its settings or when you solve."
         yield Problem("allowances", cause, hint=hint)
 
 
 def _greatest_rise(case: Contents, sources: pd.DataFrame) -> pd.Series:
-    """At least the most that loading factors and practices can multiply each rate by."""
+    """An upper bound on what loading factors and practices can multiply each rate by."""
     rise = pd.Series(1.0, sources.index)
     greatest = case.loading.groupby(FACTOR_SCOPE).factor_high.max().clip(lower=1).reset_index()
     for rows in matching_factors(sources, greatest):
@@ -223,7 +215,7 @@ def _demand(case: Contents) -> Iterator[Problem]:
 
 
 def _gaps(case: Contents, sources: pd.DataFrame) -> Iterator[Problem]:
-    """Rows that one table leads the reader to expect in another."""
+    """Find rates that are missing, by the evidence of the other tables."""
     zones = case.activities.groupby("activity").zone.agg(list)
     rated = sources.groupby(["activity", "pollutant"], sort=False).zone.agg(set).to_dict()
     for (activity, pollutant), given in rated.items():
@@ -283,11 +275,6 @@ LARGE_FACTOR = 20
 """A typical loading factor above this is more likely a load or a percentage."""
 
 
-def planning_slips(case: Contents) -> list[Problem]:
-    """None of them stops the case being solved."""
-    return [*_practices(case), *_loading(case), *_outlets(case), *_junctions(case)]
-
-
 def _practices(case: Contents) -> Iterator[Problem]:
     rows = case.practices
     useful = rows.cost_low < 0
@@ -324,7 +311,7 @@ def _outlets(case: Contents) -> Iterator[Problem]:
 
 
 def _junctions(case: Contents) -> Iterator[Problem]:
-    """Any new name makes a junction, so a misspelt zone cuts the river in two without an error."""
+    """Find misspelt zones in the river, which would be taken for junctions and cut it in two."""
     zones, river = set(case.activities.zone), case.river
     drained, fed = set(river.zone), set(river.downstream)
     # A junction with a link on both sides is spelt the same twice, so it is meant.

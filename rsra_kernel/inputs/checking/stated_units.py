@@ -4,6 +4,7 @@ import math
 import re
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
+from itertools import chain
 from typing import Any
 
 import pandas as pd
@@ -13,7 +14,7 @@ from rsra_kernel.inputs.locating.headings import spellings
 from rsra_kernel.inputs.locating.layout import TableLayout
 from rsra_kernel.inputs.locating.vocabulary import words_for
 from rsra_kernel.inputs.reading.grid import as_name, fold
-from rsra_kernel.inputs.schema import Column
+from rsra_kernel.inputs.schema import SCHEMA, Column
 from rsra_kernel.units import BRACKETS, Measure, measures, unit_in
 from rsra_kernel.words import listing, number
 
@@ -23,12 +24,12 @@ _IN_A_TITLE = re.compile(r"(?:\bunits?|单位)\s*[:：]\s*(.+)|\bin ((?:thousand
 _ANY_COLUMN = Column("", "number", "")
 _NOT_CONVERTED = "Nothing is converted: change the numbers, or the unit that is wrong."
 
-Known = tuple[Measure, str]
+KnownUnit = tuple[Measure, str]
 """A unit, and the words that say where it is from: "units.TN is"."""
 
 
 @dataclass(frozen=True)
-class _Statement:
+class _StatedUnit:
     """A unit that a file states for some rows of a column."""
 
     unit: str
@@ -46,26 +47,24 @@ def compare_units(
     findings: Findings,
 ) -> None:
     """Warn of each stated unit that differs from the case's, or else from one stated earlier."""
-    ledger = _KnownUnits(tables["activities"], settings)
-    for name, layout in layouts.items():
+    known_units = _KnownUnits(tables["activities"], settings)
+    for name in filter(layouts.__contains__, SCHEMA):
+        layout = layouts[name]
         file, rows, said = layout.grid.file, tables[name], set()
-        for stated in (
-            *_in_headings(layout, rows),
-            *_in_cells(layout, rows),
-            *_in_titles(layout, rows),
-        ):
-            for cause, hint in ledger.objections(stated, file):
+        places = (_in_headings, _in_cells, _in_titles)
+        for stated in chain(*(statements(layout, rows) for statements in places)):
+            for cause, hint in known_units.conflicts(stated, file):
                 if (stated.column.name, cause) not in said:  # as for both ends of an interval
                     said.add((stated.column.name, cause))
                     with findings.about(name, "units", "currency"):
                         findings.warn(file, cause, None, stated.heading, hint)
 
 
-def _in_headings(layout: TableLayout, rows: pd.DataFrame) -> Iterator[_Statement]:
+def _in_headings(layout: TableLayout, rows: pd.DataFrame) -> Iterator[_StatedUnit]:
     for column in (column for column in layout.table.columns if column.kind != "name"):
         for cells in layout.columns.get(column.name, ()):
             for unit in unit_in(cells.heading):
-                yield _Statement(unit, column, rows, cells.heading)
+                yield _StatedUnit(unit, column, rows, cells.heading)
     seen = set()
     for names, found in layout.across.items():
         pollutant = dict(names).get("pollutant")
@@ -73,10 +72,10 @@ def _in_headings(layout: TableLayout, rows: pd.DataFrame) -> Iterator[_Statement
             for unit in (u for u in unit_in(cells.heading) if (u, pollutant) not in seen):
                 seen.add((unit, pollutant))
                 some = rows[rows.pollutant == pollutant] if pollutant else rows
-                yield _Statement(unit, layout.value, some, cells.heading)
+                yield _StatedUnit(unit, layout.value, some, cells.heading)
 
 
-def _in_cells(layout: TableLayout, rows: pd.DataFrame) -> Iterator[_Statement]:
+def _in_cells(layout: TableLayout, rows: pd.DataFrame) -> Iterator[_StatedUnit]:
     """The units in a spare column such as `unit` or `benefit unit`."""
     for cells in layout.spare:
         name, _, word = fold(cells.heading).rpartition("_")
@@ -86,10 +85,10 @@ def _in_cells(layout: TableLayout, rows: pd.DataFrame) -> Iterator[_Statement]:
             units = pd.Series(map(as_name, cells.values), layout.lines, dtype=str)
             for unit, some in units.groupby(units, sort=False):
                 own = rows[rows.index.isin(some.index)]
-                yield _Statement(unit, column, own, cells.heading, is_surely_a_unit=True)
+                yield _StatedUnit(unit, column, own, cells.heading, is_surely_a_unit=True)
 
 
-def _in_titles(layout: TableLayout, rows: pd.DataFrame) -> Iterator[_Statement]:
+def _in_titles(layout: TableLayout, rows: pd.DataFrame) -> Iterator[_StatedUnit]:
     """The units in a line above the table or below it: "Caps (t/yr)", "Note: in thousands"."""
     grid, body = layout.grid, set(layout.lines)
     for n, (row, line) in enumerate(zip(grid.rows, grid.lines, strict=True)):
@@ -98,7 +97,7 @@ def _in_titles(layout: TableLayout, rows: pd.DataFrame) -> Iterator[_Statement]:
             title = " ".join(texts)
             said = _IN_A_TITLE.search(title)
             for unit in [said[1] or said[2]] if said else BRACKETS.findall(title):
-                yield _Statement(unit, _only_measure(layout), rows, None)
+                yield _StatedUnit(unit, _only_measure(layout), rows, None)
 
 
 def _only_measure(layout: TableLayout) -> Column:
@@ -118,11 +117,11 @@ class _KnownUnits:
         for name, unit in activities[["activity", "unit"]].drop_duplicates().to_numpy():
             given.setdefault(("activity", name), (unit, f"{name!r} is counted in"))
         self.given = {key: (measures(unit)[0], who) for key, (unit, who) in given.items() if unit}
-        self.first_stated: dict[tuple[str, str], Known] = {}
+        self.first_stated: dict[tuple[str, str], KnownUnit] = {}
         periods = [m for unit, _ in given.values() for m in measures(unit)[1:] if m.kind == "time"]
         self.period = periods[0] if periods else measures("year")[0]
 
-    def objections(self, stated: _Statement, file: str) -> Iterator[tuple[str, str]]:
+    def conflicts(self, stated: _StatedUnit, file: str) -> Iterator[tuple[str, str]]:
         """The cause and a hint for each way in which a stated unit does not fit its column."""
         column, says = stated.column, f"says {stated.unit!r}"
         top, *below = measures(stated.unit)
@@ -131,25 +130,29 @@ class _KnownUnits:
             yield cause, f"If it is a {period.text} throughout, say so in the case's units."
         if top.kind == "time" or (top.kind == "share" and top.size == 1 and column.percent):
             top = Measure("")
-        sides, roles = [top, *(m for m in below if m.kind != "time")], column.unit.split("/")
-        if (
-            stated.is_surely_a_unit
-            and len(sides) < len(roles)
-            and not self._is_numerator(top, stated)
-        ):
-            roles = roles[1:]  # "ha" beside a cost is what the cost is per.
+        sides = [top, *(m for m in below if m.kind != "time")]
         is_a_total = column.unit in ("pollutant", "resource")
         if is_a_total and (extra := [side.text for side in sides[1:] if side.kind]):
             yield f"{says}, but a {column.name} is not per {extra[0]}.", _NOT_CONVERTED
-            return
+        else:
+            yield from self._mismatches(stated, sides, file)
+
+    def _mismatches(
+        self, stated: _StatedUnit, sides: list[Measure], file: str
+    ) -> Iterator[tuple[str, str]]:
+        """Compare the numerator and the denominator, each with the unit known for its role."""
+        roles = stated.column.unit.split("/")
+        is_bare = stated.is_surely_a_unit and len(sides) < len(roles)
+        if is_bare and not self._is_numerator(sides[0], stated):
+            roles = roles[1:]  # "ha" beside a cost is what the cost is per.
         for side, role in zip(sides, [*roles, ""], strict=False):
             is_named = stated.is_surely_a_unit and side.text[:1].isalpha()
             if side.kind or side.multiplier != 1 or is_named:
                 expected = self._expected(role, stated, side, file)
                 if others := [known for known in expected if not _same(side, known[0])]:
-                    yield _clash(says, side, list(dict.fromkeys(others)))
+                    yield _clash(f"says {stated.unit!r}", side, list(dict.fromkeys(others)))
 
-    def _is_numerator(self, unit: Measure, stated: _Statement) -> bool:
+    def _is_numerator(self, unit: Measure, stated: _StatedUnit) -> bool:
         """Whether a bare unit beside a ratio is that of the amount, and not of what it is per."""
         amount, per = stated.column.unit.split("/")
 
@@ -164,8 +167,10 @@ class _KnownUnits:
             return unit.kind not in _PHYSICAL and bool(unit.kind or unit.multiplier != 1)
         return unit.kind in ("mass", "volume")
 
-    def _expected(self, role: str, stated: _Statement, side: Measure, file: str) -> list[Known]:
-        """The units that the things in a statement's rows are known to have in this role."""
+    def _expected(
+        self, role: str, stated: _StatedUnit, side: Measure, file: str
+    ) -> list[KnownUnit]:
+        """The known unit of each activity, pollutant or resource (the `role`) in these rows."""
         unscaled = (replace(side, multiplier=1), "")
         if not role:  # It is not known what this is the unit of, so any of the case's will do.
             scales = {measure.multiplier for measure, _ in self.given.values()}
@@ -185,7 +190,7 @@ class _KnownUnits:
         return expected
 
 
-def _clash(says: str, side: Measure, others: list[Known]) -> tuple[str, str]:
+def _clash(says: str, side: Measure, others: list[KnownUnit]) -> tuple[str, str]:
     cause, hint, link = says, _NOT_CONVERTED, "but"
     if side.multiplier != 1:
         cause += f", whose multiplier of {number(side.multiplier)} is not applied"

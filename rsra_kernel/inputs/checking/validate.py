@@ -1,6 +1,6 @@
-"""The one road from grids of cells to a case's contents, wherever the grids came from."""
+"""Validation from end to end: from grids of cells, of any origin, to a case's fields."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 import pandas as pd
@@ -26,71 +26,54 @@ from rsra_kernel.inputs.schema import SCHEMA, SETTINGS, Table
 
 def validate(draft: Draft) -> dict[str, Any]:
     """The fields of a case, or one `CaseError` with every problem in it."""
-    findings = draft.findings
-    files = {name: draft.label.format(name) for name in SCHEMA}
-    files |= {name: grid.file for name, grid in draft.grids.items() if grid}
     _check_scenario_count(draft)
-    finder = TableFinder(draft)
-    tables: dict[str, pd.DataFrame] = {}
-    for name, table in SCHEMA.items():
-        if layout := finder.layouts.get(name):
-            with findings.about(name):
-                rows = read_table(layout, _marks(layout, finder.layouts, draft), findings)
-                report_unread_columns(layout, finder.known, findings)
-            tables[name] = _with_blanks_for_all(rows, table, finder.known)
-            if name in ("scenarios", "activities") and not layout.lines:
-                findings.refuse(files[name], "has no rows.", hint="Give at least one.")
-        elif name not in finder.absent:
-            continue
-        elif name == "scenarios":
-            names = finder.known.get("scenario") or [schema.AVERAGE_YEAR]
-            tables[name] = pd.DataFrame({"scenario": names, "probability": 1 / len(names)})
-        elif table.optional or table.implied or (name == "discharge" and "soil" in draft.grids):
-            tables[name] = table.empty()
-        else:
-            hint = f"Its columns are {', '.join(c.name for c in table.columns if not c.sparse)}."
-            findings.refuse(files[name], "this table is missing.", hint=hint)
-    tables = {name: _with_every_column(SCHEMA[name], rows) for name, rows in tables.items()}
-    review = Review(tables, files, findings, draft.cost_study)
-    shorthand.fill_in(review, finder, draft)
+    findings, finder = draft.findings, TableFinder(draft)
+    review = Review(dict(_read_tables(draft, finder)), draft)
+    shorthand.fill_in(review, finder.layouts)
     findings.notes += describe_blanks(review, finder.known)
     check(review)
     if not findings.problems:
-        shorthand.convert(review, draft.settings.get("units", {}))
-    tables = review.tables
+        shorthand.convert(review)
     if not findings.problems:
-        in_order = {name: finder.layouts[name] for name in SCHEMA if name in finder.layouts}
-        compare_units(in_order, tables, draft.settings, findings)
-    findings.notes += (unread := _unread(draft, finder))
-    try:
-        findings.settle()
-    except CaseError as error:
-        for line in unread:
-            error.add_note(line)
-        raise
+        compare_units(finder.layouts, review.tables, draft.settings, findings)
+    unread = [f"Not read: {'; '.join(draft.unread)}."] if draft.unread else []
+    findings.settle(*unread)
 
     settings = {key: draft.settings[key] for key in SETTINGS if key in draft.settings}
     if draft.source and not settings.get("title"):
         settings["title"] = draft.source.name if draft.source.is_dir() else draft.source.stem
-    frames = {name: _stored(SCHEMA[name], tables[name]) for name in SCHEMA}
-    return {
-        **frames,
-        **settings,
-        "source": draft.source,
-        "cautions": tuple(findings.cautions),
-        "notes": tuple(findings.notes),
-    }
+    said = {"cautions": tuple(findings.cautions), "notes": (*findings.notes, *unread)}
+    return {**review.stored(), **settings, **said, "source": draft.source}
 
 
-def _unread(draft: Draft, finder: TableFinder) -> list[str]:
-    """One line with every column, sheet and file that was left unread; or none."""
-    places = [
-        f"{', '.join(map(repr, headings))} in {layout.grid.file}"
-        for layout in finder.layouts.values()
-        if (headings := unread_columns(layout))
-    ]
-    places += draft.unread
-    return [f"Not read: {'; '.join(places)}."] if places else []
+def _read_tables(draft: Draft, finder: TableFinder) -> Iterator[tuple[str, pd.DataFrame]]:
+    """Each table that can be read or done without, with every column of the newest format."""
+    for name, table in SCHEMA.items():
+        if layout := finder.layouts.get(name):
+            rows = _read(layout, draft, finder)
+        elif name not in finder.absent:  # Its faults are already recorded.
+            continue
+        elif name == "scenarios":
+            rows = pd.DataFrame({"scenario": finder.known.get("scenario") or [schema.AVERAGE_YEAR]})
+        elif table.optional or table.implied or (name == "discharge" and "soil" in draft.grids):
+            rows = table.empty()
+        else:
+            hint = f"Its columns are {', '.join(c.name for c in table.columns if not c.sparse)}."
+            draft.findings.refuse(draft.file_of(name), "this table is missing.", hint=hint)
+            continue
+        absent = {key: c.blank for c in table.columns for key in c.stored if key not in rows}
+        yield name, rows.assign(**absent) if absent else rows
+
+
+def _read(layout: TableLayout, draft: Draft, finder: TableFinder) -> pd.DataFrame:
+    name, findings = layout.table.name, draft.findings
+    with findings.about(name):
+        rows = read_table(layout, _decimal_marks(layout, finder.layouts, draft), findings)
+        report_unread_columns(layout, finder.known, findings)
+    draft.leave_unread(layout.grid.file, unread_columns(layout))
+    if name in ("scenarios", "activities") and not layout.lines:
+        findings.refuse(layout.grid.file, "has no rows.", hint="Give at least one.")
+    return _with_blanks_for_all(rows, layout.table, finder.known)
 
 
 def _check_scenario_count(draft: Draft) -> None:
@@ -101,7 +84,9 @@ def _check_scenario_count(draft: Draft) -> None:
         raise CaseError(Problem(grid.file, cause, hint="Group the scenarios into classes."))
 
 
-def _marks(layout: TableLayout, layouts: Mapping[str, TableLayout], draft: Draft) -> set[str]:
+def _decimal_marks(
+    layout: TableLayout, layouts: Mapping[str, TableLayout], draft: Draft
+) -> set[str]:
     """The marks that may be decimal in a table."""
     own, origin = layout.marks, layout.grid.origin
     if stated := draft.settings.get("decimal"):
@@ -111,7 +96,7 @@ def _marks(layout: TableLayout, layouts: Mapping[str, TableLayout], draft: Draft
 
 
 def _with_blanks_for_all(rows: pd.DataFrame, table: Table, known: Names) -> pd.DataFrame:
-    """The word "all" is a blank, unless it is one of the case's names."""
+    """The table with a blank for each word such as "all" that is none of the case's names."""
     if table.name == "activities":
         return rows
     for name in (c.name for c in table.columns if c.blank == "" and c.name in known):
@@ -120,20 +105,3 @@ def _with_blanks_for_all(rows: pd.DataFrame, table: Table, known: Names) -> pd.D
         if blanks := [text for text in typed if fold(text) in words]:
             rows[name] = rows[name].mask(rows[name].isin(blanks), "")
     return rows
-
-
-def _with_every_column(table: Table, rows: pd.DataFrame) -> pd.DataFrame:
-    """A table with a blank column for each that its format, or its file, does not have."""
-    blanks = {name: c.blank for c in table.columns for name in c.stored if name not in rows}
-    return rows.assign(**blanks)
-
-
-def _stored(table: Table, rows: pd.DataFrame) -> pd.DataFrame:
-    """A checked table as a case holds it."""
-    for column in (column for column in table.columns if column.sparse):
-        values = rows[column.stored]
-        if column is table.shorthand or (values.isna() | (values == column.blank)).all(axis=None):
-            rows = rows.drop(columns=column.stored)
-        elif column.kind == "flag":
-            rows = rows.astype({column.name: bool})
-    return rows.reset_index(drop=True)

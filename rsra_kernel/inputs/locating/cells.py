@@ -14,7 +14,7 @@ import pandas as pd
 from rsra_kernel.errors import Findings
 from rsra_kernel.inputs.locating.layout import ColumnCells, TableLayout
 from rsra_kernel.inputs.locating.vocabulary import CELLS
-from rsra_kernel.inputs.reading.grid import Unreadable, as_name, fold
+from rsra_kernel.inputs.reading.grid import Unreadable, as_name, fold, is_blank
 from rsra_kernel.inputs.reading.numerals import NumberError, read_interval, read_number
 from rsra_kernel.inputs.schema import NO_LIMIT, Column
 from rsra_kernel.spreadsheets import unguard
@@ -33,70 +33,88 @@ def names_in(layout: TableLayout, kind: str) -> list[str]:
 
 def read_table(layout: TableLayout, marks: set[str], findings: Findings) -> pd.DataFrame:
     """The table, indexed by the user's row numbers. A refused cell is missing (NaN)."""
+    if (shorthand := layout.table.shorthand) and layout.columns.get(shorthand.name):
+        layout = _with_one_figure_a_row(layout, shorthand.name, findings)
     reader = _CellReader(layout, marks, findings)
     data: dict[str, Any] = {}
     for column in layout.table.columns:
         if column.name in layout.columns:
             data |= reader.read(column, layout.columns[column.name])
     frame = pd.DataFrame(data).set_axis(layout.lines)
-    return _unfolded(frame, layout, reader) if layout.across else frame
+    return _to_long_form(frame, layout, reader) if layout.across else frame
 
 
-def _unfolded(names: pd.DataFrame, layout: TableLayout, reader: "_CellReader") -> pd.DataFrame:
+def _with_one_figure_a_row(layout: TableLayout, shorthand: str, findings: Findings) -> TableLayout:
+    """Let a rate or limit be blank, and clear the `load` or `cut` of each row that has one."""
+    short = [replace(cells, values=list(cells.values)) for cells in layout.columns[shorthand]]
+    for n, line in enumerate(layout.lines):
+        if all(is_blank(cells.values[n]) for cells in layout.values):
+            continue
+        if not all(is_blank(cells.values[n]) for cells in short):
+            cause, hint = f"is not used, as the row has a {layout.value.name}.", "Clear one."
+            findings.warn(layout.grid.file, cause, line, short[0].heading, hint)
+        for cells in short:
+            cells.values[n] = ""
+    table = layout.table.with_blank(layout.value.name, math.nan)
+    return replace(
+        layout, table=table, value=table.value, columns=layout.columns | {shorthand: short}
+    )
+
+
+def _to_long_form(names: pd.DataFrame, layout: TableLayout, reader: "_CellReader") -> pd.DataFrame:
     """A row for each value of a table that has a column for each scenario or pollutant."""
     frame = names.iloc[np.repeat(np.arange(len(names)), len(layout.across))].copy()
     headings = [dict(names) for names in layout.across]
     for kind in headings[0]:
         frame[kind] = pd.array([heading[kind] for heading in headings] * len(names), dtype=str)
     # Under a pollutant, an empty cell says that there is no such row. No value can be -inf.
-    value, gappy = layout.value, list(headings[0]) == ["pollutant"]
-    column = replace(value, blank=-math.inf) if gappy else value
+    value, may_skip = layout.value, list(headings[0]) == ["pollutant"]
+    column = replace(value, blank=-math.inf) if may_skip else value
     values = [reader.read(column, found) for found in layout.across.values()]
     for stored in value.stored:
         frame[stored] = np.column_stack([ends[stored] for ends in values]).ravel()
     order = [stored for column in layout.table.columns for stored in column.stored]
-    return frame.loc[~(gappy & (frame[value.stored[0]] == -math.inf)), order]
+    return frame.loc[~(may_skip & (frame[value.stored[0]] == -math.inf)), order]
 
 
 class _CellReader:
+    """Parses a table's columns, and records each cell that it refuses."""
+
     def __init__(self, layout: TableLayout, marks: set[str], findings: Findings) -> None:
         self.grid, self.lines = layout.grid, layout.lines
         self.table, self.marks, self.findings = layout.table, marks, findings
 
-    def refuse(self, at: int, cells: ColumnCells, cause: str, hint: str) -> None:
+    def refuse(self, at: int | np.integer, cells: ColumnCells, cause: str, hint: str) -> None:
         self.findings.refuse(self.grid.file, cause, self.lines[at], cells.heading, hint)
 
     def read(self, column: Column, found: list[ColumnCells]) -> dict[str, Any]:
         """The stored columns for one column of the schema."""
-        if not found and column.kind != "name":
-            blank = math.nan if column.blank is None else column.blank
-            return {stored: np.full(len(self.lines), blank) for stored in column.stored}
-        found = found or [ColumnCells(column.name, [""] * len(self.lines))]
         if column.kind == "name":
-            return {column.name: pd.Series(self.names(column, found[0]), dtype=str)}
+            cells = found[0] if found else ColumnCells(column.name, [""] * len(self.lines))
+            return {column.name: pd.Series(self.names(column, cells), dtype=str)}
+        if not found:
+            default = math.nan if column.blank is None else column.blank
+            return {stored: np.full(len(self.lines), default) for stored in column.stored}
         if column.kind == "flag":
             return {column.name: self._flags(found[0])}
+        return self._figures(column, found)
+
+    def _figures(self, column: Column, found: list[ColumnCells]) -> dict[str, Any]:
+        """A column of numbers, or the two ends of a column of intervals."""
         pairs = column.kind == "interval" and len(found) == 1
         read = [self._numbers(column, cells, pairs) for cells in found]
         (low, _, no_low), (_, high, no_high) = read[0], read[-1]
-        for cells, (least, _, blank) in zip(found, read, strict=True):
-            unfilled = blank if column.blank is None else blank & (no_low != no_high)
-            for at in np.flatnonzero(unfilled):
-                hint = "Give a number." if len(found) == 1 else "Give both ends; they may be equal."
-                if column.name == "target":
-                    hint += " A source with no area has a target of 1."
-                self.refuse(int(at), cells, "is empty.", hint)
-            for at in np.flatnonzero((least < 0) & (not column.signed)):
-                cause = f"{least[at]:.12g} is negative."
-                self.refuse(int(at), cells, cause, f"A {column.name} is zero or more.")
-        for cells, (least, most, _) in zip(found, read, strict=True):
-            ends = np.where(least < -most, least, most)
-            for at in np.flatnonzero((abs(ends) > column.most) & ((ends > 0) | column.signed)):
-                cause = f"{ends[at]:.12g} is not between {-1 if column.signed else 0} and 1."
-                self.refuse(int(at), cells, cause, "It is a share: write 30% as 0.3 or 30%.")
+        hint = "Give a number." if len(found) == 1 else "Give both ends; they may be equal."
+        hint += " A source with no area has a target of 1." * (column.name == "target")
+        for cells, (least, most, blank) in zip(found, read, strict=True):
+            for at in np.flatnonzero(
+                blank if column.blank is None else blank & (no_low != no_high)
+            ):
+                self.refuse(at, cells, "is empty.", hint)
+            self._check_range(column, cells, least, most)
         for at in np.flatnonzero(low > high):
             cause = f"the interval [{low[at]:.12g}, {high[at]:.12g}] is reversed."
-            self.refuse(int(at), found[0], cause, "The low end comes first.")
+            self.refuse(at, found[0], cause, "The low end comes first.")
         if column.blank is not None and (blank := no_low & no_high).any():
             low[blank] = high[blank] = column.blank
             if self.table.name == "activities" and column.blank == 0:
@@ -105,7 +123,18 @@ class _CellReader:
                 self.findings.warn(self.grid.file, cause, line, column.name)
         return dict(zip(column.stored, (low, high), strict=False))
 
+    def _check_range(self, column: Column, cells: ColumnCells, low: Any, high: Any) -> None:
+        for at in np.flatnonzero((low < 0) & (not column.signed)):
+            self.refuse(
+                at, cells, f"{low[at]:.12g} is negative.", f"A {column.name} is zero or more."
+            )
+        furthest = np.where(low < -high, low, high)
+        for at in np.flatnonzero((abs(furthest) if column.signed else furthest) > column.most):
+            cause = f"{furthest[at]:.12g} is not between {-1 if column.signed else 0} and 1."
+            self.refuse(at, cells, cause, "It is a share: write 30% as 0.3 or 30%.")
+
     def names(self, column: Column, cells: ColumnCells) -> list[str | None]:
+        """The name in each cell, or `None` where it is refused."""
         texts = {cell: as_name(cell) for cell in {c for c in cells.values if isinstance(c, str)}}
         if self.grid.is_text:
             texts = {cell: unguard(name) for cell, name in texts.items()}
@@ -179,11 +208,6 @@ def split_names(cell: str, known: Collection[str]) -> list[str]:
         start = stop + 1
     is_a_list = any(name in known for name in names)
     return list(dict.fromkeys(filter(None, names))) if is_a_list else [cell]
-
-
-def is_blank(cell: Any) -> bool:
-    """Whether a cell is empty, or holds only a dash or "n/a"."""
-    return isinstance(cell, str) and as_name(cell) in ("", "-", "–", "—", "/", "n/a", "N/A")
 
 
 def _says_no_limit(cell: Any) -> bool:

@@ -3,7 +3,6 @@
 import difflib
 from collections.abc import Callable, Iterable, Mapping
 from functools import partial
-from itertools import chain
 from pathlib import Path
 from typing import Any
 
@@ -15,7 +14,7 @@ from rsra_kernel.inputs.locating.headings import readings
 from rsra_kernel.inputs.locating.unread import report_unread_grid
 from rsra_kernel.inputs.reading import settings as settings_
 from rsra_kernel.inputs.reading.draft import Draft
-from rsra_kernel.inputs.reading.grid import HEADER_SEARCH, Grid, fold
+from rsra_kernel.inputs.reading.grid import Grid, fold
 from rsra_kernel.inputs.reading.numerals import holds_number
 from rsra_kernel.inputs.reading.text import EncodingGuesses, read_text, split
 from rsra_kernel.inputs.reading.workbook import WORKBOOKS, Workbook
@@ -39,13 +38,13 @@ def open_draft(path: Path, without: tuple[str, ...] = ()) -> Draft:
     draft = Draft(f"{path.name.replace('{', '{{').replace('}', '}}')}, sheet {{}}", path)
     for sheet in [sheet for sheet in book.sheets if fold(sheet) == "case"][:1]:
         grid = book.grid(sheet)
-        given = settings_.from_sheet(grid, draft.findings)
-        if notes := settings_.other_headings(grid):
-            draft.unread.append(f"{', '.join(map(repr, notes))} in {grid.file}")
-        draft.settings = settings_.check(grid.file, given, draft.findings)
+        draft.settings = settings_.check(
+            grid.file, settings_.from_sheet(grid, draft.findings), draft.findings
+        )
+        draft.leave_unread(grid.file, settings_.other_headings(grid))
     if named := draft.settings.get("outlines"):
         draft.outlines = path.parent / named
-    names = _with_other_names({sheet: fold(sheet.removesuffix(".csv")) for sheet in book.sheets})
+    names = _with_synonyms({sheet: fold(sheet.removesuffix(".csv")) for sheet in book.sheets})
     others = [sheet for sheet in book.sheets if fold(sheet) != "case"]
     _gather(draft, names, others, lambda sheet, _: book.grid(sheet), without)
     return draft
@@ -62,7 +61,7 @@ def table_files(folder: Path) -> dict[str, str]:
         for file in _files(folder, [suffix]):
             if (name := fold(file.stem).removesuffix(".csv")) not in taken:
                 names[file.name] = name
-    return _with_other_names(names)
+    return _with_synonyms(names)
 
 
 def _files(folder: Path, suffixes: Iterable[str]) -> list[Path]:
@@ -70,8 +69,8 @@ def _files(folder: Path, suffixes: Iterable[str]) -> list[Path]:
     return sorted(file for file in visible if fold(file.suffix) in suffixes)
 
 
-def _with_other_names(names: dict[str, str]) -> dict[str, str]:
-    """Another word for a table counts only where nothing bears the table's own name."""
+def _with_synonyms(names: dict[str, str]) -> dict[str, str]:
+    """The table that each file or sheet is named for. A table's own name wins over a synonym."""
     absent = [table for table in SCHEMA if table not in names.values()]
     tables = {other: table for table in absent for other in vocabulary.TABLES[table]}
     return {place: tables.get(name, name) for place, name in names.items()}
@@ -87,8 +86,9 @@ def _open_folder(folder: Path, without: tuple[str, ...]) -> Draft:
             given = settings_.from_toml(file, guesses)
         draft.settings = settings_.check(file.name, given, draft.findings)
 
-    found = [file.name for file in sorted(folder.iterdir()) if fold(file.name) == outlines.FILE]
-    if named := draft.settings.get("outlines", found and found[0]):
+    maps = _files(folder, [".geojson"])
+    draft.outlines = next((file for file in maps if fold(file.name) == outlines.FILE), None)
+    if named := draft.settings.get("outlines"):
         draft.outlines = folder / named
     names = table_files(folder)
     if not set(names.values()) & set(SCHEMA):
@@ -105,21 +105,22 @@ def _open_folder(folder: Path, without: tuple[str, ...]) -> Draft:
 
     files = [file.name for file in _files(folder, (*TEXT_FILES, *WORKBOOKS)) if file not in tomls]
     _gather(draft, names, files, read, without)
+    draft.unread += [file.name for file in maps if file != draft.outlines]
     with draft.findings.about():
         for file in _files(folder, UNREAD_FILES):
-            hint = "If it holds a table, save that as CSV or .xlsx."
-            name = _with_other_names(names | {file.name: fold(file.stem)})[file.name]
-            if name in SCHEMA and SCHEMA[name].implied and name not in draft.grids:
-                draft.findings.refuse(file.name, "cannot be read.", hint=hint)
-            else:
-                draft.findings.warn(file.name, "is not read.", hint=hint)
-                draft.unread.append(file.name)
-        for file in _files(folder, [".geojson"]):
-            if file != draft.outlines:
-                draft.unread.append(file.name)
+            _report_unreadable(draft, file, names)
         for doubt in guesses.doubts():
             draft.findings.warn(doubt.file, doubt.cause, hint=doubt.hint)
     return draft
+
+
+def _report_unreadable(draft: Draft, file: Path, names: dict[str, str]) -> None:
+    """A spreadsheet that cannot be opened. Were it the penalties, a cost study would be assumed."""
+    name = _with_synonyms(names | {file.name: fold(file.stem)})[file.name]
+    is_needed = name in SCHEMA and SCHEMA[name].implied and name not in draft.grids
+    report = draft.findings.refuse if is_needed else draft.findings.warn
+    report(file.name, "is not read.", hint="If it holds a table, save that as CSV or .xlsx.")
+    draft.unread.append(file.name)
 
 
 def _gather(
@@ -129,7 +130,7 @@ def _gather(
     read: Callable[[str, str], Grid],
     without: tuple[str, ...],
 ) -> None:
-    """Read each table from the file or sheet that bears its name, and account for the others."""
+    """Read each table from the file or sheet that bears its name, and report the others."""
     names = {**names, **{f"/{name}": name for name in without}}  # The caller will supply these.
     for place in places:
         name = names.get(place, "")
@@ -137,18 +138,15 @@ def _gather(
             continue
         if name not in SCHEMA:
             with draft.findings.about():
-                _other(draft, place, names, read)
+                _report_other(draft, place, names, read)
             draft.unread.append(place if draft.label.endswith(".csv") else f"sheet {place}")
             continue
         if (first := next(other for other in names if names[other] == name)) != place:
-            draft.findings.refuse(
-                first, f"the {name} table is also in {place!r}.", hint="Keep one."
-            )
+            cause = f"the {name} table is also in {place!r}."
+            draft.findings.refuse(first, cause, hint="Keep one.")
             continue
-        table = SCHEMA[name]
-        if table.format > _least_format(draft, names) or (
-            table.optional and name not in fold(place)
-        ):
+        by_synonym = SCHEMA[name].optional and name not in fold(place)
+        if by_synonym or SCHEMA[name].format > _least_format(draft, names):
             draft.tentative.add(name)
         try:
             draft.grids[name] = read(place, name)
@@ -168,10 +166,10 @@ def _least_format(draft: Draft, names: Mapping[str, str]) -> int:
     return draft.settings.get("format", 1 if is_complete else FORMAT)
 
 
-def _other(
+def _report_other(
     draft: Draft, place: str, names: Mapping[str, str], read: Callable[[str, str], Grid]
 ) -> None:
-    """A file or sheet that is not a table. A misspelt one must not vanish with its limits."""
+    """Report a file or sheet that is named for no table, and refuse one that seems misspelt."""
     name = names.get(place) or fold(Path(place).stem)
     absent = [table for table in SCHEMA if table not in names.values()]
     alike = difflib.get_close_matches(name, absent, n=1, cutoff=0.75)
@@ -182,15 +180,10 @@ def _other(
         if not place.lower().endswith(".txt"):
             draft.findings.warn(place, f"is not read, nor can it be: {error.problems[0].cause}")
         return
-    top = grid.rows[:HEADER_SEARCH]
-    # Since these tables may be left out, nothing else would tell that one has gone astray.
-    headings = {fold(text) for row in top for cell in row[:50] for text, _ in readings(str(cell))}
-    astray = [t for t in absent if SCHEMA[t].implied and SCHEMA[t].columns[-1].name in headings]
-    fits = table.implied or any(header_score(table, row) >= 2 for row in top)
-    ours = table.format <= _least_format(draft, names)
-    misspelt = alike and fits and ours and (table.implied or not name.startswith(f"{table.name}_"))
-    if misspelt or (astray and any(map(holds_number, chain(*top)))):
-        meant = table.name if misspelt else astray[0]
+    fits = table.implied or any(header_score(table, row) >= 2 for row in grid.head)
+    is_a_copy = name.startswith(f"{table.name}_") and not table.implied
+    misspelt = alike and fits and not is_a_copy and table.format <= _least_format(draft, names)
+    if meant := table.name if misspelt else _implied_table_in(grid, absent):
         cause = "its name looks misspelt." if misspelt else f"looks like the {meant} table."
         hint = f"If it is the {meant} table, name it {meant!r}. If not, move it elsewhere."
         draft.findings.refuse(grid.file, cause, hint=hint)
@@ -201,6 +194,14 @@ def _other(
         report_unread_grid(grid, name, draft.findings)
 
 
+def _implied_table_in(grid: Grid, absent: list[str]) -> str | None:
+    """The absent table whose penalties or probabilities a grid holds, under some other name."""
+    cells = [cell for row in grid.head for cell in row[:50]]
+    headings = {fold(text) for cell in cells for text, _ in readings(str(cell))}
+    tables = (t for t in absent if SCHEMA[t].implied and SCHEMA[t].value.name in headings)
+    return next(tables, None) if any(map(holds_number, cells)) else None
+
+
 def read_grid(
     path: Path, table: Table, encoding: str | None = None, guesses: EncodingGuesses | None = None
 ) -> Grid:
@@ -208,8 +209,6 @@ def read_grid(
     if path.suffix.lower() in WORKBOOKS:
         book = Workbook(path)
         grids = map(book.grid, [s for s in book.sheets if fold(s) == table.name] or book.sheets)
-        headed = (
-            g for g in grids if any(header_score(table, row) for row in g.rows[:HEADER_SEARCH])
-        )
+        headed = (g for g in grids if any(header_score(table, row) for row in g.head))
         return next(headed, None) or book.grid(book.sheets[0])
     return split(path.name, read_text(path, encoding, guesses), partial(header_score, table))

@@ -29,12 +29,12 @@ _END_PATTERNS = {end: _end_pattern(words) for end, words in vocabulary.ENDS.item
 
 @lru_cache(maxsize=4096)
 def readings(heading: str) -> tuple[tuple[str, str], ...]:
-    """What a heading may name, with the end that it gives: "" for a whole column.
+    """Each way to parse a heading, as (name, end). The end is "low", "high" or "" for neither.
 
-    "Rate max (kg)" may be the whole of "Rate max", or the high end of "Rate".
+    "Rate max (kg)" may be a column called "Rate max", or the high end of "Rate".
     """
     text = BRACKETS.sub(lambda m: f" {m[1]} " if fold(m[1]) in END_WORDS else " ", heading[:200])
-    text = re.sub("[±*:?]", " ", text).strip()
+    text = re.sub(r"[±*:?]|\.(?=\s)", " ", text).strip()
     found = []
     for name in dict.fromkeys([text, without_unit(text)]):
         found.append((name, ""))
@@ -47,7 +47,7 @@ def readings(heading: str) -> tuple[tuple[str, str], ...]:
 def stem(heading: str, *words: str, whole: bool = False) -> str:
     """The name in a heading, without its unit, its end or any of `words`: "TN rate low" is "TN".
 
-    A `whole` column has no end, so "NH4+" keeps its sign.
+    With `whole`, nothing is taken for an end, so "NH4+" keeps its sign.
     """
     name = [name for name, end in readings(heading) if not (whole and end)][-1]
     word = "|".join(w.replace("_", _GAP) for own in words for w in vocabulary.words_for(own))
@@ -90,10 +90,10 @@ def stacked(rows: Sequence[Sequence[str]]) -> list[list[str]]:
 
 @dataclass
 class WantedColumn:
-    """A column that is looked for, and where its whole ("") or its ends were found."""
+    """A column that is looked for. `found` maps "low", "high" or "" (both ends) to a position."""
 
     name: str
-    others: Sequence[str]
+    synonyms: Sequence[str]
     interval: bool
     exact: bool = False
     """Whether letter case tells it from another, as with the scenarios "A" and "a"."""
@@ -101,14 +101,14 @@ class WantedColumn:
 
     @property
     def places(self) -> list[int]:
-        """One place or two. Beside one end, a whole column is the other: rate, rate max."""
+        """Its one or two positions. In the pair "rate" and "rate max", "rate" is the low end."""
         whole = self.found.get("")
         ends = [self.found.get(end, whole) for end in ENDS]
         return [place for place in dict.fromkeys(ends) if place is not None]
 
 
 class Header:
-    """The headings of a table, which remembers those that have been claimed."""
+    """The headings of a table, and which of them are still `free`: not yet assigned to a column."""
 
     def __init__(self, rows: Sequence[Sequence[str]]) -> None:
         parts = stacked(rows)
@@ -128,60 +128,62 @@ class Header:
                 for text, end in readings(" ".join(parts[i][depth:])):
                     loose.setdefault((fold(text), end), []).append(i)
 
-    def claim(self, claims: Sequence[WantedColumn]) -> None:
-        """Find each claim: all of them by their own names first, and then by others."""
-        for claim in claims:
-            for end in ("", *ENDS) if claim.interval else ("",):
-                self._by_own_name(claim, end)
+    def find(self, columns: Sequence[WantedColumn]) -> None:
+        """Assign headings to the columns: to all by their own names first, and then by synonyms."""
+        for wanted in columns:
+            for end in ("", *ENDS) if wanted.interval else ("",):
+                self._by_own_name(wanted, end)
         for index in self._loose:
-            for claim in claims:
-                self._by_other_names(claim, index)
-        for claim in claims:
-            self._check_ends(claim)
+            for wanted in columns:
+                self._by_synonyms(wanted, index)
+        for wanted in columns:
+            self._check_ends(wanted)
 
-    def _by_own_name(self, claim: WantedColumn, end: str) -> None:
-        name = f"{claim.name}_{end}" if end else claim.name
-        keys = (name if claim.exact else None, fold(name), fold(name))
+    def _by_own_name(self, wanted: WantedColumn, end: str) -> None:
+        name = f"{wanted.name}_{end}" if end else wanted.name
+        keys = (name if wanted.exact else None, fold(name), fold(name))
         for index, key in zip(self._strict, keys, strict=True):
             places = [i for i in index.get(key or "\n", ()) if i in self.free]
             # "Target (min)" and "Target (max)" are two ends, not one name twice.
             if not end and index is self._strict[-1]:
                 places = [i for i in places if fold(readings(self.names[i])[0][0]) == key]
             if places:
-                self._take(claim, end, places)
+                self._take(wanted, end, places)
                 return
 
-    def _by_other_names(self, claim: WantedColumn, index: dict[tuple[str, str], list[int]]) -> None:
-        if len(claim.places) == (2 if claim.interval else 1):
+    def _by_synonyms(self, wanted: WantedColumn, index: dict[tuple[str, str], list[int]]) -> None:
+        if len(wanted.places) == (2 if wanted.interval else 1):
             return
         offered = {}
-        for end in ("", *ENDS) if claim.interval else ("",):
-            places = {i for other in claim.others for i in index.get((other, end), ())} & self.free
-            if places and end not in claim.found:
+        for end in ("", *ENDS) if wanted.interval else ("",):
+            places = {
+                i for other in wanted.synonyms for i in index.get((other, end), ())
+            } & self.free
+            if places and end not in wanted.found:
                 offered[end] = sorted(places)
-        ends = {*claim.found, *offered} - {""}
-        if len(ends) == 2 and "" in claim.found:
+        ends = {*wanted.found, *offered} - {""}
+        if len(ends) == 2 and "" in wanted.found:
             return  # A column of the very name wins over a pair of others.
         for end in offered:
             if end or len(ends) < 2:
-                self._take(claim, end, offered[end])
+                self._take(wanted, end, offered[end])
 
-    def _take(self, claim: WantedColumn, end: str, places: list[int]) -> None:
+    def _take(self, wanted: WantedColumn, end: str, places: list[int]) -> None:
         if len(places) > 1:
             names = " and ".join(dict.fromkeys(repr(self.names[i]) for i in places))
             cause = f"appears {len(places)} times in the header, as {names}."
-            name = f"{claim.name}_{end}" if end else claim.name
+            name = f"{wanted.name}_{end}" if end else wanted.name
             self.faults.append((name, cause, "Keep one, or rename the other."))
         self.free -= set(places)
-        claim.found[end] = places[0]
+        wanted.found[end] = places[0]
 
-    def _check_ends(self, claim: WantedColumn) -> None:
-        name = claim.name
-        if len(claim.found) == 3:
+    def _check_ends(self, wanted: WantedColumn) -> None:
+        name = wanted.name
+        if len(wanted.found) == 3:
             cause = f"is given both as {name} and as {name}_low and {name}_high."
             self.faults.append((name, cause, "Keep one form."))
-        elif len(claim.found) == 1 and "" not in claim.found:
-            other = "high" if "low" in claim.found else "low"
+        elif len(wanted.found) == 1 and "" not in wanted.found:
+            other = "high" if "low" in wanted.found else "low"
             self.missing(f"{name}_{other}", "An interval needs both ends.")
 
     def misspelling(self, name: str) -> str | None:
@@ -191,6 +193,7 @@ class Header:
         return free[close[0]] if close else None
 
     def missing(self, name: str, hint: str) -> None:
+        """Record that a column is absent, and which free heading may be its misspelling."""
         if near := self.misspelling(name):
             hint = f"Is {near!r} a misspelling of it? {hint}"
         self.faults.append((name, "this column is missing.", hint))

@@ -4,25 +4,25 @@ import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from itertools import zip_longest
+from itertools import chain, zip_longest
 from typing import Any
 
 from rsra_kernel.errors import Findings
 from rsra_kernel.inputs.locating.header import Across, HeaderMatch, Names, find_header
 from rsra_kernel.inputs.locating.vocabulary import NOTES, words_for
-from rsra_kernel.inputs.reading.grid import Grid, as_name, fold
+from rsra_kernel.inputs.reading.grid import Grid, as_name, fold, is_blank
 from rsra_kernel.inputs.reading.numerals import holds_number, marks_shown
-from rsra_kernel.inputs.schema import FORMAT, Column, Table
+from rsra_kernel.inputs.schema import Column, Table
 from rsra_kernel.units import is_unit
 from rsra_kernel.words import listing
 
 
 @dataclass(frozen=True)
 class ColumnCells:
-    """One column of a grid."""
+    """One column of a grid: its heading, the cells below it, and its position from the left."""
 
     heading: str
-    values: Sequence[Any]
+    values: list[Any]
     place: int = 0
 
 
@@ -37,7 +37,7 @@ class TableLayout:
     across: dict[Across, list[ColumnCells]]
     """The values of a table that has a column for each scenario or pollutant."""
     spare: list[ColumnCells]
-    """The columns that are none of the table's."""
+    """The grid's other columns, which are not read."""
     top: int
     """How many of the grid's rows stand above the header."""
     value: Column
@@ -46,14 +46,15 @@ class TableLayout:
     """The headings of the columns that belong to a later format than the case states."""
 
     @property
+    def values(self) -> list[ColumnCells]:
+        """The columns that hold `value`, whether the table is long or wide."""
+        return [*self.columns.get(self.value.name, ()), *chain(*self.across.values())]
+
+    @property
     def numeric(self) -> list[ColumnCells]:
         """Every column that holds the table's numbers."""
-        plain = [
-            self.columns.get(column.name, [])
-            for column in self.table.columns
-            if column.kind in ("number", "interval")
-        ]
-        return [cells for found in (*plain, *self.across.values()) for cells in found]
+        names = [c.name for c in self.table.columns if c.kind in ("number", "interval")]
+        return list(chain(*(self.columns.get(name, ()) for name in names), *self.across.values()))
 
     @cached_property
     def marks(self) -> set[str]:
@@ -82,11 +83,7 @@ def locate(table: Table, grid: Grid, findings: Findings, known: Names) -> TableL
         cause = "has no header row." if grid.rows else "is empty."
         findings.refuse(grid.file, cause, hint=f"It needs the columns {names}.")
         return None
-    ignored = {i: match.header.names[i] for claim in match.ignored.values() for i in claim.places}
-    for claim in match.ignored.values():
-        cause = "is not read in a case of the format that this one states."
-        hint = f"To read it as {claim.name}, set format = {FORMAT} in the case's settings."
-        findings.warn(grid.file, cause, None, ignored[claim.places[0]], hint)
+    ignored = list(_ignored(match, findings))
     for column, cause, hint in match.header.faults:
         findings.refuse(grid.file, cause, grid.lines[match.rows[0]] or None, column, hint)
     if match.header.faults:
@@ -94,26 +91,42 @@ def locate(table: Table, grid: Grid, findings: Findings, known: Names) -> TableL
     for column, cause, hint in match.doubts:
         findings.warn(grid.file, cause, None, column, hint)
 
-    body, headings = dict(_body(grid, match.rows, findings)), match.header.names
+    lines, columns = _columns(match, findings)
+    taken = {*match.places, *ignored}
+    return TableLayout(
+        table,
+        grid,
+        lines,
+        {name: [columns[i] for i in wanted.places] for name, wanted in match.columns.items()},
+        {names: [columns[i] for i in wanted.places] for names, wanted in match.across.items()},
+        [cells for cells in columns if cells.place not in taken],
+        match.rows[0],
+        match.value,
+        [columns[i].heading for i in ignored],
+    )
+
+
+def _columns(match: HeaderMatch, findings: Findings) -> tuple[list[int], list[ColumnCells]]:
+    """The line numbers of a table's rows, and its columns. A row of units joins the headings."""
+    body, headings = dict(_body(match.grid, match.rows, findings)), match.header.names
     if len(body) > 1 and _is_units_row(match, body[min(body)]):
         units = [as_name(cell).strip("()[]（）") for cell in body.pop(min(body))]
         pairs = zip_longest(headings, units, fillvalue="")
         headings = [f"{name} ({unit})" if name and unit else name for name, unit in pairs]
     # With the headings as their first row, the columns are as many as the widest row has.
-    filled = zip_longest(headings, *body.values(), fillvalue="")
-    columns = [ColumnCells(cells[0], cells[1:], place) for place, cells in enumerate(filled)]
-    taken = {*match.places, *ignored}
-    return TableLayout(
-        table,
-        grid,
-        list(body),
-        {name: [columns[i] for i in claim.places] for name, claim in match.claims.items()},
-        {names: [columns[i] for i in claim.places] for names, claim in match.across.items()},
-        [cells for cells in columns if cells.place not in taken],
-        match.rows[0],
-        match.value,
-        list(ignored.values()),
-    )
+    filled = enumerate(zip_longest(headings, *body.values(), fillvalue=""))
+    return list(body), [ColumnCells(cells[0], list(cells[1:]), place) for place, cells in filled]
+
+
+def _ignored(match: HeaderMatch, findings: Findings) -> Iterator[int]:
+    """The position of each column that is too new for the case's format, with a warning."""
+    for column, wanted in match.ignored.items():
+        yield from wanted.places
+        if wanted.found and not all(map(is_blank, match.cells(wanted.places[0]))):
+            cause = f"is not read in a case that states a format below {column.format}."
+            hint = f"To read it as {column.name}, set format = {column.format} in the settings."
+            heading = match.header.names[wanted.places[0]]
+            findings.warn(match.grid.file, cause, None, heading, hint)
 
 
 def _is_units_row(match: HeaderMatch, row: Sequence[Any]) -> bool:
@@ -123,8 +136,8 @@ def _is_units_row(match: HeaderMatch, row: Sequence[Any]) -> bool:
     named = [
         (column, as_name(row[place]))
         for column in match.table.columns
-        if column.kind == "name" and column.name in match.claims
-        for place in match.claims[column.name].places
+        if column.kind == "name" and column.name in match.columns
+        for place in match.columns[column.name].places
         if place < len(row)
     ]
     if any(name in match.known.get(column.name, ()) for column, name in named):
@@ -165,7 +178,7 @@ def _is_remark(row: Sequence[Any]) -> bool:
 
 
 def _spills(row: Sequence[str], header: Sequence[str], width: int) -> bool:
-    """Whether a row's cells have slipped to the right, as opposed to a note beside the table."""
+    """Whether a row's extra cells come from an unquoted delimiter, and not from a side note."""
     if any(cell.strip() for cell in row[len(header) :]):
         return True
     if len(row) > len(header) and NOTES.match(fold(header[width - 1])):

@@ -92,7 +92,7 @@ def says_total(text: str, kind: str) -> bool:
 
 
 def _is_a_name(layout: TableLayout, rows: pd.DataFrame, line: int, adds_up: bool) -> bool:
-    """In the tables that give things their names, "Total" may be one of them."""
+    """Whether a row labelled Total is a scenario or an activity of that name, and not a sum."""
     if layout.table.name == "scenarios":
         return rows.probability.sum(skipna=False) < 1 + MOST_ROUNDING and not adds_up
     whole = rows.loc[[line]].drop(columns="today", errors="ignore").notna().all(axis=None)

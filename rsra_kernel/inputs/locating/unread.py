@@ -1,4 +1,8 @@
-"""Account for every number: whatever holds some and is not used is named, with a guess."""
+"""Reporting the columns, rows and files that were not read, and guessing what each was meant for.
+
+A column is judged by its cells: one that holds numbers, the case's own names, or yes and no is
+never passed over as a note.
+"""
 
 import difflib
 import re
@@ -11,11 +15,10 @@ from rsra_kernel.inputs.locating.cells import split_names
 from rsra_kernel.inputs.locating.header import Names, header_score
 from rsra_kernel.inputs.locating.headings import is_a_removal, readings, spellings
 from rsra_kernel.inputs.locating.layout import ColumnCells, TableLayout
-from rsra_kernel.inputs.locating.vocabulary import CELLS, NOTES, words_for
-from rsra_kernel.inputs.reading.grid import HEADER_SEARCH, Grid, as_name, fold
+from rsra_kernel.inputs.locating.vocabulary import CELLS, FALLBACKS, NOTES, words_for
+from rsra_kernel.inputs.reading.grid import Grid, as_name, fold
 from rsra_kernel.inputs.reading.numerals import holds_number
-from rsra_kernel.inputs.reading.settings import LEVELS
-from rsra_kernel.inputs.schema import SCHEMA
+from rsra_kernel.inputs.schema import LEVELS, SCHEMA, Table
 from rsra_kernel.units import is_unit, measures
 from rsra_kernel.words import listing
 
@@ -44,17 +47,14 @@ def report_unread_columns(layout: TableLayout, known: Names, findings: Findings)
         filled = _filled(cells.values)
         if layout.table.name == "practices" and is_a_removal(cells.heading):
             _refuse_removal(file, cells, known["pollutant"], findings)
-        elif named := _names_in(layout, cells, filled, known):
-            _mention_names(layout, cells, *named, findings)
+        elif named := _names_in(layout, cells, known):
+            _mention_names(layout, cells, *named, known, findings)
         elif _is_yes_and_no(filled):
-            hint = "If yes means that all of the target takes it or none, head it whole"
-            hint += ", and set format = 3." if layout.table.ignored else "."
-            cause = "holds yes and no, but is not read."
-            findings.warn(
-                file, cause, None, _label(cells), hint * (layout.table.name == "practices")
-            )
+            hint = "If yes means all of the target or none, head it whole, in a case of format 3."
+            hint = hint if layout.table.name == "practices" else ""
+            findings.warn(file, "holds yes and no, but is not read.", None, _label(cells), hint)
         elif _is_data(cells.heading, filled):
-            unused.setdefault(_guess(layout, cells, known), []).append(_label(cells))
+            unused.setdefault(_hint_for_numbers(layout, cells, known), []).append(_label(cells))
     for hint, (first, *others) in unused.items():
         also = f", nor {'are' if others[1:] else 'is'} {listing(others, most=12)}" if others else ""
         findings.warn(file, f"is not used{also}.", None, first, hint)
@@ -71,7 +71,7 @@ def report_unread_grid(grid: Grid, name: str, findings: Findings) -> None:
     rows = grid.rows[:SAMPLE]
     if not any(_is_data(name, _filled(cells)) for cells in zip_longest(*rows, fillvalue="")):
         return
-    top = rows[:HEADER_SEARCH]
+    top = grid.head
     scores = {table.name: max(header_score(table, row) for row in top) for table in SCHEMA.values()}
     alike = difflib.get_close_matches(name, SCHEMA, n=1) or [t for t in SCHEMA if t in name]
     table = alike[0] if alike else max(scores, key=scores.__getitem__)
@@ -95,7 +95,7 @@ def _label(cells: ColumnCells) -> str:
 def _is_data(heading: str, filled: Sequence[Any]) -> bool:
     """Whether a column holds numbers, other than a count of its rows or the years of sources."""
     numbers = [as_name(cell) for cell in filled if holds_number(cell)]
-    if not filled:  # An empty interval is a table's column in waiting, and not a note.
+    if not filled:  # A heading such as land_low is meant as data, even with nothing under it.
         return fold(heading).endswith("_low")
     if NOTES.match(fold(heading)):
         return not all(map(_YEAR.fullmatch, numbers)) and 2 * len(numbers) >= len(filled)
@@ -119,97 +119,124 @@ def _is_yes_and_no(filled: Sequence[Any]) -> bool:
 
 
 def _names_in(
-    layout: TableLayout, cells: ColumnCells, filled: list[Any], known: Names
+    layout: TableLayout, cells: ColumnCells, known: Names
 ) -> tuple[str, list[str]] | None:
     """The kind of name that a spare column holds, such as "zone", and the cells that hold one."""
-    texts, found = [as_name(cell) for cell in filled], {}
-    if all(measures(text)[-1].text in known.get("unit", ()) for text in set(texts)):
-        return None  # A source may be counted in "works", and be called that too.
-    for kind in _NOUNS:
-        if _is_a_label(layout, cells, kind):
-            return None
-        names = {name.casefold() for name in known.get(kind, ())}
-        holds = {
-            text: not names.isdisjoint(split_names(text.casefold(), names)) for text in set(texts)
-        }
-        hits = [text for text in texts if holds[text]]
-        # A figure may equal a zone's number by chance, so then most of the column must.
-        if 2 * len(hits) > len(texts) or not all(map(holds_number, hits)):
-            found[kind] = hits
-    if found:
-        kind = max(found, key=lambda k: (len(found[k]), layout.columns.get(k) == []))
+    texts = [as_name(cell) for cell in _filled(cells.values)]
+    if _is_a_label(layout, cells, known):
+        return None
+    found = {kind: _cells_naming(texts, known.get(kind, ())) for kind in _NOUNS}
+    absent = [kind for kind in _NOUNS if layout.columns.get(kind) == []]
+    kind = max(found, key=lambda kind: (len(found[kind]), kind in absent))
+    if found[kind]:
         return kind, found[kind]
-    absent = [kind for kind in _NOUNS if texts and layout.columns.get(kind) == []]
     if layout.table.name == "activities" and "zone" in absent:  # Then any text may be the zones.
-        is_a_note = NOTES.match(fold(cells.heading)) or holds_number(filled[0])
-        return None if is_a_note or _is_yes_and_no(filled) else ("zone", texts)
-    return next(((kind, texts) for kind in absent if fold(cells.heading) in words_for(kind)), None)
+        is_a_note = NOTES.match(fold(cells.heading)) or holds_number(texts[0])
+        return None if is_a_note or _is_yes_and_no(texts) else ("zone", texts)
+    headed = (k for k in absent if fold(cells.heading) in (*words_for(k), *FALLBACKS.get(k, ())))
+    return next(((kind, texts) for kind in headed), None)
 
 
-def _is_a_label(layout: TableLayout, cells: ColumnCells, kind: str) -> bool:
-    """Whether a spare column only repeats the table's own column of this kind."""
-    given = layout.columns.get(kind)
-    return bool(given) and list(map(as_name, given[0].values)) == list(map(as_name, cells.values))
+def _cells_naming(texts: list[str], known: Sequence[str]) -> list[str]:
+    names = {name.casefold() for name in known}
+    naming = {
+        text for text in set(texts) if names.intersection(split_names(text.casefold(), names))
+    }
+    hits = [text for text in texts if text in naming]
+    # A figure may equal a zone's number by chance, so then most of the column must.
+    return hits if 2 * len(hits) > len(texts) or not all(map(holds_number, naming)) else []
+
+
+def _is_a_label(layout: TableLayout, cells: ColumnCells, known: Names) -> bool:
+    """Whether a spare column only repeats a name column of its table, or the activities' units."""
+    texts = list(map(as_name, cells.values))
+    given = (found[0].values for kind in _NOUNS if (found := layout.columns.get(kind)))
+    units = {measures(text)[-1].text for text in set(texts[:SAMPLE]) if text}
+    return units <= set(known.get("unit", ())) or any(list(map(as_name, g)) == texts for g in given)
 
 
 def _mention_names(
-    layout: TableLayout, cells: ColumnCells, kind: str, names: list[str], findings: Findings
+    layout: TableLayout,
+    cells: ColumnCells,
+    kind: str,
+    names: list[str],
+    known: Names,
+    findings: Findings,
 ) -> None:
     """Refuse names without which each row would cover more than it says. Warn of any others."""
-    table, noun = layout.table, _NOUNS[kind]
+    table = layout.table
     # In a table with no column of activities, they are chosen by their sector.
     home = "sector" if kind == "activity" and kind not in layout.columns else kind
-    column = next((column for column in table.columns if column.name == home), None)
-    cause = f"is not used, but {names[0]!r} in it may name the {noun}."
-    hint = f"The {table.name} table has no {noun}, so each row holds for every one."
-    if column and home != kind:
-        hint = f"The {table.name} table has no activity: name its sector, in a column sector."
-    elif column and layout.columns.get(home) == []:
-        hint = f"If each row is for that {noun}, head this column {home}."
-        if home == "zone" and "at" in layout.columns:
-            hint += " For all that reaches its outlet, head it at."
-    elif column:
-        hint = f"If each row is for that {noun}, move these names to the column {home}."
+    cause = f"is not used, but {names[0]!r} in it may name the {_NOUNS[kind]}."
     other_way = {"sector": "activity", "zone": "at", "at": "zone"}.get(home, home)
     is_absent = layout.columns.get(home) == [] and not layout.columns.get(other_way)
-    widens = is_absent and table.name not in ("activities", "demand")
+    widens = is_absent and kind in known and table.name not in ("activities", "demand")
     # A short number may be a zone's by chance, but a code such as 020402030101 is not.
     is_telling = any(len(name) > 6 or not holds_number(name) for name in names)
     is_clear = is_telling and 2 * len(names) >= len(_filled(cells.values))
     report = findings.refuse if widens and is_clear else findings.warn
-    report(layout.grid.file, cause, None, _label(cells), hint)
+    report(layout.grid.file, cause, None, _label(cells), _where_names_go(layout, kind, home))
 
 
-def _guess(layout: TableLayout, cells: ColumnCells, known: Names) -> str:
+def _where_names_go(layout: TableLayout, kind: str, home: str) -> str:
+    table, noun = layout.table, _NOUNS[kind]
+    if home not in (column.name for column in table.columns):
+        return f"The {table.name} table has no {noun}, so each row holds for every one."
+    if home != kind:
+        return f"The {table.name} table has no activity: name its sector, in a column sector."
+    if layout.columns.get(home) != []:
+        return f"If each row is for that {noun}, move these names to the column {home}."
+    or_at = " For all that reaches its outlet, head it at." * (
+        home == "zone" and "at" in layout.columns
+    )
+    return f"If each row is for that {noun}, head this column {home}.{or_at}"
+
+
+def _hint_for_numbers(layout: TableLayout, cells: ColumnCells, known: Names) -> str:
     """What a spare column of numbers may have been meant for."""
     table, heading = layout.table, fold(readings(cells.heading)[-1][0])
     if not heading and cells.place - 1 in [other.place for other in layout.numeric]:
         return "If it is the high end of the column before it, head the two NAME_low and NAME_high."
-    for kind in ("scenario", "zone"):
-        named = any(f"_{fold(name)}_" in f"_{heading}_" for name in known.get(kind, ()))
-        if named and kind not in table.across:
-            if kind in table.key:
-                return f"For a value in each {kind}, give a row for each."
-            if table.name in ("discharge", "soil"):
-                return "For rates that change with the scenario, give factors in a loading table."
-            return f"The {table.name} table cannot vary by {kind}."
+    for kind in (kind for kind in ("scenario", "zone") if kind not in table.across):
+        if any(f"_{fold(name)}_" in f"_{heading}_" for name in known.get(kind, ())):
+            return _how_to_vary(table, kind)
+    if table.name == "practices" and re.search("adopt|uptake", heading):
+        return "If it is the most of the target that can take it, head it max_share."
     own = {word: c.name for c in table.columns if c.kind != "name" for word in spellings(c)}
     if close := difflib.get_close_matches(heading, own, n=1, cutoff=0.7):
-        name = own[close[0]]
-        used = listing(repr(other.heading) for other in layout.columns.get(name, ()))
-        return f"Is it meant for {name}? That is read from {used or 'a column of that name'}."
+        return _why_not_read_as(layout, own[close[0]])
+    read = f"Numbers are read only as {listing(dict.fromkeys(own.values()), most=12)}."
+    return _other_use(layout, heading, known) or read
+
+
+def _why_not_read_as(layout: TableLayout, name: str) -> str:
+    table = layout.table
+    if table.shorthand and name == table.shorthand.name and layout.value is table.value:
+        return f"A {name} counts only in a row with a pollutant and no {table.value.name}."
+    used = listing(repr(other.heading) for other in layout.columns.get(name, ()))
+    return f"Is it meant for {name}? That is read from {used or 'a column of that name'}."
+
+
+def _how_to_vary(table: Table, kind: str) -> str:
+    if kind in table.key:
+        return f"For a value in each {kind}, give a row for each."
+    if table.name in ("discharge", "soil"):
+        return "For rates that change with the scenario, give factors in a loading table."
+    return f"The {table.name} table cannot vary by {kind}."
+
+
+def _other_use(layout: TableLayout, heading: str, known: Names) -> str:
+    """A hint for a column of numbers that resembles none of its table's own."""
+    table = layout.table.name
     for other in SCHEMA.values():
-        if heading in (c.name for c in other.columns if c.unit and other.name != table.name):
+        if other.name != table and heading in (c.name for c in other.columns if c.unit):
             return f"A {heading} is read from the {other.name} table."
-    if table.name == "activities":
+    if table == "activities":
         return "If it is the use of a resource, give that a supply in the resources table."
-    if table.name == "practices" and heading in map(fold, known["pollutant"]):
+    if table == "practices" and heading in map(fold, known["pollutant"]):
         return "If it is the share removed, add _removal to its name."
-    if kinds := sorted({kind for names in layout.across for kind, _ in names}):
-        homes = {"scenario": "the scenarios table", "pollutant": "the discharge table"}
-        if table.name == "discharge":
-            homes["pollutant"] = "the penalties table, or in a cost study give it a unit"
-        return " ".join(f"If it is a {kind}, name it in {homes[kind]}." for kind in kinds)
-    if table.name == "practices" and re.search("adopt|share|uptake", heading):
-        return "If it is the most of the target that can take it, head it max_share."
-    return f"Numbers are read only as {listing(dict.fromkeys(own.values()), most=12)}."
+    homes = {"scenario": "the scenarios table", "pollutant": "the discharge table"}
+    if table == "discharge":
+        homes["pollutant"] = "the penalties table, or in a cost study give it a unit"
+    kinds = sorted({kind for names in layout.across for kind, _ in names})
+    return " ".join(f"If it is a {kind}, name it in {homes[kind]}." for kind in kinds)

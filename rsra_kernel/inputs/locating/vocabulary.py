@@ -1,4 +1,4 @@
-"""Other words for the tables, the headings and a few cells. docs/data.md lists the same.
+"""Synonyms for the tables, the headings and a few cells. docs/data.md lists the same.
 
 They are compared once folded, so "Sub-basin" and "sub basin" are both sub_basin. A table's own
 name for a thing always wins over these.

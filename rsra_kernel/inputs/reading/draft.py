@@ -1,6 +1,6 @@
 """A case as it was found, before any of its tables is checked."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import chain
 from pathlib import Path
@@ -32,7 +32,16 @@ class Draft:
     outlines: Path | None = None
     """The GeoJSON file of the zones' outlines."""
     unread: list[str] = field(default_factory=list)
-    """The files and sheets that are none of the tables."""
+    """The files, sheets and columns that are not read."""
+
+    def file_of(self, table: str) -> str:
+        """The file or sheet that holds a table, or that would."""
+        return grid.file if (grid := self.grids.get(table)) else self.label.format(table)
+
+    def leave_unread(self, file: str, headings: Sequence[str]) -> None:
+        """Record that these columns of a file or sheet are not read."""
+        if headings:
+            self.unread.append(f"{', '.join(map(repr, headings))} in {file}")
 
     @property
     def cost_study(self) -> bool:
@@ -40,11 +49,7 @@ class Draft:
         if "penalties" not in self.grids:
             return True
         grid = self.grids["penalties"]
-        return (
-            grid is not None
-            and len(grid.rows) < 2
-            and not any(map(holds_number, chain(*grid.rows)))
-        )
+        return bool(grid and len(grid.rows) < 2 and not any(map(holds_number, chain(*grid.rows))))
 
 
 def frames_draft(tables: Mapping[str, pd.DataFrame | None], settings: Mapping[str, Any]) -> Draft:

@@ -42,7 +42,13 @@ class Grid:
     """The delimiter of a text file, or "sheet", or "frame"."""
 
     @property
+    def head(self) -> Sequence[Sequence[Any]]:
+        """The rows among which a header is looked for."""
+        return self.rows[:HEADER_SEARCH]
+
+    @property
     def is_text(self) -> bool:
+        """Whether it was read from a delimited text file."""
         return self.origin not in ("sheet", "frame")
 
 
@@ -67,8 +73,13 @@ def as_name(cell: Any) -> str:
     return unicodedata.normalize("NFC", str(cell).translate(_INVISIBLE)).strip()
 
 
+def is_blank(cell: Any) -> bool:
+    """Whether a cell is empty, or holds only a dash or "n/a"."""
+    return isinstance(cell, str) and as_name(cell) in ("", "-", "–", "—", "/", "n/a", "N/A")
+
+
 def fold(cell: Any) -> str:
-    """A header, file or sheet name without its letter case and spacing: "target_low"."""
+    """Text normalised for comparison, by case folding and spacing: "Target Low" is "target_low"."""
     text = unicodedata.normalize("NFKC", as_name(cell)).casefold()
     return re.sub(r"[\s_\-]+", "_", text).strip("_")
 

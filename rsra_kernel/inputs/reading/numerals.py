@@ -1,4 +1,4 @@
-"""Numbers and intervals as people type them. What could mean two things is refused."""
+"""Parsing numbers and intervals as people type them. An ambiguous cell is refused."""
 
 import math
 import re
@@ -204,7 +204,7 @@ def _unbracketed(text: str) -> list[str]:
 
 
 def _range(text: str) -> list[str]:
-    """A dash is a range only after a digit, so "-5--3" is one; and "01-02" is a date."""
+    """The ends of "2-3" or "-5--3", or else the text alone. "01-02" is a date, and no range."""
     cuts = [(text[: gap.start()], text[gap.end() :].strip()) for gap in _RANGE.finditer(text[:400])]
     cuts = [cut for cut in cuts if all(_readings(e) and not re.match(r"0\d", e) for e in cut)]
     if len(cuts) != 1:

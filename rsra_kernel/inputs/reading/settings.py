@@ -11,13 +11,12 @@ from rsra_kernel.errors import CaseError, Findings, Problem
 from rsra_kernel.inputs.reading.grid import HEADER_SEARCH, Grid, Unreadable, as_name, fold
 from rsra_kernel.inputs.reading.numerals import NumberError, read_interval
 from rsra_kernel.inputs.reading.text import EncodingGuesses, read_text
-from rsra_kernel.inputs.schema import FORMAT, SETTINGS
+from rsra_kernel.inputs.schema import FORMAT, LEVELS, SETTINGS
 from rsra_kernel.words import suggest
 
 KEYS = ("format", *SETTINGS, "decimal", "encoding", "outlines")
-"""The first and the last three only say how to read the files, and are not kept."""
-LEVELS = ("eta", "epsilon", "reliability")
-"""The settings that are a number or a pair."""
+"""Those not in `SETTINGS` only say how to read the files, and a case does not keep them."""
+_CHOICES = {"method": choices.METHODS, "measure": choices.MEASURES, "decimal": (".", ",")}
 
 
 def from_toml(path: Path, guesses: EncodingGuesses) -> dict[str, Any]:
@@ -94,9 +93,8 @@ def check(file: str, given: Mapping[str, Any], findings: Findings) -> dict[str, 
             findings.refuse(file, f"{key}: {error.cause}", hint=error.hint)
         except ValueError as error:
             findings.refuse(file, str(error))
-    if ("eta" in settings and "epsilon" not in given) or (
-        "epsilon" in settings and "eta" not in given
-    ):
+    halves = {"eta", "epsilon"} & set(given)
+    if len(halves) == 1 and halves <= set(settings):
         try:
             choices.risk_limit(settings.get("eta"), settings.get("epsilon"))
         except ValueError as error:
@@ -105,7 +103,7 @@ def check(file: str, given: Mapping[str, Any], findings: Findings) -> dict[str, 
 
 
 def _format(file: str, value: Any) -> int:
-    """Stop at once on another format, since nothing else in the case could be trusted."""
+    """The format's number. An unknown one raises at once, as the rest could be misread."""
     version = as_name(value)
     if version.isdecimal() and int(version) > FORMAT:
         cause = f"format {version} is newer than this version reads (format {FORMAT})."
@@ -130,12 +128,8 @@ def _setting(key: str, value: Any, marks: set[str], given: Mapping[str, Any]) ->
     if isinstance(value, bool) or not isinstance(value, str | int | float):
         raise ValueError(f"{key}: {value!r} is not text.")
     text = re.sub(r"[\x00-\x08\x0b-\x1f]", "", as_name(value))
-    if key == "method":
-        return choices.one_of(key, fold(text), choices.METHODS)
-    if key == "measure":
-        return choices.one_of(key, fold(text), choices.MEASURES)
-    if key == "decimal":
-        return choices.one_of(key, text, (".", ","))
+    if key in _CHOICES:
+        return choices.one_of(key, fold(text), _CHOICES[key])
     if key == "encoding":
         try:
             b"a".decode(text, "ignore")

@@ -37,6 +37,7 @@ class EncodingGuesses:
         self._files: dict[str, dict[str, bytes]] = {}
 
     def add(self, file: str, data: bytes, encoding: str) -> None:
+        """Record the guess for one file."""
         self._files.setdefault(encoding, {})[file] = data
 
     def doubts(self) -> list[Problem]:
@@ -85,7 +86,7 @@ def _guessed(file: str, data: bytes, guesses: EncodingGuesses | None) -> str | N
 
 
 def split(file: str, text: str, header_score: Callable[[Sequence[str]], int]) -> Grid:
-    """`text` as a grid, cut at the delimiter that gives some row the greatest `header_score`."""
+    """`text` as a grid, cut at the delimiter with which some row scores highest as a header."""
     head = list(islice(filter(str.strip, io.StringIO(text)), HEADER_SEARCH))
 
     def fit(delimiter: str) -> tuple[int, int]:
@@ -126,7 +127,7 @@ def _runs_on(row: list[str], delimiter: str) -> bool:
 
 
 def _rejoin(row: list[str], delimiter: str, typed: str) -> list[str]:
-    """Mend an interval typed without quotes, which the delimiter cut in two."""
+    """Rejoin an unquoted interval, such as [2.5, 3.1], that the delimiter cut in two."""
     cells: list[str] = []
     for cell in row:
         if cells and _OPENING.fullmatch(cells[-1]) and _CLOSING.fullmatch(cell):

@@ -84,7 +84,7 @@ class Workbook:
         return {(n, i) for n, cells in rows for i, c in enumerate(cells) if c.data_type == "f"}
 
     def _drop_placeholders(self, rows: dict[int, list], formulas: set[tuple[int, int]]) -> None:
-        """Some libraries store 0 for a formula and ask the spreadsheet to recalculate."""
+        """Mark as unreadable the zeros that some libraries store for uncalculated formulas."""
         zeros = [(rows[n], i) for n, i in formulas if n in rows and rows[n][i] in (0, "0%")]
         if zeros and re.search(
             rb'fullCalcOnLoad="(1|true)"', self._archive.read("xl/workbook.xml")
@@ -133,6 +133,7 @@ def _shown(cell: Any, is_formula: bool) -> Any:
 
 
 def _spread(rows: dict[int, list[Any]], merged: str, file: str) -> None:
+    """Copy the value of a merged range, such as "A1:B2", into each of its cells."""
     from openpyxl.utils import range_boundaries
 
     left, top, right, bottom = range_boundaries(merged)
