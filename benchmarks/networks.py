@@ -8,7 +8,7 @@ import rsra_kernel as rk
 
 
 def depots(seed: int, places: int, scenarios: int) -> rk.IntervalProgram:
-    """Stock each depot now. Then send the stock to the towns, or pay for the demand that is unmet."""
+    """Stock each depot now. Then send the stock to the towns, or pay for unmet demand."""
     rng, each = np.random.default_rng(seed), np.eye(places)
     sent, received = np.repeat(each, places, axis=1), np.tile(each, places)
     return rk.IntervalProgram(
@@ -23,7 +23,7 @@ def depots(seed: int, places: int, scenarios: int) -> rk.IntervalProgram:
 
 
 def airline(seed: int, places: int, scenarios: int) -> rk.IntervalProgram:
-    """Buy room on each leg now. Then route the freight between every two places, or turn it away."""
+    """Buy room on each leg now. Then route the freight between all places, or refuse it."""
     rng = np.random.default_rng(seed)
     legs = [(a, b) for a in range(places) for b in range(places) if a != b]
     routes = [[leg] for leg in legs]

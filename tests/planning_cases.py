@@ -100,6 +100,18 @@ def random_tables(seed):
     }
 
 
+def with_whole_practices(frames, seed):
+    """Zone A's targets are fixed, its trees and lagoon are all or none, and cover has a floor."""
+    rng, activities = np.random.default_rng(seed), frames["activities"].copy()
+    fixed = activities.zone == "A"
+    activities.loc[fixed, ["target_low", "target_high"]] = rng.integers(2, 6, (2, 1)) * [1.0, 1.0]
+    practices = frames["practices"].assign(
+        whole=[False, False, True, True], min_share=[0.2, 0, 0, 0]
+    )
+    practices.loc[practices.whole, "max_share"] = 1
+    return frames | {"activities": activities, "practices": practices}
+
+
 @cache
 def random_basin(seed):
     return rk.make_case(random_tables(seed))

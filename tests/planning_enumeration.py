@@ -1,7 +1,8 @@
 """The planner's model by brute force, from the tables as typed. It shares no code with the kernel.
 
 There is one plain LP for every choice of the years that may miss η and that may exceed an
-allowance. CVaR is one row for every order in which the years might fall.
+allowance, and of the whole practices that are built. CVaR is one row for every order in which the
+years might fall.
 """
 
 from itertools import combinations, permutations, product
@@ -17,6 +18,8 @@ class Enumeration:
     """The columns are each package's amount, then its excess by bound, year and pollutant."""
 
     def __init__(self, frames):
+        self.built = []
+        """The rows that hold each whole practice to one choice."""
         self.rows = {name: frame.to_dict("records") for name, frame in frames.items()}
         self.p = frames["scenarios"].set_index("scenario").probability.to_dict()
         self.packages = [(a, taken) for a in self.rows["activities"] for taken in self._sets(a)]
@@ -93,6 +96,7 @@ class Enumeration:
             yield -self._total(a), -a["target_low"]
             for q in self._offered(a):
                 yield self._total(a, q) - q["max_share"] * self._total(a), 0
+                yield q.get("min_share", 0) * self._total(a) - self._total(a, q), 0
         for r in self.rows["resources"]:
             use = (a[f"water_{less}"] * self._total(a) for a in activities if _covers(r, a))
             yield sum(use), r[f"supply_{more}"]
@@ -130,10 +134,30 @@ class Enumeration:
                 risk = [(-self.benefit[bound, h], -eta) for h in self.p if h not in missed]
             for over in self._let_off(1 - share):
                 river = [row for h in self.p if h not in over for row in self.whole[bound, h]]
-                yield missed, self.always[bound] + risk + river
+                yield missed, self.built + self.always[bound] + risk + river
 
     def solve(self, method, **request):
         """(status, f⁻, f⁺), where each of eta, epsilon and reliability is a pair."""
+        whole = [
+            (self._total(a, q), a["target_high"])
+            for a in self.rows["activities"]
+            for q in self._offered(a)
+            if q.get("whole")
+        ]
+        found = []
+        for choice in product([0, 1], repeat=len(whole)):
+            self.built = [
+                (-taken, -target) if built else (taken, 0)
+                for (taken, target), built in zip(whole, choice, strict=True)
+            ]
+            found.append(self._solve(method, **request))
+        if not (found := [outcome for outcome in found if outcome[2] is not None]):
+            return "infeasible", None, None
+        f_plus = max(f for *_, f in found)
+        tied = [outcome for outcome in found if outcome[2] > f_plus - 1e-7]
+        return max(tied, key=lambda outcome: -np.inf if outcome[1] is None else outcome[1])
+
+    def _solve(self, method, **request):
         f = {b: sum(p * self.benefit[b, h] for h, p in self.p.items()) for b in ENDS}
         linked = method == "two_step"
         links = [

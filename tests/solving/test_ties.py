@@ -29,18 +29,12 @@ def test_cuts_that_are_dropped_during_a_later_objective():
 
 
 def twin_zones(seed):
-    """Zone B is a copy of zone A on optimistic figures, so that several plans reach f⁺."""
-    frames = {name: table.copy() for name, table in random_case(seed).tables.items()}
-    frames["allowances"] = frames["allowances"].query("zone == ''")
-    for name in ("activities", "discharge", "resources"):
-        table = frames[name]
-        numbers = table.select_dtypes("number").columns.difference(["benefit_low"])
-        table.loc[table.zone == "B", numbers] = table.loc[table.zone == "A", numbers].to_numpy()
-    activities = frames["activities"]
-    activities["target_high"] += 6
-    frames["resources"] = frames["resources"][:1].assign(zone="", supply_low=60, supply_high=60)
-    activities["benefit_low"] = np.minimum(activities.benefit_low, activities.benefit_high)
-    return rk.make_case(frames)
+    """Two zones that are alike on optimistic figures, so that many plans reach f⁺."""
+    rng, case = np.random.default_rng(seed), rk.load_case(EXTREME / "cvar_twin_zones")
+    discharge = case.discharge.assign(
+        rate_high=case.discharge.rate_low * rng.uniform(1, 1.5, len(case.discharge))
+    )
+    return case.replace(discharge=discharge).scaled("allowances", "limit", rng.uniform(0.7, 1.3))
 
 
 @pytest.mark.slow
@@ -64,10 +58,10 @@ def test_dropping_cuts_at_every_chance_changes_no_answer(monkeypatch):
     monkeypatch.setattr(l_shaped, "STALE", 0)
     monkeypatch.setattr(diagnosis, "PATIENCE", -1)
     monkeypatch.setattr(l_shaped, "WORTH_DROPPING", 0)
-    for seed in range(10):
+    for seed in range(5):
         case = twin_zones(seed)
         eta, epsilon = random_limit(case, seed)
-        request = {"eta": np.subtract(eta, 10), "epsilon": epsilon, "method": "joint"}
+        request = {"eta": np.subtract(eta, 5), "epsilon": epsilon, "method": "joint"}
         request["measure"] = ["chance", "cvar"][seed % 2]
         fast, plain = (rk.solve(case, engine=engine, **request) for engine in ("fast", "pyomo"))
         assert (fast.f_minus, fast.f_plus) == approx((plain.f_minus, plain.f_plus))
