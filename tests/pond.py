@@ -1,10 +1,13 @@
 """A cost study small enough for a pencil."""
 
+from functools import cache
+
 from small import tables
 
 import rsra_kernel as rk
 
 
+@cache
 def pond(**changes):
     """100 ha of crops discharge 100 kg in a dry year and 300 in a wet one, and a works 100 kg.
 

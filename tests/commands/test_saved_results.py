@@ -174,4 +174,5 @@ def test_a_format_3_sweep_is_taken_as_done(tmp_path, capsys):
     assert (table.cut.tolist(), table.status.tolist()) == ([0, 0.5], ["optimal", "infeasible"])
     # With no cut the wet year must lose 100 kg, which takes 66⅔ ha of buffer.
     assert table.cost_pessimistic[0] == pytest.approx(2000 / 3)
-    assert rk.load_result(out / table.folder[1]).diagnosis.cut == 0.433333
+    # At best 90 buffered hectares and the upgraded works leave 155 of the 300 kg.
+    assert rk.load_result(out / table.folder[1]).diagnosis.cut == 0.483333
