@@ -156,7 +156,7 @@ class Optimiser:
             violation,
             violates_if_relaxed,
             solution.unproven,
-            solution.indicators,
+            np.ravel([solution.indicators.get(k, np.zeros(shape[1])) for k in limits]),
         )
 
     def _needs_pyomo(self, query: Query) -> bool:

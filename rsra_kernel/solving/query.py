@@ -1,6 +1,6 @@
 """A question that a method puts to the optimiser, and what an engine answers at one node."""
 
-from collections.abc import Callable, Hashable, Iterable, Sequence
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple, Protocol
 
@@ -199,8 +199,8 @@ class Solution(NamedTuple):
     """Where the solver ended."""
     unproven: float | None = None
     """If time ran out in the search for whole practices: the upper bound that it had reached."""
-    indicators: np.ndarray | None = None
-    """The LP's own values of the indicators; 0 for those that it leaves out."""
+    indicators: Mapping[ChanceConstraint, np.ndarray] = {}
+    """The values of the indicators, for the limits whose indicators are in the LP."""
 
 
 class Engine(Protocol):

@@ -101,9 +101,7 @@ class MatrixEngine(ABC):
             return None
         scores = [Score.of(objective, values) for objective in self.objectives]
         etas = {bound: float(values[column]) for bound, column in self.eta.items()}
-        z = np.zeros(enforced.shape)
-        for limit, columns in mixed.items():
-            z[query.chance_constraints.index(limit)] = values[columns]
+        z = {limit: values[columns] for limit, columns in mixed.items()}
         return Solution(
             values[self.x],
             scores,
@@ -111,7 +109,7 @@ class MatrixEngine(ABC):
             self.recourse(values),
             self.lp.basis(),
             self.lp.unproven,
-            z.ravel(),
+            z,
         )
 
     def _state(self, limit: Limit, enforced: list[int], query: Query) -> None:
