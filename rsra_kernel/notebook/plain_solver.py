@@ -97,9 +97,9 @@ def bound(case: Any, side: str, f: float | None, digits: int = 4) -> str:
     """
     if f is None:
         return f"no {_name(case, side)}"
-    if not _speaks_of_cost(case):
+    if not _speaks_of_cost(case) or (cost := cost_of(case, side, f)) is None:
         return f"{SYMBOL[side]} = {money(f, case.currency, digits)}"
-    return f"{money(cost_of(case, side, f), case.currency, digits)} as the {side} cost"
+    return f"{money(cost, case.currency, digits)} as the {side} cost"
 
 
 def bounds(solutions: Mapping[Any, Any], case: Case, label: str) -> pd.DataFrame:
