@@ -1,6 +1,6 @@
 """Columns, names and rows that could be misread. Each test is samples/lake with one change.
 
-By hand, the invented lake's cheapest plan that keeps both caps in both years costs 14,877.78.
+The invented lake's cheapest plan that keeps both caps in both years costs 14,877.78.
 """
 
 import shutil
@@ -120,6 +120,12 @@ def test_no_warning_and_the_same_case(lake, base, changes):
 def test_a_cost_per_some_other_unit_is_named(lake, unit):
     [warning] = rk.load_case(lake(**with_column("practices", "unit", unit, "ha", ""))).warnings
     assert f"says {unit!r}, but 'crop' is counted in 'ha'" in warning
+
+
+def test_in_format_3_the_column_of_yes_and_no_is_read(lake):
+    changes = with_column("practices", "Build whole?", "no", "no", "yes")
+    changed = lake("format = 3", allowances=("3600", "3200"), **changes)
+    assert cost(changed) == pytest.approx(29_457.14, abs=0.01)
 
 
 def test_an_area_beside_a_target_is_not_taken_for_it(lake, base):
