@@ -1,1 +1,0 @@
-from rsra_kernel.inputs.reading.grid import *  # noqa: F403  # TRANSITIONAL

@@ -1,1 +1,0 @@
-from rsra_kernel.errors import Findings  # noqa: F401  # TRANSITIONAL

@@ -1,1 +1,0 @@
-from rsra_kernel.inputs.reading.workbook import *  # noqa: F403  # TRANSITIONAL
