@@ -1,5 +1,7 @@
 """Pictures of what the printed method does, for the chapter on reading the paper."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 
@@ -43,7 +45,8 @@ def counted_and_earned(printed: Result, *, ax: Target = None) -> Drawing:
 @styled
 def tie(choices: pd.DataFrame, *, ax: Target = None) -> Drawing:
     """Columns f_plus and f_minus against the index, which runs over step 1's tied solutions."""
-    chart, key = style.canvas(ax, 3.5), []
+    chart = style.canvas(ax, 3.5)
+    key: list[Any] = []
     panel = chart.subplots()
     for bound, column in zip(BOUNDS, ("f_plus", "f_minus"), strict=True):
         label = f"f{SIGN[bound]}, {bound}"
@@ -66,7 +69,8 @@ def blind_step(two_step: Result, joint: Result, *, ax: Target = None) -> Drawing
     """The poorest scenario's benefit against the one target, with each method's plan marked."""
     assert joint.eta is not None
     total, benefit = along_the_targets(joint)
-    chart, key = style.canvas(ax, 4), []
+    chart = style.canvas(ax, 4)
+    key: list[Any] = []
     panel = chart.subplots()
     for bound in BOUNDS:
         key += panel.plot(total, benefit[bound].min(axis=1), color=COLOUR[bound], lw=2, label=bound)
