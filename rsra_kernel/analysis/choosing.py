@@ -117,7 +117,7 @@ def plan_shifts(case: AnyProblem, grid: pd.DataFrame) -> pd.DataFrame:
     groups = table.groupby(["point", *asked, "activity", "unit"], sort=False, dropna=False)
     table = groups[["total", "low", "high"]].sum().reset_index()
     low, high = table.pop("low"), table.pop("high")
-    table["u"] = tidy(((table.total - low) / (high - low)).fillna(0), 1, digits=9)
+    table["u"] = tidy(((table.total - low) / (high - low)).where(high > low, 0), 1, digits=9)
     return marked(table, program)
 
 

@@ -137,6 +137,8 @@ def test_the_other_analyses_take_a_cost_study_with_its_defaults():
     grid = rk.frontier(case)
     assert grid.reliability.tolist() == [1, 0.5]
     assert grid.cost_pessimistic.tolist() == approx([2500 / 3, 0])
+    dusty = grid.assign(targets=[np.multiply(x, 1 + 1e-15) for x in grid.targets])
+    assert analysis.plan_shifts(case, dusty).u.tolist() == [0] * 4  # The targets are fixed.
     assert rk.highest_eta(case, 0).low == approx(-2500 / 3)
     assert analysis.narrowing(case).f_minus.tolist() == approx([-2500 / 3])
     # The average year needs 30 ha of buffer, which the wet year overruns.
