@@ -235,11 +235,11 @@ def _rows_xml(frame: pd.DataFrame, first_row: int, styles: Mapping[str, int]) ->
 
 def _cell_xml(styles: Mapping[str, int], number_style: int, value: Any) -> str:
     """A ``<c>`` element, from after its address to its end."""
-    if isinstance(value, bool | np.bool_):
+    if isinstance(value, (bool, np.bool_)):
         return f' s="{number_style}" t="b"><v>{int(value)}</v></c>'
-    if isinstance(value, float | Real) and math.isfinite(value):
-        number = value if isinstance(value, Integral) else float(value)
-        return f' s="{number_style}"><v>{number}</v></c>'
+    if isinstance(value, (float, Real)) and math.isfinite(value):  # `float` is the quick test.
+        whole = not isinstance(value, float) and isinstance(value, Integral)
+        return f' s="{number_style}"><v>{value if whole else float(value)}</v></c>'
     if pd.isna(value) is True or not (text := str(value)):
         return "/>"
     style = styles["long text" if len(text) > WIDEST - 5 else "text"]

@@ -30,6 +30,8 @@ from rsra_kernel.words import listing
 
 CHAPTERS = ("01_formulation", "02_upper_bound", "03_lower_bound", "04_risk_curve")
 NOTEBOOKS = tuple(f"{chapter}.ipynb" for chapter in CHAPTERS)
+SAVING = NOTEBOOKS[2:]
+"""The chapters that save figures. They go first, so that the report is made beside the others."""
 PAGE, WORKBOOK = "report.html", "result.xlsx"
 SET_UP = "from rsra_kernel.notebook.cache import Cache; Cache.shared = Cache({!r})"
 """What a kernel runs first, so that it reads the case and solves each request with the others."""
@@ -77,7 +79,6 @@ def _jobs(source: Path, case: str, chosen: Settings) -> dict[str, Job]:
                 f"Warning: {name} has no parameter {listing(unknown)}. The result will follow the "
                 "case's setting, but a step that this notebook solves by itself may not."
             )
-    # The last goes first, so that its result can be written up while the others run.
     return {n: Job(n, notebooks[n], arguments(case, chosen)) for n in reversed(NOTEBOOKS)}
 
 
@@ -105,10 +106,10 @@ def _run_all(jobs: dict[str, Job], chosen: Settings, out: Path) -> int:
                 written[name] = report.files
                 tell(f"[{len(written)}/{len(jobs)}] {name}")
                 warn_of_discarded(name, report.discarded)
-                if name == NOTEBOOKS[-1]:
+                if name in SAVING and written.keys() >= set(SAVING):
                     tell("Writing the report.")
-                    result = _result(chosen, report.files)
-                    ours = _documents(chosen, result, report.files)
+                    result = _result(chosen, written[NOTEBOOKS[-1]])
+                    ours = _documents(chosen, result, [f for n in SAVING for f in written[n]])
     files = {name: data for notebook in NOTEBOOKS for name, data in written[notebook].items()}
     _publish(result, files | ours, chosen.cut, out)
     return 0
@@ -152,7 +153,10 @@ def _documents(chosen: Settings, result: Result, drawn: Collection[str]) -> dict
     unlimited = chosen.unlimited() if limited and not chosen.case.cost_study else None
     with tempfile.TemporaryDirectory() as scratch:
         workbook = export_result(result, Path(scratch, WORKBOOK)).read_bytes()
-    charts = for_result(result, unlimited, skip=[name.removesuffix(".png") for name in drawn])
+    skip = [name.removesuffix(".png") for name in drawn]
+    if not len(result.practices):  # Then all that is spent is the penalties, which are drawn.
+        skip.append("spending")
+    charts = for_result(result, unlimited, skip=skip)
     pictures = {f"{name}.png": chart.png() for name, chart in charts.items()}
     return pictures | {WORKBOOK: workbook, PAGE: report_html(result, unlimited).encode()}
 
