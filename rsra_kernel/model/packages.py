@@ -3,7 +3,6 @@
 import numpy as np
 from scipy import sparse
 
-from rsra_kernel.core.planning_coefficients import JOINER as JOINER  # TRANSITIONAL
 from rsra_kernel.core.planning_coefficients import packages
 from rsra_kernel.inputs.case import Case
 from rsra_kernel.model.lookups import keys, positions

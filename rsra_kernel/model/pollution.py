@@ -7,7 +7,6 @@ source that comes from one package of practices; with no practices, parts and so
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
-from types import SimpleNamespace
 from typing import Any
 
 import numpy as np
@@ -96,7 +95,6 @@ class SourceIndex:
             pollutant: dict.fromkeys(at for k, _, _, at in scopes if at and k == pollutant)
             for pollutant in dict.fromkeys(k for k, _, _, at in scopes if at)
         }
-        self.river = SimpleNamespace(upstream=self._outlets)  # TRANSITIONAL
         scope, member, self._route = self._entries(scopes)
         self._used, allowance = np.unique(scope, return_inverse=True)
         self.scopes = [scopes[n] for n in self._used]
@@ -170,6 +168,3 @@ class SourceIndex:
         for route, share in enumerate(delivered):
             weight[:, route] = share
         return Pollution(self, rate, factor, price, weight[:, self._route], allowance)
-
-
-Layout = SourceIndex  # TRANSITIONAL

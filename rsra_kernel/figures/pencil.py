@@ -1,1 +1,0 @@
-from rsra_kernel.course.figures.pencil import *  # noqa: F403  # TRANSITIONAL
