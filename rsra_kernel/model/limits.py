@@ -101,9 +101,9 @@ class ChanceConstraint(Limit):
         """The scenarios that are plainly missed by every plan."""
         return np.zeros(len(program.p), dtype=bool)
 
-    def tightened(self, program: Program) -> bool:
-        """Whether a node's LP has continuous indicators for it, to tighten the node's bound."""
-        return False
+    def two_sided(self, program: Program) -> bool:
+        """Whether z = 1, as well as z = 0, restricts a node's LP."""
+        return self.forces_recourse
 
     def follows(self, other: Limit) -> bool:
         """Whether, in step 2, a miss of `other` counts as a miss of this."""
@@ -232,12 +232,10 @@ class Reliability(ChanceConstraint):
         pollution, (least, _) = program.pollution(self.bound), program.source_range(self.bound)
         return (pollution.counted(least) * (1 - SLACK) > pollution.allowance).any(axis=1)
 
-    def tightened(self, program: Program) -> bool:
+    def two_sided(self, program: Program) -> bool:
+        """It does where the LP has mixing inequalities: see `solving.engines.mixing`."""
         return isinstance(program, Watershed) and 0 < self.share < 1
 
     def reached(self, plan: Performance) -> float:
         """The chance that `plan` is within every allowance."""
         return float(plan.program.p @ ~self.misses(plan))
-
-
-ChanceConstraint.depth = lambda self, plan: self.violation(plan)  # TRANSITIONAL

@@ -7,8 +7,8 @@ from typing import Any, NamedTuple
 import numpy as np
 import pyomo.environ as pyo
 
+from rsra_kernel.core.intervals import BOUNDS
 from rsra_kernel.model.performance import SLACK
-from rsra_kernel.model.program import BOUNDS
 from rsra_kernel.solving.engines.compiled import ELSEWHERE, CompiledModel, bounds_of
 from rsra_kernel.solving.lp.integer import MixedIntegerProgram
 from rsra_kernel.solving.lp.linear import Score

@@ -6,10 +6,11 @@ from typing import Any
 
 import numpy as np
 
+from rsra_kernel.core.intervals import BOUNDS, OPTIMISTIC, PESSIMISTIC
 from rsra_kernel.model.performance import Performance
 from rsra_kernel.model.printed import as_printed
 from rsra_kernel.model.problem import AnyProblem, as_program
-from rsra_kernel.model.program import BOUNDS, OPTIMISTIC, PESSIMISTIC, Program
+from rsra_kernel.model.program import Program
 from rsra_kernel.model.request import Request
 from rsra_kernel.solving.lp.session import OutOfTime
 from rsra_kernel.solving.optimiser import Choice, Optimiser
@@ -29,17 +30,6 @@ def optimiser_for(request: Request, problem: AnyProblem, *args: Any, **options: 
     optimiser = Optimiser(program_for(request, problem), *args, **options)
     optimiser.solver.hurry(optimiser.solver.time_limit - (time.monotonic() - started))
     return optimiser
-
-
-def _old_program(request, problem):  # TRANSITIONAL
-    Request.of(program := program_for(request, problem), reliability=request.reliability)
-    return program
-
-
-Request.program = _old_program  # TRANSITIONAL
-Request.planner = lambda r, p, *a, **k: optimiser_for(
-    r, _old_program(r, p).problem if r.printed else _old_program(r, p), *a, **k
-)  # TRANSITIONAL
 
 
 @dataclass(frozen=True)
@@ -104,10 +94,9 @@ def first_query(request: Request) -> Query:
     """What the method asks first, which for `joint` is all that it asks."""
     if request.method != "joint":
         return Query((OPTIMISTIC,), (F_PLUS, LAST_TIES), request.limits((OPTIMISTIC,)))
-    blend = objective("f", OPTIMISTIC, request.optimism) + objective(
-        "f", PESSIMISTIC, 1 - request.optimism
-    )
-    other = F_MINUS if request.optimism == 1 else F_PLUS
+    weight = request.optimism
+    blend = objective("f", OPTIMISTIC, weight) + objective("f", PESSIMISTIC, 1 - weight)
+    other = F_MINUS if weight == 1 else F_PLUS
     return Query(BOUNDS, (blend, other, LAST_TIES), request.limits())
 
 

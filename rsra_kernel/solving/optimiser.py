@@ -8,16 +8,17 @@ from typing import NamedTuple
 import numpy as np
 
 from rsra_kernel.choices import one_of
+from rsra_kernel.core.intervals import PESSIMISTIC
 from rsra_kernel.errors import SolverError
 from rsra_kernel.model.limits import Risk
 from rsra_kernel.model.performance import Performance
 from rsra_kernel.model.problem import AnyProblem, as_program
-from rsra_kernel.model.program import PESSIMISTIC
+from rsra_kernel.solving.engines.base import Engine, Solution
 from rsra_kernel.solving.engines.extensive_form import ExtensiveFormEngine
 from rsra_kernel.solving.engines.l_shaped import LShapedEngine, suits_cuts
 from rsra_kernel.solving.lp.session import OutOfTime, Unbounded
 from rsra_kernel.solving.lp.solvers import Solver
-from rsra_kernel.solving.query import LAST_TIES, Engine, Query, Solution, objective
+from rsra_kernel.solving.query import LAST_TIES, Query, objective
 from rsra_kernel.solving.recheck import faults, named_if_extreme
 from rsra_kernel.solving.recourse.evaluator import Evaluator
 from rsra_kernel.solving.recourse.general import unbounded
@@ -88,12 +89,9 @@ class Optimiser:
         if (lowest := extreme(1)) is None:
             return None
         passes = not query.linked or not faults(query.eased(), self.measure(lowest.answer, query))
-        if (
-            passes
-            and self.program.one_submodel
-            and query.objectives[-1] == LAST_TIES
-            and not self._use_pyomo
-        ):
+        # With no intervals f⁻ is f⁺, and cannot tell the tied plans apart.
+        alike = self.program.one_submodel and query.objectives[-1] == LAST_TIES
+        if passes and alike and not self._use_pyomo:
             return lowest
         if (highest := extreme(-1)) is None:
             return None
@@ -127,13 +125,10 @@ class Optimiser:
 
     def _relax(self, query: Query, node: Node, incumbent: Sequence[float]) -> Relaxation | None:
         """Solve one node, and measure its plan against the limits."""
-        shape = len(query.chance_constraints), len(self.program.p)
-        enforced, relaxed = node.enforced.reshape(shape), node.relaxed.reshape(shape)
-        engine = self._engine(query.bounds, query.linked, self._needs_pyomo(query))
-        key = query.at_node(self.program, enforced, relaxed)
+        engine = self._engine(query.bounds, query.linked, self._use_pyomo or query.forces_recourse)
+        key = query.at_node(self.program, node)
         if (solution := self._nodes.get(key)) is None:
-            warm_start = None if node.warm_start is None else node.warm_start.answer.solution
-            if (solution := engine.solve(query, enforced, relaxed, incumbent, warm_start)) is None:
+            if (solution := engine.solve(query, node, incumbent)) is None:
                 return None
             if solution.unproven is None:
                 self._nodes = dict([*self._nodes.items(), (key, solution)][-REMEMBERED:])
@@ -145,22 +140,10 @@ class Optimiser:
             plan = self.evaluator.measure(solution.x, limited, query.linked, break_ties=False)
         limits = query.at(solution.etas).chance_constraints
         violation = np.ravel([limit.violation(plan) for limit in limits])
-        violates_if_relaxed = (
-            np.ravel([k.violates_if_relaxed(plan) for k in limits])
-            if query.forces_recourse
-            else None
-        )
-        return Relaxation(
-            Choice(solution, engine.name),
-            solution.scores,
-            violation,
-            violates_if_relaxed,
-            solution.unproven,
-            np.ravel([solution.indicators.get(k, np.zeros(shape[1])) for k in limits]),
-        )
-
-    def _needs_pyomo(self, query: Query) -> bool:
-        return self._use_pyomo or query.forces_recourse
+        printed = np.ravel([k.violates_if_relaxed(plan) for k in limits])
+        z = np.ravel([solution.indicators.get(k, 0 * self.program.p) for k in limits])
+        choice = Choice(solution, engine.name)
+        return Relaxation(choice, solution.scores, violation, printed, z, solution.unproven)
 
     def _new_engine(self, bounds: tuple[str, ...], linked: bool, use_pyomo: bool) -> Engine:
         if use_pyomo:

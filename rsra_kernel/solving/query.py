@@ -1,15 +1,15 @@
 """A question that a method puts to the optimiser, and what an engine answers at one node."""
 
-from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Hashable, Iterable, Iterator
 from dataclasses import dataclass, replace
-from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 
+from rsra_kernel.core.intervals import BOUNDS, OPTIMISTIC, PESSIMISTIC
 from rsra_kernel.model.limits import ChanceConstraint, Limit, Reliability, Risk
-from rsra_kernel.model.program import BOUNDS, OPTIMISTIC, PESSIMISTIC, Program
-from rsra_kernel.solving.lp.linear import Score
-from rsra_kernel.solving.search.scenarios import IndicatorRules
+from rsra_kernel.model.program import Program
+from rsra_kernel.solving.lp.linear import padded
+from rsra_kernel.solving.search.scenarios import IndicatorRules, Node
 
 Term = tuple[str, str]
 """("f", bound), ("eta", bound), ("room", bound), ("ties", ""). `plan_term` has the last two."""
@@ -22,11 +22,8 @@ def objective(name: str, bound: str = "", weight: float = 1.0) -> Objective:
     return (((name, bound), weight),) if weight else ()
 
 
-F_PLUS, F_MINUS, LAST_TIES = (
-    objective("f", OPTIMISTIC),
-    objective("f", PESSIMISTIC),
-    objective("ties"),
-)
+F_PLUS, F_MINUS = objective("f", OPTIMISTIC), objective("f", PESSIMISTIC)
+LAST_TIES = objective("ties")
 
 
 @dataclass(frozen=True)
@@ -88,11 +85,15 @@ class Query:
 
     def vectors(self, term: Callable[[Term], np.ndarray]) -> list[np.ndarray]:
         """The goals over an engine's leading columns, given the vector of each term."""
-        parts = [
-            [weight * term(name) for name, weight in objective] for objective in self.objectives
-        ]
+        parts = [[weight * term(name) for name, weight in terms] for terms in self.objectives]
         width = max(len(vector) for part in parts for vector in part)
-        return [sum(np.append(v, np.zeros(width - len(v))) for v in part) for part in parts]  # type: ignore[misc]
+        return [np.sum([padded(vector, width) for vector in part], axis=0) for part in parts]
+
+    def by_limit(self, node: Node) -> Iterator[tuple[ChanceConstraint, np.ndarray, np.ndarray]]:
+        """Each chance constraint, with the scenarios that `node` enforces and those it relaxes."""
+        limits = self.chance_constraints
+        parts = (np.split(z, len(limits) or 1) for z in (node.enforced, node.relaxed))
+        return zip(limits, *parts, strict=False)
 
     def eta_range(self, limit: Risk) -> tuple[float, float]:
         return self.eta_floor if self._frees(limit) else limit.eta, limit.eta
@@ -109,14 +110,14 @@ class Query:
         """The query with each η that is among the goals as low as it may go."""
         return self.at(dict.fromkeys(self.bounds, self.eta_floor))
 
-    def at_node(self, program: Program, enforced: np.ndarray, relaxed: np.ndarray) -> Hashable:
+    def at_node(self, program: Program, node: Node) -> Hashable:
         """All that a node's linear program depends on. A limit with nothing held is not in it."""
         whole = [k for k in self.limits if not isinstance(k, ChanceConstraint) or self._frees(k)]
         conditional = [
             (limit, own.tobytes(), off.tobytes())
-            if limit.forces_recourse or limit.tightened(program)
+            if limit.two_sided(program)
             else (limit.allowing(0), own.tobytes()) * bool(own.any())
-            for limit, own, off in zip(self.chance_constraints, enforced, relaxed, strict=True)
+            for limit, own, off in self.by_limit(node)
         ]
         return (
             self.bounds,
@@ -151,24 +152,10 @@ class Query:
 
         budgets = np.kron(np.eye(len(limits)), program.p)
         pairs = np.hstack([np.empty((2, 0), dtype=int), *links])
-        always_violated = np.ravel([limit.always_violated(program) for limit in limits]).astype(
-            bool
-        )
+        lost = np.array([limit.always_violated(program) for limit in limits], bool).ravel()
+        two_sided = np.array([limit.two_sided(program) for limit in limits], bool).repeat(H)
         allowed = [limit.allowed for limit in limits]
-        return IndicatorRules(
-            budgets,
-            allowed,
-            dominated,
-            pairs,
-            always_violated,
-            np.repeat([k.forces_recourse or k.tightened(program) for k in limits], H).astype(bool),
-        )
-
-
-def _init(self, *a, goals=None, _init=Query.__init__, **k): _init(self, *a, **k | ({} if goals is None else {"objectives": goals}))  # noqa  # fmt: skip  # TRANSITIONAL
-
-
-Query.__init__, Query.goals, Query.counted, goal = _init, property(lambda q: q.objectives), Query.chance_constraints, objective  # noqa  # fmt: skip  # TRANSITIONAL
+        return IndicatorRules(budgets, allowed, dominated, pairs, lost, two_sided)
 
 
 def eta_size(ends: Iterable[float], money: float) -> float:
@@ -185,38 +172,3 @@ def plan_term(program: Program, term: Term) -> np.ndarray:
     allowances = sum(T[: len(program.rows)] for T in program.submodel(term[1]).T)
     whole = abs(allowances) @ program.sizes.x
     return np.divide(1, whole, out=np.zeros(len(whole)), where=whole > 0) @ allowances
-
-
-class Solution(NamedTuple):
-    """An engine's best plan at one node."""
-
-    x: np.ndarray
-    scores: list[Score]
-    etas: dict[str, float]
-    y: dict[str, np.ndarray]
-    """The engine's own recourse, for the bounds where it has a y for each of the program's."""
-    basis: Any = None
-    """Where the solver ended."""
-    unproven: float | None = None
-    """If time ran out in the search for whole practices: the upper bound that it had reached."""
-    indicators: Mapping[ChanceConstraint, np.ndarray] = {}
-    """The values of the indicators, for the limits whose indicators are in the LP."""
-
-
-class Engine(Protocol):
-    """A linear program for one set of bounds, linked or not, in which rows can be switched on."""
-
-    name: str
-
-    def solve(
-        self,
-        query: Query,
-        enforced: np.ndarray,
-        relaxed: np.ndarray,
-        incumbent: Sequence[float],
-        warm_start: Solution | None,
-    ) -> Solution | None:
-        """The best solution, or None. `enforced` and `relaxed` are by limits limit and scenario.
-
-        `warm_start` is a solution to start from.
-        """

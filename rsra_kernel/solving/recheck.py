@@ -7,9 +7,10 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from rsra_kernel.core.intervals import BOUNDS, OPTIMISTIC, PESSIMISTIC
 from rsra_kernel.errors import CaseError, SolverError
 from rsra_kernel.model.performance import SLACK, Performance
-from rsra_kernel.model.program import BOUNDS, OPTIMISTIC, PESSIMISTIC, Program
+from rsra_kernel.model.program import Program
 from rsra_kernel.solving.lp.linear import Score
 from rsra_kernel.solving.query import Query
 

@@ -17,11 +17,12 @@ from rsra_kernel import progress
 from rsra_kernel.results import suggestions
 from rsra_kernel.solving.lp import solvers
 from rsra_kernel.solving.lp.highs import HighsSession
+from rsra_kernel.solving.lp.session import Task
 
 
 def test_a_feasible_plan_that_is_not_the_best_is_never_called_optimal(monkeypatch):
-    def blind(self, cost, *rest, maximise=HighsSession.maximise):
-        return maximise(self, np.minimum(cost, 0), *rest)  # It sees penalties, but no benefit.
+    def blind(self, task, maximise=HighsSession.maximise):
+        return maximise(self, task._replace(cost=np.minimum(task.cost, 0)))  # It sees no benefit.
 
     monkeypatch.setattr(HighsSession, "maximise", blind)
     with pytest.raises(rk.SolverError, match="could not be proven to be the best"):
@@ -31,9 +32,9 @@ def test_a_feasible_plan_that_is_not_the_best_is_never_called_optimal(monkeypatc
 def test_a_false_claim_that_a_node_is_beaten_is_not_believed(monkeypatch):
     claims = []
 
-    def hasty(self, cost, columns, rows, floor, seconds, maximise=HighsSession.maximise):
-        found = maximise(self, cost, columns, rows, -np.inf, seconds)
-        claims.append(np.isfinite(floor))
+    def hasty(self, task, maximise=HighsSession.maximise):
+        found = maximise(self, task._replace(cutoff=-np.inf))
+        claims.append(np.isfinite(task.cutoff))
         return found and replace(found, finished=not claims[-1])
 
     monkeypatch.setattr(HighsSession, "maximise", hasty)
@@ -95,7 +96,7 @@ def test_ctrl_c_stops_highs_in_the_middle_of_a_solve():
     bounds = np.outer([0, 1], np.ones(n))
     threading.Timer(0.1, _thread.interrupt_main).start()
     with pytest.raises(KeyboardInterrupt):
-        session.maximise(1 + rng.random(n), bounds, bounds, -np.inf, 60)
+        session.maximise(Task(1 + rng.random(n), bounds, bounds, -np.inf, 60))
     for thread in threading.enumerate():
         if thread.name == "HiGHS":
             thread.join()

@@ -45,14 +45,12 @@ def test_dropping_cuts_at_every_chance_changes_no_answer(monkeypatch):
         during_a_later_objective.append(len(self._fixed[1]) > 0 and not kept.all())
         keep_rows(self, kept)
 
-    def add_lazy_constraints(
-        self, values, add_lazy_constraints=l_shaped.LShapedEngine.add_lazy_constraints
-    ):
+    def add_penalty_rows(self, values, add_penalty_rows=l_shaped.LShapedEngine.add_penalty_rows):
         if rng.random() < 0.5:
             self._last_drop = np.inf
-        return add_lazy_constraints(self, values)
+        return add_penalty_rows(self, values)
 
-    monkeypatch.setattr(l_shaped.LShapedEngine, "add_lazy_constraints", add_lazy_constraints)
+    monkeypatch.setattr(l_shaped.LShapedEngine, "add_penalty_rows", add_penalty_rows)
     monkeypatch.setattr(LinearProgram, "keep_rows", keep_rows)
     monkeypatch.setattr(optimiser, "suits_cuts", lambda *_: True)
     monkeypatch.setattr(l_shaped, "STALE", 0)

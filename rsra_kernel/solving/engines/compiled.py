@@ -1,6 +1,7 @@
 """A Pyomo model as a linear program with switches."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from typing import Any
 
 import numpy as np
@@ -8,7 +9,7 @@ import pyomo.environ as pyo
 from pyomo.repn import generate_standard_repn
 from scipy import sparse
 
-from rsra_kernel.model.program import BOUNDS
+from rsra_kernel.core.intervals import BOUNDS
 from rsra_kernel.solving.lp.integer import MixedIntegerProgram
 from rsra_kernel.solving.lp.solvers import Solver
 from rsra_kernel.solving.query import eta_size
@@ -36,23 +37,8 @@ class CompiledModel:
         """Each with its name, its coefficients by switch, and its two bounds."""
         self.constraints: list[Any] = []
         """By row of the LP: its Pyomo constraint."""
-
-        # To be read, every switch must be free and every M finite.
-        big_m = [(b, b.M.value) for b in self.blocks if hasattr(b, "M")]
-        own_m = {b.name: M for b, M in big_m if getattr(b, "derived_M", M) != M}
-        fixed = [z for z in indicators if z.fixed]
-        try:
-            for b, _ in big_m:
-                b.M = 1
-            for z in fixed:
-                z.unfix()
+        with _readable(self.blocks, indicators) as own_m:
             self._read_rows(model, own_m)
-        finally:
-            for b, M in big_m:
-                b.M = M
-            for z in fixed:
-                z.fix()
-
         self._money = model.sizes.money if hasattr(model, "sizes") else 1.0
         low, high = bounds_of(self.variables)
         self.lp.add_columns(low, high, self._sizes(model, np.maximum(abs(low), abs(high))))
@@ -140,12 +126,8 @@ class CompiledModel:
         """The program's own sizes, and for any other variable a size that matches its rows."""
         size = np.zeros(len(self.variables))
         if sizes := getattr(model, "sizes", None):
-            known = [
-                (model.u, 1),
-                (getattr(model, "built", {}), 1),
-                (model.x, sizes.target),
-                (getattr(model, "amount", {}), sizes.x),
-            ]
+            known = [(getattr(model, name, {}), 1) for name in ("u", "built")]
+            known += [(model.x, sizes.target), (getattr(model, "amount", {}), sizes.x)]
             known += [(b.y, np.repeat(sizes.y, len(model.H))) for b in self.blocks]
             for variables, values in (pair for pair in known if len(pair[0])):
                 size[self.positions(variables.values())] = values
@@ -160,6 +142,24 @@ class CompiledModel:
             found = np.isfinite(matched)
             size[found] = np.minimum(matched, np.where(extent > 0, extent, np.inf))[found]
         return np.where(size > 0, size, 1.0)
+
+
+@contextmanager
+def _readable(blocks: list[Any], indicators: Sequence[Any]) -> Iterator[dict[str, float]]:
+    """Free each indicator and make each M finite. Yields, by block, any M that the user has set."""
+    big_m = [(b, b.M.value) for b in blocks if hasattr(b, "M")]
+    fixed = [z for z in indicators if z.fixed]
+    try:
+        for b, _ in big_m:
+            b.M = 1
+        for z in fixed:
+            z.unfix()
+        yield {b.name: M for b, M in big_m if getattr(b, "derived_M", M) != M}
+    finally:
+        for b, M in big_m:
+            b.M = M
+        for z in fixed:
+            z.fix()
 
 
 def bounds_of(variables: Sequence[Any]) -> np.ndarray:

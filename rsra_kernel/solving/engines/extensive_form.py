@@ -76,7 +76,7 @@ class ExtensiveFormEngine(MatrixEngine):
             penalty[block.columns] = weights[block.stage.scenario] * block.stage.cost
         return penalty
 
-    def add_lazy_constraints(self, values: np.ndarray) -> bool:
+    def add_penalty_rows(self, values: np.ndarray) -> bool:
         violated = []
         for block in self._blocks:
             stage, used = block.stage, values[: block.matrix.shape[1]]
@@ -84,14 +84,11 @@ class ExtensiveFormEngine(MatrixEngine):
             short = stage.w - block.matrix @ used
             rows = np.flatnonzero(waiting & (short > 0))
             rows = rows[short[rows] > 1e-12 * (abs(block.matrix[rows]) @ used)]
-            violated += [
-                (lazy_priority, block, rows[stage.lazy_priority[rows] == lazy_priority])
-                for lazy_priority in set(stage.lazy_priority[rows])
-            ]
-        first = min((lazy_priority for lazy_priority, _, _ in violated), default=None)
-        for lazy_priority, block, rows in violated:
-            if lazy_priority == first:
-                self._bring_in(block, rows)
+            violated.append((block, rows, stage.lazy_priority[rows]))
+        first = min((priority.min() for _, rows, priority in violated if len(rows)), default=None)
+        for block, rows, priority in violated:
+            if first in priority:
+                self._bring_in(block, rows[priority == first])
         return first is not None
 
     def recourse(self, values: np.ndarray) -> dict[str, np.ndarray]:
@@ -108,9 +105,8 @@ class ExtensiveFormEngine(MatrixEngine):
         between = sparse.csr_array((len(stage.w), len(self.lp.size) - len(self.x)))
         matrix = sparse.hstack([stage.T, between, stage.W], format="csr")
         columns = self.lp.add_columns(0, stage.high, stage.size)
-        self._blocks.append(
-            block := ScenarioBlock(bound, stage, columns, matrix, np.full(len(stage.w), -1))
-        )
+        block = ScenarioBlock(bound, stage, columns, matrix, np.full(len(stage.w), -1))
+        self._blocks.append(block)
         self._bring_in(block, np.flatnonzero(stage.lazy_priority == 0))
         self._built[bound][scenarios] = True
         return columns

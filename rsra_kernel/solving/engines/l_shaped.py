@@ -6,7 +6,7 @@ its answer is an exact vertex and not an approximation.
 """
 
 from collections.abc import Hashable
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -15,7 +15,6 @@ from rsra_kernel.solving.engines.layers import Layers
 from rsra_kernel.solving.engines.matrix import MatrixEngine, weights_key
 from rsra_kernel.solving.lp.linear import Score
 from rsra_kernel.solving.lp.session import Rows
-from rsra_kernel.solving.query import Solution
 from rsra_kernel.solving.recourse.evaluator import Evaluator
 
 STALE = 5
@@ -74,10 +73,8 @@ class LShapedEngine(MatrixEngine):
     def penalty(self, bound: str, weights: np.ndarray) -> np.ndarray:
         key = weights_key(bound, weights)
         if key not in self._estimates:
-            layers, used = (
-                self._layers[bound],
-                slice(None) if weights.all() else weights.nonzero()[0],
-            )
+            layers = self._layers[bound]
+            used = slice(None) if weights.all() else weights.nonzero()[0]
             size = np.full(layers.count, self.program.sizes.money / len(self.x))
             columns = self.lp.add_columns(0, np.inf, size)
             self._estimates[key] = Estimate(layers, used, weights[used], columns)
@@ -86,7 +83,7 @@ class LShapedEngine(MatrixEngine):
         penalty[self._estimates[key].columns] = 1
         return penalty
 
-    def add_lazy_constraints(self, values: np.ndarray) -> bool:
+    def add_penalty_rows(self, values: np.ndarray) -> bool:
         x, estimates = values[self.x], list(self._in_use.values())
         if not (cuts := self._missing(estimates, x, values)):
             return False
@@ -102,7 +99,7 @@ class LShapedEngine(MatrixEngine):
         self._add(cuts)
         return True
 
-    def resume(self, warm_start: Solution | None) -> None:
+    def resume(self, basis: Any) -> None:
         """The last solve's basis serves better, since it has the latest cuts."""
 
     def _missing(

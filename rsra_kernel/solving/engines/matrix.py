@@ -4,23 +4,25 @@ This file states the targets and the limits. How the penalty is stated depends o
 problem: by `cuts` where years are many and targets few, and otherwise by `blocks`.
 """
 
-from abc import ABC, abstractmethod
-from collections.abc import Callable, Hashable, Sequence
+from abc import abstractmethod
+from collections.abc import Callable, Hashable
 from functools import cache, partial
+from typing import Any
 
 import numpy as np
 from scipy import sparse
 
-from rsra_kernel.model.limits import Chance, ChanceConstraint, Cvar, Limit, Reliability, Risk, tail
+from rsra_kernel.model.limits import Cvar, Limit, Reliability, Risk, tail
 from rsra_kernel.model.watershed import Watershed
+from rsra_kernel.solving.engines.base import Engine
 from rsra_kernel.solving.engines.mixing import MixingInequalities, Sides
 from rsra_kernel.solving.lp.integer import MixedIntegerProgram
-from rsra_kernel.solving.lp.linear import Score
-from rsra_kernel.solving.query import Query, Solution, Term, eta_size, plan_term
+from rsra_kernel.solving.query import Query, Term, eta_size, plan_term
 from rsra_kernel.solving.recourse.evaluator import Evaluator
+from rsra_kernel.solving.search.scenarios import Node
 
 
-class MatrixEngine(ABC):
+class MatrixEngine(Engine):
     """A linear program that grows as queries need it to. What it has learnt serves later ones."""
 
     name = "fast"
@@ -55,93 +57,46 @@ class MatrixEngine(ABC):
         """Put in use the penalty, weighted by scenario, and return it over the columns."""
 
     @abstractmethod
-    def add_lazy_constraints(self, values: np.ndarray) -> bool:
+    def add_penalty_rows(self, values: np.ndarray) -> bool:
         """If `values` understate a penalty that is in use, add the rows that show it."""
 
-    def resume(self, warm_start: Solution | None) -> None:
-        """Start from where an earlier solve ended."""
-        self.lp.resume(warm_start and warm_start.basis)
+    def resume(self, basis: Any) -> None:
+        self.lp.resume(basis)
 
-    def recourse(self, values: np.ndarray) -> dict[str, np.ndarray]:
-        """See `Solution.y`."""
-        return {}
-
-    def solve(
-        self,
-        query: Query,
-        enforced: np.ndarray,
-        relaxed: np.ndarray,
-        incumbent: Sequence[float],
-        warm_start: Solution | None,
-    ) -> Solution | None:
+    def state(self, query: Query, node: Node) -> None:
         self.begin()
+        self.query, self.z = query, {}
         for rows, _ in self._conditional.values():
             self.lp.rows[0, rows] = -np.inf
         for limit in query.limits:
-            own = (
-                enforced[query.chance_constraints.index(limit)]
-                if isinstance(limit, ChanceConstraint)
-                else []
-            )
-            self._state(limit, np.flatnonzero(own).tolist(), query)
-        mixed = {
-            limit: self._state_indicators(limit, own, off)
-            for limit, own, off in zip(query.chance_constraints, enforced, relaxed, strict=True)
-            if limit.tightened(self.program)
-        }
-        self.objectives = query.vectors(self._term)
+            if isinstance(limit, Risk):
+                self.lp.columns[:, self.eta[limit.bound]] = ends = query.eta_range(limit)
+                self.lp.size[self.eta[limit.bound]] = eta_size(ends, self.program.sizes.money)
+            if isinstance(limit, Cvar):
+                for weights in self._tails.setdefault((limit.bound, limit.epsilon), {}).values():
+                    self._reach(limit.bound, weights)
+        for limit, enforced, relaxed in query.by_limit(node):
+            for h in np.flatnonzero(enforced).tolist():
+                if isinstance(limit, Reliability):
+                    self._enforce((limit.bound, h), partial(self._within, limit.bound, h))
+                else:
+                    self._reach(limit.bound, np.eye(1, len(enforced), h)[0])
+            if isinstance(limit, Reliability) and limit.two_sided(self.program):
+                self.z[limit] = self._state_mixing(limit)
+                self.lp.columns[:, self.z[limit]] = relaxed, ~enforced
 
-        def add_lazy(values: np.ndarray) -> bool:
-            added = [self._add_mixing(values, limit) for limit in mixed]
-            return any(added) or self.add_lazy_constraints(values) or self._add_tails(values, query)
+    def add_lazy(self, values: np.ndarray) -> bool:
+        mixed = [self._add_mixing(values, limit) for limit in self.z]
+        return any(mixed) or self.add_penalty_rows(values) or self._add_tails(values, self.query)
 
-        self.resume(warm_start)
-        key = query.first_objective.at_node(self.program, enforced, relaxed)
-        if (values := self.lp.maximise(self.objectives, incumbent, add_lazy, key)) is None:
-            return None
-        scores = [Score.of(objective, values) for objective in self.objectives]
-        etas = {bound: float(values[column]) for bound, column in self.eta.items()}
-        z = {limit: values[columns] for limit, columns in mixed.items()}
-        return Solution(
-            values[self.x],
-            scores,
-            etas,
-            self.recourse(values),
-            self.lp.basis(),
-            self.lp.unproven,
-            z,
-        )
-
-    def _state(self, limit: Limit, enforced: list[int], query: Query) -> None:
-        """Switch on the rows of one limit, given the scenarios that it holds."""
-        bound = limit.bound
-        if isinstance(limit, Risk):
-            self.lp.columns[:, self.eta[bound]] = ends = query.eta_range(limit)
-            self.lp.size[self.eta[bound]] = eta_size(ends, self.program.sizes.money)
-        match limit:
-            case Chance():
-                for h in enforced:
-                    self._reach(bound, 1.0 * (np.arange(len(self.program.p)) == h))
-            case Cvar():
-                for weights in self._tails.setdefault((bound, limit.epsilon), {}).values():
-                    self._reach(bound, weights)
-            case Reliability():
-                for h in enforced:
-                    self._enforce((bound, h), partial(self._within, bound, h))
-            case _:
-                raise NotImplementedError(limit)
-
-    def _state_indicators(
-        self, limit: Limit, enforced: np.ndarray, relaxed: np.ndarray
-    ) -> np.ndarray:
-        """Put a reliability's mixing inequalities in force. Returns its indicators' columns."""
+    def _state_mixing(self, limit: Reliability) -> np.ndarray:
+        """Enforce a reliability's mixing inequalities. Returns its indicators' columns."""
         if limit not in self._mixing:
-            assert isinstance(self.program, Watershed) and isinstance(limit, Reliability)
-            z = self.lp.add_columns(0, 1, np.ones(len(enforced)))
+            assert isinstance(self.program, Watershed)
+            z = self.lp.add_columns(0, 1, np.ones(len(self.program.p)))
             self._mixing[limit] = MixingInequalities(self.program, limit, z), [limit]
         mixing, keys = self._mixing[limit]
-        self.lp.columns[:, mixing.z] = relaxed, ~enforced
-        for key in keys:
+        for key in keys:  # Only the first, the budget, can be new.
             self._enforce(key, mixing.budget)
         return mixing.z
 
@@ -152,12 +107,12 @@ class MatrixEngine(ABC):
             self._enforce(keys[-1], lambda: rows)
         return rows is not None
 
-    def _term(self, term: Term) -> np.ndarray:
+    def vector(self, term: Term) -> np.ndarray:
         name, bound = term
         if name == "f":
             return self._benefit(bound, self.program.p)
         if name == "eta":
-            return 1.0 * (np.arange(self.eta[bound] + 1) == self.eta[bound])
+            return np.bincount([self.eta[bound]], [1.0])
         return plan_term(self.program, term)
 
     def _benefit(self, bound: str, weights: np.ndarray) -> np.ndarray:

@@ -53,11 +53,7 @@ def proven(
 
 
 def upper_bound(
-    A: Matrix,
-    cost: np.ndarray,
-    columns: np.ndarray,
-    rows: np.ndarray,
-    duals: np.ndarray,
+    A: Matrix, cost: np.ndarray, columns: np.ndarray, rows: np.ndarray, duals: np.ndarray
 ) -> float:
     """What no point can pass, by the same sum as in `proven`. Any duals give such a limit."""
     row_side = np.where(duals > 0, rows[1], rows[0])

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from rsra_kernel.errors import SolverError
-from rsra_kernel.solving.lp.session import IntegerSolution, OutOfTime, Rows, Unbounded, Vertex
+from rsra_kernel.solving.lp.session import IntegerSolution, OutOfTime, Rows, Task, Unbounded, Vertex
 
 MIP_OPTIONS = ["--nointopt", "--pcost", "--mir"]
 LONGEST_WAIT = 1e6
@@ -50,11 +50,10 @@ class GlpkSession:
             del self.entries[row]
             self.warm &= self.row_basis.pop(row) == "b"
 
-    def maximise(
-        self, cost: np.ndarray, columns: np.ndarray, rows: np.ndarray, cutoff: float, seconds: float
-    ) -> Vertex | None:
+    def maximise(self, task: Task) -> Vertex | None:
+        cost, columns, rows, _, seconds = task
         m, n = rows.shape[1], columns.shape[1]
-        files = {"problem": self._problem(cost, columns, rows), "basis": [f"s bas {m} {n} u u 0"]}
+        files = {"problem": self._problem(task), "basis": [f"s bas {m} {n} u u 0"]}
         for tag, bounds, places in (("i", rows, self.row_basis), ("j", columns, self.column_basis)):
             for k, (low, high, place) in enumerate(zip(*bounds.tolist(), places, strict=True), 1):
                 kind = _bound_kind(low, high)
@@ -79,22 +78,15 @@ class GlpkSession:
                 return Vertex(values, np.array([r[4] for r in by_column + by_row], dtype=float))
         raise SolverError(f"GLPK gave no answer. It ended with:\n{log[-500:]}")
 
-    def maximise_integer(
-        self,
-        cost: np.ndarray,
-        columns: np.ndarray,
-        rows: np.ndarray,
-        integer: np.ndarray,
-        cutoff: float,
-        seconds: float,
-    ) -> IntegerSolution | None:
+    def maximise_integer(self, task: Task, integer: np.ndarray) -> IntegerSolution | None:
+        cost, _, rows, cutoff, seconds = task
         if math.isfinite(cutoff):  # glpsol has no option for it.
             used = np.flatnonzero(cost)
             self.add_rows(Rows(cost[used], used, np.array([0, len(used)])))
             rows = np.hstack([rows, [[cutoff], [np.inf]]])
         # It stops itself in whole seconds, and only then does it give its best solution so far.
         limit = ["--tmlim", str(int(seconds))] if 1 <= seconds < LONGEST_WAIT else []
-        files = {"problem": self._problem(cost, columns, rows, integer)}
+        files = {"problem": self._problem(task._replace(rows=rows), integer)}
         deadline = time.monotonic() + seconds + bool(limit)
         records, log = _glpsol(files, [*MIP_OPTIONS, *limit], deadline)
         status = records[0][4] if records else "u"
@@ -107,14 +99,9 @@ class GlpkSession:
             raise OutOfTime
         raise SolverError(f"GLPK gave no answer. It ended with:\n{log[-500:]}")
 
-    def _problem(
-        self,
-        cost: np.ndarray,
-        columns: np.ndarray,
-        rows: np.ndarray,
-        integer: np.ndarray | None = None,
-    ) -> list[str]:
+    def _problem(self, task: Task, integer: np.ndarray | None = None) -> list[str]:
         """The lines of the problem's file."""
+        cost, columns, rows, *_ = task
         m, n, count = rows.shape[1], columns.shape[1], sum(map(len, self.entries))
         kinds = [""] * n if integer is None else np.where(np.isin(range(n), integer), "i ", "c ")
         lines = [f"p {'lp' if integer is None else 'mip'} max {m} {n} {count}"]

@@ -7,7 +7,7 @@ import highspy
 import numpy as np
 
 from rsra_kernel.errors import SolverError
-from rsra_kernel.solving.lp.session import IntegerSolution, OutOfTime, Rows, Unbounded, Vertex
+from rsra_kernel.solving.lp.session import IntegerSolution, OutOfTime, Rows, Task, Unbounded, Vertex
 
 HIGHS_OPTIONS = {
     "output_flag": False,
@@ -109,10 +109,8 @@ class HighsSession:
         _accepted(self.highs.deleteRows(len(rows), rows))
         self.rows = np.delete(self.rows, rows, axis=1)
 
-    def _update(
-        self, cost: np.ndarray, columns: np.ndarray, rows: np.ndarray, cutoff: float, seconds: float
-    ) -> None:
-        highs = self.highs
+    def _update(self, task: Task) -> None:
+        highs, (cost, columns, rows, cutoff, seconds) = self.highs, task
         if len(new := np.flatnonzero(cost != self.cost)):
             _accepted(highs.changeColsCost(len(new), new, -cost[new]))
         if len(new := np.flatnonzero((columns != self.columns).any(axis=0))):
@@ -122,11 +120,9 @@ class HighsSession:
         self.cost, self.columns, self.rows = cost, columns, rows
         self._set({"time_limit": highs.getRunTime() + seconds, "objective_bound": -cutoff})
 
-    def maximise(
-        self, cost: np.ndarray, columns: np.ndarray, rows: np.ndarray, cutoff: float, seconds: float
-    ) -> Vertex | None:
+    def maximise(self, task: Task) -> Vertex | None:
         highs, status = self.highs, highspy.HighsModelStatus
-        self._update(cost, columns, rows, cutoff, seconds)
+        self._update(task)
         verdicts = status.kOptimal, status.kObjectiveBound, status.kInfeasible, status.kTimeLimit
         _run(highs)
         for changes in HIGHS_RETRIES:
@@ -149,17 +145,9 @@ class HighsSession:
                 raise Unbounded("The objective is unbounded.")
         raise SolverError(f"HiGHS stopped with: {highs.modelStatusToString(outcome)}.")
 
-    def maximise_integer(
-        self,
-        cost: np.ndarray,
-        columns: np.ndarray,
-        rows: np.ndarray,
-        integer: np.ndarray,
-        cutoff: float,
-        seconds: float,
-    ) -> IntegerSolution | None:
+    def maximise_integer(self, task: Task, integer: np.ndarray) -> IntegerSolution | None:
         highs, status = self.highs, highspy.HighsModelStatus
-        self._update(cost, columns, rows, cutoff, seconds)
+        self._update(task)
         self._set(MIP_OPTIONS)
         _accepted(highs.changeColsIntegrality(len(integer), integer, np.ones(len(integer), "u1")))
         _run(highs, integer=True)

@@ -9,12 +9,12 @@ Showing that none does takes one more search, with the best as its cutoff. That 
 a search for the second objective with the first as a constraint, which is left for real ties.
 """
 
-from collections.abc import Callable, Hashable, Sequence
+from collections.abc import Hashable, Sequence
 
 import numpy as np
 from scipy import sparse
 
-from rsra_kernel.solving.lp.linear import TIE, LinearProgram, Score, compare
+from rsra_kernel.solving.lp.linear import TIE, AddLazy, LinearProgram, Score, compare, padded
 from rsra_kernel.solving.lp.matrix import Matrix
 from rsra_kernel.solving.lp.scaling import ScaledSession
 from rsra_kernel.solving.lp.session import IntegerSolution, OutOfTime
@@ -46,7 +46,7 @@ class MixedIntegerProgram(LinearProgram):
         self,
         objectives: Sequence[np.ndarray],
         incumbent: Sequence[float] = (),
-        add_lazy: Callable[[np.ndarray], bool] = lambda values: False,
+        add_lazy: AddLazy = lambda values: False,
         key: Hashable = None,
     ) -> np.ndarray | None:
         """As `LinearProgram.maximise`. Solves with one `key` differ only in later objectives."""
@@ -71,13 +71,10 @@ class MixedIntegerProgram(LinearProgram):
             self._optimal[key] = best[self.binary]
             if stage == 0 and len(objectives) > 1:
                 self._unique.add(key)
-        return np.append(best, np.zeros(len(self.size) - len(best)))
+        return padded(best, len(self.size))
 
     def _with(
-        self,
-        choice: np.ndarray,
-        objectives: Sequence[np.ndarray],
-        add_lazy: Callable[[np.ndarray], bool],
+        self, choice: np.ndarray, objectives: Sequence[np.ndarray], add_lazy: AddLazy
     ) -> np.ndarray | None:
         """The LP's optimum with the binaries fixed at `choice`."""
         given = self.columns[:, self.binary]
@@ -93,7 +90,7 @@ class MixedIntegerProgram(LinearProgram):
         """The solver's best solution within the rows so far and `floors`."""
         size, used = self._scaled.size.copy(), np.isfinite(self.rows).any(axis=0)
         size[self.binary] = 1
-        cost = _padded(objective, len(size))
+        cost = padded(objective, len(size))
         terms = abs(cost * size)
         unit = max(turnover, np.quantile(terms[terms > 0], 0.1)) if terms.any() else 1.0
         # A smaller penalty only relaxes the program.
@@ -106,7 +103,7 @@ class MixedIntegerProgram(LinearProgram):
         sides = np.reshape([(side, np.inf) for _, side in floors], (-1, 2)).T
         rows = np.hstack([self.rows[:, used], sides])
         found = session.maximise_integer(
-            cost / unit, self.columns, rows, self.binary, cutoff / unit
+            cost / unit, self.columns, rows, cutoff / unit, self.binary
         )
         return found and found._replace(unproven=found.unproven and found.unproven * unit)
 
@@ -118,7 +115,7 @@ class _Proposals:
         self,
         lp: MixedIntegerProgram,
         objectives: Sequence[np.ndarray],
-        add_lazy: Callable[[np.ndarray], bool],
+        add_lazy: AddLazy,
         relaxation: np.ndarray,
     ) -> None:
         self.lp, self.objectives, self.add_lazy = lp, objectives, add_lazy
@@ -175,7 +172,3 @@ class _Proposals:
             self.consider(found.values[self.lp.binary].round() + 0.0)
         self.unproven = min(found.unproven or 0.0, self._relaxed)
         return False
-
-
-def _padded(vector: np.ndarray, length: int) -> np.ndarray:
-    return np.append(vector, np.zeros(length - len(vector)))

@@ -18,6 +18,9 @@ DECISIVE = 1e-3
 """A dual value above this share of the largest cost outweighs all that are too small to see."""
 RESIZES = 24
 
+AddLazy = Callable[[np.ndarray], bool]
+"""Given a solution, adds the lazy constraints that it violates, and says whether there were any."""
+
 
 class Score(NamedTuple):
     """The value of a goal, and the size of the sums behind it."""
@@ -87,7 +90,7 @@ class LinearProgram:
         self,
         objectives: Sequence[np.ndarray],
         incumbent: Sequence[float] = (),
-        add_lazy: Callable[[np.ndarray], bool] = lambda values: False,
+        add_lazy: AddLazy = lambda values: False,
     ) -> np.ndarray | None:
         """Maximise each goal in turn, among the optima of those before it.
 
@@ -137,20 +140,16 @@ class LinearProgram:
             self._scaled.add_rows(self.matrix)
 
     def _pursue(
-        self,
-        objective: np.ndarray,
-        target: float,
-        add_lazy: Callable[[np.ndarray], bool],
-        first: bool,
+        self, objective: np.ndarray, target: float, add_lazy: AddLazy, first: bool
     ) -> Optimum | None:
         """The proven optimum of one goal; None if there is none, or it is below `target`.
 
         If the proof fails, each column is measured by the value that it took, and solved again.
         """
-        floor, resizes = target - 1e-6 * abs(target) if first else -np.inf, 0
+        cutoff, resizes = target - 1e-6 * abs(target) if first else -np.inf, 0
         while resizes <= RESIZES:
-            cost = np.append(objective, np.zeros(len(self.size) - len(objective)))
-            if (found := self._optimum(cost, floor, must_exist=not first)) is None:
+            cost = padded(objective, len(self.size))
+            if (found := self._optimum(cost, cutoff, must_exist=not first)) is None:
                 return None
             if first:
                 self.idle = (self.idle + 1) * (found.duals == 0)
@@ -165,13 +164,13 @@ class LinearProgram:
                 resizes += 1
         raise SolverError("The solver's answer could not be proven to be the best.")
 
-    def _optimum(self, cost: np.ndarray, floor: float, must_exist: bool) -> Optimum | None:
+    def _optimum(self, cost: np.ndarray, cutoff: float, must_exist: bool) -> Optimum | None:
         """Solve for the largest costs, hold what they decide, and go on to those that are left."""
         (columns, rows), size = self.face(), self._scaled.size
         rescaled = RescaledObjective(cost, size, columns[0] < columns[1], self.matrix)
         while True:
             unit = rescaled.unit
-            vertex = self._solve(rescaled.left / unit, columns, rows, floor / unit, must_exist)
+            vertex = self._solve(rescaled.left / unit, columns, rows, cutoff / unit, must_exist)
             if vertex is None:
                 return None
             values = _on_bounds(vertex.values, columns, size)
@@ -184,22 +183,24 @@ class LinearProgram:
             rescaled.magnify(
                 values, np.where(np.isnan(fixed_rows), 0, duals), columns[0] < columns[1]
             )
-            floor, must_exist = -np.inf, True
+            cutoff, must_exist = -np.inf, True
 
     def _solve(
         self,
         cost: np.ndarray,
         columns: np.ndarray,
         rows: np.ndarray,
-        floor: float,
+        cutoff: float,
         must_exist: bool,
     ) -> Vertex | None:
-        """One solve; None if nothing reaches `floor`. A doubtful verdict gets a second opinion."""
+        """One solve; None if nothing reaches `cutoff`. A doubtful verdict gets a second opinion."""
         try:
-            found = self._scaled.maximise(cost, columns, rows, floor)
+            found = self._scaled.maximise(cost, columns, rows, cutoff)
             if found is not None and not found.finished:
                 duals = found.duals[len(cost) :] / self._scaled.row_size
-                if upper_bound(self.matrix, cost, columns, rows, duals) < floor + 1e-7 * abs(floor):
+                if upper_bound(self.matrix, cost, columns, rows, duals) < cutoff + 1e-7 * abs(
+                    cutoff
+                ):
                     return None
                 found = self._scaled.maximise(cost, columns, rows, -np.inf)
             if found is None and must_exist:
@@ -210,7 +211,12 @@ class LinearProgram:
             if self._scaled.careful:
                 raise
         self._use(self._scaled.size, careful=True)
-        return self._solve(cost, columns, rows, floor, must_exist)
+        return self._solve(cost, columns, rows, cutoff, must_exist)
+
+
+def padded(vector: np.ndarray, length: int) -> np.ndarray:
+    """`vector`, with zeros for the columns that have been added since it was made."""
+    return np.append(vector, np.zeros(length - len(vector)))
 
 
 def _pair(low: Any, high: Any, count: int) -> np.ndarray:

@@ -6,7 +6,7 @@ import numpy as np
 
 from rsra_kernel.solving.lp.certificate import NOISE
 from rsra_kernel.solving.lp.matrix import Matrix
-from rsra_kernel.solving.lp.session import IntegerSolution, Rows, Vertex
+from rsra_kernel.solving.lp.session import IntegerSolution, Rows, Task, Vertex
 from rsra_kernel.solving.lp.solvers import Solver
 
 LEVEL = 1e3
@@ -65,19 +65,14 @@ class ScaledSession:
             self._session.resume(basis[1])
 
     def maximise(
-        self, cost: np.ndarray, columns: np.ndarray, rows: np.ndarray, floor: float
+        self, cost: np.ndarray, columns: np.ndarray, rows: np.ndarray, cutoff: float
     ) -> Vertex | None:
-        """All in the user's units, where no `cost` times its size may be far above 1.
+        """Solve the LP. All is in the user's units, and no cost times its size may be far above 1.
 
-        Each dual comes back as the change in the objective for a move of one size. The solve may
-        stop once the objective is seen to be below `floor`.
+        Each dual value comes back as the change in the objective for a move of one typical size.
         """
-        columns, rows = _near(LEVEL * columns / self.size), _near(LEVEL * rows / self.row_size)
-        if self.careful:
-            rows = (rows + LEVEL * 1e-11 * np.array([[-1], [1]])) * self._boost
-        cost, seconds = LEVEL * cost * self.size, self.solver.seconds_left()
         if (
-            found := self._session.maximise(cost, columns, rows, LEVEL**2 * floor, seconds)
+            found := self._session.maximise(self._task(cost, columns, rows, cutoff, LEVEL))
         ) is None:
             return None
         duals = found.duals / LEVEL
@@ -89,17 +84,24 @@ class ScaledSession:
         cost: np.ndarray,
         columns: np.ndarray,
         rows: np.ndarray,
-        binary: np.ndarray,
         cutoff: float,
+        binary: np.ndarray,
     ) -> IntegerSolution | None:
         """As `maximise`, with these columns binary. They must have a size of 1, and keep it."""
-        bounds = _near(columns / self.size), _near(rows / self.row_size)
-        found = self._session.maximise_integer(
-            LEVEL * cost * self.size, *bounds, binary, LEVEL * cutoff, self.solver.seconds_left()
-        )
+        found = self._session.maximise_integer(self._task(cost, columns, rows, cutoff, 1), binary)
         return found and IntegerSolution(
             found.values * self.size, found.unproven and found.unproven / LEVEL
         )
+
+    def _task(
+        self, cost: np.ndarray, columns: np.ndarray, rows: np.ndarray, cutoff: float, level: float
+    ) -> Task:
+        """The figures as the solver is to see them, with a typical value at `level`."""
+        columns, rows = _near(level * columns / self.size), _near(level * rows / self.row_size)
+        if self.careful:
+            rows = (rows + level * 1e-11 * np.array([[-1], [1]])) * self._boost
+        seconds = self.solver.seconds_left()
+        return Task(LEVEL * cost * self.size, columns, rows, level * LEVEL * cutoff, seconds)
 
 
 def _near(bounds: np.ndarray) -> np.ndarray:

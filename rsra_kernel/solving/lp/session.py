@@ -47,12 +47,20 @@ class IntegerSolution(NamedTuple):
     """None if it is optimal. If time ran out first, the upper bound on the objective."""
 
 
-class Session(Protocol):
-    """A solver holding one program, and its last basis, between solves.
+class Task(NamedTuple):
+    """What may change from one solve to the next."""
 
-    `columns` and `rows` are bounds, with the lows in their first row and the highs in their second.
-    A solve may stop, or report no solution, once the objective is known to be below `cutoff`.
-    """
+    cost: np.ndarray
+    columns: np.ndarray
+    rows: np.ndarray
+    """Bounds, as `columns` are: the lower ones in the first row, the upper in the second."""
+    cutoff: float
+    """A solve may stop, or report no solution, once its objective is known to be below this."""
+    seconds: float
+
+
+class Session(Protocol):
+    """A solver holding one constraint matrix, and its last basis, between solves."""
 
     def add_columns(self, count: int) -> None: ...
 
@@ -65,18 +73,8 @@ class Session(Protocol):
     def resume(self, saved: Any) -> None:
         """Start from a saved basis. Columns added since are at their lows, and rows are slack."""
 
-    def maximise(
-        self, cost: np.ndarray, columns: np.ndarray, rows: np.ndarray, cutoff: float, seconds: float
-    ) -> Vertex | None:
+    def maximise(self, task: Task) -> Vertex | None:
         """Solve the LP. Returns None if it is infeasible."""
 
-    def maximise_integer(
-        self,
-        cost: np.ndarray,
-        columns: np.ndarray,
-        rows: np.ndarray,
-        integer: np.ndarray,
-        cutoff: float,
-        seconds: float,
-    ) -> IntegerSolution | None:
+    def maximise_integer(self, task: Task, integer: np.ndarray) -> IntegerSolution | None:
         """Solve with these columns integer, to a gap of 0. The session is then used up."""

@@ -4,8 +4,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from rsra_kernel.core.intervals import BOUNDS
 from rsra_kernel.model.performance import Performance
-from rsra_kernel.model.program import BOUNDS, Program, name_weights
+from rsra_kernel.model.program import Program, name_weights
 from rsra_kernel.model.watershed import Watershed
 from rsra_kernel.solving.lp.session import Unbounded
 from rsra_kernel.solving.lp.solvers import Solver

@@ -36,12 +36,12 @@ class Relaxation:
     scores: Sequence[Score]
     violation: np.ndarray
     """By switch: how badly it misses. Positive only for a real miss."""
-    violates_if_relaxed: np.ndarray | None = None
-    """By switch: whether it would break a row that being let off brings in."""
+    violates_if_relaxed: np.ndarray | bool = False
+    """By indicator: True where z = 1 would violate the printed constraint (22)."""
+    indicators: np.ndarray | float = 0.0
+    """The indicators' values in the node's LP; 0 for those that it leaves out."""
     unproven: float | None = None
     """If time ran out before it was proven to be the node's best: the node's upper bound."""
-    indicators: np.ndarray | None = None
-    """The indicators' values in the node's LP, where it has them."""
 
 
 class Node(NamedTuple):
@@ -68,24 +68,18 @@ class IndicatorRules:
     """The switches that miss whenever the given one does."""
     links: np.ndarray = field(default_factory=lambda: np.empty((2, 0), dtype=int))
     """Pairs (columns) with z[second] ≥ z[first]."""
-    always_violated: np.ndarray | None = None
-    """The switches that no plan can hold."""
+    always_violated: np.ndarray | bool = False
+    """By indicator: True where no plan can meet the scenario's constraint."""
     two_sided: np.ndarray | bool = False
     """By indicator: whether relaxing it, as well as enforcing it, restricts a node's LP."""
 
     def counted(self, missed: np.ndarray) -> np.ndarray:
         """`missed`, and all that the links then count as missed."""
-        z = missed.copy()
-        while (carried := z[self.links[0]] & ~z[self.links[1]]).any():
-            z[self.links[1, carried]] = True
-        return z
+        return _closure(missed, *self.links)
 
     def enforced(self, met: np.ndarray) -> np.ndarray:
         """`met`, and all that the links then require to be met."""
-        met = met.copy()
-        while (carried := met[self.links[1]] & ~met[self.links[0]]).any():
-            met[self.links[0, carried]] = True
-        return met
+        return _closure(met, *self.links[::-1])
 
     @cached_property
     def _budgets(self) -> np.ndarray:
@@ -100,9 +94,15 @@ class IndicatorRules:
 
     def root(self) -> Node:
         nothing = np.zeros(self.weights.shape[1], dtype=bool)
-        return Node(
-            nothing, nothing if self.always_violated is None else self.counted(self.always_violated)
-        )
+        return Node(nothing, self.counted(nothing | self.always_violated))
+
+
+def _closure(marked: np.ndarray, first: np.ndarray, second: np.ndarray) -> np.ndarray:
+    """`marked`, and all that it reaches along the arcs from `first` to `second`."""
+    marked = marked.copy()
+    while (new := marked[first] & ~marked[second]).any():
+        marked[second[new]] = True
+    return marked
 
 
 class KnownBounds:
@@ -122,9 +122,8 @@ class KnownBounds:
     def narrowed(self, node: Node, incumbent: Sequence[float]) -> Node | None:
         """The node, with what is not worth enforcing relaxed; None if it is pruned."""
         beaten = self.worth < (incumbent[0] if incumbent else -1e300)
-        lacking = (
-            self.enforced[beaten & ~(self.relaxed & ~node.relaxed).any(axis=1)] & ~node.enforced
-        )
+        applies = beaten & ~(self.relaxed & ~node.relaxed).any(axis=1)
+        lacking = self.enforced[applies] & ~node.enforced
         count = lacking.sum(axis=1)
         relaxed = self.rules.counted(node.relaxed | lacking[count == 1].any(axis=0))
         if (count == 0).any() or not self.rules.allow(node.enforced, relaxed):
@@ -196,16 +195,13 @@ def _branches(node: Node, point: Relaxation, rules: IndicatorRules) -> list[Node
         z = rules.counted(node.relaxed | rules.dominated(indicator))
         if not rules.allow(node.enforced, z):
             return None
-        # Letting a scenario off adds no row as a rule, so the point stands.
-        return node._replace(
-            relaxed=z,
-            point=point
-            if point.violates_if_relaxed is None and not fractional[indicator]
-            else None,
-        )
+        # As a rule z = 1 adds no constraint, and the parent's solution is still the best.
+        moves = fractional[indicator] or too_high[z].any()
+        return node._replace(relaxed=z, point=None if moves else point)
 
-    values = np.zeros(len(node.relaxed)) if point.indicators is None else point.indicators
-    fractional = np.minimum(values, 1 - values).round(6)
+    zero = np.zeros(len(node.relaxed))
+    fractional = zero + np.minimum(point.indicators, 1 - point.indicators).round(6)
+    too_high = zero + point.violates_if_relaxed > 0
     missed = rules.counted(node.relaxed | ((point.violation > 0) & ~node.enforced))
     deepest_first = np.argsort(-point.violation, kind="stable")
     open_ = deepest_first[(missed & ~node.relaxed)[deepest_first]]
@@ -213,19 +209,18 @@ def _branches(node: Node, point: Relaxation, rules: IndicatorRules) -> list[Node
     spare, choices = rules.spare(node.relaxed), []
     for budget in np.flatnonzero(rules.spare(missed) < 0):
         own = open_[rules.weights[budget, open_] > 0]
-        # When the scenarios are ordered, the one at which the budget runs out cannot be let off,
-        # for all that are worse would go with it. Its one row then does the whole job.
+        # If the scenarios are ordered, the one at which the budget runs out cannot be relaxed, for
+        # all that it dominates would go with it. Enforcing it then settles the whole limit.
         last = int(np.argmax(np.cumsum(rules.weights[budget, own]) > spare[budget]))
         for indicator in own[last : last + AT_ONCE]:
-            # Holding a scenario holds all that are better.
+            # Enforcing a scenario implies all that dominate it.
             if relaxing(indicator) is None and not rules.dominated(indicator)[forced].any():
                 forced.append(indicator)
-        choices.append(own[np.argmax((fractional * point.violation)[own])])
+        choices.append(own[np.argmax(fractional[own] * np.nan_to_num(point.violation[own]))])
     if forced:
         return [enforcing(forced)]
-    if not choices and point.violates_if_relaxed is not None:
-        choices = [s for s in open_ if point.violates_if_relaxed[s]]
+    choices = choices or list(open_[too_high[open_]])
     if not choices:
         return None
-    # The last budget is a pessimistic one if there is one, and holding that often mends the rest.
+    # The last budget is a pessimistic one if there is one, and enforcing it often meets the rest.
     return [enforcing(choices[-1]), *filter(None, [relaxing(choices[-1])])]
