@@ -1,6 +1,6 @@
-"""The kinds of limit on a plan: what each asks, and how to tell whether a plan meets it.
+"""The limits on a plan: chance constraints and CVaR, and how to tell whether a plan meets each.
 
-Each has its Pyomo rows in `build`, and its rows for the fast engine in `solving.fast`.
+Their Pyomo constraints are in `rsra_kernel.core`, and their matrices in `solving.engines.matrix`.
 """
 
 from abc import ABC, abstractmethod
@@ -21,17 +21,18 @@ CHANCE = 1e-9
 
 
 def leeway(allowed: float, p: ArrayLike = 1.0) -> float:
-    """The most probability that fits within `allowed`. No scenario of `p` slips in as rounding."""
+    """`allowed` with a tolerance for rounding, which is less than any probability in `p`."""
     p = np.asarray(p)
     return allowed + min(CHANCE, p[p > 0].min(initial=1) / 2)
 
 
 def fits(risk: float, allowed: float, p: ArrayLike = 1.0) -> bool:
+    """Whether `risk` is at most `allowed`, to within rounding."""
     return bool(risk <= leeway(allowed, p))
 
 
 def quantile(benefit: np.ndarray, p: np.ndarray, epsilon: float) -> float:
-    """The highest η whose risk is at most ε."""
+    """The value at risk: the highest η that is missed with a probability of at most ε."""
     order = np.argsort(benefit, kind="stable")
     beyond = np.cumsum(p[order]) > leeway(epsilon, p)
     return float(benefit[order][beyond][0]) if beyond.any() else np.inf
@@ -71,7 +72,7 @@ class Limit(ABC):
     @property
     @abstractmethod
     def allowed(self) -> float:
-        """The share of years that it lets off. The higher, the easier the limit."""
+        """The probability of a miss that it allows, or the tail of a CVaR. More is easier."""
 
     @abstractmethod
     def allowing(self, share: float) -> "Limit":
@@ -83,22 +84,22 @@ class Limit(ABC):
 
 
 class ChanceConstraint(Limit):
-    """A limit on the chance of a miss. The search decides which scenarios are let off."""
+    """A limit on the probability of a miss, with an indicator variable for each scenario."""
 
     @abstractmethod
     def violation(self, plan: Performance) -> np.ndarray:
-        """By scenario: how badly it misses. Positive only for a real miss."""
+        """By scenario: how far its constraint is violated. Positive only beyond rounding."""
 
     def violates_if_relaxed(self, plan: Performance) -> np.ndarray:
-        """By scenario: whether it could not be counted as a miss, even if it had to be."""
+        """By scenario: True where z = 1 would violate the printed constraint (22)."""
         return np.zeros(len(plan.program.p), dtype=bool)
 
     def dominated(self, program: Program, h: int) -> np.ndarray:
-        """The scenarios that miss whenever scenario h does."""
+        """The scenarios that h dominates: they are missed whenever it is."""
         return program.submodel(self.bound).no_better_than(h)
 
     def always_violated(self, program: Program) -> np.ndarray:
-        """The scenarios that are plainly missed by every plan."""
+        """The scenarios that every plan misses, as far as the bounds on x show."""
         return np.zeros(len(program.p), dtype=bool)
 
     def two_sided(self, program: Program) -> bool:
@@ -146,7 +147,7 @@ class Risk(Limit):
 
 @dataclass(frozen=True)
 class Chance(Risk, ChanceConstraint):
-    """The paper's limit: the chance of a benefit below η is at most ε."""
+    """The paper's chance constraint: the probability of a benefit below η is at most ε."""
 
     indicator = "z"
 
@@ -166,7 +167,7 @@ class Chance(Risk, ChanceConstraint):
 
 @dataclass(frozen=True)
 class PrintedChance(Chance):
-    """(21) with p_h on the penalty, and (22), by which a scenario that is let off must miss."""
+    """(21) with p_h on the penalty, and (22), by which a relaxed scenario must miss η."""
 
     forces_recourse = True
 
@@ -186,7 +187,7 @@ class PrintedChance(Chance):
 
 @dataclass(frozen=True)
 class Cvar(Risk):
-    """The mean benefit of the poorest ε share of years is at least η."""
+    """The conditional value at risk, the mean of the poorest ε share of years, is at least η."""
 
     def highest(self, plan: Performance, linked: Iterable[Limit] = ()) -> float:
         return tail_mean(plan.benefits(self.bound), plan.program.p, self.epsilon)
@@ -210,7 +211,7 @@ class Cvar(Risk):
 
 @dataclass(frozen=True)
 class Reliability(ChanceConstraint):
-    """The chance that the whole load is within every allowance is at least `share`."""
+    """The joint chance constraint P(the whole load is within every allowance) ≥ `share`."""
 
     share: float
     name = "reliability"

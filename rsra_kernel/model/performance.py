@@ -36,7 +36,7 @@ class Performance:
         return float(self.program.p[likely] @ self.benefits(bound)[likely])
 
     def turnover(self, bound: str) -> np.ndarray:
-        """By scenario: the size of the sums behind the benefit, against which to judge rounding.
+        """By scenario: the sum of the magnitudes of the benefit's terms, to judge rounding by.
 
         A small y is the difference of two large loads, so it has their rounding error too.
         """
@@ -55,12 +55,12 @@ class Performance:
         return np.divide(over, load, out=np.zeros(over.shape), where=over > SLACK * load)
 
     def first_stage(self, bound: str) -> tuple[np.ndarray, np.ndarray]:
-        """By row of A: how far the plan is over the limit, and how far counts as not at all."""
+        """By row of A: the violation, and its tolerance."""
         sub = self.program.submodel(bound)
         return sub.A @ self.x - sub.b, SLACK * (sub.absolute.A @ self._rough_x)
 
     def second_stage(self, bound: str) -> tuple[np.ndarray, np.ndarray]:
-        """By scenario and row of T: how far it falls short, and how far counts as not at all."""
+        """By scenario and row of T: the violation, and its tolerance."""
         sub, y = self.program.submodel(bound), self.y[bound]
         size = sub.absolute.Tx(self._rough_x) + sub.absolute.Wy(y + 0.01 * self.program.sizes.y)
         return sub.w - sub.Tx(self.x) - sub.Wy(y), SLACK * size

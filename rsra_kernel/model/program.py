@@ -18,7 +18,7 @@ from rsra_kernel.model.sizes import Sizes, typical_sizes
 from rsra_kernel.model.submodel import Submodel
 
 SLACK = 1e-8
-"""A constraint or a target counts as met to within this share of the sums behind it."""
+"""A constraint or η counts as met to within this share of the sum of its terms' magnitudes."""
 
 
 class Program(ABC):

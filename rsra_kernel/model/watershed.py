@@ -1,4 +1,4 @@
-"""A case as a two-stage program: which end of each interval each submodel takes."""
+"""A case as a two-stage program in arrays: the model of `rsra_kernel.core`, for the accelerator."""
 
 from collections.abc import Mapping
 from functools import cached_property
@@ -21,7 +21,10 @@ ENDLESS = 1e100
 
 
 class Watershed(Program):
-    """The program of a case. It has an x for each package and a y for each part of a source."""
+    """The program of a case. It has an x for each package of practices, and a y for each part.
+
+    A part is the piece of a source that comes from one package: see `model.pollution`.
+    """
 
     end = staticmethod(end)
     complete_recourse = True
@@ -61,7 +64,7 @@ class Watershed(Program):
         label = case.zone_labels
         columns = [*SCOPE, "at"][: 3 + ("at" in case.allowances)]
         rows = [
-            (*scope[: len(columns)], _scope_name(*scope, label), case.units.get(scope[0], ""))
+            (*scope[: len(columns)], _scope_name(scope, label), case.units.get(scope[0], ""))
             for scope in layout.scopes
         ]
         self.rows = pd.DataFrame(rows, columns=[*columns, "limit", "unit"], dtype=str)
@@ -250,7 +253,8 @@ class Watershed(Program):
         return super().plan_weights + packages.count * name_weights(names) / self.sizes.x
 
 
-def _scope_name(pollutant: str, sector: str, zone: str, at: str, label: Mapping[str, str]) -> str:
-    zone, at = label.get(zone, zone), label.get(at, at)
+def _scope_name(scope: tuple[str, ...], label: Mapping[str, str]) -> str:
+    pollutant, sector, *places = scope
+    zone, at = (label.get(place, place) for place in places)
     place = f"at the outlet of {at}" if at else f"in {zone or 'the basin'}"
     return f"{pollutant}{f' from {sector}' if sector else ''} {place}"

@@ -1,1 +1,6 @@
-"""From submodels to an answer: the methods, and the machinery under them."""
+"""The accelerator: the answers of `rsra_kernel.core`, found faster and certified.
+
+Start at `methods`. A method puts a `query` to the `optimiser`, which runs the branch and bound in
+`search`. One of the `engines` states each node as a linear program, which `lp` solves. `recourse`
+then evaluates the plan, and `recheck` tests it against the input.
+"""

@@ -1,4 +1,4 @@
-"""How much can be asked for: the highest η, the lowest ε, the least breach of the limits."""
+"""The most that can be asked for: the highest η or reliability, and the deepest cut."""
 
 import math
 from dataclasses import replace
@@ -30,7 +30,7 @@ from rsra_kernel.solving.recheck import (
 def highest_eta(optimiser: Optimiser, limit: Risk, among: Query) -> float:
     """The highest η at which `limit` can be met; −∞ if there is no plan at all.
 
-    The plan also keeps to the rows and limits of `among`, and is an optimum of its goals.
+    The plan must also be feasible for the query `among`, and optimal for its objectives.
     """
     objectives, reach = (
         (*among.objectives, objective("eta", limit.bound)),
@@ -58,7 +58,7 @@ def highest_eta(optimiser: Optimiser, limit: Risk, among: Query) -> float:
 def highest_reliability(
     optimiser: Optimiser, bound: str, bounds: tuple[str, ...]
 ) -> Performance | None:
-    """Within the rows of `bounds`, the plan most often within every allowance on `bound`."""
+    """Of the plans feasible for `bounds`, one that most often meets every allowance on `bound`."""
     query = Query(bounds, (objective("room", bound),), (Reliability(bound, 1.0),))
     found = least_easing(optimiser, query, Reliability)
     return None if found is None else found[1]
@@ -67,10 +67,10 @@ def highest_reliability(
 def least_easing(
     optimiser: Optimiser, query: Query, kind: type[Limit]
 ) -> tuple[float, Performance] | None:
-    """The least share of years that the limits of this kind must let off, and a plan that shows it.
+    """The least probability of a miss at which the limits of this kind can be met, and a plan.
 
-    Each plan found lowers the level to what it needs. The levels tried bisect the gap until it is
-    less than one scenario wide, then step just below the best so far.
+    It bisects on that probability. Each plan found lowers the upper end to what that plan needs.
+    Once the bracket is less than one scenario wide, each trial is just below its upper end.
     """
     own = [limit for limit in query.limits if isinstance(limit, kind)]
     others = [limit for limit in query.limits if limit not in own]
@@ -125,7 +125,10 @@ def deepest_cut(
 
 
 def least_breach(optimiser: Optimiser, bound: str) -> pd.DataFrame:
-    """The limits broken by the plan that breaks them least, each relative to its own size."""
+    """The first-stage constraints that the least infeasible plan violates.
+
+    It is an elastic LP, in which each violation is measured relative to the size of its constraint.
+    """
     program = optimiser.program
     sub, sizes, names = program.submodel(bound), program.sizes, program.limit_keys
     A, rhs, size = sub.A, sub.b, sizes.x

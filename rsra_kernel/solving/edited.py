@@ -17,17 +17,46 @@ from rsra_kernel.solving.lp.solvers import Solver
 from rsra_kernel.solving.search.scenarios import IndicatorRules, Node, Relaxation, search
 
 BOX = 1e12
-"""If a node is unbounded, every variable is kept within this many of its typical size."""
+"""If a node is unbounded, every variable is boxed in at this many times its typical size."""
 
 
 def solve_model(model: Any, solver: str = "highs", time_limit: float | None = None) -> str:
     """Solve a model from `build_model`, as you have edited it, and load its variables.
 
-    Variables may be fixed, bounded or added, integer ones included. Linear rows may be added,
-    changed or deactivated. Anything else raises a `ValueError` that names it.
+    Variables may be fixed, bounded or added, integer ones included. Linear constraints may be
+    added, changed or deactivated. The solve is scaled and certified as in `solve`, but breaks no
+    ties. An import ``Suffix`` named ``dual`` or ``rc`` is filled, with the integer variables held
+    as chosen.
 
-    Returns "optimal", "infeasible" or "time_limit". It is scaled and proven like `solve`, but
-    breaks no ties.
+    Parameters
+    ----------
+    model : pyomo.environ.ConcreteModel
+        With one active objective.
+    solver : {"highs", "glpk"}
+        The solver of the linear programs.
+    time_limit : float, optional
+        Seconds. By default there is no limit.
+
+    Returns
+    -------
+    str
+        "optimal", "infeasible" or "time_limit". Only the first changes the model's variables.
+
+    Raises
+    ------
+    ValueError
+        If the model has a component that cannot be solved here. The message names it.
+
+    Examples
+    --------
+    >>> import pyomo.environ as pyo
+    >>> import rsra_kernel as rk
+    >>> model = rk.build_model("choptank", "optimistic")
+    >>> model.modest = pyo.Constraint(expr=model.optimistic.f <= 5e6)
+    >>> rk.solve_model(model)
+    'optimal'
+    >>> round(pyo.value(model.optimistic.f))
+    5000000
     """
     clock, indicators = Solver(solver, time_limit), _indicators(model)
     objective, sense = _objective(model)
@@ -77,7 +106,7 @@ def _load_prices(model: Any, compiled: CompiledModel, cost: np.ndarray, duals: n
 
 
 def _indicators(model: Any) -> list[Any]:
-    """The limits' binary variables, once the model is seen to hold nothing that we would miss."""
+    """The limits' indicator variables. Refuses a model with a component that would be ignored."""
     understood = pyo.Constraint, pyo.Objective, pyo.Block, pyo.Suffix
     for component in model.component_objects(active=True):
         if hasattr(component, "deactivate") and component.ctype not in understood:
@@ -107,7 +136,7 @@ def _objective(model: Any) -> tuple[Any, int]:
 
 
 def _rules(compiled: CompiledModel) -> IndicatorRules:
-    """The rows among switches. Each must be a budget, Σ w·z ≤ b, or a link, z ≥ z′."""
+    """The constraints among indicators. Each must be a budget, Σ w·z ≤ b, or a link, z ≥ z′."""
     count = len(compiled.indicators)
     budgets, allowed, links = [], [], []
     for name, terms, low, high in compiled.rules:
@@ -123,7 +152,9 @@ def _rules(compiled: CompiledModel) -> IndicatorRules:
             elif len(terms) == 2 and signed.sum() == side == 0:
                 links.append((signed.argmax(), signed.argmin()))
             else:
-                raise ValueError(f"{name} is neither a budget nor a link on switches. {ELSEWHERE}")
+                raise ValueError(
+                    f"{name} is neither a budget nor a link on indicators. {ELSEWHERE}"
+                )
     return IndicatorRules(
         np.reshape(budgets, (len(budgets), count)),
         allowed,
@@ -135,9 +166,10 @@ def _rules(compiled: CompiledModel) -> IndicatorRules:
 def _best(
     compiled: CompiledModel, objective: Any, rules: IndicatorRules, root: Node
 ) -> Relaxation | None:
+    """Branch and bound on the indicators, with `_with_integers` at each node."""
     lp, A = compiled.lp, compiled.A[compiled.conditional]
     low, high = compiled.bounds[:, compiled.conditional]
-    # A last goal, so that no scenario looks like a miss merely because no goal cared for it.
+    # A last objective, so that no scenario looks violated only because its y was left free.
     penalties = sum(e for b in compiled.blocks if b.active for e in b.penalty.values())
     objectives = [compiled.vector(objective), -compiled.vector(penalties)]
     integers = np.flatnonzero([v.is_integer() and not v.fixed for v in compiled.variables])
@@ -155,7 +187,7 @@ def _best(
 
     try:
         return search(relax, rules, lp.solver, roots=[root]).best
-    except Unbounded:  # Perhaps only until some scenario is held, as when η is to be raised.
+    except Unbounded:  # Perhaps only until some scenario is enforced, as when η is to be raised.
         box = BOX * lp.size
         endless = np.isinf(lp.columns)
         lp.columns[endless] = np.array([-box, box])[endless]
@@ -171,7 +203,7 @@ def _with_integers(
     objectives: list[np.ndarray],
     incumbent: Sequence[float],
 ) -> _Optimum | None:
-    """`lp.maximise`, with these columns whole numbers: plain branch and bound."""
+    """`lp.maximise` with these columns integer, by depth-first branch and bound."""
     given, best = lp.columns[:, integers], None
     stack = [np.array([np.ceil(given[0]), np.floor(given[1])])]
     try:

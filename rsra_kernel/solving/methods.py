@@ -1,4 +1,4 @@
-"""The methods: which questions to ask, in which order."""
+"""The two-step and joint methods, each as a sequence of queries to the optimiser."""
 
 import time
 from dataclasses import dataclass, field, replace
@@ -42,7 +42,7 @@ class Outcome:
     y: dict[str, np.ndarray] = field(default_factory=dict)
     f: dict[str, float] = field(default_factory=dict)
     gap: float | None = None
-    """How much better the first goal could be, at most."""
+    """The upper bound on the first objective, less its value for this plan."""
 
     def plan(self, program: Program) -> Performance:
         assert self.x is not None
@@ -59,7 +59,7 @@ def run(optimiser: Optimiser, request: Request) -> Outcome:
 
 
 def step_one(optimiser: Optimiser, request: Request) -> Outcome:
-    """Maximise f⁺ under the optimistic rows and limits, blind to step 2."""
+    """Maximise f⁺ under the optimistic constraints and limits, blind to step 2."""
     return answer(optimiser, first_query(request))
 
 
@@ -86,12 +86,12 @@ def step_two(optimiser: Optimiser, request: Request, first: Outcome) -> Outcome:
 
 
 def joint(optimiser: Optimiser, request: Request) -> Outcome:
-    """Pick one plan within the rows and limits of both submodels, with no links."""
+    """Pick one plan within the constraints and limits of both submodels, with no links."""
     return answer(optimiser, first_query(request))
 
 
 def first_query(request: Request) -> Query:
-    """What the method asks first, which for `joint` is all that it asks."""
+    """The first query of a method, which for `joint` is the only one."""
     if request.method != "joint":
         return Query((OPTIMISTIC,), (F_PLUS, LAST_TIES), request.limits((OPTIMISTIC,)))
     weight = request.optimism
@@ -101,7 +101,7 @@ def first_query(request: Request) -> Query:
 
 
 def answer(optimiser: Optimiser, query: Query) -> Outcome:
-    """Find the plan, measure it, and recheck the whole."""
+    """Find the best plan, evaluate it, and recheck it. On a time limit, take the incumbent."""
     try:
         choice = optimiser.best(query)
     except OutOfTime as stop:
@@ -124,7 +124,7 @@ def _checked(optimiser: Optimiser, query: Query, choice: Choice) -> Outcome:
 
 
 def with_pessimistic_recourse(optimiser: Optimiser, kept: Outcome) -> Outcome:
-    """Add what step 2 would do with step 1's plan, to show by how much it fails if it does."""
+    """Add step 2's recourse to step 1's plan, to show by how much that plan fails, if it does."""
     before = kept.plan(optimiser.program)
     with optimiser.solver.untimed():
         after = optimiser.evaluator.measure(before.x, linked=True, break_ties=optimiser.tables)

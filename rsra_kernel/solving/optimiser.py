@@ -1,4 +1,4 @@
-"""Finding a plan: one problem and one solver, the engine for each query, and what is remembered."""
+"""Answering queries on one problem: the choice of engine, the search, and the rule for ties."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -28,18 +28,29 @@ ENGINES = ("auto", "fast", "pyomo")
 TIME_LIMIT = 300.0
 """Seconds that a solve may take unless told otherwise."""
 SAME_PLAN = 1e-7
+"""Two plans that differ by less than this share are the same."""
 REMEMBERED = 64
+"""The solutions of this many nodes are cached."""
 
 
 class Choice(NamedTuple):
-    """A plan, and what an engine has proven of it."""
+    """An engine's solution, and that engine's name."""
 
     solution: Solution
     engine: str
 
 
 class Optimiser:
-    """Answers queries on one problem. Keep it for a run of them: models and cuts are reused."""
+    """Answers queries on one problem. Keep it for a run of them: LPs, bases and cuts are reused.
+
+    Parameters
+    ----------
+    problem : Case, Program, str or Path
+    solver, time_limit, engine
+        As in `rk.solve`.
+    tables : bool
+        If False only plans and benefits are wanted, so ties in the recourse are left unbroken.
+    """
 
     def __init__(
         self,
@@ -49,7 +60,6 @@ class Optimiser:
         engine: str = "auto",
         tables: bool = True,
     ) -> None:
-        """Without `tables` only plans and benefits are wanted, so ties in y are left unbroken."""
         self.solver = Solver(solver, time_limit)
         self.program, self.tables = as_program(problem), tables
         self._use_pyomo = one_of("engine", engine, ENGINES) == "pyomo"
@@ -59,7 +69,7 @@ class Optimiser:
         self._nodes: dict[object, Solution] = {}
 
     def best(self, query: Query) -> Choice | None:
-        """The best plan, or None if no plan meets the query."""
+        """The lexicographically best plan, or None if the query is infeasible."""
         with named_if_extreme(self.program):
             try:
                 point = self._best(query if self._use_pyomo else query.simplified(self.program))
@@ -68,7 +78,7 @@ class Optimiser:
         return None if point is None else point.answer
 
     def measure(self, choice: Choice, query: Query) -> Performance:
-        """The chosen plan with the recourse that goes with it."""
+        """The chosen plan with its optimal recourse."""
         x, y = choice.solution.x, choice.solution.y
         with named_if_extreme(self.program):
             if query.linked and query.forces_recourse and len(y) == 2:
@@ -77,7 +87,7 @@ class Optimiser:
             return self.evaluator.measure(x, query.bounds, query.linked, self.tables)
 
     def _best(self, query: Query) -> Relaxation | None:
-        """Later goals matter only if several plans tie on the first, which is rare."""
+        """Avoid the LP for f⁻, which is larger, unless several plans tie on the first objective."""
         if query.objectives[1:] in ((), (LAST_TIES,)) or query.forces_recourse:
             return self._found(query).best
         first = query.first_step if query.linked else query
@@ -104,7 +114,7 @@ class Optimiser:
         return lowest if passes else None
 
     def _search(self, query: Query) -> SearchResult:
-        """Search for the first goal alone, and then for all of them where that one ties."""
+        """Search for the first objective alone, and then for all of them in the nodes that tie."""
         relax, rules = partial(self._relax, query), query.rules(self.program)
         if len(query.objectives) == 1 or query.linked:
             floor = [] if query.at_least is None else [query.at_least]
@@ -124,7 +134,7 @@ class Optimiser:
         raise SolverError("The solver lost an optimum while breaking a tie.")
 
     def _relax(self, query: Query, node: Node, incumbent: Sequence[float]) -> Relaxation | None:
-        """Solve one node, and measure its plan against the limits."""
+        """Solve one node's relaxation, and find the scenarios that its plan violates."""
         engine = self._engine(query.bounds, query.linked, self._use_pyomo or query.forces_recourse)
         key = query.at_node(self.program, node)
         if (solution := self._nodes.get(key)) is None:

@@ -1,4 +1,4 @@
-"""A question that a method puts to the optimiser, and what an engine answers at one node."""
+"""A query: the optimisation problem that a method puts to the optimiser."""
 
 from collections.abc import Callable, Hashable, Iterable, Iterator
 from dataclasses import dataclass, replace
@@ -12,13 +12,13 @@ from rsra_kernel.solving.lp.linear import padded
 from rsra_kernel.solving.search.scenarios import IndicatorRules, Node
 
 Term = tuple[str, str]
-"""("f", bound), ("eta", bound), ("room", bound), ("ties", ""). `plan_term` has the last two."""
+"""A name and a bound: "f" or "eta" of a submodel, or one of those in `plan_term`."""
 Objective = tuple[tuple[Term, float], ...]
 """A weighted sum of terms, to maximise."""
 
 
 def objective(name: str, bound: str = "", weight: float = 1.0) -> Objective:
-    """A goal of one term. Goals are added with +."""
+    """An objective of one term. Objectives are added with +."""
     return (((name, bound), weight),) if weight else ()
 
 
@@ -28,25 +28,26 @@ LAST_TIES = objective("ties")
 
 @dataclass(frozen=True)
 class Query:
-    """Find the plan that is best by each of `objectives` in turn, within the rows of `bounds`."""
+    """Maximise `objectives` lexicographically, subject to the submodels `bounds` and `limits`."""
 
     bounds: tuple[str, ...]
     objectives: tuple[Objective, ...]
     limits: tuple[Limit, ...] = ()
     linked: bool = False
+    """Whether the links (35) to (37) tie the pessimistic submodel to the optimistic one."""
     at_least: float | None = None
-    """What the first goal must reach."""
+    """A lower bound that the first objective must reach."""
     eta_floor: float = -np.inf
-    """Where a limit's η is among the goals, it may lie anywhere from this up to its own value."""
+    """Where a limit's η is an objective, it is a variable between this and the limit's own η."""
 
     @property
     def terms(self) -> set[Term]:
-        """Everything that the goals name."""
+        """Every term of the objectives."""
         return {term for objective in self.objectives for term, _ in objective}
 
     @property
     def chance_constraints(self) -> list[ChanceConstraint]:
-        """The limits that have a switch for each scenario, in the order of the switches."""
+        """The limits that have an indicator for each scenario, in the order of the indicators."""
         return [limit for limit in self.limits if isinstance(limit, ChanceConstraint)]
 
     @property
@@ -69,7 +70,7 @@ class Query:
         return replace(self, objectives=self.objectives[:1])
 
     def simplified(self, program: Program) -> "Query":
-        """A query with the same best plan, and without what it need not state."""
+        """An equivalent query, without a submodel or a limit that another one implies."""
         up, down = (
             tuple(replace(k, bound=OPTIMISTIC) for k in self.limits if k.bound == b) for b in BOUNDS
         )
@@ -84,7 +85,7 @@ class Query:
         return replace(self, limits=tuple(k for k in self.limits if k != implied))
 
     def vectors(self, term: Callable[[Term], np.ndarray]) -> list[np.ndarray]:
-        """The goals over an engine's leading columns, given the vector of each term."""
+        """The objectives over an engine's leading columns, given the vector of each term."""
         parts = [[weight * term(name) for name, weight in terms] for terms in self.objectives]
         width = max(len(vector) for part in parts for vector in part)
         return [np.sum([padded(vector, width) for vector in part], axis=0) for part in parts]
@@ -96,10 +97,11 @@ class Query:
         return zip(limits, *parts, strict=False)
 
     def eta_range(self, limit: Risk) -> tuple[float, float]:
+        """The bounds on a limit's η."""
         return self.eta_floor if self._frees(limit) else limit.eta, limit.eta
 
     def at(self, etas: dict[str, float]) -> "Query":
-        """The query with each η that is among the goals as an engine has set it."""
+        """The query with each η that is a variable fixed at its value in `etas`."""
         limits = [
             replace(k, eta=etas[k.bound]) if isinstance(k, Risk) and self._frees(k) else k
             for k in self.limits
@@ -107,11 +109,13 @@ class Query:
         return replace(self, limits=tuple(limits))
 
     def eased(self) -> "Query":
-        """The query with each η that is among the goals as low as it may go."""
+        """The query with each η that is a variable fixed at its lower bound."""
         return self.at(dict.fromkeys(self.bounds, self.eta_floor))
 
     def at_node(self, program: Program, node: Node) -> Hashable:
-        """All that a node's linear program depends on. A limit with nothing held is not in it."""
+        """A key for a node's LP. It omits a limit that adds nothing there, so that queries share
+        nodes.
+        """
         whole = [k for k in self.limits if not isinstance(k, ChanceConstraint) or self._frees(k)]
         conditional = [
             (limit, own.tobytes(), off.tobytes())
@@ -132,7 +136,7 @@ class Query:
         return isinstance(limit, Risk) and ("eta", limit.bound) in self.terms
 
     def rules(self, program: Program) -> IndicatorRules:
-        """The budgets and links of the switches, and which scenarios are worse than which."""
+        """The indicators' budgets and links, and the dominance among scenarios."""
         limits, H = self.chance_constraints, len(program.p)
         indicators = np.arange(len(limits) * H).reshape(-1, H)
         links = [
@@ -164,7 +168,11 @@ def eta_size(ends: Iterable[float], money: float) -> float:
 
 
 def plan_term(program: Program, term: Term) -> np.ndarray:
-    """A term in x alone: the last tie-break, or the room left under a watershed's allowances."""
+    """An objective term in x alone.
+
+    "ties" is the last tie-break. "cut" is the cut of a `VariableCut`. "room" is the slack under a
+    watershed's allowances, which steers a search for feasibility.
+    """
     if term[0] == "ties":
         return -program.plan_weights
     if term[0] == "cut":

@@ -15,15 +15,16 @@ from rsra_kernel.solving.lp.linear import Score
 from rsra_kernel.solving.query import Query
 
 RANGE = 1e12
-"""A solve is sure while no term of the benefit can be more than this many times a usual one."""
+"""A solve is reliable while no term of the benefit can be more than this many times a usual one."""
 
 Breach = tuple[str, str, str, float, float, float]
+"""A row of `breach_table`."""
 
 
 def recheck(query: Query, plan: Performance, scores: Sequence[Score]) -> None:
-    """Raise unless `plan` meets the query, and is worth what the engine proved the best to be."""
+    """Raise unless `plan` is feasible for the query, and reaches the bound that was certified."""
     found = faults(query.eased(), plan) + recourse_faults(plan, query.linked)
-    # The first goal's score is proven to be a ceiling, so a plan that reaches it is the best.
+    # The first objective's score is a certified upper bound, so a plan that reaches it is the best.
     objective, score = query.objectives[0], scores[0]
     if not found and all(name == "f" for (name, _), _ in objective):
         worth = sum(weight * plan.expected(bound) for (_, bound), weight in objective)
@@ -35,7 +36,7 @@ def recheck(query: Query, plan: Performance, scores: Sequence[Score]) -> None:
 
 
 def faults(query: Query, plan: Performance) -> list[str]:
-    """What `plan` fails to meet, of the first-stage rows and the limits."""
+    """The first-stage constraints and the limits that `plan` violates."""
     found = [limit for limit, *_ in broken_limits(plan, query.bounds)]
     if len(plan.program.partly_built(plan.x)):
         found.append("a whole practice that is built in part")
@@ -50,7 +51,7 @@ def faults(query: Query, plan: Performance) -> list[str]:
 
 
 def recourse_faults(plan: Performance, linked: bool = False) -> list[str]:
-    """What the recourse fails to meet, in the scenarios that have one."""
+    """The constraints that the recourse violates, in the scenarios that have one."""
     found, y = [], plan.y
     for bound in y:
         short, slack = plan.second_stage(bound)

@@ -31,7 +31,7 @@ class Solution(NamedTuple):
 
 
 class Engine(ABC):
-    """A linear program for one set of bounds, whose scenarios' constraints can be enforced at will."""
+    """An LP for one set of bounds, in which any scenario's constraints can be enforced."""
 
     name: str
     program: Program

@@ -1,4 +1,4 @@
-"""A Pyomo model as a linear program with switches."""
+"""A Pyomo model compiled to matrices, with its big-M constraints made conditional."""
 
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
@@ -15,15 +15,15 @@ from rsra_kernel.solving.lp.solvers import Solver
 from rsra_kernel.solving.query import eta_size
 
 ACTIVE_AT = {"reach": 0, "within": 0, "stay_below": 1}
-"""The rows that a switch governs, and its value at which they hold. A big-M voids the other."""
+"""The big-M constraints by name, and the value of each one's indicator at which it is active."""
 ELSEWHERE = "Hand this model to pyomo.environ.SolverFactory instead."
 
 
 class CompiledModel:
-    """A Pyomo model as matrices, its rows sorted by the part that the `indicators` play in them.
+    """A Pyomo model as an LP, its constraints sorted by the part that `indicators` play in them.
 
-    Rows with no switch always hold. Rows of switches alone are the `rules` among them. The rest are
-    switched: in force at one value of their switch, and left out at the other.
+    Those with no indicator always hold. Those in indicators alone are the `rules`, for the search.
+    The rest are `conditional`: present at one value of their indicator, and left out at the other.
     """
 
     def __init__(self, model: Any, indicators: Sequence[Any], solver: Solver) -> None:
@@ -34,7 +34,7 @@ class CompiledModel:
         self.variables = [v for v in every if v not in self.indicators]
         self.column = pyo.ComponentMap((v, n) for n, v in enumerate(self.variables))
         self.rules: list[tuple[str, dict[int, float], float, float]] = []
-        """Each with its name, its coefficients by switch, and its two bounds."""
+        """Each with its name, its coefficients by indicator, and its two bounds."""
         self.constraints: list[Any] = []
         """By row of the LP: its Pyomo constraint."""
         with _readable(self.blocks, indicators) as own_m:
@@ -47,7 +47,7 @@ class CompiledModel:
         self.lp.binary = self.positions(built)
 
     def terms(self, expression: Any, name: str) -> tuple[dict[int, float], dict[int, float], float]:
-        """The coefficients by column, those by switch, and the constant."""
+        """The coefficients by column, those by indicator, and the constant."""
         form = generate_standard_repn(expression, quadratic=False)
         if not form.is_linear():
             raise ValueError(f"{name} is not linear. {ELSEWHERE}")
@@ -65,7 +65,7 @@ class CompiledModel:
         """An objective's coefficients, by column."""
         terms, zs, _ = self.terms(expression, "The objective")
         if zs:
-            raise ValueError(f"The objective uses a limit's switch, such as z. {ELSEWHERE}")
+            raise ValueError(f"The objective uses a limit's indicator, such as z. {ELSEWHERE}")
         objective = np.zeros(len(self.variables))
         objective[list(terms)] = list(terms.values())
         return objective
@@ -74,7 +74,7 @@ class CompiledModel:
         return np.array([self.column[v] for v in variables], dtype=int)
 
     def enforce(self, enforced: np.ndarray, relaxed: np.ndarray) -> None:
-        """Put in force the rows of these switches, and only those."""
+        """Activate the conditional constraints of these fixed indicators, and no others."""
         on = np.where(self.active_at, relaxed[self.indicator_of], enforced[self.indicator_of])
         self.lp.rows[:, self.conditional] = np.where(
             on, self.bounds[:, self.conditional], self._void
@@ -105,7 +105,7 @@ class CompiledModel:
                 void.append((low - M, high + M))
             elif zs and terms:
                 raise ValueError(
-                    f"{row.name} mixes a limit's switch with other variables. {ELSEWHERE}"
+                    f"{row.name} mixes a limit's indicator with other variables. {ELSEWHERE}"
                 )
             elif zs:
                 self.rules.append((row.name, zs, low, high))
@@ -126,7 +126,7 @@ class CompiledModel:
         """The program's own sizes, and for any other variable a size that matches its rows."""
         size = np.zeros(len(self.variables))
         if sizes := getattr(model, "sizes", None):
-            known = [(getattr(model, name, {}), 1) for name in ("u", "built")]
+            known: list[Any] = [(getattr(model, name, {}), 1) for name in ("u", "built")]
             known += [(model.x, sizes.target), (getattr(model, "amount", {}), sizes.x)]
             known += [(b.y, np.repeat(sizes.y, len(model.H))) for b in self.blocks]
             for variables, values in (pair for pair in known if len(pair[0])):

@@ -1,4 +1,4 @@
-"""The penalty as a linear program: a block of recourse for each scenario that is in use."""
+"""The extensive form: a block of recourse variables and constraints for each scenario in use."""
 
 from typing import NamedTuple
 
@@ -14,7 +14,7 @@ from rsra_kernel.solving.recourse.evaluator import Evaluator
 from rsra_kernel.solving.recourse.greedy import AllowanceTree
 
 WIDE = 100
-"""A row over more y than this slows every step of the solver, so it comes in last."""
+"""A row over more y than this slows every simplex iteration, so it has the last lazy priority."""
 
 
 class SecondStage(NamedTuple):
@@ -25,8 +25,7 @@ class SecondStage(NamedTuple):
     w: np.ndarray
     row_scenario: np.ndarray
     lazy_priority: np.ndarray
-    """By row: 0 if it is needed from the start. Else it waits until it is broken, and no row of an
-    earlier turn is."""
+    """By row. 0: always present. Otherwise added when violated, lowest first."""
     scenario: np.ndarray
     cost: np.ndarray
     size: np.ndarray
@@ -34,18 +33,18 @@ class SecondStage(NamedTuple):
 
 
 class ScenarioBlock(NamedTuple):
-    """A stage in the linear program."""
+    """A second stage, and where it lies in the LP."""
 
     bound: str
     stage: SecondStage
     columns: np.ndarray
     matrix: sparse.csr_array
     rows: np.ndarray
-    """By row of the stage: its place, or −1 while it waits."""
+    """By row of the stage: its row in the LP, or −1 if it is lazy and not yet added."""
 
 
 class ExtensiveFormEngine(MatrixEngine):
-    """Serves any problem. A watershed can always cut its loads, so its blocks wait until needed."""
+    """Serves any problem. With complete recourse, a scenario's block is built only when needed."""
 
     def __init__(self, evaluator: Evaluator, bounds: tuple[str, ...], linked: bool) -> None:
         super().__init__(evaluator, bounds)
@@ -115,14 +114,14 @@ class ExtensiveFormEngine(MatrixEngine):
         block.rows[rows] = self.lp.add_rows(block.matrix[rows], block.stage.w[rows], np.inf)
 
     def _enforce_in_use(self) -> None:
-        """The rows of a scenario that is not in use would only be work for the solver."""
+        """Free the rows of the scenarios that are not in use, which would only slow the solver."""
         for block in self._blocks:
             on, placed = self._in_use[block.bound][block.stage.row_scenario], block.rows >= 0
             self.lp.rows[0, block.rows[placed]] = np.where(on, block.stage.w, -np.inf)[placed]
 
 
 def whole_stage(program: Program, bound: str, scenarios: np.ndarray) -> SecondStage:
-    """Every y and every row, as the model states them."""
+    """Every y and every constraint, as the model states them."""
     sub, count = program.submodel(bound), len(scenarios)
     Ts, Ws = zip(*map(sub.matrices, scenarios), strict=True)
     high = np.full(len(program.recourse), np.inf)

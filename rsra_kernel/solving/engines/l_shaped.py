@@ -1,8 +1,8 @@
-"""The penalty by cutting planes, for a watershed with many years and few targets.
+"""The multicut L-shaped (Benders) method, for a watershed with many years and few targets.
 
-In place of every y there is one column for each layer of the penalty (see `layers`). That column is
-bounded below by the linear pieces met so far: the cuts. A solve stops when no cut is missing, so
-its answer is an exact vertex and not an approximation.
+In place of every y there is one column for each layer of the penalty (see `layers`), bounded below
+by optimality cuts. The subproblems have a closed form, so no LP is solved for them. A solve stops
+only when no cut is violated, so its answer is an exact vertex.
 """
 
 from collections.abc import Hashable
@@ -18,18 +18,18 @@ from rsra_kernel.solving.lp.session import Rows
 from rsra_kernel.solving.recourse.evaluator import Evaluator
 
 STALE = 5
-"""A cut that has not mattered for this many solves is dropped. It returns if needed."""
+"""A cut with no dual value for this many solves is stale. If dropped, it returns when violated."""
 WORTH_DROPPING = 0.25
 """Stale cuts are dropped once they are this share of all rows."""
 PULL = 0.5
-"""Cuts are also taken at a running mean of the trial plans, which damps their swings."""
+"""Cuts are also taken at a running mean of the trial plans, which stabilises the method."""
 
 
 def suits_cuts(evaluator: Evaluator, bounds: tuple[str, ...]) -> bool:
-    """Whether cuts can state the penalty, and are likely to be quicker than blocks.
+    """Whether the L-shaped method applies, and is likely to be quicker than the extensive form.
 
-    Rounds of cuts grow with the number of targets, and blocks with the number of years. A cut adds
-    up all years and prices, so it also needs those to be of like size.
+    Its iterations grow with the number of targets, and the extensive form with the number of years.
+    A cut adds up all years and prices, so it also needs those to be of like magnitude.
     """
     shed = evaluator.program
     if not isinstance(shed, Watershed) or len(shed.whole) or not any(shed.penalised.values()):
@@ -45,7 +45,7 @@ def suits_cuts(evaluator: Evaluator, bounds: tuple[str, ...]) -> bool:
 
 
 class Estimate(NamedTuple):
-    """The columns for one penalty, weighted by scenario: the expected one, say, or one year's."""
+    """The columns that bound one weighted penalty: the expected one, say, or one year's."""
 
     layers: Layers
     scenarios: np.ndarray | slice
@@ -54,7 +54,7 @@ class Estimate(NamedTuple):
 
 
 class LShapedEngine(MatrixEngine):
-    """Its cuts hold for any limits, so they serve a whole frontier."""
+    """Its cuts are valid under any limits, so they serve a whole frontier."""
 
     def __init__(self, evaluator: Evaluator, bounds: tuple[str, ...]) -> None:
         super().__init__(evaluator, bounds)
@@ -63,7 +63,7 @@ class LShapedEngine(MatrixEngine):
         self._layers = {b: Layers(evaluator.tree(b), shed.source_range(b)[1]) for b in bounds}
         self._estimates: dict[Hashable, Estimate] = {}
         self._cuts: dict[bytes, int] = {}
-        """The row of each cut, by its numbers."""
+        """The row of each cut, by its coefficients."""
 
     def begin(self) -> None:
         self._in_use: dict[Hashable, Estimate] = {}
@@ -92,7 +92,7 @@ class LShapedEngine(MatrixEngine):
         else:
             self._mean = PULL * self._mean + (1 - PULL) * x
             cuts |= self._missing([e for e in estimates if len(e.weights) > 1], self._mean, values)
-        # Dropping only after the first goal has fallen rules out going round in circles.
+        # Dropping only after the first objective has fallen rules out cycling.
         score = Score.of(self.objectives[0], values)
         if score.against(self._last_drop) < 0 and self._drop_stale():
             self._last_drop = score.value
@@ -100,12 +100,12 @@ class LShapedEngine(MatrixEngine):
         return True
 
     def resume(self, basis: Any) -> None:
-        """The last solve's basis serves better, since it has the latest cuts."""
+        """Keep the last solve's basis instead, since it has the latest cuts."""
 
     def _missing(
         self, estimates: list[Estimate], x: np.ndarray, values: np.ndarray
     ) -> dict[bytes, np.ndarray]:
-        """The pieces at plan x that `values` fall below: slope, column, offset."""
+        """The cuts at plan x that `values` violate, each as its slope, column and offset."""
         cuts: dict[bytes, np.ndarray] = {}
         for e in estimates:
             slope, offset = e.layers.pieces(x, e.scenarios, e.weights)

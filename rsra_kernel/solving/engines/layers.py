@@ -1,4 +1,4 @@
-"""The slopes of the greedy fill's penalty, which is convex and piecewise linear in the plan.
+"""Optimality cuts in closed form: subgradients of the penalty, which is piecewise linear in x.
 
 Rank a pollutant's penalties from dearest to cheapest. A layer is the sources at or above one
 penalty, and its step is the drop to the next penalty. Where allowances nest,

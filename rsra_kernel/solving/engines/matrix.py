@@ -1,7 +1,7 @@
-"""The fast engine: the model as matrices, with only the parts that turn out to matter.
+"""The engine named "fast": the model as matrices, with only the parts that turn out to matter.
 
-This file states the targets and the limits. How the penalty is stated depends on the shape of the
-problem: by `cuts` where years are many and targets few, and otherwise by `blocks`.
+This file states the first stage and the limits. A subclass states the penalty: `l_shaped` where
+years are many and targets few, and otherwise `extensive_form`.
 """
 
 from abc import abstractmethod
@@ -23,7 +23,7 @@ from rsra_kernel.solving.search.scenarios import Node
 
 
 class MatrixEngine(Engine):
-    """A linear program that grows as queries need it to. What it has learnt serves later ones."""
+    """An LP that grows as queries need it to. Its constraints and basis serve later queries."""
 
     name = "fast"
 
@@ -41,10 +41,10 @@ class MatrixEngine(Engine):
             rows = sparse.hstack([program.built, between, -sparse.eye_array(count)], format="csr")
             self.lp.add_rows(rows, 0, 0)
         self._conditional: dict[Hashable, tuple[np.ndarray, np.ndarray]] = {}
-        """The rows that a limit may switch on, and their sides."""
+        """The rows that a limit may enforce, and their lower bounds when it does."""
         self._can_exceed = cache(program.can_exceed)
         self._tails: dict[tuple[str, float], dict[Hashable, np.ndarray]] = {}
-        """By bound and ε: the sets of poorest years that CVaR has been seen to turn on."""
+        """By bound and ε: the scenario weights of each of CVaR's cuts so far."""
         self._mixing: dict[Limit, tuple[MixingInequalities, list[Hashable]]] = {}
         """By reliability: its inequalities, and the keys of those in `_conditional`."""
 
@@ -54,11 +54,11 @@ class MatrixEngine(Engine):
 
     @abstractmethod
     def penalty(self, bound: str, weights: np.ndarray) -> np.ndarray:
-        """Put in use the penalty, weighted by scenario, and return it over the columns."""
+        """State the penalty, weighted by scenario, and return its coefficients by column."""
 
     @abstractmethod
     def add_penalty_rows(self, values: np.ndarray) -> bool:
-        """If `values` understate a penalty that is in use, add the rows that show it."""
+        """If `values` understate a penalty in use, add the violated constraints and return True."""
 
     def resume(self, basis: Any) -> None:
         self.lp.resume(basis)
@@ -122,6 +122,7 @@ class MatrixEngine(Engine):
         return benefit
 
     def _enforce(self, key: Hashable, make: Callable[[], Sides]) -> None:
+        """Enforce the rows of this key, which `make` gives if they are new."""
         if key not in self._conditional:
             matrix, side = make()
             self._conditional[key] = self.lp.add_rows(matrix, side, np.inf), side
@@ -143,7 +144,7 @@ class MatrixEngine(Engine):
         return sub.matrices(h)[0][needed], sub.w[h, needed]
 
     def _add_tails(self, values: np.ndarray, query: Query) -> bool:
-        """CVaR asks that every ε share of years reaches η on average. Add the poorest, if short."""
+        """Add the CVaR cut of the poorest ε share of years, if their mean benefit is below η."""
         added = False
         for limit in (limit for limit in query.limits if isinstance(limit, Cvar)):
             bound, known = limit.bound, self._tails[limit.bound, limit.epsilon]
@@ -166,6 +167,6 @@ class MatrixEngine(Engine):
 
 
 def weights_key(bound: str, weights: np.ndarray) -> Hashable:
-    """The same for weights that differ only by rounding."""
+    """A key that is the same for weights that differ only by rounding."""
     used = np.flatnonzero(weights)
     return bound, used.tobytes(), np.log(weights[used]).round(11).tobytes()

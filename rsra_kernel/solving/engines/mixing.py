@@ -29,7 +29,7 @@ Sides = tuple[sparse.csr_array, np.ndarray]
 
 
 class MixingInequalities:
-    """Separates the inequalities of one reliability. `z` are its indicators' columns in the LP."""
+    """Separation for one reliability. `z` are its indicators' columns in the LP."""
 
     def __init__(self, shed: Watershed, limit: Reliability, z: np.ndarray) -> None:
         self.z, self._p, self._budget = z, shed.p, leeway(limit.allowed, shed.p)

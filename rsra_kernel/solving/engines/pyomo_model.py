@@ -1,4 +1,4 @@
-"""The engine that solves the Pyomo model itself, whatever its structure."""
+"""The engine named "pyomo", which solves the Pyomo model of `core` as it is written."""
 
 from dataclasses import replace
 from functools import lru_cache
@@ -18,11 +18,11 @@ from rsra_kernel.solving.query import Query, Term, plan_term
 from rsra_kernel.solving.search.scenarios import Node
 
 BUILDS_A_SECOND = 15_000
-"""About how many y Pyomo builds. That cannot be stopped, so it is not begun without the time."""
+"""About how many y Pyomo builds. A build cannot be stopped, so it must fit the time limit."""
 
 
 class PyomoEngine(Engine):
-    """Answers from the Pyomo model, which is built once for each set of limits."""
+    """Builds and compiles the Pyomo model once for each set of limits."""
 
     name = "pyomo"
 
@@ -69,6 +69,6 @@ class PyomoEngine(Engine):
 
 
 def _any_level(limit: Limit) -> Limit:
-    """The limit without the figures that can change while the rows stay: η and the budgets."""
+    """The limit without η and its budget, which can change while the compiled model stays."""
     limit = replace(limit, eta=0) if isinstance(limit, Risk) else limit
     return limit.allowing(0) if limit.indicator else limit

@@ -1,1 +1,1 @@
-"""Linear programs: scaled for a solver, solved for lexicographic objectives, and certified."""
+"""Linear and mixed-integer programs: scaled for a solver, solved, and certified."""

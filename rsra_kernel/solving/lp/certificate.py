@@ -1,4 +1,4 @@
-"""Proof, in the user's units and without the solver, that a point solves a linear program."""
+"""A certificate of an LP's optimum, by weak duality, in the user's units and with no solver."""
 
 from dataclasses import dataclass
 
@@ -7,22 +7,22 @@ import numpy as np
 from rsra_kernel.solving.lp.matrix import Matrix
 
 FEASIBLE = 1e-9
-"""A row may be broken by this share of the sums behind it."""
+"""A constraint may be violated by this share of the sum of its terms' magnitudes."""
 OPTIMAL = 1e-8
-"""A better point may exist, by at most this share of the sums behind the objective."""
+"""The duality gap may be this share of the sum of the objective's terms' magnitudes."""
 NOISE = 1e-11
-"""A reduced cost below this share of the sums behind it is rounding error."""
+"""A reduced cost below this share of the terms that make it up is rounding error."""
 
 
 @dataclass(frozen=True)
 class Optimum:
-    """What a solver claims."""
+    """A primal and dual solution that a solver claims to be optimal."""
 
     values: np.ndarray
     duals: np.ndarray
     """By row."""
     fixed: tuple[np.ndarray, np.ndarray]
-    """For the columns and for the rows: the value that each keeps in every optimum, else NaN."""
+    """For the columns and for the rows: the bound at which each lies in every optimum, else NaN."""
     resolution: float
     """The smallest change in the objective that the solver could see."""
 
@@ -35,10 +35,10 @@ def proven(
     size: np.ndarray,
     claim: Optimum,
 ) -> bool:
-    """Whether the claimed values meet every row, and the duals show that none do better.
+    """Whether the claimed values are feasible, and the duals show that none do better.
 
-    For any point v, cost·v = reduced·v + duals·(A v). So no point can gain more than the sum, over
-    columns and rows, of each one's price times its distance from the bound that the price favours.
+    For any point v, cost·v = reduced·v + duals·(A v). So the duality gap is the sum, over columns
+    and rows, of each one's price times its distance from the bound that the price favours.
     """
     values = claim.values
     behind_value = abs(values) + 0.03 * size
@@ -55,7 +55,7 @@ def proven(
 def upper_bound(
     A: Matrix, cost: np.ndarray, columns: np.ndarray, rows: np.ndarray, duals: np.ndarray
 ) -> float:
-    """What no point can pass, by the same sum as in `proven`. Any duals give such a limit."""
+    """The Lagrangian bound on the objective. It is valid for any duals."""
     row_side = np.where(duals > 0, rows[1], rows[0])
     duals = np.where(np.isfinite(row_side), duals, 0)
     reduced = _reduced(A, cost, duals)
@@ -65,12 +65,12 @@ def upper_bound(
 
 
 def _reduced(A: Matrix, cost: np.ndarray, duals: np.ndarray) -> np.ndarray:
-    """By column: what a unit more is worth, once the rows are paid for."""
+    """The reduced costs, with rounding error set to 0."""
     charge, behind = A.priced(duals, len(cost))
     return np.where(abs(cost - charge) > NOISE * (abs(cost) + behind), cost - charge, 0)
 
 
 def _gain(price: np.ndarray, value: np.ndarray, bounds: np.ndarray, behind: np.ndarray) -> float:
-    """What a move to the favoured bounds could win, or a long move toward those that are far."""
+    """The part of the duality gap from these columns or rows. A distant bound counts as near."""
     distance = np.where(price > 0, bounds[1] - value, value - bounds[0])
     return float(abs(price) @ np.clip(distance - FEASIBLE * behind, 0, 10 * behind))

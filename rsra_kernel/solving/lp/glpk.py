@@ -19,7 +19,7 @@ LONGEST_WAIT = 1e6
 
 
 class GlpkSession:
-    """Speaks GLPK's own plain-text formats, which tell infeasible from unbounded."""
+    """Uses GLPK's own plain-text formats, which tell infeasible from unbounded."""
 
     def __init__(self) -> None:
         self.entries: list[list[str]] = []

@@ -71,7 +71,7 @@ def _run(highs: Any, integer: bool = False) -> None:
 
 
 class HighsSession:
-    """HiGHS stops at a cutoff only when it minimises, so it is given the negative of each cost."""
+    """HiGHS honours a cutoff only when it minimises, so it is given the negative of each cost."""
 
     def __init__(self) -> None:
         self.highs = highspy.Highs()

@@ -21,7 +21,7 @@ from rsra_kernel.solving.lp.session import IntegerSolution, OutOfTime
 from rsra_kernel.solving.lp.solvers import Solver
 
 MARGIN = 1e-7
-"""How closely a solver's branch and bound knows an objective, relative to the sums behind it."""
+"""The accuracy of a solver's branch and bound, as a share of the objective's turnover."""
 STEEPEST = 1e7
 """A penalty is shown to that search as at most this many times the objective's size."""
 
@@ -88,7 +88,7 @@ class MixedIntegerProgram(LinearProgram):
         self, objective: np.ndarray, floors: list[Floor], cutoff: float, turnover: float
     ) -> IntegerSolution | None:
         """The solver's best solution within the rows so far and `floors`."""
-        size, used = self._scaled.size.copy(), np.isfinite(self.rows).any(axis=0)
+        size, used = self._scaled.size.copy(), np.isfinite(self.rows).sum(axis=0) > 0
         size[self.binary] = 1
         cost = padded(objective, len(size))
         terms = abs(cost * size)
@@ -109,7 +109,7 @@ class MixedIntegerProgram(LinearProgram):
 
 
 class _Proposals:
-    """One solve of a `MixedIntegerProgram`: the best proposal so far, and what excludes others."""
+    """One solve of a `MixedIntegerProgram`: its incumbent, no-good cuts and objective floors."""
 
     def __init__(
         self,
@@ -157,8 +157,8 @@ class _Proposals:
                 continue
             value, turnover = self.scores[stage]
             # Past the first objective, a claim may rest on the slack in an earlier one's floor.
-            sound = stage and scores and rows == lp.matrix.count
-            sound = sound and not compare(scores, [s.value for s in self.scores[:stage]])
+            earlier = [score.value for score in self.scores[:stage]]
+            sound = stage and scores and rows == lp.matrix.count and not compare(scores, earlier)
             optimal = sound or claimed <= value + MARGIN * turnover
             if optimal and (last or (before and not before[stage].against(value))):
                 self._floors.append((objective, value - TIE * turnover))

@@ -1,4 +1,4 @@
-"""A linear program in the user's units: scaled for the solver, and checked on its way back."""
+"""A linear program in the user's units, with lexicographic objectives and lazy constraints."""
 
 from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
@@ -13,17 +13,18 @@ from rsra_kernel.solving.lp.session import Rows, Vertex
 from rsra_kernel.solving.lp.solvers import Solver
 
 TIE = 1e-9
-"""Two values closer than this, relative to the sums behind them, are the same value."""
+"""Two values tie if they differ by less than this share of the sum of their terms' magnitudes."""
 DECISIVE = 1e-3
-"""A dual value above this share of the largest cost outweighs all that are too small to see."""
+"""A dual value above this share of the largest cost outweighs all that the solver cannot see."""
 RESIZES = 24
+"""A solve is rescaled and repeated at most this many times."""
 
 AddLazy = Callable[[np.ndarray], bool]
 """Given a solution, adds the lazy constraints that it violates, and says whether there were any."""
 
 
 class Score(NamedTuple):
-    """The value of a goal, and the size of the sums behind it."""
+    """The value of an objective, and its turnover: the sum of its terms' magnitudes."""
 
     value: float
     turnover: float
@@ -47,8 +48,9 @@ def compare(scores: Sequence[Score], others: Sequence[float]) -> int:
 class LinearProgram:
     """Columns and rows, each between two bounds that may be changed between solves.
 
-    `columns` and `rows` hold the bounds: lows in their first row, highs in their second. `size` is
-    each column's typical size.
+    `columns` and `rows` hold the bounds: the lower in their first row, the upper in their second.
+    `size` is each column's typical magnitude. Every solve is scaled by it, and certified
+    afterwards.
     """
 
     def __init__(self, solver: Solver) -> None:
@@ -56,9 +58,9 @@ class LinearProgram:
         self.columns, self.rows, self.size = np.empty((2, 0)), np.empty((2, 0)), np.empty(0)
         self.matrix, self._uneven = Matrix.empty(), np.empty(0, dtype=bool)
         self.idle = np.empty(0)
-        """By row: for how many solves running it has had no dual value."""
+        """By row: for how many solves in a row its dual value has been 0."""
         self.duals = np.empty(0)
-        """By row: the dual values of the first goal in the last solve."""
+        """By row: the dual values of the first objective in the last solve."""
         self._fixed = np.empty(0), np.empty(0)
 
     def add_columns(self, low: Any, high: Any, size: np.ndarray) -> np.ndarray:
@@ -92,13 +94,12 @@ class LinearProgram:
         incumbent: Sequence[float] = (),
         add_lazy: AddLazy = lambda values: False,
     ) -> np.ndarray | None:
-        """Maximise each goal in turn, among the optima of those before it.
+        """Maximise the objectives lexicographically, and return the values of the columns.
 
-        Returns None if there is no solution, or as soon as it is clear that the goals fall short
-        of `incumbent`. After each solve `add_lazy` may add rows, and says whether it did.
-
-        An optimum is kept exactly, with no tolerance to trade away: whatever has a dual value is
-        held at its bound, which leaves just the optimal solutions.
+        Returns None if the LP is infeasible, or as soon as it is known to fall short of the
+        `incumbent` scores. Each optimum is kept exactly, with no tolerance for later objectives to
+        trade away: every column and row with a nonzero dual value is fixed at its bound, which by
+        complementary slackness leaves just the optimal face.
         """
         self._fixed = np.empty(0), np.empty(0)
         if any((low > high).any() for low, high in (self.columns, self.rows)):
@@ -109,22 +110,22 @@ class LinearProgram:
             if (found := self._pursue(objective, target, add_lazy, first=not stage)) is None:
                 return None
             if Score.of(objective, found.values).against(target) > 0:
-                incumbent = ()  # It is ahead, whatever the later goals come to.
+                incumbent = ()  # It is ahead, whatever the later objectives come to.
             values, self._fixed = found.values, found.fixed
-            self.idle[np.isfinite(found.fixed[1])] = 0  # Later goals rely on these rows.
+            self.idle[np.isfinite(found.fixed[1])] = 0  # Later objectives rely on these rows.
             if not stage:
                 self.duals = found.duals
         return values
 
     def basis(self) -> Any:
-        """Where the last solve ended, so that a later one that is like it can start there."""
+        """The final basis of the last solve, for `resume`."""
         return self._scaled.basis()
 
     def resume(self, basis: Any) -> None:
         self._scaled.resume(basis)
 
     def face(self) -> tuple[np.ndarray, np.ndarray]:
-        """The bounds of the columns and of the rows, narrowed to the optima found so far."""
+        """The bounds of the columns and of the rows, narrowed to the optimal face so far."""
         return _fixing(self.columns, self._fixed[0]), _fixing(self.rows, self._fixed[1])
 
     def _fitted(self, size: np.ndarray) -> np.ndarray:
@@ -133,7 +134,7 @@ class LinearProgram:
         return fitted(self.matrix.only(uneven), self.rows[:, uneven], self.columns, size)
 
     def _use(self, size: np.ndarray, careful: bool) -> None:
-        """Give the solver the program afresh in these units, unless it has them already."""
+        """Rebuild the scaled program with these column sizes, unless it has them already."""
         if careful != self._scaled.careful or not np.array_equal(size, self._scaled.size):
             self._scaled = ScaledSession(self.solver, careful)
             self._scaled.add_columns(size)
@@ -142,9 +143,10 @@ class LinearProgram:
     def _pursue(
         self, objective: np.ndarray, target: float, add_lazy: AddLazy, first: bool
     ) -> Optimum | None:
-        """The proven optimum of one goal; None if there is none, or it is below `target`.
+        """The certified optimum of one objective; None if there is none, or it is below `target`.
 
-        If the proof fails, each column is measured by the value that it took, and solved again.
+        If the certificate fails, each column is rescaled by the value that it took, and solved
+        again.
         """
         cutoff, resizes = target - 1e-6 * abs(target) if first else -np.inf, 0
         while resizes <= RESIZES:
@@ -165,7 +167,7 @@ class LinearProgram:
         raise SolverError("The solver's answer could not be proven to be the best.")
 
     def _optimum(self, cost: np.ndarray, cutoff: float, must_exist: bool) -> Optimum | None:
-        """Solve for the largest costs, hold what they decide, and go on to those that are left."""
+        """Optimise one objective in rounds, largest costs first: see `RescaledObjective`."""
         (columns, rows), size = self.face(), self._scaled.size
         rescaled = RescaledObjective(cost, size, columns[0] < columns[1], self.matrix)
         while True:
@@ -193,7 +195,7 @@ class LinearProgram:
         cutoff: float,
         must_exist: bool,
     ) -> Vertex | None:
-        """One solve; None if nothing reaches `cutoff`. A doubtful verdict gets a second opinion."""
+        """One solve; None if nothing reaches `cutoff`. A doubtful verdict is checked."""
         try:
             found = self._scaled.maximise(cost, columns, rows, cutoff)
             if found is not None and not found.finished:

@@ -1,4 +1,4 @@
-"""The matrix of a linear program, and the sizes of column that suit it."""
+"""The constraint matrix of a linear program, and the column scaling that suits it."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -9,12 +9,12 @@ from scipy import sparse
 from rsra_kernel.solving.lp.session import Rows
 
 UNEVEN = 1e5
-"""A row is uneven if one of its terms can be this many times another."""
+"""A row is badly scaled if one of its terms can be this many times another."""
 
 
 @dataclass(frozen=True)
 class Matrix:
-    """Sparse entries in order of row. Unlike SciPy's matrices, it is cheap to add to."""
+    """A sparse matrix in coordinate form, sorted by row. Unlike SciPy's, it is cheap to add to."""
 
     row: np.ndarray
     column: np.ndarray
@@ -59,7 +59,7 @@ class Matrix:
         return largest
 
     def priced(self, duals: np.ndarray, columns: int) -> tuple[np.ndarray, np.ndarray]:
-        """By column: what it costs at these prices of rows, and the size of the sum behind that."""
+        """By column: duals @ A, and the sum of its terms' magnitudes."""
         terms = self.value * duals[self.row]
         charge, behind = (np.bincount(self.column, t, columns) for t in (terms, abs(terms)))
         return charge, behind
@@ -80,11 +80,12 @@ def block_diagonal(blocks: Sequence[sparse.csr_array]) -> sparse.csr_array:
 
 
 def fitted(A: Matrix, rows: np.ndarray, columns: np.ndarray, size: np.ndarray) -> np.ndarray:
-    """`size`, with each column shrunk that these rows hold far below it.
+    """`size`, reduced for each column that these rows bound far below it.
 
     Take the row 5 x − 10¹² y ≥ 20, where x and y both have size 10. Scaled as it stands, its x
-    would vanish beside its y. But the row holds y below 10⁻¹⁰, and at that size the two terms
-    are alike. What vanishes then is y's part in other rows, where it truly is negligible.
+    would vanish beside its y. But bound propagation shows that y is below 10⁻¹⁰, and at that size
+    the two terms are alike. What vanishes then is y's part in other rows, where it truly is
+    negligible.
     """
     positive, magnitude = A.value > 0, abs(A.value)
     below, above = np.clip([-columns[0], columns[1]], 0, size)

@@ -1,4 +1,4 @@
-"""A linear program as a solver sees it: in units in which every number is of like size."""
+"""Scaling: a linear program as the solver sees it, with every number of like magnitude."""
 
 from typing import Any
 
@@ -13,17 +13,17 @@ LEVEL = 1e3
 """Typical values and the largest cost are scaled to this, so that the solvers' own tolerance
 of 1e-7 amounts to 1e-10 of anything the user sees."""
 FAR = 1e6 * LEVEL
-"""A bound beyond this is brought in to it. If it then binds, the check fails and units grow."""
+"""A finite bound beyond this is clipped to it. If it then binds, the solve is rescaled."""
 NEGLIGIBLE, FAINT = 1e-11, 1e-7
-"""Shares of a row's largest entry: one below the first is left out; the second is hard to see."""
+"""Shares of a row's largest entry: one below the first is dropped; the second is a poor pivot."""
 
 
 class ScaledSession:
-    """A solver's session, with each column measured by its `size` and each row by its largest term.
+    """A solver's session, with each column divided by its `size` and each row by its largest term.
 
     A solver can call a program infeasible when it is a rounding error from feasible, or when it
-    would have to pivot on a faint entry. A `careful` session gives the second opinion: it eases
-    every row by less than the check will notice, and magnifies those with faint entries.
+    would have to pivot on a faint entry. A `careful` session checks such a verdict: it relaxes
+    every row by less than the certificate's tolerance, and scales up those with faint entries.
     """
 
     def __init__(self, solver: Solver, careful: bool = False) -> None:
@@ -56,11 +56,11 @@ class ScaledSession:
         self._boost, self._edition = self._boost[kept], object()
 
     def basis(self) -> Any:
-        """Where the last solve ended, for `resume`."""
+        """The final basis of the last solve, for `resume`."""
         return self._edition, self._session.basis()
 
     def resume(self, basis: Any) -> None:
-        """Start the next solve from there, if it is a bookmark of these rows in these units."""
+        """Warm-start the next solve, if the basis is one of these rows in this scaling."""
         if basis is not None and basis[0] is self._edition:
             self._session.resume(basis[1])
 
@@ -113,8 +113,8 @@ class RescaledObjective:
 
     A solver sees about ten digits. Say a unit of x earns 5, and a unit of y costs 10¹². In the
     first round it cannot see the 5, and may leave x anywhere. But it does find that y is 0, with a
-    large dual value, so every optimum has y at 0. Hold y there and take its cost out, and the 5 is
-    the largest cost left. The second round, with that magnified, settles x. Most objectives need
+    large reduced cost, so every optimum has y at 0. Fix y there and take its cost out, and the 5 is
+    the largest cost left. The second round, with that scaled up, settles x. Most objectives need
     just one round.
     """
 
@@ -138,7 +138,7 @@ class RescaledObjective:
         return self.unit <= 10 * self._needed(values) or not self.left.any()
 
     def magnify(self, values: np.ndarray, duals: np.ndarray, free: np.ndarray) -> None:
-        """Take out what the `duals` of the rows now held explain, and all columns not `free`."""
+        """Take out what the `duals` of the fixed rows account for, and all columns not `free`."""
         charge, terms = self._A.priced(duals, len(self.left))
         self.duals, self._behind = self.duals + duals, self._behind + terms
         left = self.left - charge

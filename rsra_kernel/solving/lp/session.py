@@ -31,12 +31,12 @@ class Rows(NamedTuple):
 
 @dataclass(frozen=True)
 class Vertex:
-    """An optimum. `duals` has the reduced costs of the columns, then the duals of the rows."""
+    """A basic solution. `duals` has the columns' reduced costs, then the rows' duals."""
 
     values: np.ndarray
     duals: np.ndarray
     finished: bool = True
-    """False if the solve stopped at its floor. The duals then only bound the objective."""
+    """False if the solve stopped at its cutoff. The duals then only bound the objective."""
 
 
 class IntegerSolution(NamedTuple):

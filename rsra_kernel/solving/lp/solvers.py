@@ -25,7 +25,7 @@ GLPK_ADVICE = (
 
 
 class Solver:
-    """Which solver to use, and until when."""
+    """Which solver to use, and the deadline for all its solves."""
 
     def __init__(self, name: str = "highs", time_limit: float | None = None) -> None:
         self.name = one_of("solver", name, SOLVERS)
@@ -37,7 +37,7 @@ class Solver:
             raise ValueError(f"time_limit: {time_limit!r} is not a number of seconds.")
         self.time_limit = math.inf if time_limit is None else float(time_limit)
         self.news = ""
-        """How the search stands, for whoever is watching."""
+        """The search's gap in words, for the progress line."""
         self.restart()
 
     def restart(self) -> None:
@@ -50,7 +50,7 @@ class Solver:
 
     @contextmanager
     def untimed(self) -> Iterator[None]:
-        """Let some work finish, whatever the time. The clock runs on."""
+        """Lift the deadline for some work that must finish. The clock runs on."""
         deadline, self._deadline = self._deadline, math.inf
         try:
             yield

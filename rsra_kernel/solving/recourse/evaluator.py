@@ -1,4 +1,4 @@
-"""Measuring a plan: the one place that finds its recourse, and so its penalties."""
+"""Evaluating a fixed plan: the one place that finds its recourse, and so its penalties."""
 
 from collections.abc import Sequence
 
@@ -16,7 +16,7 @@ from rsra_kernel.solving.recourse.greedy import AllowanceTree
 
 
 class Evaluator:
-    """Measures plans of one problem. Without `closed_form`, every recourse comes from an LP."""
+    """Evaluates plans of one problem. Without `closed_form`, every recourse comes from an LP."""
 
     def __init__(self, program: Program, solver: Solver, closed_form: bool = True) -> None:
         self.program, self.solver, self.closed_form = program, solver, closed_form
@@ -37,7 +37,7 @@ class Evaluator:
         y. Without `break_ties` the benefits are the same, but y may be any that gives them.
         """
         if bounds and self.closed_form and self.program.one_submodel:
-            (own,) = self._remembered(x, BOUNDS[:1], break_ties)
+            own: np.ndarray = self._remembered(x, BOUNDS[:1], break_ties)[0]
             return Performance(self.program, x, dict.fromkeys(BOUNDS if linked else bounds, own))
         y: dict[str, np.ndarray] = {}
         for group in [BOUNDS] if linked and bounds else [(bound,) for bound in bounds]:
@@ -57,7 +57,7 @@ class Evaluator:
         return self._trees[bound]
 
     def _remembered(self, x: np.ndarray, group: tuple[str, ...], tidy: bool) -> np.ndarray:
-        """`_best`. A search comes back to the same few plans, each time with other rounding."""
+        """`_best`, cached. A search returns to the same few plans, but for rounding."""
         for n, (old_group, old_tidy, old_x, y) in enumerate(self._recent):
             if old_group == group and old_tidy >= tidy and (abs(x - old_x) <= 1e-13 * x).all():
                 self._recent.insert(0, self._recent.pop(n))

@@ -26,11 +26,11 @@ def least_excess(
     closed_form: bool = True,
     paying: np.ndarray | None = None,
 ) -> np.ndarray:
-    """y by nest, year and part: by the greedy fill, and by an LP wherever that is in doubt.
+    """The optimal y by tree, year and part: by the greedy fill, or an LP where that may be wrong.
 
-    Two nests are the optimistic and the pessimistic one, linked: of all the cheapest cuts for the
+    Two trees are the optimistic and the pessimistic one, linked: of all the cheapest cuts for the
     first, take those that leave the cheapest for the second. Without `even` the penalties are the
-    same, but tied sources may share a cut in any way. `paying` is the least that the last nest's
+    same, but tied sources may share a cut in any way. `paying` is the least that the last tree's
     penalty must be in each year.
     """
     layout = trees[0].pollution.layout
@@ -68,7 +68,7 @@ def is_shared(pollution: Pollution, x: np.ndarray, y: np.ndarray) -> bool:
 def _greedy(
     trees: Sequence[AllowanceTree], x: np.ndarray, even: bool
 ) -> tuple[np.ndarray, np.ndarray]:
-    """The share cut, by nest, year and source; and by year and source, whether it may be wrong."""
+    """The share cut, by tree, year and source; and by year and source, whether it may be wrong."""
     first, last = trees[0], trees[-1]
     layout, load = first.pollution.layout, first.pollution.discharged(x)
     kept, most = first.fill(load)
@@ -173,14 +173,18 @@ def _at(figures: np.ndarray, year: np.ndarray, column: np.ndarray) -> np.ndarray
 
 
 def _allowance_rows(pollution: Pollution, years: np.ndarray) -> sparse.csc_array:
-    """The covers of these years, down the diagonal."""
+    """The allowances' weights in these years, as a block-diagonal matrix."""
     if len(pollution.weight) == 1:
         return sparse.kron(sparse.eye_array(len(years)), pollution.covers(), format="csc")
     return sparse.block_diag([pollution.covers(year) for year in years], format="csc")
 
 
 class OptimalFace:
-    """The optimal solutions of a linear program whose columns are shares, and one of them."""
+    """The optimal solutions of an LP whose columns are shares, and one of them.
+
+    Of all the cheapest ways to cut, it finds the most even. So who pays depends on no name or
+    solver.
+    """
 
     def __init__(self, A: sparse.csr_array, lp: LinearProgram, shares: np.ndarray) -> None:
         self.A, self.shares = A, shares.copy()
@@ -188,10 +192,10 @@ class OptimalFace:
         self._pattern = sparse.csr_array(A != 0).astype(float)
 
     def even_out(self, among: np.ndarray, solver: Solver) -> None:
-        """Lower the highest of these shares as far as it will go, then the next, and so on.
+        """Minimise the highest of these shares, then the next, and so on: the lexicographic
+        minimax.
 
-        Groups of columns that no row ties together each have a level of their own, so that all
-        move in one solve.
+        Each connected group of columns has a level of its own, so that all move in one solve.
         """
         while len(moving := np.flatnonzero(among[free := self._free()])):
             rows = np.flatnonzero(self._pattern[:, free].sum(axis=1))

@@ -88,7 +88,7 @@ class Recourse:
 
 
 def unbounded(program: Program, bounds: Sequence[str], solver: Solver) -> CaseError:
-    """Name the y that earn without limit: look for a direction that no row stops."""
+    """An error that names the y which earn without limit: those of an unbounded ray."""
     size = program.sizes.y
     for bound in bounds:
         sub = program.submodel(bound)

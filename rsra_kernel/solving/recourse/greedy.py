@@ -32,7 +32,7 @@ class AllowanceTier(NamedTuple):
 
 
 class AllowanceTree:
-    """How the allowances of a watershed sit inside each other."""
+    """The forest in which each of a watershed's allowances lies inside its parent."""
 
     def __init__(self, pollution: Pollution) -> None:
         self.pollution, covers = pollution, pollution.layout.covers

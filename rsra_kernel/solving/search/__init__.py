@@ -1,1 +1,1 @@
-"""Branch and bound: on the scenarios of a chance constraint, and on whole practices."""
+"""Branch and bound on the scenarios of the chance constraints."""

@@ -1,14 +1,15 @@
-"""Branch and bound on the switches: which scenarios are let off a limit.
+"""Branch and bound on the indicators of the chance constraints: which scenarios may be missed.
 
-A switch is one scenario of one limit, such as one z. At z = 0 the risk row reads benefit ≥ η, and
-at z = 1 it says nothing. So each node of the search is a linear program with some rows switched
-on, and no big-M is needed. Unlike a solver's MIP search, it compares whole lists of goals, which
-the tie-breaks call for, and it has no gap or integrality tolerance for a large M to slip through.
+An indicator is a binary variable for one scenario of one limit, such as z. At z = 0 the scenario's
+constraint, benefit ≥ η, is enforced, and at z = 1 it is relaxed. So each node is a linear program
+with the enforced constraints in it and the rest left out, and no big-M is needed. Unlike a solver's
+own search, this one compares lexicographic objectives, which the rule for ties calls for, and it
+has no integrality tolerance for a large M to slip through.
 
-Say two years may miss, and the best plan so far misses in a, b and c, deepest first. One of the
-three must be held. So the branches are: let off a and b, and hold c; let off a, and hold b; hold
-a. The first gives a good plan at once. The last leaves most to choose, but is the likeliest to be
-beaten by that plan.
+Say two years may be missed, and a node's plan misses a, b and c, by the most in a. One of the three
+must be enforced. So the branches are: relax a and b, and enforce c; relax a, and enforce b; enforce
+a. The search dives into the first, which gives an incumbent at once. It then goes on from the open
+node with the best upper bound, so that the gap shrinks.
 """
 
 from collections.abc import Callable, Sequence
@@ -25,17 +26,17 @@ from rsra_kernel.solving.lp.solvers import Solver
 from rsra_kernel.words import number
 
 AT_ONCE = 4
-"""Of the scenarios that cannot be let off, this many of the deepest are held in one step."""
+"""Of the violated scenarios that cannot be relaxed, this many are enforced in one step."""
 
 
 @dataclass(frozen=True)
 class Relaxation:
-    """The best solution at a node."""
+    """The optimum of a node's LP, which may violate scenarios that are still open."""
 
     answer: Any
     scores: Sequence[Score]
     violation: np.ndarray
-    """By switch: how badly it misses. Positive only for a real miss."""
+    """By indicator: how far its constraint is violated. Positive only beyond rounding."""
     violates_if_relaxed: np.ndarray | bool = False
     """By indicator: True where z = 1 would violate the printed constraint (22)."""
     indicators: np.ndarray | float = 0.0
@@ -45,27 +46,27 @@ class Relaxation:
 
 
 class Node(NamedTuple):
-    """The switches that are held and those that are let off. The rest are open."""
+    """The indicators that are fixed at 0 (enforced) and at 1 (relaxed). The rest are open."""
 
     enforced: np.ndarray
     relaxed: np.ndarray
     upper_bound: float = np.inf
-    """What the first goal cannot pass here."""
+    """The parent's LP bound on the first objective."""
     point: Relaxation | None = None
-    """Its best point, if that is known."""
+    """The node's optimum, if it is known without a solve."""
     warm_start: Relaxation | None = None
-    """A point to start from: its parent's."""
+    """The parent's optimum."""
 
 
 @dataclass(frozen=True)
 class IndicatorRules:
-    """What the switches must satisfy among themselves."""
+    """The constraints among the indicators themselves, and what is known of them in advance."""
 
     weights: np.ndarray
     allowed: Sequence[float]
     """`weights @ z ≤ allowed`: the budget of each limit."""
     dominated: Callable[[int], np.ndarray]
-    """The switches that miss whenever the given one does."""
+    """Given an indicator: those whose scenarios are violated whenever its own is."""
     links: np.ndarray = field(default_factory=lambda: np.empty((2, 0), dtype=int))
     """Pairs (columns) with z[second] ≥ z[first]."""
     always_violated: np.ndarray | bool = False
@@ -90,6 +91,7 @@ class IndicatorRules:
         return self._budgets - self.weights @ z
 
     def allow(self, enforced: np.ndarray, relaxed: np.ndarray) -> bool:
+        """Whether the indicators can be fixed like this."""
         return not (enforced & relaxed).any() and bool((self.spare(relaxed) >= 0).all())
 
     def root(self) -> Node:
@@ -106,7 +108,7 @@ def _closure(marked: np.ndarray, first: np.ndarray, second: np.ndarray) -> np.nd
 
 
 class KnownBounds:
-    """The most that each set of held switches can be worth. Holding more is worth no more."""
+    """The LP bounds of the nodes solved so far. A node that fixes more can do no better."""
 
     def __init__(self, rules: IndicatorRules) -> None:
         self.rules, self.worth = rules, np.empty(0)
@@ -132,11 +134,11 @@ class KnownBounds:
 
 
 Relax = Callable[[Node, Sequence[float]], Relaxation | None]
-"""Given a node and scores to beat: its best point, or None if it has none that good."""
+"""Given a node and the incumbent's scores: the node's optimum, or None if it is pruned."""
 
 
 class SearchResult(NamedTuple):
-    """The best point, and the nodes that hold every point as good as it."""
+    """The incumbent, and the leaves that hold every solution that ties with it."""
 
     best: Relaxation | None
     nodes: list[Node]
@@ -149,7 +151,10 @@ def search(
     incumbent: Sequence[float] = (),
     roots: Sequence[Node] | None = None,
 ) -> SearchResult:
-    """The point with the best scores that obeys `rules` and reaches `incumbent`."""
+    """The best solution that obeys `rules`, and is at least as good as `incumbent`.
+
+    On a time limit it raises `OutOfTime`, with the incumbent and the best upper bound.
+    """
     waiting = [rules.root()] if roots is None else list(reversed(roots))
     found, known, diving = SearchResult(None, []), KnownBounds(rules), True
     while waiting:
@@ -184,7 +189,7 @@ def search(
 
 
 def _branches(node: Node, point: Relaxation, rules: IndicatorRules) -> list[Node] | None:
-    """The nodes into which this one splits, the most promising last; None if `point` is sound."""
+    """The node's children, the one to dive into last; None if `point` is feasible."""
 
     def enforcing(indicators: Any) -> Node:
         enforced = node.enforced.copy()
