@@ -2,7 +2,8 @@
 
     python benchmarks/run.py [PART ...] [--seed N] [--patience SECONDS]
 
-The parts are textbook, zones, years and shipped. The exit code is 1 if any answers disagree.
+The parts are textbook, whole, reliability, scipy, zones, years and shipped. Times are CPU times.
+The exit code is 1 if any answers disagree.
 """
 
 import argparse
@@ -10,14 +11,16 @@ import os
 import platform
 import shutil
 import sys
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import partial
 from typing import Any
 
+import networks
 import numpy as np
 import textbook
 from additions import with_crossing, with_every_table
 from basins import basin
+from cost_studies import cost_study
 from products import products
 from timing import measure
 
@@ -26,7 +29,8 @@ import rsra_kernel as rk
 EPSILON = 0.1
 METHODS = ("two_step", "joint")
 SOLVERS = ("highs", "glpk") if shutil.which("glpsol") else ("highs",)
-PARTS = ("textbook", "zones", "years", "shipped")
+PARTS = ("textbook", "whole", "reliability", "scipy", "zones", "years", "shipped")
+Work = Callable[[], Any]
 
 
 def kernel(case: Any, **request: Any) -> tuple[Any, Any]:
@@ -86,25 +90,61 @@ def contests(seed: int) -> Iterator[tuple[str, Any, dict[str, dict[str, Any]]]]:
     yield "general form, 6 × 200", general, binding_etas(general, lift=0.06)
 
 
-def against_textbook(seed: int, patience: float) -> bool:
-    """The ratio is that of the textbook model in HiGHS to the kernel with HiGHS."""
-    agreed = True
+def race(
+    name: str, ours: Work, rival: str, theirs: Work, patience: float, repeats: int = 3
+) -> bool:
+    """Print both times and their ratio. Returns whether the answers agree, if there are two."""
+    first, second = measure(ours, repeats), measure(theirs, patience=patience)
+    (f_minus, f_plus), verdict = first.answer, "not finished"
+    if second.answer is not None:
+        slack = 1e-5 * abs(f_plus)
+        same = abs(f_plus - second.answer[1]) <= slack and f_minus >= second.answer[0] - slack
+        verdict = "agrees" if same else "DISAGREES"
+    ratio = second.seconds / first.seconds
+    print(f"{name}: {first}; {rival} {second}, {verdict}; {ratio:.3g}×", flush=True)
+    return verdict != "DISAGREES"
+
+
+def against_textbook(name: str, case: Any, request: Any, patience: float, repeats: int = 3) -> bool:
+    ours, theirs = (partial(solve, case, **request) for solve in (kernel, textbook.solve))
+    return race(name, ours, "textbook", theirs, patience, repeats)
+
+
+def risk_limits(seed: int, patience: float) -> Iterator[bool]:
     for name, case, requests in contests(seed):
         for method, request in requests.items():
-            ours = measure(partial(kernel, case, **request), repeats=3)
-            theirs = measure(partial(textbook.solve, case, **request), patience=patience)
-            (f_minus, f_plus), verdict = ours.answer, "not finished"
-            if theirs.answer is not None:
-                slack = 1e-5 * abs(f_plus)
-                same = (
-                    abs(f_plus - theirs.answer[1]) <= slack and f_minus >= theirs.answer[0] - slack
-                )
-                agreed, verdict = agreed and same, "agrees" if same else "DISAGREES"
-            ratio = theirs.seconds / ours.seconds
-            print(
-                f"{name}, {method}: {ours}; textbook {theirs}, {verdict}; {ratio:.0f}×", flush=True
-            )
-    return agreed
+            yield against_textbook(f"{name}, {method}", case, request, patience)
+
+
+def whole_practices(seed: int, patience: float) -> Iterator[bool]:
+    request = {"method": "joint", "reliability": rk.Interval(0.8, 0.8)}
+    yield against_textbook("60 × 30, 40 works", cost_study(seed, 60, 30, 40), request, patience)
+
+
+def low_reliabilities(seed: int, patience: float) -> Iterator[bool]:
+    case = with_every_table(basin(seed, 50, 30, ordered=False), seed)
+    case = case.scaled("allowances", "limit", 1.4)
+    for share in (0.7, 0.5):
+        request = {"method": "joint", "reliability": rk.Interval(share, share)}
+        name = f"50 × 30, every table, a reliability of {share}"
+        yield against_textbook(name, case, request, patience, repeats=1)
+
+
+def no_intervals(seed: int, patience: float) -> Iterator[bool]:
+    for name, program in (
+        ("12 depots × 100", networks.depots(seed, 12, 100)),
+        ("6 airports × 128", networks.airline(seed, 6, 128)),
+    ):
+        ours, theirs = partial(kernel, program), partial(networks.in_scipy, program)
+        yield race(f"{name}, no intervals", ours, "SciPy", theirs, patience)
+
+
+RACES = {
+    "textbook": risk_limits,
+    "whole": whole_practices,
+    "reliability": low_reliabilities,
+    "scipy": no_intervals,
+}
 
 
 def many_zones(seed: int) -> None:
@@ -133,7 +173,7 @@ def many_years(seed: int) -> None:
 
 
 def shipped() -> None:
-    for name in ("five_sector", "choptank", "choptank_practices"):
+    for name in ("five_sector", "choptank", "choptank_practices", "echo_reservoir", "lake_basin"):
         case = rk.load_case(name)
         request = {key: getattr(case, key) for key in ("eta", "epsilon", "method", "reliability")}
         for solver in SOLVERS:
@@ -146,21 +186,26 @@ def main() -> int:
     parser = argparse.ArgumentParser(description="Time the kernel beside the textbook model.")
     parser.add_argument("parts", nargs="*", metavar="PART", help=f"of {PARTS}; by default, all")
     parser.add_argument("--seed", type=int, default=1, help="of the invented problems")
-    parser.add_argument("--patience", type=float, default=120, help="seconds for a textbook solve")
+    parser.add_argument(
+        "--patience", type=float, default=120, help="CPU seconds for a textbook solve"
+    )
     parser.add_argument("--quick", action="store_true", help="leave the textbook model out")
     args = parser.parse_args()
     if unknown := set(args.parts) - set(PARTS):
         parser.error(f"{unknown.pop()!r} is not one of {PARTS}.")
-    parts = set(args.parts or PARTS) - ({"textbook"} if args.quick else set())
+    parts = set(args.parts or PARTS) - (
+        {"textbook", "whole", "reliability"} if args.quick else set()
+    )
     print(f"{platform.machine()}, {os.cpu_count()} cores, Python {platform.python_version()}")
-    agreed = "textbook" not in parts or against_textbook(args.seed, args.patience)
+    races = [run for name, run in RACES.items() if name in parts]
+    agreements = [agreed for run in races for agreed in run(args.seed, args.patience)]
     if "zones" in parts:
         many_zones(args.seed)
     if "years" in parts:
         many_years(args.seed)
     if "shipped" in parts:
         shipped()
-    return 0 if agreed else 1
+    return 0 if all(agreements) else 1
 
 
 if __name__ == "__main__":

@@ -46,9 +46,10 @@ def add_submodel(
     gross, benefits = sum(c * v for c, v in zip(sub.c * x_size / unit, x, strict=True)), []
     for h in range(len(p)):
         (T, W), y = sub.matrices(h), [b.y[h, s] for s in range(len(y_size))]
-        add(sparse.hstack([T, W]), x + y, sub.w[h])
         fines = sub.e[h] * y_size / unit
-        benefits.append(gross - sum(e * v for e, v in zip(fines, y, strict=True)))
+        if program.penalised[bound]:
+            add(sparse.hstack([T, W]), x + y, sub.w[h])
+        benefits.append(gross - sum(e * v for e, v in zip(fines, y, strict=True) if e))
         if eta is not None:
             target = own_end(eta, bound) / unit
             b.rows.add(benefits[h] >= target - (max(target, 0) + fines.sum()) * b.z[h])
@@ -71,22 +72,32 @@ def solve(
     solver: str = "highs",
     reliability: rk.Interval | None = None,
 ) -> tuple[float, float]:
-    """f⁻ and f⁺. Ties are left to the solver, so f⁻ may be below the kernel's."""
+    """f⁻ and f⁺. Ties are left to the solver, so f⁻ may be below the kernel's.
+
+    With whole practices, by `joint`, a second search takes the best f⁻ of all that reach f⁺.
+    """
     program, m, limits = as_program(case), pyo.ConcreteModel(), (eta, epsilon, reliability)
     ranges = np.array([program.x_low, program.x_high]) / program.sizes.x
     m.x = pyo.Var(range(ranges.shape[1]), bounds=dict(enumerate(map(tuple, ranges.T))))
+    shares = sparse.csr_array(program.built * program.sizes.x[: program.built.shape[1]])
+    m.built, m.whole = pyo.Var(range(shares.shape[0]), within=pyo.Binary), pyo.ConstraintList()
+    for n, built in m.built.items():
+        row = shares[[n]]
+        m.whole.add(sum(a * m.x[k] for a, k in zip(row.data, row.indices, strict=True)) == built)
     up = add_submodel(m, program, "optimistic", *limits)
     if method == "joint":
         add_submodel(m, program, "pessimistic", *limits)
     f_plus = _maximise(m, up.f, solver)
 
-    # Keep the plan, and find its best pessimistic recourse.
-    m.x.fix()
-    up.deactivate()
+    if len(m.built) and method == "joint":
+        m.tied = pyo.Constraint(expr=up.f >= f_plus - 1e-9 * abs(f_plus))
+    else:  # Keep the plan, and find its best pessimistic recourse.
+        m.x.fix()
+        up.deactivate()
     if method == "two_step":
         down = add_submodel(m, program, "pessimistic", *limits)
         for key, y in up.y.items():
-            down.y[key].setlb(max(y.value - 1e-9, 0))
+            down.y[key].setlb(max((y.value or 0) - 1e-9, 0))
         for h, z in up.z.items():
             down.z[h].setlb(round(z.value or 0))
     unit = program.sizes.money / 1000

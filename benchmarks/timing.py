@@ -1,6 +1,7 @@
 """Time a piece of work in a process of its own, so that its peak memory is its own too."""
 
 import multiprocessing
+import os
 import sys
 import time
 from collections.abc import Callable
@@ -27,15 +28,18 @@ class Timing:
 
 
 def measure(work: Callable[[], Any], repeats: int = 1, patience: float | None = None) -> Timing:
-    """The best of `repeats` times. The work is stopped after `patience` seconds."""
+    """The least CPU time of `repeats` runs. The work is stopped after `patience` CPU seconds."""
     context = multiprocessing.get_context("spawn")
     ours, theirs = context.Pipe()
     (process := context.Process(target=_child, args=(work, repeats, theirs))).start()
     theirs.close()
     ours.recv()
     try:
-        if not ours.poll(patience):
-            return Timing(patience or 0)
+        child = psutil.Process(process.pid)
+        start = _cpu_seconds(child)
+        while not ours.poll(0.5):
+            if patience is not None and _cpu_seconds(child) - start > patience:
+                return Timing(patience)
         timing = ours.recv()
         process.join()
         return timing
@@ -47,13 +51,17 @@ def measure(work: Callable[[], Any], repeats: int = 1, patience: float | None = 
         process.join()
 
 
+def _cpu_seconds(process: psutil.Process) -> float:
+    return sum(process.cpu_times()[:4])
+
+
 def _child(work: Callable[[], Any], repeats: int, pipe: Any) -> None:
     pipe.send("ready")
     times = []
     for _ in range(repeats):
-        start = time.perf_counter()
+        start = time.process_time() + sum(os.times()[2:4])  # with glpsol, which is a child
         answer = work()
-        times.append(time.perf_counter() - start)
+        times.append(time.process_time() + sum(os.times()[2:4]) - start)
     pipe.send(Timing(min(times), _peak_megabytes(), answer))
 
 
