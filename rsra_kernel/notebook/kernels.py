@@ -214,10 +214,6 @@ def kernel_manager(scratch: Path, kind: Any = AsyncKernelManager) -> Any:
     return Manager
 
 
-def own_kernel(scratch: Path, stop: Event) -> Any:  # TRANSITIONAL
-    return kernel_manager(scratch)
-
-
 def _kill_on(stop: Event, process: Any) -> None:
     while process.poll() is None:
         if stop.wait(0.2):
