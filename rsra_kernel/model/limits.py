@@ -102,7 +102,8 @@ class ChanceConstraint(Limit):
         """The scenarios that every plan misses, as far as the bounds on x show."""
         return np.zeros(len(program.p), dtype=bool)
 
-    def two_sided(self, program: Program) -> bool:
+    @property
+    def two_sided(self) -> bool:
         """Whether z = 1, as well as z = 0, restricts a node's LP."""
         return self.forces_recourse
 
@@ -214,6 +215,8 @@ class Reliability(ChanceConstraint):
     """The joint chance constraint P(the whole load is within every allowance) ≥ `share`."""
 
     share: float
+    tightened: bool = False
+    """Whether a node's LP has its mixing inequalities: see `solving.engines.mixing`."""
     name = "reliability"
     indicator = "over"
 
@@ -233,9 +236,9 @@ class Reliability(ChanceConstraint):
         pollution, (least, _) = program.pollution(self.bound), program.source_range(self.bound)
         return (pollution.counted(least) * (1 - SLACK) > pollution.allowance).any(axis=1)
 
-    def two_sided(self, program: Program) -> bool:
-        """It does where the LP has mixing inequalities: see `solving.engines.mixing`."""
-        return isinstance(program, Watershed) and 0 < self.share < 1
+    @property
+    def two_sided(self) -> bool:
+        return self.tightened
 
     def reached(self, plan: Performance) -> float:
         """The chance that `plan` is within every allowance."""

@@ -13,6 +13,7 @@ from rsra_kernel.errors import SolverError
 from rsra_kernel.model.limits import Risk
 from rsra_kernel.model.performance import Performance
 from rsra_kernel.model.problem import AnyProblem, as_program
+from rsra_kernel.model.watershed import Watershed
 from rsra_kernel.solving.engines.base import Engine, Solution
 from rsra_kernel.solving.engines.extensive_form import ExtensiveFormEngine
 from rsra_kernel.solving.engines.l_shaped import LShapedEngine, suits_cuts
@@ -31,6 +32,12 @@ SAME_PLAN = 1e-7
 """Two plans that differ by less than this share are the same."""
 REMEMBERED = 64
 """The solutions of this many nodes are cached."""
+PLAIN_NODES = 50
+"""A search under a reliability starts again with mixing inequalities after this many nodes."""
+
+
+class _NodeLimit(OutOfTime):
+    """The search has solved `PLAIN_NODES` nodes."""
 
 
 class Choice(NamedTuple):
@@ -66,13 +73,14 @@ class Optimiser:
         self.evaluator = Evaluator(self.program, self.solver, closed_form=not self._use_pyomo)
         self._engine = lru_cache(maxsize=None)(self._new_engine)
         self._found = lru_cache(maxsize=8)(self._search)
+        self._tighten, self._nodes_left = False, np.inf
         self._nodes: dict[object, Solution] = {}
 
     def best(self, query: Query) -> Choice | None:
         """The lexicographically best plan, or None if the query is infeasible."""
         with named_if_extreme(self.program):
             try:
-                point = self._best(query if self._use_pyomo else query.simplified(self.program))
+                point = self._best(query) if self._use_pyomo else self._quickest(query)
             except Unbounded:
                 raise unbounded(self.program, query.bounds, self.solver) from None
         return None if point is None else point.answer
@@ -85,6 +93,26 @@ class Optimiser:
                 paying = Performance(self.program, x, y).penalties(PESSIMISTIC)
                 return self.evaluator.forced(x, paying)
             return self.evaluator.measure(x, query.bounds, query.linked, self.tables)
+
+    def _quickest(self, query: Query) -> Relaxation | None:
+        """`_best`. Mixing inequalities slow each node, so they wait for a large search."""
+        query, first = query.simplified(self.program), OutOfTime()
+        if query == query.tightened() or not isinstance(self.program, Watershed):
+            return self._best(query)
+        if not self._tighten:
+            try:
+                self._nodes_left = PLAIN_NODES
+                return self._best(query)
+            except _NodeLimit as stop:
+                self._tighten, first = True, stop
+            finally:
+                self._nodes_left = np.inf
+        try:
+            return self._best(query.tightened())
+        except OutOfTime as stop:
+            found = filter(None, (first.best, stop.best))
+            best = max(found, key=lambda point: point.scores[0].value, default=None)
+            raise OutOfTime(best, min(first.upper_bound, stop.upper_bound)) from None
 
     def _best(self, query: Query) -> Relaxation | None:
         """Avoid the LP for f⁻, which is larger, unless several plans tie on the first objective."""
@@ -136,8 +164,11 @@ class Optimiser:
     def _relax(self, query: Query, node: Node, incumbent: Sequence[float]) -> Relaxation | None:
         """Solve one node's relaxation, and find the scenarios that its plan violates."""
         engine = self._engine(query.bounds, query.linked, self._use_pyomo or query.forces_recourse)
-        key = query.at_node(self.program, node)
+        key = query.at_node(node)
         if (solution := self._nodes.get(key)) is None:
+            self._nodes_left -= 1
+            if self._nodes_left < 0:
+                raise _NodeLimit
             if (solution := engine.solve(query, node, incumbent)) is None:
                 return None
             if solution.unproven is None:

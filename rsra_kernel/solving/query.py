@@ -84,6 +84,14 @@ class Query:
         implied = Reliability(OPTIMISTIC, shares[OPTIMISTIC])
         return replace(self, limits=tuple(k for k in self.limits if k != implied))
 
+    def tightened(self) -> "Query":
+        """The same query, with mixing inequalities for each reliability that leaves a choice."""
+        limits = (
+            replace(k, tightened=0 < k.share < 1) if isinstance(k, Reliability) else k
+            for k in self.limits
+        )
+        return replace(self, limits=tuple(limits))
+
     def vectors(self, term: Callable[[Term], np.ndarray]) -> list[np.ndarray]:
         """The objectives over an engine's leading columns, given the vector of each term."""
         parts = [[weight * term(name) for name, weight in terms] for terms in self.objectives]
@@ -112,14 +120,14 @@ class Query:
         """The query with each η that is a variable fixed at its lower bound."""
         return self.at(dict.fromkeys(self.bounds, self.eta_floor))
 
-    def at_node(self, program: Program, node: Node) -> Hashable:
+    def at_node(self, node: Node) -> Hashable:
         """A key for a node's LP. It omits a limit that adds nothing there, so that queries share
         nodes.
         """
         whole = [k for k in self.limits if not isinstance(k, ChanceConstraint) or self._frees(k)]
         conditional = [
             (limit, own.tobytes(), off.tobytes())
-            if limit.two_sided(program)
+            if limit.two_sided
             else (limit.allowing(0), own.tobytes()) * bool(own.any())
             for limit, own, off in self.by_limit(node)
         ]
@@ -157,7 +165,7 @@ class Query:
         budgets = np.kron(np.eye(len(limits)), program.p)
         pairs = np.hstack([np.empty((2, 0), dtype=int), *links])
         lost = np.array([limit.always_violated(program) for limit in limits], bool).ravel()
-        two_sided = np.array([limit.two_sided(program) for limit in limits], bool).repeat(H)
+        two_sided = np.array([limit.two_sided for limit in limits], bool).repeat(H)
         allowed = [limit.allowed for limit in limits]
         return IndicatorRules(budgets, allowed, dominated, pairs, lost, two_sided)
 

@@ -9,7 +9,7 @@ from small import random_case, random_limit
 import rsra_kernel as rk
 from rsra_kernel import core
 from rsra_kernel.model.request import Request
-from rsra_kernel.solving import methods
+from rsra_kernel.solving import methods, optimiser
 
 pytestmark = [pytest.mark.slow, pytest.mark.filterwarnings("ignore::rsra_kernel.CaseWarning")]
 
@@ -48,7 +48,8 @@ def least_cost(seed):
 
 @pytest.mark.parametrize("seed", range(10, 13))
 @pytest.mark.parametrize("problem", [paper, whole_practices, no_intervals, least_cost])
-def test_the_same_status_and_bounds(problem, seed):
+def test_the_same_status_and_bounds(problem, seed, monkeypatch):
+    monkeypatch.setattr(optimiser, "PLAIN_NODES", [0, 2, 50][seed % 3])  # when to start mixing
     (case, request), method = problem(seed), ["joint", "two_step"][seed % 2]
     expected = core.solve(case.tables, method=method, **request)
     asked = Request.of(case, method=method, **request)

@@ -16,7 +16,7 @@ import rsra_kernel as rk
 from rsra_kernel import progress
 from rsra_kernel.results import suggestions
 from rsra_kernel.solving.lp import solvers
-from rsra_kernel.solving.lp.highs import HighsSession
+from rsra_kernel.solving.lp.highs import QUICK, HighsSession
 from rsra_kernel.solving.lp.session import Task
 
 
@@ -94,7 +94,7 @@ def test_ctrl_c_stops_highs_in_the_middle_of_a_solve():
     session.add_columns(n)
     session.add_rows(sparse.random_array((n, n), density=0.02, format="csr", rng=rng))
     bounds = np.outer([0, 1], np.ones(n))
-    threading.Timer(0.1, _thread.interrupt_main).start()
+    threading.Timer(2 * QUICK, _thread.interrupt_main).start()
     with pytest.raises(KeyboardInterrupt):
         session.maximise(Task(1 + rng.random(n), bounds, bounds, -np.inf, 60))
     for thread in threading.enumerate():

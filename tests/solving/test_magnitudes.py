@@ -97,9 +97,11 @@ def check_against_fractions(seed, ways, dearest=12):
 def typed_back(result, case, **request):
     """How many values the message suggests, once each is seen to work."""
     assert "failed" not in result.message
-    suggested = re.findall(r"(eta|epsilon)=(\[.*?\]|[-+e\d.]*\d)", result.message)
-    for name, text in suggested:
-        assert rk.solve(case, **request | {name: text}).status == "optimal", (name, text)
+    pattern = r"(method='joint' and )?(eta|epsilon)=(\[.*?\]|[-+e\d.]*\d)"
+    suggested = re.findall(pattern, result.message)
+    for joint, name, text in suggested:
+        changes = {name: text} | ({"method": "joint"} if joint else {})
+        assert rk.solve(case, **request | changes).status == "optimal", changes
     return len(suggested)
 
 

@@ -66,7 +66,7 @@ class Engine(ABC):
         self.state(query, node)
         self.objectives = query.vectors(self.vector)
         self.resume(node.warm_start and node.warm_start.answer.solution.basis)
-        lp, key = self.lp, query.first_objective.at_node(self.program, node)
+        lp, key = self.lp, query.first_objective.at_node(node)
         if (values := lp.maximise(self.objectives, incumbent, self.add_lazy, key)) is None:
             return None
         scores = [Score.of(objective, values) for objective in self.objectives]

@@ -81,7 +81,7 @@ class MatrixEngine(Engine):
                     self._enforce((limit.bound, h), partial(self._within, limit.bound, h))
                 else:
                     self._reach(limit.bound, np.eye(1, len(enforced), h)[0])
-            if isinstance(limit, Reliability) and limit.two_sided(self.program):
+            if isinstance(limit, Reliability) and limit.tightened:
                 self.z[limit] = self._state_mixing(limit)
                 self.lp.columns[:, self.z[limit]] = relaxed, ~enforced
 

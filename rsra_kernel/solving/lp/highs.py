@@ -41,15 +41,12 @@ def _accepted(status: Any) -> None:
         raise SolverError("HiGHS refused a number that it was given.")
 
 
-QUICK = 10_000
-"""An LP with fewer nonzeros than this is solved in well under a second."""
+QUICK = 0.3
+"""Seconds. HiGHS does not see Ctrl-C, so it keeps the calling thread for no longer than this."""
 
 
-def _run(highs: Any, integer: bool = False) -> None:
-    """Solve. HiGHS does not see Ctrl-C, so a long solve runs in a thread while this one waits."""
-    if not integer and highs.getNumNz() < QUICK:
-        highs.run()
-        return
+def _run_in_thread(highs: Any) -> None:
+    """Solve in another thread, while this one waits and can be interrupted."""
     done = threading.Event()
 
     def work() -> None:
@@ -110,7 +107,7 @@ class HighsSession:
         self.rows = np.delete(self.rows, rows, axis=1)
 
     def _update(self, task: Task) -> None:
-        highs, (cost, columns, rows, cutoff, seconds) = self.highs, task
+        highs, (cost, columns, rows, cutoff, _) = self.highs, task
         if len(new := np.flatnonzero(cost != self.cost)):
             _accepted(highs.changeColsCost(len(new), new, -cost[new]))
         if len(new := np.flatnonzero((columns != self.columns).any(axis=0))):
@@ -118,19 +115,29 @@ class HighsSession:
         if len(new := np.flatnonzero((rows != self.rows).any(axis=0))):
             _accepted(highs.changeRowsBounds(len(new), new, *rows[:, new]))
         self.cost, self.columns, self.rows = cost, columns, rows
-        self._set({"time_limit": highs.getRunTime() + seconds, "objective_bound": -cutoff})
+        self._set({"objective_bound": -cutoff})
+
+    def _run(self, deadline: float, quick: float = QUICK) -> None:
+        """Solve. Most LPs are done before a thread would be worth starting."""
+        highs = self.highs
+        if quick:
+            self._set({"time_limit": min(deadline, highs.getRunTime() + quick)})
+            highs.run()
+        if not quick or highs.getModelStatus() == highspy.HighsModelStatus.kTimeLimit:
+            self._set({"time_limit": deadline})
+            _run_in_thread(highs)
 
     def maximise(self, task: Task) -> Vertex | None:
         highs, status = self.highs, highspy.HighsModelStatus
         self._update(task)
         verdicts = status.kOptimal, status.kObjectiveBound, status.kInfeasible, status.kTimeLimit
-        _run(highs)
+        self._run(deadline := highs.getRunTime() + task.seconds)
         for changes in HIGHS_RETRIES:
             if highs.getModelStatus() in verdicts:
                 break
             highs.clearSolver()
             self._set(changes)
-            _run(highs)
+            self._run(deadline)
             self._set(HIGHS_OPTIONS)
         match outcome := highs.getModelStatus():
             case status.kOptimal | status.kObjectiveBound:
@@ -150,7 +157,7 @@ class HighsSession:
         self._update(task)
         self._set(MIP_OPTIONS)
         _accepted(highs.changeColsIntegrality(len(integer), integer, np.ones(len(integer), "u1")))
-        _run(highs, integer=True)
+        self._run(task.seconds, quick=0)  # A search cannot be stopped and then continued.
         found = highs.getSolution()
         match outcome := highs.getModelStatus():
             case status.kOptimal:

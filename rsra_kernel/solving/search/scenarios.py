@@ -169,8 +169,9 @@ def search(
         try:
             solver.seconds_left()
             point = node.point or relax(node, incumbent)
-        except OutOfTime:
-            raise OutOfTime(found.best, bounds[top]) from None
+        except OutOfTime as stop:
+            stop.best, stop.upper_bound = found.best, bounds[top]
+            raise
         known.note(node, point)
         if point is None:
             continue
