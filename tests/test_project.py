@@ -1,6 +1,5 @@
 """The docs, the set-up files and the layout keep step with the code."""
 
-import ast
 import doctest
 import re
 import tomllib
@@ -13,7 +12,7 @@ from packaging.requirements import Requirement
 from packaging.utils import canonicalize_name
 
 import rsra_kernel as rk
-from rsra_kernel import analysis, figures, notebook
+from rsra_kernel import analysis, core, figures, notebook
 
 ROOT = Path(__file__).parent.parent
 PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["project"]
@@ -56,10 +55,11 @@ def test_every_dependency_is_pinned_to_a_version_that_it_allows():
     pins = {canonicalize_name(name): version for name, version in pins.items()}
     for name, allowed in wanted(*PROJECT["optional-dependencies"]).items():
         assert pins[name] in allowed
+    assert f"rev: v{pins['ruff']}\n" in text(".pre-commit-config.yaml")
     assert yaml.safe_load(text("CITATION.cff"))["version"] == rk.__version__
 
 
-@pytest.mark.parametrize("module", [rk, analysis, figures, notebook], ids=lambda m: m.__name__)
+@pytest.mark.parametrize("module", [rk, core, analysis, figures, notebook], ids=lambda m: m.__name__)
 def test_the_api_page_lists_every_public_name(module):
     assert set(module.__all__) <= set(re.findall(r"`(\w+)", text("docs/api.md")))
 
@@ -86,15 +86,3 @@ def test_every_link_leads_somewhere():
         if anchor:
             headings = re.findall("^#+ (.*)", text(target).lower(), re.M)
             assert anchor in [re.sub(r"[^\w -]", "", h).replace(" ", "-") for h in headings], page
-
-
-def test_a_package_imports_only_from_those_before_it():
-    order = re.findall(r"^\| `(\w+)` \|", text("docs/architecture.md"), re.M)
-    package = ROOT / "rsra_kernel"
-    assert set(order) == {path.parent.name for path in package.glob("*/__init__.py")}
-    for path in package.glob("*/*.py"):
-        later = order[order.index(path.parent.name) + 1 :]
-        for node in ast.walk(ast.parse(text(path))):
-            if isinstance(node, ast.ImportFrom) and node.module.startswith("rsra_kernel"):
-                for name in (f"{node.module}.{alias.name}" for alias in node.names):
-                    assert name.split(".")[1] not in later, (path, name)

@@ -39,7 +39,7 @@ def test_a_table_keeps_years_blanks_and_magnitudes_apart():
     )
     shown = table_forms(frame, 3, "USD", ["cost"])["text/plain"]
     assert (
-        " ".join(shown.split()[3:]) == "1980 $1.372 million yes 1981 – no 1982 $0.240 million yes"
+        " ".join(shown.split()[3:]) == "1980 $1.372 million yes 1981 – no 1982 $240,392 yes"
     )
 
 

@@ -18,7 +18,7 @@ ROOT = Path(__file__).resolve().parent.parent
 SITE = ROOT / "site"
 MANUAL = {
     "From a first run": ["commands", "results", "report", "troubleshooting"],
-    "Your own basin": ["data", "cost-studies", "maps", "flow", "analysis", "sweeps", "teaching"],
+    "Your own basin": ["data", "maps", "flow", "analysis", "sweeps", "teaching"],
     "The method": ["method", "general-form", "validation", "performance"],
     "Reference": ["glossary", "api", "architecture"],
 }
