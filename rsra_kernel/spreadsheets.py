@@ -99,6 +99,7 @@ def write_xlsx(
             first = 3 if above else 2
             _add_lists(sheet, frame, (choices or {}).get(name, {}), first)
             rows[f"xl/worksheets/sheet{n}.xml"] = _rows_xml(frame, first, _styles(sheet))
+            sheet.close()
         with zipfile.ZipFile(outline := io.BytesIO(), "w") as parts:
             ExcelWriter(book, parts).write_data()
         with (
