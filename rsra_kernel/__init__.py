@@ -11,13 +11,11 @@ from rsra_kernel._lazy import lazy_names
 if TYPE_CHECKING:
     from rsra_kernel.analysis.frontier import frontier
     from rsra_kernel.analysis.levels import highest_eta, highest_reliability
-    from rsra_kernel.errors import CaseError, CaseWarning, SolverError
     from rsra_kernel.hydrology.basin import case_from_flow
     from rsra_kernel.hydrology.flow import read_flow
     from rsra_kernel.inputs.case import Case, warnings_for
     from rsra_kernel.inputs.load import load_case, make_case
     from rsra_kernel.inputs.save import save_case
-    from rsra_kernel.interval import Interval
     from rsra_kernel.model.general import IntervalProgram
     from rsra_kernel.model.pyomo_model import build_model
     from rsra_kernel.report.export import export_result
@@ -27,6 +25,8 @@ if TYPE_CHECKING:
     from rsra_kernel.results.solve import solve, solve_lower, solve_upper
     from rsra_kernel.results.store import load_result, save_result
     from rsra_kernel.solving.edited import solve_model
+    from rsra_kernel.support.errors import CaseError, CaseWarning, SolverError
+    from rsra_kernel.support.interval import Interval
 
 __version__ = "0.3.0"
 

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from rsra_kernel.interval import Interval
 from rsra_kernel.model.general import IntervalProgram
+from rsra_kernel.support.interval import Interval
 
 __all__ = ["farmer", "water_allocation"]
 

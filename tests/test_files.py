@@ -10,9 +10,9 @@ import pytest
 from small import one_field
 
 import rsra_kernel as rk
-from rsra_kernel.files import atomic, read_files
 from rsra_kernel.results.outputs import write_outputs
-from rsra_kernel.spreadsheets import write_csv, write_xlsx
+from rsra_kernel.support.files import atomic, read_files
+from rsra_kernel.support.spreadsheets import write_csv, write_xlsx
 
 posix = pytest.mark.skipif(os.name != "posix", reason="It needs links, modes or limits.")
 

@@ -59,7 +59,9 @@ def test_every_dependency_is_pinned_to_a_version_that_it_allows():
     assert yaml.safe_load(text("CITATION.cff"))["version"] == rk.__version__
 
 
-@pytest.mark.parametrize("module", [rk, core, analysis, figures, notebook], ids=lambda m: m.__name__)
+@pytest.mark.parametrize(
+    "module", [rk, core, analysis, figures, notebook], ids=lambda m: m.__name__
+)
 def test_the_api_page_lists_every_public_name(module):
     assert set(module.__all__) <= set(re.findall(r"`(\w+)", text("docs/api.md")))
 

@@ -5,8 +5,8 @@ import math
 import pandas as pd
 import pytest
 
-from rsra_kernel import words
 from rsra_kernel.notebook.display import table_forms
+from rsra_kernel.support import words
 
 
 @pytest.mark.parametrize("unit", ["万元", "亿元", "k$", "kEUR", "EUR m", "thousand USD", "10^4 m3"])
@@ -38,9 +38,7 @@ def test_a_table_keeps_years_blanks_and_magnitudes_apart():
         {"year": [1980, 1981, 1982], "cost": [1_372_000, None, 240_392], "met": [True, False, True]}
     )
     shown = table_forms(frame, 3, "USD", ["cost"])["text/plain"]
-    assert (
-        " ".join(shown.split()[3:]) == "1980 $1.372 million yes 1981 – no 1982 $240,392 yes"
-    )
+    assert " ".join(shown.split()[3:]) == "1980 $1.372 million yes 1981 – no 1982 $240,392 yes"
 
 
 def test_parts_of_a_whole():

@@ -13,10 +13,10 @@ from typing import Any
 import nbformat
 from nbclient import NotebookClient
 
-from rsra_kernel import paths
 from rsra_kernel.course.sheets import student_version
-from rsra_kernel.files import atomic
 from rsra_kernel.notebook.kernels import PATIENCE, kernel_manager
+from rsra_kernel.support import paths
+from rsra_kernel.support.files import atomic
 
 METADATA = {
     "kernelspec": {"display_name": "Python 3", "language": "python", "name": "python3"},

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from rsra_kernel.spreadsheets import write_csv
+from rsra_kernel.support.spreadsheets import write_csv
 
 HERE = Path(__file__).resolve().parent
 

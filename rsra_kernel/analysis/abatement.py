@@ -4,11 +4,11 @@ import numpy as np
 import pandas as pd
 
 from rsra_kernel.analysis.outlets import as_watershed, network
-from rsra_kernel.choices import one_of
 from rsra_kernel.model.problem import AnyProblem
 from rsra_kernel.model.watershed import Watershed
 from rsra_kernel.results.rounding import tidy
 from rsra_kernel.results.tables import LOW_TO_HIGH
+from rsra_kernel.support.choices import one_of
 
 COSTS = [
     *("activity", "zone", "practices", "count", "pollutant", "unit", "bound"),

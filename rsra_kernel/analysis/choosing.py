@@ -10,8 +10,6 @@ import pandas as pd
 
 from rsra_kernel.analysis.frontier import listed, solve_all
 from rsra_kernel.analysis.levels import attainable_eta, free_eta, unlimited_outcome, useful_epsilons
-from rsra_kernel.choices import Level, as_epsilon
-from rsra_kernel.interval import Interval
 from rsra_kernel.model.limits import quantile, tail_mean
 from rsra_kernel.model.problem import AnyProblem, as_program
 from rsra_kernel.model.program import BOUNDS, PESSIMISTIC
@@ -25,7 +23,9 @@ from rsra_kernel.results.tables import Assessment
 from rsra_kernel.results.today import marked
 from rsra_kernel.solving.methods import optimiser_for
 from rsra_kernel.solving.optimiser import TIME_LIMIT, Optimiser
-from rsra_kernel.words import money, percent
+from rsra_kernel.support.choices import Level, as_epsilon
+from rsra_kernel.support.interval import Interval
+from rsra_kernel.support.words import money, percent
 
 SIDE = 8
 """A map has this many targets along each side: one too low to bind, and one too high to meet."""

@@ -7,13 +7,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from rsra_kernel.choices import Level, as_epsilon, as_eta
 from rsra_kernel.inputs.case import Case
-from rsra_kernel.interval import Interval
 from rsra_kernel.model.limits import quantile, tail_mean
 from rsra_kernel.model.problem import AnyProblem
 from rsra_kernel.model.program import own_end
-from rsra_kernel.paths import DATA
 from rsra_kernel.results.evaluate import breaches, evaluated
 from rsra_kernel.results.plans import read_plan
 from rsra_kernel.results.result import Result
@@ -21,7 +18,10 @@ from rsra_kernel.results.rounding import tidy
 from rsra_kernel.results.tables import LOW_TO_HIGH
 from rsra_kernel.results.today import is_cost_study, marked
 from rsra_kernel.solving.optimiser import Optimiser
-from rsra_kernel.words import listing
+from rsra_kernel.support.choices import Level, as_epsilon, as_eta
+from rsra_kernel.support.interval import Interval
+from rsra_kernel.support.paths import DATA
+from rsra_kernel.support.words import listing
 
 MEASURES = ["expected", "risk", "shortfall", "value_at_risk", "cvar", "worst"]
 COLUMNS = ["plan", "bound", *MEASURES, "breaks"]

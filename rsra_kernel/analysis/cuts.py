@@ -11,17 +11,17 @@ import pandas as pd
 from rsra_kernel.analysis.frontier import listed
 from rsra_kernel.analysis.levels import in_time
 from rsra_kernel.analysis.outlets import as_watershed
-from rsra_kernel.choices import Level, as_reliability, one_of
-from rsra_kernel.interval import Interval
 from rsra_kernel.model.problem import AnyProblem
 from rsra_kernel.model.request import Request
 from rsra_kernel.model.watershed import Watershed
-from rsra_kernel.progress import tracked
 from rsra_kernel.results import suggestions
 from rsra_kernel.results.tables import LOW_TO_HIGH, Assessment
 from rsra_kernel.solving import methods
 from rsra_kernel.solving.optimiser import TIME_LIMIT, Optimiser
-from rsra_kernel.words import listing
+from rsra_kernel.support.choices import Level, as_reliability, one_of
+from rsra_kernel.support.interval import Interval
+from rsra_kernel.support.progress import tracked
+from rsra_kernel.support.words import listing
 
 COSTS = [f"cost_{bound}" for bound in LOW_TO_HIGH]
 

@@ -14,13 +14,10 @@ from rsra_kernel.analysis.levels import (
     useful_epsilons,
     useful_reliabilities,
 )
-from rsra_kernel.choices import Level, as_epsilon
-from rsra_kernel.interval import Interval
 from rsra_kernel.model.limits import Chance, Limit, Reliability, Risk
 from rsra_kernel.model.problem import AnyProblem
 from rsra_kernel.model.program import BOUNDS, OPTIMISTIC, Program
 from rsra_kernel.model.request import Request
-from rsra_kernel.progress import tracked
 from rsra_kernel.results.rounding import tidy
 from rsra_kernel.results.solve import loaded
 from rsra_kernel.results.tables import LOW_TO_HIGH, Assessment
@@ -28,6 +25,9 @@ from rsra_kernel.results.today import is_cost_study, marked
 from rsra_kernel.solving import methods
 from rsra_kernel.solving.methods import Outcome
 from rsra_kernel.solving.optimiser import TIME_LIMIT, Optimiser
+from rsra_kernel.support.choices import Level, as_epsilon
+from rsra_kernel.support.interval import Interval
+from rsra_kernel.support.progress import tracked
 
 
 def frontier(

@@ -6,14 +6,11 @@ from scipy import sparse
 
 from rsra_kernel.analysis.intervals import narrowed, uncertain_groups, with_mean_loading
 from rsra_kernel.analysis.years_ahead import only_years
-from rsra_kernel.choices import one_of
-from rsra_kernel.errors import SolverError
 from rsra_kernel.inputs.case import Case
 from rsra_kernel.model.limits import Reliability
 from rsra_kernel.model.problem import AnyProblem, as_program
 from rsra_kernel.model.program import BOUNDS, OPTIMISTIC, Program
 from rsra_kernel.model.request import Request
-from rsra_kernel.progress import tracked
 from rsra_kernel.results.evaluate import evaluated
 from rsra_kernel.results.rounding import tidy
 from rsra_kernel.results.tables import LOW_TO_HIGH, Assessment
@@ -25,6 +22,9 @@ from rsra_kernel.solving.methods import Outcome
 from rsra_kernel.solving.optimiser import TIME_LIMIT, Optimiser
 from rsra_kernel.solving.query import LAST_TIES, Query, objective
 from rsra_kernel.solving.recheck import named_if_extreme
+from rsra_kernel.support.choices import one_of
+from rsra_kernel.support.errors import SolverError
+from rsra_kernel.support.progress import tracked
 
 VALUES = ["mean_value_promised", "mean_value", "stochastic", "perfect_information"]
 

@@ -7,22 +7,22 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from rsra_kernel.choices import Level
 from rsra_kernel.inputs.case import Case
-from rsra_kernel.interval import Interval
 from rsra_kernel.model.general import IntervalProgram
 from rsra_kernel.model.pollution import SCOPE
 from rsra_kernel.model.problem import AnyProblem, as_program
 from rsra_kernel.model.program import Program
 from rsra_kernel.model.request import Request
 from rsra_kernel.model.watershed import Watershed
-from rsra_kernel.progress import tracked
 from rsra_kernel.results.evaluate import evaluated
 from rsra_kernel.results.plans import read_plan
 from rsra_kernel.results.rounding import tidy
 from rsra_kernel.results.tables import Assessment
 from rsra_kernel.results.today import marked
 from rsra_kernel.solving import methods
+from rsra_kernel.support.choices import Level
+from rsra_kernel.support.interval import Interval
+from rsra_kernel.support.progress import tracked
 
 AS_GIVEN = "nothing"
 SOIL = ("soil_loss", "runoff", "soil_n", "soil_p", "runoff_n", "runoff_p")

@@ -7,14 +7,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from rsra_kernel.choices import Level, as_epsilon
-from rsra_kernel.errors import SolverError
-from rsra_kernel.interval import Interval
 from rsra_kernel.model.limits import Reliability, Risk
 from rsra_kernel.model.problem import AnyProblem
 from rsra_kernel.model.program import BOUNDS, OPTIMISTIC, PESSIMISTIC, Program
 from rsra_kernel.model.request import Request
-from rsra_kernel.progress import watched
 from rsra_kernel.results.rounding import rounded_down, tidy
 from rsra_kernel.results.solve import loaded
 from rsra_kernel.results.tables import LOW_TO_HIGH
@@ -23,6 +19,10 @@ from rsra_kernel.solving.lp.session import OutOfTime
 from rsra_kernel.solving.methods import Outcome
 from rsra_kernel.solving.optimiser import TIME_LIMIT, Optimiser
 from rsra_kernel.solving.query import Query
+from rsra_kernel.support.choices import Level, as_epsilon
+from rsra_kernel.support.errors import SolverError
+from rsra_kernel.support.interval import Interval
+from rsra_kernel.support.progress import watched
 
 MOST_EPSILONS, ETA_STEPS = 5, 10
 WIDEST_RISK = 0.35

@@ -5,7 +5,6 @@ from graphlib import TopologicalSorter
 import numpy as np
 import pandas as pd
 
-from rsra_kernel.choices import one_of
 from rsra_kernel.core.river import delivery_factors, reaches
 from rsra_kernel.inputs.case import Case
 from rsra_kernel.model.problem import AnyProblem, as_program
@@ -13,6 +12,7 @@ from rsra_kernel.model.program import BOUNDS, PESSIMISTIC
 from rsra_kernel.model.watershed import ENDLESS, Watershed
 from rsra_kernel.results.result import Result
 from rsra_kernel.results.rounding import tidy
+from rsra_kernel.support.choices import one_of
 
 
 def outlet_loads(

@@ -9,10 +9,8 @@ import numpy as np
 import pandas as pd
 
 from rsra_kernel.analysis.sensitivity import Sensitivity
-from rsra_kernel.choices import one_of
 from rsra_kernel.model.program import BOUNDS, OPTIMISTIC, PESSIMISTIC, Program
 from rsra_kernel.model.watershed import Watershed
-from rsra_kernel.progress import tracked
 from rsra_kernel.results.result import Result
 from rsra_kernel.results.rounding import tidy
 from rsra_kernel.results.tables import LOW_TO_HIGH
@@ -20,6 +18,8 @@ from rsra_kernel.results.today import marked
 from rsra_kernel.solving.lp.solvers import Solver
 from rsra_kernel.solving.methods import first_query
 from rsra_kernel.solving.query import F_MINUS, F_PLUS, Query
+from rsra_kernel.support.choices import one_of
+from rsra_kernel.support.progress import tracked
 
 COLUMNS = ["limit", "unit", "applies_to", "binding", "price_pessimistic", "price_optimistic"]
 HELD = "Whole practices are held as chosen, so a price holds only until another choice is cheaper."

@@ -10,7 +10,6 @@ from scipy import sparse
 from scipy.special import betaincinv
 
 from rsra_kernel.analysis.intervals import SOIL
-from rsra_kernel.choices import Level, as_eta
 from rsra_kernel.model.general import IntervalProgram
 from rsra_kernel.model.performance import SLACK
 from rsra_kernel.model.pollution import Pollution
@@ -18,7 +17,6 @@ from rsra_kernel.model.problem import AnyProblem
 from rsra_kernel.model.program import OPTIMISTIC, PESSIMISTIC, Program
 from rsra_kernel.model.submodel import Submodel
 from rsra_kernel.model.watershed import Watershed
-from rsra_kernel.progress import tracked
 from rsra_kernel.results.evaluate import evaluated
 from rsra_kernel.results.plans import read_plan
 from rsra_kernel.results.rounding import tidy
@@ -28,6 +26,8 @@ from rsra_kernel.solving.optimiser import Optimiser
 from rsra_kernel.solving.recourse.excess import least_excess
 from rsra_kernel.solving.recourse.general import Recourse
 from rsra_kernel.solving.recourse.greedy import AllowanceTree
+from rsra_kernel.support.choices import Level, as_eta
+from rsra_kernel.support.progress import tracked
 
 BATCH, MOST_DRAWS = 1000, 10_000_000
 MOST_CELLS = 5_000_000

@@ -10,19 +10,19 @@ import numpy as np
 import pandas as pd
 from scipy.special import betaincinv
 
-from rsra_kernel.errors import CaseWarning
 from rsra_kernel.inputs.case import Case
-from rsra_kernel.interval import Interval
 from rsra_kernel.model.general import IntervalProgram
 from rsra_kernel.model.limits import Reliability
 from rsra_kernel.model.performance import Performance
 from rsra_kernel.model.program import PESSIMISTIC
-from rsra_kernel.progress import tracked
 from rsra_kernel.results.result import Result
 from rsra_kernel.results.tables import Assessment
 from rsra_kernel.solving import methods
 from rsra_kernel.solving.optimiser import Optimiser
-from rsra_kernel.words import count, listing, percent, some_of
+from rsra_kernel.support.errors import CaseWarning
+from rsra_kernel.support.interval import Interval
+from rsra_kernel.support.progress import tracked
+from rsra_kernel.support.words import count, listing, percent, some_of
 
 COLUMNS = [
     *("promise", "allowed", "years", "seen", "upper_95"),

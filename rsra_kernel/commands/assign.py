@@ -7,15 +7,15 @@ from typing import Any
 import nbformat
 import pandas as pd
 
-from rsra_kernel import paths
 from rsra_kernel.commands.console import count, progress
 from rsra_kernel.course.classlist import read_class
 from rsra_kernel.course.sheets import personal_copy
 from rsra_kernel.course.student import Student
-from rsra_kernel.errors import CaseError, Problem
-from rsra_kernel.files import exchange, staging
 from rsra_kernel.results.destinations import writable_folder
-from rsra_kernel.spreadsheets import write_csv
+from rsra_kernel.support import paths
+from rsra_kernel.support.errors import CaseError, Problem
+from rsra_kernel.support.files import exchange, staging
+from rsra_kernel.support.spreadsheets import write_csv
 
 KEY, STUDENTS = "key.csv", "students"
 

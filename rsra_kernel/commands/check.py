@@ -4,9 +4,9 @@ import warnings
 from argparse import Namespace
 
 from rsra_kernel.commands.console import FAILED, count
-from rsra_kernel.errors import CaseError, CaseWarning
 from rsra_kernel.inputs.load import load_case
 from rsra_kernel.inputs.overview import overview
+from rsra_kernel.support.errors import CaseError, CaseWarning
 
 
 def check(args: Namespace) -> int:

@@ -12,7 +12,7 @@ from importlib import import_module
 
 from rsra_kernel.commands.console import FAILED, INTERRUPTED, REFUSED, tell
 from rsra_kernel.commands.parser import parse
-from rsra_kernel.errors import SolverError
+from rsra_kernel.support.errors import SolverError
 
 
 def main(argv: Sequence[str] | None = None) -> int:

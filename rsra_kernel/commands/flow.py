@@ -6,10 +6,10 @@ from pathlib import Path
 
 from rsra_kernel.commands.console import count
 from rsra_kernel.commands.parser import AMOUNTS
-from rsra_kernel.errors import CaseError, Problem
 from rsra_kernel.hydrology.basin import case_from_flow
 from rsra_kernel.hydrology.flow import describe_flow, read_flow
 from rsra_kernel.inputs.save import save_case
+from rsra_kernel.support.errors import CaseError, Problem
 
 READING = ("area", "column", "decimal", "encoding")
 OPTIONS = ("classes", "first_month", "max_missing", "loading", "at")

@@ -5,11 +5,11 @@ from argparse import Namespace
 from collections.abc import Iterator
 from pathlib import Path
 
-from rsra_kernel import paths
 from rsra_kernel.commands.console import count
-from rsra_kernel.errors import CaseError, Problem
-from rsra_kernel.files import write_files
-from rsra_kernel.words import listing
+from rsra_kernel.support import paths
+from rsra_kernel.support.errors import CaseError, Problem
+from rsra_kernel.support.files import write_files
+from rsra_kernel.support.words import listing
 
 PARTS = ("notebooks", "data", "docs")
 SOLUTIONS = Path("notebooks", "solutions")

@@ -11,11 +11,11 @@ from typing import Any, TypeVar
 
 import nbformat
 
-from rsra_kernel.interval import Interval
 from rsra_kernel.model.request import Request
 from rsra_kernel.notebook.kernels import OUTPUTS, Job, Report, perform, start_kernel
 from rsra_kernel.notebook.parameters import Settings
-from rsra_kernel.words import listing
+from rsra_kernel.support.interval import Interval
+from rsra_kernel.support.words import listing
 
 QUEUED = 4
 """Jobs submitted for each local kernel, so that none waits while we deal with a report."""

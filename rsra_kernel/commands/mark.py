@@ -9,17 +9,17 @@ from typing import Any
 
 import pandas as pd
 
-from rsra_kernel import paths
 from rsra_kernel.commands.console import cores, count, tell
 from rsra_kernel.commands.jobs import result_of, threads
 from rsra_kernel.course.classlist import handed_in, read_class
 from rsra_kernel.course.marking import CELL_SECONDS, attempt, scores
 from rsra_kernel.course.sheets import Cell, Sheet, read_cells, seed_in
 from rsra_kernel.course.student import Student
-from rsra_kernel.errors import CaseError, Problem
 from rsra_kernel.results.destinations import free_file
-from rsra_kernel.spreadsheets import write_csv
-from rsra_kernel.words import suggest
+from rsra_kernel.support import paths
+from rsra_kernel.support.errors import CaseError, Problem
+from rsra_kernel.support.spreadsheets import write_csv
+from rsra_kernel.support.words import suggest
 
 
 @dataclass

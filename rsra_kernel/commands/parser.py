@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import Any
 
 from rsra_kernel import __version__
-from rsra_kernel.choices import MEASURES, METHODS, SOLVERS
+from rsra_kernel.support.choices import MEASURES, METHODS, SOLVERS
 
 CASE_HELP = "a shipped case's name (such as choptank), a folder of CSV tables, or an .xlsx"
 AMOUNTS = {

@@ -11,11 +11,8 @@ from collections.abc import Collection
 from dataclasses import replace
 from pathlib import Path
 
-from rsra_kernel import paths
 from rsra_kernel.commands.console import FAILED, cores, progress, tell, warn_of_discarded
 from rsra_kernel.commands.jobs import arguments, check_notebook, local, parameters_of, reusing
-from rsra_kernel.errors import CaseError, CaseWarning, Problem, SolverError
-from rsra_kernel.files import write_files
 from rsra_kernel.inputs.load import find_case
 from rsra_kernel.notebook.cache import Cache
 from rsra_kernel.notebook.kernels import Job, Report
@@ -26,7 +23,10 @@ from rsra_kernel.results.result import Result
 from rsra_kernel.results.store import RESULT, load_result
 from rsra_kernel.results.summary import summary
 from rsra_kernel.solving.lp.solvers import Solver
-from rsra_kernel.words import listing
+from rsra_kernel.support import paths
+from rsra_kernel.support.errors import CaseError, CaseWarning, Problem, SolverError
+from rsra_kernel.support.files import write_files
+from rsra_kernel.support.words import listing
 
 CHAPTERS = ("01_formulation", "02_upper_bound", "03_lower_bound", "04_risk_curve")
 NOTEBOOKS = tuple(f"{chapter}.ipynb" for chapter in CHAPTERS)

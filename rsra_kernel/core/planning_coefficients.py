@@ -61,7 +61,8 @@ class PlanningCoefficients(Coefficients):
         if "loading" in tables:
             factors = self.pick(tables["loading"], (*Coefficients.SCOPE, "scenario"), "factor")
         self.parts: dict[Key, list[Key]] = defaultdict(list)  # the sources that (i, j, k) becomes
-        self.rate, self.price = {}, {}
+        self.rate: dict[Key, dict[str, float]] = {}
+        self.price: dict[Key, float] = {}
         for i, j, k in self.DP:
             scopes = dict.fromkeys(product((k, ""), (self.sector[i, j], ""), (j, "")))
             factor = {h: prod(factors.get((*scope, h), 1) for scope in scopes) for h in self.p}
@@ -76,7 +77,7 @@ class PlanningCoefficients(Coefficients):
         """Set `delivered[a][s]`: the share of a source's load that allowance a counts."""
         river = tables.get("river", pd.DataFrame(columns=["zone", "downstream", "pollutant"]))
         passing = list(river.get(f"passing_{self.end('passing', self.bound)}", []))
-        self.delivered = {}
+        self.delivered: dict[Key, dict[Key, float]] = {}
         for k, sector, zone, outlet in dict.fromkeys(key[:4] for key in self.allowance):
             zones = delivery_factors(river, k, passing, [outlet])[outlet] if outlet else {zone: 1}
             self.delivered[k, sector, zone, outlet] = {

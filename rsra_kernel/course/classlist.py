@@ -6,9 +6,9 @@ import unicodedata
 from collections.abc import Iterable
 from pathlib import Path
 
-from rsra_kernel.errors import Findings
 from rsra_kernel.inputs.load import read_lone_table
 from rsra_kernel.inputs.schema import Column, Table
+from rsra_kernel.support.errors import Findings
 
 CLASS = Table(
     "class",

@@ -19,8 +19,8 @@ import numpy as np
 from rsra_kernel.course.question import WrongAnswer
 from rsra_kernel.course.sheets import Cell, Sheet, Submission
 from rsra_kernel.course.student import Student
-from rsra_kernel.interval import Interval
 from rsra_kernel.notebook.kernels import PATIENCE, KernelLost, session
+from rsra_kernel.support.interval import Interval
 
 CELL_SECONDS = 120
 

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from rsra_kernel.interval import Interval
+from rsra_kernel.support.interval import Interval
 
 Answer = float | str | tuple[float | str, ...]
 

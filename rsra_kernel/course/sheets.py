@@ -8,7 +8,7 @@ from typing import Any
 
 import nbformat
 
-from rsra_kernel.errors import CaseError, Problem
+from rsra_kernel.support.errors import CaseError, Problem
 
 PATTERNS = {
     "heading": r"#+ Exercise (\d+)\b.*",

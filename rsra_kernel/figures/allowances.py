@@ -16,7 +16,7 @@ from rsra_kernel.model.program import OPTIMISTIC, PESSIMISTIC
 from rsra_kernel.model.watershed import Watershed
 from rsra_kernel.results.result import Result
 from rsra_kernel.results.tables import Assessment
-from rsra_kernel.words import HUGE, money, percent, some_of
+from rsra_kernel.support.words import HUGE, money, percent, some_of
 
 MOST_PANELS, MOST_BARS = 4, 12
 OUT_OF_SIGHT = 20

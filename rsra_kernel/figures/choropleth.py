@@ -18,7 +18,7 @@ from rsra_kernel.figures import style
 from rsra_kernel.figures.basemap import Basemap, basemap
 from rsra_kernel.figures.style import GREY, INK, Drawing, Target, short
 from rsra_kernel.inputs.outlines import Outlines
-from rsra_kernel.words import count, listing, number
+from rsra_kernel.support.words import count, listing, number
 
 MOST_NAMED, RANKED = 9, 5
 """Up to 9 zones are named on the map. Of more, the first 5 are numbered, and listed beside it."""

@@ -7,7 +7,6 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 
-from rsra_kernel.choices import one_of
 from rsra_kernel.figures import style
 from rsra_kernel.figures.common import (
     sides,
@@ -16,7 +15,8 @@ from rsra_kernel.figures.style import GROUPS, INK, Drawing, Target, styled
 from rsra_kernel.model.program import PESSIMISTIC
 from rsra_kernel.results.result import Result
 from rsra_kernel.results.tables import LOW_TO_HIGH
-from rsra_kernel.words import SYMBOLS, listing, money, number, percent
+from rsra_kernel.support.choices import one_of
+from rsra_kernel.support.words import SYMBOLS, listing, money, number, percent
 
 MOST_ROWS = 24
 

@@ -9,7 +9,6 @@ import numpy as np
 import pandas as pd
 
 from rsra_kernel.analysis.exceedance import exceedances
-from rsra_kernel.errors import CaseWarning
 from rsra_kernel.figures.style import BOTH, COLOUR, SIGN
 from rsra_kernel.inputs.case import Case
 from rsra_kernel.model.problem import AnyProblem, as_program
@@ -17,7 +16,8 @@ from rsra_kernel.model.program import OPTIMISTIC, PESSIMISTIC
 from rsra_kernel.results.evaluate import assess
 from rsra_kernel.results.result import Result
 from rsra_kernel.results.tables import LOW_TO_HIGH, Assessment
-from rsra_kernel.words import percent, sentence
+from rsra_kernel.support.errors import CaseWarning
+from rsra_kernel.support.words import percent, sentence
 
 SAME_COST = "A cost study has no penalties, so a plan costs the same in every scenario"
 PENALTY = "expected penalty"

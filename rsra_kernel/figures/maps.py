@@ -7,9 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from rsra_kernel.choices import one_of
 from rsra_kernel.core.river import delivery_factors, reaches
-from rsra_kernel.errors import CaseWarning
 from rsra_kernel.figures.choropleth import Theme, draw
 from rsra_kernel.figures.style import Chart, Drawing, Target, blank, styled
 from rsra_kernel.inputs.case import Case
@@ -17,7 +15,9 @@ from rsra_kernel.inputs.outlines import Outlines, read_outlines, signed_area
 from rsra_kernel.model.watershed import Watershed
 from rsra_kernel.results.result import Result
 from rsra_kernel.results.zones import areas, practice_shares, zone_table
-from rsra_kernel.words import money, percent, quantity, some_of
+from rsra_kernel.support.choices import one_of
+from rsra_kernel.support.errors import CaseWarning
+from rsra_kernel.support.words import money, percent, quantity, some_of
 
 MAPS = ("load", "cut", "spending", "practice")
 """What `zone_map` can show."""

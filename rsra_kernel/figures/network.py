@@ -19,7 +19,7 @@ from rsra_kernel.inputs.case import Case
 from rsra_kernel.model.program import PESSIMISTIC
 from rsra_kernel.results.messages import has_intervals
 from rsra_kernel.results.result import Result
-from rsra_kernel.words import count, listing, number, percent, quantity
+from rsra_kernel.support.words import count, listing, number, percent, quantity
 
 WATER, OVER, WITHIN = GROUPS[1], GROUPS[3], GROUPS[0]
 MOST_ACROSS, MOST_DOWN = 5, 6

@@ -15,7 +15,7 @@ from rsra_kernel.figures.common import (
 from rsra_kernel.figures.style import GROUPS, Drawing, Target, styled
 from rsra_kernel.inputs.case import Case
 from rsra_kernel.results.result import Result
-from rsra_kernel.words import listing, money, percent, some_of
+from rsra_kernel.support.words import listing, money, percent, some_of
 
 MOST_ZONES = 12
 CONVENTION = "The split is a convention: sources with the same penalty share a cut by their loads."

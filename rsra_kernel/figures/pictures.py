@@ -23,7 +23,7 @@ from rsra_kernel.figures.style import (
 )
 from rsra_kernel.inputs.case import Case
 from rsra_kernel.inputs.load import load_case
-from rsra_kernel.words import count, listing, money, percent
+from rsra_kernel.support.words import count, listing, money, percent
 
 MOST_ZONES, MOST_SECTORS, MOST_BRANCHES = 4, 6, 7
 WATER, LAND = "#A9CFE0", "#F6F5EE"

@@ -16,7 +16,7 @@ from rsra_kernel.figures.style import COLOUR, GREY, INK, PALE, Drawing, Target, 
 from rsra_kernel.model.problem import AnyProblem, as_program
 from rsra_kernel.model.program import BOUNDS, OPTIMISTIC
 from rsra_kernel.results.result import Result
-from rsra_kernel.words import listing, number, quantity, some_of
+from rsra_kernel.support.words import listing, number, quantity, some_of
 
 MOST_PANELS, MOST_ROWS = 6, 40
 MOVED = 1e-4

@@ -25,7 +25,7 @@ from rsra_kernel.model.limits import tail_mean
 from rsra_kernel.results.messages import Wording
 from rsra_kernel.results.result import Result
 from rsra_kernel.results.tables import LOW_TO_HIGH
-from rsra_kernel.words import listing, percent, sentence
+from rsra_kernel.support.words import listing, percent, sentence
 
 DASHED: dict[str, Any] = {"lw": 1.1, "ls": (0, (3, 1.5))}
 LOOK = {"chance limit": (GROUPS[3], 2.8), "limit on CVaR": (GROUPS[5], 1.7)}

@@ -6,7 +6,6 @@ from functools import lru_cache, partial
 import pandas as pd
 
 from rsra_kernel import analysis
-from rsra_kernel.errors import SolverError
 from rsra_kernel.figures import style
 from rsra_kernel.figures.allowances import load_by_year, loads
 from rsra_kernel.figures.cleanup import common_cut, cost_curve
@@ -21,6 +20,7 @@ from rsra_kernel.inputs.case import Case
 from rsra_kernel.model.request import Request
 from rsra_kernel.results.result import Result
 from rsra_kernel.results.tables import LOW_TO_HIGH
+from rsra_kernel.support.errors import SolverError
 
 LARGE = 10_000
 """Past this many sources × scenarios, a cost curve is drawn through few points."""

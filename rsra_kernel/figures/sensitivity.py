@@ -11,7 +11,7 @@ from rsra_kernel.figures.style import COLOUR, GREY, INK, SIGN, Drawing, Target, 
 from rsra_kernel.inputs.case import Case
 from rsra_kernel.results.result import Result
 from rsra_kernel.results.tables import LOW_TO_HIGH
-from rsra_kernel.words import listing, money, percent, quantity, some_of
+from rsra_kernel.support.words import listing, money, percent, quantity, some_of
 
 MOST_ROWS, MOST_UNITS, MOST_PRICES = 8, 4, 5
 

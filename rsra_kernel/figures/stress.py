@@ -7,7 +7,6 @@ import numpy as np
 import pandas as pd
 
 from rsra_kernel.analysis.sampling import Simulation
-from rsra_kernel.choices import Level, as_eta
 from rsra_kernel.figures import style
 from rsra_kernel.figures.common import (
     SAME_COST,
@@ -23,7 +22,8 @@ from rsra_kernel.model.problem import AnyProblem, as_program
 from rsra_kernel.results.messages import Wording
 from rsra_kernel.results.result import Result
 from rsra_kernel.results.tables import LOW_TO_HIGH
-from rsra_kernel.words import money, percent, some_of
+from rsra_kernel.support.choices import Level, as_eta
+from rsra_kernel.support.words import money, percent, some_of
 
 ESTIMATES = {
     "seen": "seen in the record",

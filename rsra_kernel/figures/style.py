@@ -22,7 +22,7 @@ from matplotlib.text import Text
 from matplotlib.ticker import FuncFormatter
 
 from rsra_kernel.model.program import OPTIMISTIC, PESSIMISTIC
-from rsra_kernel.words import SYMBOLS, count, in_full, magnitude, percent
+from rsra_kernel.support.words import SYMBOLS, count, in_full, magnitude, percent
 
 COLOUR = {OPTIMISTIC: "#0072B2", PESSIMISTIC: "#D55E00"}
 """Okabe and Ito's blue and vermilion. They mean these two things and nothing else."""

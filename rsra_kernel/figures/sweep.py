@@ -11,8 +11,8 @@ from matplotlib.colors import LinearSegmentedColormap, to_rgb
 from rsra_kernel.figures import style
 from rsra_kernel.figures.common import sides
 from rsra_kernel.figures.style import COLOUR, GREY, GROUPS, INK, PALE, Chart, styled
-from rsra_kernel.interval import Interval
-from rsra_kernel.words import listing, percent, span
+from rsra_kernel.support.interval import Interval
+from rsra_kernel.support.words import listing, percent, span
 
 MOST_ROWS, MOST_PANELS, MOST_TICKS = 36, 12, 12
 ETA, EPSILON = ["eta_low", "eta_high"], ["epsilon_low", "epsilon_high"]

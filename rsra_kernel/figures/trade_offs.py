@@ -18,10 +18,10 @@ from rsra_kernel.figures.style import (
     Target,
     styled,
 )
-from rsra_kernel.interval import Interval
 from rsra_kernel.results.result import Result
 from rsra_kernel.results.tables import LOW_TO_HIGH
-from rsra_kernel.words import listing, money, percent, span
+from rsra_kernel.support.interval import Interval
+from rsra_kernel.support.words import listing, money, percent, span
 
 EPSILON = ["epsilon_low", "epsilon_high"]
 RELIABILITY = ["reliability_low", "reliability_high"]

@@ -6,7 +6,7 @@ from matplotlib.patches import Patch
 
 from rsra_kernel.figures import style
 from rsra_kernel.figures.style import GREY, GROUPS, INK, Drawing, Target, styled
-from rsra_kernel.words import number
+from rsra_kernel.support.words import number
 
 
 @styled

@@ -9,12 +9,12 @@ from typing import Any
 
 import pandas as pd
 
-from rsra_kernel.choices import Level
-from rsra_kernel.errors import CaseWarning
 from rsra_kernel.inputs.reading.numerals import NumberError, read_interval, read_number
-from rsra_kernel.interval import Interval
-from rsra_kernel.units import grams_in
-from rsra_kernel.words import listing
+from rsra_kernel.support.choices import Level
+from rsra_kernel.support.errors import CaseWarning
+from rsra_kernel.support.interval import Interval
+from rsra_kernel.support.units import grams_in
+from rsra_kernel.support.words import listing
 
 _ONE = Interval(1, 1)
 LEAST_RELATIVE_LOAD = 1e-3

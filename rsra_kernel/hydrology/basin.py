@@ -9,8 +9,6 @@ from typing import Any
 
 import pandas as pd
 
-from rsra_kernel.choices import Level, one_of
-from rsra_kernel.errors import CaseWarning
 from rsra_kernel.hydrology.allowances import (
     allowances_from_cap,
     allowances_from_standard,
@@ -26,7 +24,9 @@ from rsra_kernel.inputs.load import find_case
 from rsra_kernel.inputs.locating.files import open_draft
 from rsra_kernel.inputs.reading.draft import add_frames
 from rsra_kernel.inputs.schema import SCHEMA
-from rsra_kernel.words import listing, number
+from rsra_kernel.support.choices import Level, one_of
+from rsra_kernel.support.errors import CaseWarning
+from rsra_kernel.support.words import listing, number
 
 Amounts = Mapping[str, Level] | None
 

@@ -10,7 +10,6 @@ from typing import Any
 
 import pandas as pd
 
-from rsra_kernel.choices import one_of
 from rsra_kernel.hydrology.gauges.columns import DataColumn
 from rsra_kernel.hydrology.gauges.dates import Days, are_months, read_dates, with_months_spelled_out
 from rsra_kernel.hydrology.gauges.flow_units import SECONDS, FlowUnit, flow_unit
@@ -19,7 +18,8 @@ from rsra_kernel.hydrology.gauges.record import open_record
 from rsra_kernel.hydrology.gauges.vocabulary import ACROSS, DRY, SUMMARY, plain
 from rsra_kernel.inputs.reading.grid import Unreadable
 from rsra_kernel.inputs.reading.numerals import NumberError, decimal_marks, marks_shown, read_number
-from rsra_kernel.words import count, number
+from rsra_kernel.support.choices import one_of
+from rsra_kernel.support.words import count, number
 
 ByDay = dict[datetime.date, float]
 _MARKER = re.compile(r"-(9+(\.9+)?|(\d)\3\3+|32768|1e\+\d+)")

@@ -6,8 +6,8 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 
-from rsra_kernel.errors import CaseError, CaseWarning, Problem
-from rsra_kernel.words import listing
+from rsra_kernel.support.errors import CaseError, CaseWarning, Problem
+from rsra_kernel.support.words import listing
 
 SECONDS_A_DAY = 86_400
 _CLASS_NAMES = {

@@ -8,7 +8,6 @@ from typing import Any
 
 import pandas as pd
 
-from rsra_kernel.errors import CaseError, CaseWarning, Caution, Problem
 from rsra_kernel.inputs import changes as what_if
 from rsra_kernel.inputs.checking.plausibility import plausibility_warnings
 from rsra_kernel.inputs.checking.validate import validate
@@ -17,6 +16,7 @@ from rsra_kernel.inputs.loads import today_loads
 from rsra_kernel.inputs.outlines import read_outlines
 from rsra_kernel.inputs.overview import as_html
 from rsra_kernel.inputs.reading.draft import Draft, frames_draft
+from rsra_kernel.support.errors import CaseError, CaseWarning, Caution, Problem
 
 
 @dataclasses.dataclass(frozen=True, eq=False, repr=False)

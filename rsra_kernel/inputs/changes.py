@@ -7,8 +7,6 @@ from typing import Any
 
 import pandas as pd
 
-from rsra_kernel.choices import one_of
-from rsra_kernel.errors import CaseError, Problem
 from rsra_kernel.inputs.contents import Contents
 from rsra_kernel.inputs.loads import (
     FACTOR_SCOPE,
@@ -20,6 +18,8 @@ from rsra_kernel.inputs.loads import (
 from rsra_kernel.inputs.reading.grid import as_name
 from rsra_kernel.inputs.reading.numerals import NumberError, read_number
 from rsra_kernel.inputs.schema import AVERAGE_YEAR, ENDS, NO_LIMIT, SCHEMA, SETTINGS
+from rsra_kernel.support.choices import one_of
+from rsra_kernel.support.errors import CaseError, Problem
 
 TABLES = tuple(SCHEMA)
 

@@ -8,10 +8,10 @@ from typing import Any
 import pandas as pd
 
 from rsra_kernel.core.coefficients import export_coefficients
-from rsra_kernel.errors import Problem
 from rsra_kernel.inputs.outlines import Outlines
 from rsra_kernel.inputs.schema import SCHEMA, SETTINGS
-from rsra_kernel.interval import Interval
+from rsra_kernel.support.errors import Problem
+from rsra_kernel.support.interval import Interval
 
 
 @dataclass(frozen=True, eq=False, repr=False)

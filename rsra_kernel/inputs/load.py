@@ -6,8 +6,6 @@ from typing import Any
 
 import pandas as pd
 
-from rsra_kernel import paths
-from rsra_kernel.errors import CaseError, Findings, Problem
 from rsra_kernel.inputs.case import Case
 from rsra_kernel.inputs.locating.cells import read_table
 from rsra_kernel.inputs.locating.files import open_draft, read_grid, table_files
@@ -17,8 +15,10 @@ from rsra_kernel.inputs.reading.draft import frames_draft
 from rsra_kernel.inputs.reading.grid import from_frame
 from rsra_kernel.inputs.reading.workbook import WORKBOOKS
 from rsra_kernel.inputs.schema import Table
-from rsra_kernel.units import measures, unit_in
-from rsra_kernel.words import listing, suggest
+from rsra_kernel.support import paths
+from rsra_kernel.support.errors import CaseError, Findings, Problem
+from rsra_kernel.support.units import measures, unit_in
+from rsra_kernel.support.words import listing, suggest
 
 
 def load_case(case: str | Path | Case) -> Case:

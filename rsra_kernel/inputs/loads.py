@@ -11,7 +11,7 @@ import pandas as pd
 
 from rsra_kernel.core.river import delivery_factors
 from rsra_kernel.inputs.contents import Contents
-from rsra_kernel.words import listing
+from rsra_kernel.support.words import listing
 
 SCOPE = ["pollutant", "sector", "zone", "at"]
 """What tells one allowance from another."""

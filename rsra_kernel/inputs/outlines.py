@@ -11,10 +11,10 @@ from typing import Any
 
 import numpy as np
 
-from rsra_kernel.errors import CaseError, Problem
 from rsra_kernel.inputs.reading.grid import as_name, fold
 from rsra_kernel.inputs.reading.text import read_text
-from rsra_kernel.words import listing
+from rsra_kernel.support.errors import CaseError, Problem
+from rsra_kernel.support.words import listing
 
 FILE = "zones.geojson"
 MAX_POINTS = 1_000_000

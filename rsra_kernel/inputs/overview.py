@@ -18,7 +18,7 @@ from rsra_kernel.inputs.loads import (
     middle,
     sources_of,
 )
-from rsra_kernel.words import count, listing, number, quantity, span
+from rsra_kernel.support.words import count, listing, number, quantity, span
 
 MOST_ALLOWANCES = 3
 """How many are shown for one pollutant."""

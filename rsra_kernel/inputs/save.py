@@ -9,15 +9,15 @@ from typing import Any
 import pandas as pd
 import tomli_w
 
-from rsra_kernel.errors import CaseError, CaseWarning
-from rsra_kernel.files import atomic, exchange, staging, write_files
 from rsra_kernel.inputs import outlines
 from rsra_kernel.inputs.case import Case
 from rsra_kernel.inputs.load import load_case, table_files
 from rsra_kernel.inputs.reading.grid import fold
 from rsra_kernel.inputs.schema import SCHEMA
-from rsra_kernel.interval import Interval
-from rsra_kernel.spreadsheets import write_csv, write_xlsx
+from rsra_kernel.support.errors import CaseError, CaseWarning
+from rsra_kernel.support.files import atomic, exchange, staging, write_files
+from rsra_kernel.support.interval import Interval
+from rsra_kernel.support.spreadsheets import write_csv, write_xlsx
 
 
 def save_case(case: str | Path | Case, path: str | Path, *, overwrite: bool = False) -> Path:

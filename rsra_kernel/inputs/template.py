@@ -7,12 +7,12 @@ from string import ascii_uppercase
 
 import pandas as pd
 
-from rsra_kernel import paths
 from rsra_kernel.inputs.case import Case
 from rsra_kernel.inputs.load import load_case, make_case
 from rsra_kernel.inputs.save import check_free, sheets_of
 from rsra_kernel.inputs.schema import FORMAT, SCHEMA
-from rsra_kernel.spreadsheets import write_xlsx
+from rsra_kernel.support import paths
+from rsra_kernel.support.spreadsheets import write_xlsx
 
 LAKE = paths.DATA / "lake_basin"
 LAST_ROW = 2000

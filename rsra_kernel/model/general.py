@@ -8,10 +8,10 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from rsra_kernel.errors import CaseError, Problem
 from rsra_kernel.model import general_checks as checks
 from rsra_kernel.model.program import OPTIMISTIC, Program
 from rsra_kernel.model.submodel import Submodel, varying
+from rsra_kernel.support.errors import CaseError, Problem
 
 Names = Sequence[object] | None
 

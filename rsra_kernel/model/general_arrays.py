@@ -8,8 +8,8 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from rsra_kernel.errors import CaseError, Problem
-from rsra_kernel.interval import Interval
+from rsra_kernel.support.errors import CaseError, Problem
+from rsra_kernel.support.interval import Interval
 
 AxisLabels = list[list[str] | None]
 """By axis: the labels that a Series, a DataFrame or a dict brought with it, if any."""

@@ -7,10 +7,10 @@ from typing import Any
 
 import numpy as np
 
-from rsra_kernel.errors import CaseError, CaseWarning, Problem
-from rsra_kernel.interval import Interval
 from rsra_kernel.model.general_arrays import AxisLabels, lined_up, read
-from rsra_kernel.words import listing
+from rsra_kernel.support.errors import CaseError, CaseWarning, Problem
+from rsra_kernel.support.interval import Interval
+from rsra_kernel.support.words import listing
 
 AXES = {
     "x": ("x",),

@@ -5,12 +5,12 @@ from typing import Any
 import numpy as np
 
 from rsra_kernel.core.intervals import end
-from rsra_kernel.interval import Interval
 from rsra_kernel.model.general import IntervalProgram
 from rsra_kernel.model.program import OPTIMISTIC, Program
 from rsra_kernel.model.request import Request
 from rsra_kernel.model.watershed import Watershed
-from rsra_kernel.words import listing
+from rsra_kernel.support.interval import Interval
+from rsra_kernel.support.words import listing
 
 
 def as_printed(program: Program, request: Request) -> Program:

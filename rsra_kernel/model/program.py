@@ -13,9 +13,9 @@ from rsra_kernel.core.intervals import BOUNDS as BOUNDS
 from rsra_kernel.core.intervals import OPTIMISTIC as OPTIMISTIC
 from rsra_kernel.core.intervals import PESSIMISTIC as PESSIMISTIC
 from rsra_kernel.core.intervals import own_end as own_end
-from rsra_kernel.errors import Problem
 from rsra_kernel.model.sizes import Sizes, typical_sizes
 from rsra_kernel.model.submodel import Submodel
+from rsra_kernel.support.errors import Problem
 
 SLACK = 1e-8
 """A constraint or η counts as met to within this share of the sum of its terms' magnitudes."""

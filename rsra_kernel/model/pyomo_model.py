@@ -10,7 +10,6 @@ from typing import Any
 import numpy as np
 import pyomo.environ as pyo
 
-from rsra_kernel.choices import Level, one_of
 from rsra_kernel.core import planning, risk, watershed
 from rsra_kernel.core.intervals import BOUNDS, OPTIMISTIC
 from rsra_kernel.core.model import build_submodels
@@ -22,6 +21,7 @@ from rsra_kernel.model.program import Program
 from rsra_kernel.model.request import Request
 from rsra_kernel.model.submodel import Submodel
 from rsra_kernel.model.watershed import Watershed
+from rsra_kernel.support.choices import Level, one_of
 
 
 def build_model(

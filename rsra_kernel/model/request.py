@@ -5,13 +5,13 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
 
-from rsra_kernel.choices import MEASURES, METHODS, Level, as_reliability, one_of, risk_limit
 from rsra_kernel.core.intervals import BOUNDS, own_end
 from rsra_kernel.inputs.case import Case
 from rsra_kernel.inputs.load import load_case
-from rsra_kernel.interval import Interval
 from rsra_kernel.model.limits import Chance, Cvar, Limit, PrintedChance, Reliability, Risk
 from rsra_kernel.model.program import Program
+from rsra_kernel.support.choices import MEASURES, METHODS, Level, as_reliability, one_of, risk_limit
+from rsra_kernel.support.interval import Interval
 
 
 @dataclass(frozen=True)

@@ -4,10 +4,10 @@ import numpy as np
 from scipy import sparse
 
 from rsra_kernel.core.intervals import BOUNDS, PESSIMISTIC
-from rsra_kernel.errors import Problem
 from rsra_kernel.model.program import Program
 from rsra_kernel.model.submodel import Submodel, varying
 from rsra_kernel.model.watershed import Watershed
+from rsra_kernel.support.errors import Problem
 
 
 class VariableCut(Program):
@@ -23,9 +23,17 @@ class VariableCut(Program):
         super().__init__()
         self.shed, self.least_f_minus = shed, least_f_minus
         self._is_cut, self._today = ~np.isnan(today), np.nan_to_num(today)
-        self.p, self.limits, self.rows, self.recourse = shed.p, shed.limits, shed.rows, shed.recourse
+        self.p, self.limits, self.rows, self.recourse = (
+            shed.p,
+            shed.limits,
+            shed.rows,
+            shed.recourse,
+        )
         self.x_low, self.x_high = np.append(shed.x_low, 0), np.append(shed.x_high, np.inf)
-        self.built, self.sizes = _widened(shed.built), shed.sizes._replace(x=np.append(shed.sizes.x, 1))
+        self.built, self.sizes = (
+            _widened(shed.built),
+            shed.sizes._replace(x=np.append(shed.sizes.x, 1)),
+        )
         self._budgeted = bool(np.isfinite(least_f_minus))
         self.penalised = {
             bound: self._budgeted and bound == PESSIMISTIC and shed.penalised[bound]

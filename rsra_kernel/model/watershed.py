@@ -9,12 +9,12 @@ import pandas as pd
 from scipy import sparse
 
 from rsra_kernel.core.intervals import end
-from rsra_kernel.errors import Problem
 from rsra_kernel.inputs.case import Case
 from rsra_kernel.model.lookups import incidence, keys, matches
 from rsra_kernel.model.pollution import SCOPE, Pollution, SourceIndex
 from rsra_kernel.model.program import SLACK, Program, name_weights
 from rsra_kernel.model.submodel import Submodel, varying
+from rsra_kernel.support.errors import Problem
 
 ENDLESS = 1e100
 """Stands for an infinite limit, and any beyond it, so that sums and products stay finite."""

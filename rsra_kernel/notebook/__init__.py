@@ -5,12 +5,12 @@ from typing import TYPE_CHECKING
 from rsra_kernel._lazy import lazy_names
 
 if TYPE_CHECKING:
-    from rsra_kernel.choices import interval
     from rsra_kernel.notebook.display import say, source, table, warnings_as_text
     from rsra_kernel.notebook.explorer import Explorer
     from rsra_kernel.notebook.parameters import Settings, check_names, settings
     from rsra_kernel.notebook.plain_solver import attempt, bound, bounds, cross_check, too_large
-    from rsra_kernel.words import (
+    from rsra_kernel.support.choices import interval
+    from rsra_kernel.support.words import (
         by_bound,
         count,
         listing,

@@ -10,7 +10,7 @@ from typing import Any, ClassVar, TypeVar
 
 import pandas as pd
 
-from rsra_kernel.files import write_files
+from rsra_kernel.support.files import write_files
 
 Value = TypeVar("Value")
 MOST_IN_MEMORY = 16

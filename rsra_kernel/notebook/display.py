@@ -15,8 +15,8 @@ import numpy as np
 import pandas as pd
 from IPython.display import display
 
-from rsra_kernel.errors import CaseWarning
-from rsra_kernel.words import column, money, percent
+from rsra_kernel.support.errors import CaseWarning
+from rsra_kernel.support.words import column, money, percent
 
 if TYPE_CHECKING:
     from rsra_kernel.inputs.case import Case

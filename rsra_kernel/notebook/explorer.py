@@ -9,15 +9,15 @@ from IPython.display import display
 
 from rsra_kernel import figures
 from rsra_kernel.analysis.levels import highest_eta
-from rsra_kernel.choices import MEASURES
 from rsra_kernel.figures.common import finite_benefits
-from rsra_kernel.interval import Interval
 from rsra_kernel.notebook.display import markup, table_forms
 from rsra_kernel.notebook.parameters import Settings
 from rsra_kernel.notebook.plain_solver import bounds
-from rsra_kernel.progress import in_live_notebook
 from rsra_kernel.results.result import Result
-from rsra_kernel.words import SYMBOLS, magnitude, percent, span
+from rsra_kernel.support.choices import MEASURES
+from rsra_kernel.support.interval import Interval
+from rsra_kernel.support.progress import in_live_notebook
+from rsra_kernel.support.words import SYMBOLS, magnitude, percent, span
 
 SECONDS = 20
 """The time limit of each solve."""

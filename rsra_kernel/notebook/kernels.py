@@ -24,7 +24,7 @@ from jupyter_client.kernelspec import KernelSpec
 from jupyter_client.manager import AsyncKernelManager, KernelManager
 from nbclient.exceptions import DeadKernelError
 
-from rsra_kernel.files import read_files, write_files
+from rsra_kernel.support.files import read_files, write_files
 
 OUTPUTS = "results"
 """The `output_dir` that a notebook is given, inside its own scratch folder."""

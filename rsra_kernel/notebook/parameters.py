@@ -9,13 +9,9 @@ from typing import TYPE_CHECKING, Any
 
 from IPython.core.getipython import get_ipython
 
-from rsra_kernel.choices import SOLVERS, Level, one_of
-from rsra_kernel.errors import CaseWarning
-from rsra_kernel.files import write_files
 from rsra_kernel.inputs.case import Case
 from rsra_kernel.inputs.changes import as_cut
 from rsra_kernel.inputs.load import load_case
-from rsra_kernel.interval import Interval
 from rsra_kernel.model.request import Request
 from rsra_kernel.notebook.cache import Cache, contents
 from rsra_kernel.notebook.display import say
@@ -25,7 +21,11 @@ from rsra_kernel.results.solve import solve, solve_upper
 from rsra_kernel.results.summary import pair, summary
 from rsra_kernel.solving.lp.solvers import Solver
 from rsra_kernel.solving.methods import program_for
-from rsra_kernel.words import listing, percent, span, suggest
+from rsra_kernel.support.choices import SOLVERS, Level, one_of
+from rsra_kernel.support.errors import CaseWarning
+from rsra_kernel.support.files import write_files
+from rsra_kernel.support.interval import Interval
+from rsra_kernel.support.words import listing, percent, span, suggest
 
 if TYPE_CHECKING:
     from rsra_kernel.figures.style import Chart

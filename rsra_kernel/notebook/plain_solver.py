@@ -14,7 +14,7 @@ from rsra_kernel.inputs.case import Case
 from rsra_kernel.model.watershed import Watershed
 from rsra_kernel.results.result import Result
 from rsra_kernel.results.today import cost_of
-from rsra_kernel.words import money
+from rsra_kernel.support.words import money
 
 Answer = tuple[str, float | None]
 

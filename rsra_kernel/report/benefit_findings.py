@@ -9,7 +9,7 @@ from rsra_kernel.model.program import OPTIMISTIC, PESSIMISTIC
 from rsra_kernel.report.change_findings import unit_costs
 from rsra_kernel.report.phrases import Phrases
 from rsra_kernel.results.result import Result
-from rsra_kernel.words import listing, money, percent
+from rsra_kernel.support.words import listing, money, percent
 
 
 def benefit_findings(result: Result, unlimited: Result | None, say: Phrases) -> list[str]:

@@ -10,7 +10,7 @@ from rsra_kernel.model.watershed import Watershed
 from rsra_kernel.report.phrases import Phrases
 from rsra_kernel.results.result import Result
 from rsra_kernel.results.zones import zone_table
-from rsra_kernel.words import count, listing, percent, quantity
+from rsra_kernel.support.words import count, listing, percent, quantity
 
 MOST_NAMED = 3
 

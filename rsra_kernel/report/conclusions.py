@@ -5,7 +5,6 @@ from dataclasses import dataclass
 import pandas as pd
 
 from rsra_kernel.inputs.case import Case
-from rsra_kernel.interval import Interval
 from rsra_kernel.model.problem import as_program
 from rsra_kernel.report.benefit_findings import benefit_findings
 from rsra_kernel.report.change_findings import change_headline
@@ -15,7 +14,8 @@ from rsra_kernel.report.phrases import Phrases, both_ends
 from rsra_kernel.results.diagnosis import Diagnosis
 from rsra_kernel.results.evaluate import breaches
 from rsra_kernel.results.result import Result
-from rsra_kernel.words import listing, money, quantity
+from rsra_kernel.support.interval import Interval
+from rsra_kernel.support.words import listing, money, quantity
 
 RETOLD = ("Easing", "The joint method", "Keeping the reliability", "The deepest", "The lowest")
 """How a diagnosis begins its suggestions, which the report gives in plainer words."""

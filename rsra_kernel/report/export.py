@@ -8,14 +8,14 @@ from xml.etree import ElementTree
 import pandas as pd
 
 from rsra_kernel.analysis.exceedance import exceedances
-from rsra_kernel.errors import CaseError, Problem
 from rsra_kernel.results.destinations import free_file
 from rsra_kernel.results.messages import has_intervals
 from rsra_kernel.results.outputs import written_tables
 from rsra_kernel.results.result import Result
 from rsra_kernel.results.store import require_result
 from rsra_kernel.results.summary import summary
-from rsra_kernel.spreadsheets import write_xlsx
+from rsra_kernel.support.errors import CaseError, Problem
+from rsra_kernel.support.spreadsheets import write_xlsx
 
 MOST_ROWS = 1_048_576
 """In a sheet, the heading included."""

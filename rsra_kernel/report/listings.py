@@ -16,7 +16,7 @@ from rsra_kernel.report.change_findings import activity_changes
 from rsra_kernel.report.phrases import Phrases
 from rsra_kernel.results.result import Result
 from rsra_kernel.results.tables import LOW_TO_HIGH
-from rsra_kernel.words import HUGE, count, listing, money, number, percent, some_of
+from rsra_kernel.support.words import HUGE, count, listing, money, number, percent, some_of
 
 FEW, MANY = 5, 9
 """The rows of a table that is cut short. One that has only a third more is shown whole."""

@@ -6,7 +6,7 @@ from rsra_kernel.figures.common import Side, pressed
 from rsra_kernel.inputs.case import Case
 from rsra_kernel.report.phrases import Phrases
 from rsra_kernel.results.result import Result
-from rsra_kernel.words import listing, percent, quantity, some_of
+from rsra_kernel.support.words import listing, percent, quantity, some_of
 
 MOST_NAMED = 3
 

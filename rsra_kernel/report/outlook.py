@@ -1,11 +1,11 @@
 """What a record of so few years can and cannot promise."""
 
 from rsra_kernel.analysis.years_ahead import YearRecord, dates, equally_likely, upper_95
-from rsra_kernel.errors import SolverError
 from rsra_kernel.figures.selection import PATIENCE
 from rsra_kernel.report.phrases import Phrases
 from rsra_kernel.results.result import Result
-from rsra_kernel.words import listing, percent, some_of
+from rsra_kernel.support.errors import SolverError
+from rsra_kernel.support.words import listing, percent, some_of
 
 SHORTEST = 10
 """Fewer equally likely scenarios than this are taken for years only if they are named so."""

@@ -10,9 +10,7 @@ import jinja2
 from rsra_kernel.analysis.choosing import contrast
 from rsra_kernel.figures import selection
 from rsra_kernel.figures.style import Chart
-from rsra_kernel.files import atomic
 from rsra_kernel.inputs.case import Case
-from rsra_kernel.interval import Interval
 from rsra_kernel.report.conclusions import conclude
 from rsra_kernel.report.listings import listings
 from rsra_kernel.report.phrases import Phrases, both_ends
@@ -20,7 +18,9 @@ from rsra_kernel.results.destinations import free_file
 from rsra_kernel.results.result import Result
 from rsra_kernel.results.store import require_result
 from rsra_kernel.results.summary import summary
-from rsra_kernel.words import by_bound, count, percent
+from rsra_kernel.support.files import atomic
+from rsra_kernel.support.interval import Interval
+from rsra_kernel.support.words import by_bound, count, percent
 
 MARK = b'<meta name="generator" content="rsra-workbook">'
 MAP_HEIGHT = 3.7

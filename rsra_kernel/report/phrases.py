@@ -4,12 +4,12 @@ import numpy as np
 
 from rsra_kernel.analysis.years_ahead import dates, equally_likely
 from rsra_kernel.figures.common import Side
-from rsra_kernel.interval import Interval
 from rsra_kernel.model.general import IntervalProgram
 from rsra_kernel.model.program import OPTIMISTIC, PESSIMISTIC
 from rsra_kernel.results.messages import Wording
 from rsra_kernel.results.result import Result
-from rsra_kernel.words import by_bound, money, number, percent, some_of
+from rsra_kernel.support.interval import Interval
+from rsra_kernel.support.words import by_bound, money, number, percent, some_of
 
 
 class Phrases(Wording):

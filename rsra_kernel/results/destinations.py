@@ -4,10 +4,10 @@ import os
 from collections.abc import Callable
 from pathlib import Path
 
-from rsra_kernel.errors import CaseError, Problem
 from rsra_kernel.inputs.locating.files import table_files
 from rsra_kernel.inputs.reading.grid import fold
 from rsra_kernel.inputs.schema import SCHEMA
+from rsra_kernel.support.errors import CaseError, Problem
 
 ELSEWHERE = "Choose another folder for the results."
 

@@ -8,7 +8,6 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from rsra_kernel.interval import Interval
 from rsra_kernel.model.limits import Chance, Cvar, Limit, Reliability, Risk
 from rsra_kernel.model.performance import Performance
 from rsra_kernel.model.program import OPTIMISTIC, PESSIMISTIC
@@ -22,7 +21,8 @@ from rsra_kernel.solving.lp.solvers import Solver
 from rsra_kernel.solving.methods import Outcome
 from rsra_kernel.solving.optimiser import Optimiser
 from rsra_kernel.solving.query import LAST_TIES, Query
-from rsra_kernel.words import listing, money, number, percent
+from rsra_kernel.support.interval import Interval
+from rsra_kernel.support.words import listing, money, number, percent
 
 PATIENCE = 20.0
 """Seconds that the search for suggestions may take, once it has found one."""

@@ -6,8 +6,6 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from rsra_kernel.errors import CaseWarning
-from rsra_kernel.interval import Interval
 from rsra_kernel.model.performance import SLACK, Performance
 from rsra_kernel.model.problem import AnyProblem
 from rsra_kernel.model.program import BOUNDS, Program
@@ -18,7 +16,9 @@ from rsra_kernel.results.tables import Assessment
 from rsra_kernel.solving import recheck
 from rsra_kernel.solving.methods import Outcome
 from rsra_kernel.solving.optimiser import Optimiser
-from rsra_kernel.words import listing
+from rsra_kernel.support.errors import CaseWarning
+from rsra_kernel.support.interval import Interval
+from rsra_kernel.support.words import listing
 
 
 def evaluate(case: AnyProblem, plan: Any, solver: str = "highs") -> pd.DataFrame:

@@ -6,12 +6,12 @@ import numpy as np
 import pandas as pd
 
 from rsra_kernel.inputs.case import Case
-from rsra_kernel.interval import Interval
 from rsra_kernel.model.limits import fits
 from rsra_kernel.model.program import BOUNDS, OPTIMISTIC, PESSIMISTIC, Program
 from rsra_kernel.results import today
 from rsra_kernel.results.tables import Assessment
-from rsra_kernel.words import money, percent, sentence, span
+from rsra_kernel.support.interval import Interval
+from rsra_kernel.support.words import money, percent, sentence, span
 
 
 class Wording:

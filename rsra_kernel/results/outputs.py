@@ -14,8 +14,6 @@ from typing import Any
 
 import pandas as pd
 
-from rsra_kernel.errors import CaseError, Problem
-from rsra_kernel.files import blaming, exchange, staging, write_files
 from rsra_kernel.inputs.outlines import FILE as OUTLINES
 from rsra_kernel.results.destinations import ELSEWHERE, holds_a_case, writable_folder
 from rsra_kernel.results.messages import has_intervals
@@ -24,8 +22,10 @@ from rsra_kernel.results.store import RESULT, NewerFormat, as_json, read_record,
 from rsra_kernel.results.summary import FORMAT, KIND, summary
 from rsra_kernel.results.tables import LOW_TO_HIGH
 from rsra_kernel.results.zones import zones_geojson
-from rsra_kernel.spreadsheets import write_csv
-from rsra_kernel.words import listing
+from rsra_kernel.support.errors import CaseError, Problem
+from rsra_kernel.support.files import blaming, exchange, staging, write_files
+from rsra_kernel.support.spreadsheets import write_csv
+from rsra_kernel.support.words import listing
 
 SUMMARY = "summary.json"
 

@@ -7,7 +7,6 @@ import numpy as np
 import pandas as pd
 
 from rsra_kernel.core.planning_coefficients import JOINER
-from rsra_kernel.errors import CaseError, Findings, Problem
 from rsra_kernel.inputs.load import read_lone_table
 from rsra_kernel.inputs.locating.files import read_grid
 from rsra_kernel.inputs.reading.grid import HEADER_SEARCH, fold
@@ -16,7 +15,8 @@ from rsra_kernel.inputs.schema import Column, Table
 from rsra_kernel.model.program import Program
 from rsra_kernel.model.watershed import Watershed
 from rsra_kernel.results.tables import Assessment, package_labels
-from rsra_kernel.words import listing, suggest
+from rsra_kernel.support.errors import CaseError, Findings, Problem
+from rsra_kernel.support.words import listing, suggest
 
 ACTIVITY = Column("activity", "name", "An activity of the case.")
 ZONE = Column("zone", "name", "Its zone.")

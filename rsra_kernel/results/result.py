@@ -8,7 +8,6 @@ import numpy as np
 import pandas as pd
 
 from rsra_kernel.inputs.case import Case
-from rsra_kernel.interval import Interval
 from rsra_kernel.model.limits import Chance, Risk, tail_mean
 from rsra_kernel.model.program import Program
 from rsra_kernel.model.watershed import Watershed
@@ -17,6 +16,7 @@ from rsra_kernel.results.diagnosis import Diagnosis
 from rsra_kernel.results.rounding import tidy
 from rsra_kernel.results.tables import LOW_TO_HIGH, Assessment
 from rsra_kernel.solving.recourse.excess import is_shared
+from rsra_kernel.support.interval import Interval
 
 TABLE_NAMES = ("plan", "targets", "scenarios", "risk", "sectors", "excess", "loads", "limits")
 """The tables that every result has, unless it is a cost study's."""

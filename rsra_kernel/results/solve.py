@@ -4,18 +4,18 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any
 
-from rsra_kernel.choices import Level
 from rsra_kernel.inputs.load import load_case
 from rsra_kernel.model.problem import AnyProblem
 from rsra_kernel.model.program import BOUNDS, Program, own_end
 from rsra_kernel.model.request import Request
-from rsra_kernel.progress import watched
 from rsra_kernel.results.diagnosis import diagnose
 from rsra_kernel.results.evaluate import evaluated
 from rsra_kernel.results.result import Result
 from rsra_kernel.solving import methods
 from rsra_kernel.solving.methods import Outcome
 from rsra_kernel.solving.optimiser import TIME_LIMIT, Optimiser
+from rsra_kernel.support.choices import Level
+from rsra_kernel.support.progress import watched
 
 
 def solve(

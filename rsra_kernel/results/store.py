@@ -13,11 +13,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from rsra_kernel.errors import CaseError, CaseWarning, Problem
-from rsra_kernel.files import atomic
 from rsra_kernel.inputs.case import Case
 from rsra_kernel.inputs.load import make_case
-from rsra_kernel.interval import Interval
 from rsra_kernel.model.general import IntervalProgram
 from rsra_kernel.model.program import Program
 from rsra_kernel.model.request import Request
@@ -28,6 +25,9 @@ from rsra_kernel.results.result import Result
 from rsra_kernel.results.summary import FORMAT, LoadedResult, format_of, pair, summary
 from rsra_kernel.solving.methods import Outcome, program_for
 from rsra_kernel.solving.recheck import breach_table
+from rsra_kernel.support.errors import CaseError, CaseWarning, Problem
+from rsra_kernel.support.files import atomic
+from rsra_kernel.support.interval import Interval
 
 KIND = "rsra result"
 RESULT = "result.json"

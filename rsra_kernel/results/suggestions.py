@@ -5,7 +5,6 @@ from dataclasses import replace
 
 import numpy as np
 
-from rsra_kernel.interval import Interval
 from rsra_kernel.model.limits import Reliability, Risk, fits
 from rsra_kernel.model.program import BOUNDS, OPTIMISTIC, PESSIMISTIC
 from rsra_kernel.model.request import Request
@@ -17,6 +16,7 @@ from rsra_kernel.solving.lp.session import OutOfTime
 from rsra_kernel.solving.methods import Outcome
 from rsra_kernel.solving.optimiser import Optimiser
 from rsra_kernel.solving.query import F_PLUS, Query, objective
+from rsra_kernel.support.interval import Interval
 
 
 def typed(interval: Interval) -> str:

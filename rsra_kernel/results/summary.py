@@ -8,10 +8,10 @@ from typing import Any
 
 from rsra_kernel import __version__
 from rsra_kernel.inputs.case import Case
-from rsra_kernel.interval import Interval
 from rsra_kernel.results.result import Result
 from rsra_kernel.results.tables import LOW_TO_HIGH
 from rsra_kernel.solving.lp.solvers import Solver
+from rsra_kernel.support.interval import Interval
 
 FORMAT = 3
 """The newest that this version reads."""

@@ -8,8 +8,6 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from rsra_kernel.choices import one_of
-from rsra_kernel.interval import Interval
 from rsra_kernel.model.limits import Reliability
 from rsra_kernel.model.lookups import incidence
 from rsra_kernel.model.performance import SLACK, Performance
@@ -20,6 +18,8 @@ from rsra_kernel.results import today
 from rsra_kernel.results.rounding import tidy
 from rsra_kernel.results.zones import zone_table
 from rsra_kernel.solving.methods import Outcome
+from rsra_kernel.support.choices import one_of
+from rsra_kernel.support.interval import Interval
 
 LOW_TO_HIGH = (PESSIMISTIC, OPTIMISTIC)
 PRACTICES = ["activity", "zone", "practice", "amount", "share", *(f"cost_{b}" for b in LOW_TO_HIGH)]

@@ -10,7 +10,7 @@ from rsra_kernel.inputs.outlines import Outlines
 from rsra_kernel.model.watershed import Watershed
 from rsra_kernel.results.rounding import tidy
 from rsra_kernel.results.today import source_loads
-from rsra_kernel.units import size_of
+from rsra_kernel.support.units import size_of
 
 
 def zone_table(shed: Watershed, x: np.ndarray | None) -> pd.DataFrame:

@@ -4,3 +4,7 @@ Start at `methods`. A method puts a `query` to the `optimiser`, which runs the b
 `search`. One of the `engines` states each node as a linear program, which `lp` solves. `recourse`
 then evaluates the plan, and `recheck` tests it against the input.
 """
+
+from rsra_kernel._lazy import lazy_names
+
+__getattr__, __dir__ = lazy_names(__name__, __file__)

@@ -8,8 +8,6 @@ import pandas as pd
 from scipy import sparse
 
 from rsra_kernel.core.intervals import BOUNDS, PESSIMISTIC, own_end
-from rsra_kernel.errors import SolverError
-from rsra_kernel.interval import Interval
 from rsra_kernel.model.limits import ChanceConstraint, Cvar, Limit, Reliability, Risk
 from rsra_kernel.model.performance import SLACK, Performance
 from rsra_kernel.model.program import name_weights
@@ -25,6 +23,8 @@ from rsra_kernel.solving.recheck import (
     named_if_extreme,
     refuse,
 )
+from rsra_kernel.support.errors import SolverError
+from rsra_kernel.support.interval import Interval
 
 
 def highest_eta(optimiser: Optimiser, limit: Risk, among: Query) -> float:

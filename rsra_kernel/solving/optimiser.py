@@ -7,9 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rsra_kernel.choices import one_of
 from rsra_kernel.core.intervals import PESSIMISTIC
-from rsra_kernel.errors import SolverError
 from rsra_kernel.model.limits import Risk
 from rsra_kernel.model.performance import Performance
 from rsra_kernel.model.problem import AnyProblem, as_program
@@ -24,6 +22,8 @@ from rsra_kernel.solving.recheck import faults, named_if_extreme
 from rsra_kernel.solving.recourse.evaluator import Evaluator
 from rsra_kernel.solving.recourse.general import unbounded
 from rsra_kernel.solving.search.scenarios import Node, Relaxation, SearchResult, search
+from rsra_kernel.support.choices import one_of
+from rsra_kernel.support.errors import SolverError
 
 ENGINES = ("auto", "fast", "pyomo")
 TIME_LIMIT = 300.0

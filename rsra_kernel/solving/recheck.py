@@ -8,11 +8,11 @@ import numpy as np
 import pandas as pd
 
 from rsra_kernel.core.intervals import BOUNDS, OPTIMISTIC, PESSIMISTIC
-from rsra_kernel.errors import CaseError, SolverError
 from rsra_kernel.model.performance import SLACK, Performance
 from rsra_kernel.model.program import Program
 from rsra_kernel.solving.lp.linear import Score
 from rsra_kernel.solving.query import Query
+from rsra_kernel.support.errors import CaseError, SolverError
 
 RANGE = 1e12
 """A solve is reliable while no term of the benefit can be more than this many times a usual one."""

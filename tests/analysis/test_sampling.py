@@ -1,12 +1,12 @@
 import numpy as np
 import pytest
-from rsra_kernel.model.build import as_program
 from scipy import optimize, stats
 from small import REFERENCE, one_field, random_case
 
 import rsra_kernel as rk
 from rsra_kernel import analysis, examples, figures
 from rsra_kernel.analysis import sampling
+from rsra_kernel.model.problem import as_program
 from rsra_kernel.solving.lp.solvers import Solver
 
 

@@ -6,7 +6,8 @@ import pytest
 from small import one_field
 
 import rsra_kernel as rk
-from rsra_kernel import analysis, examples, figures, paths
+from rsra_kernel import analysis, examples, figures
+from rsra_kernel.support import paths
 
 
 def test_measures(solver):

@@ -10,10 +10,10 @@ from command_samples import contents, cost_study, write_notebook
 from small import one_field
 
 import rsra_kernel as rk
-from rsra_kernel import paths
 from rsra_kernel.commands import run
 from rsra_kernel.commands.cli import main
 from rsra_kernel.commands.run import NOTEBOOKS
+from rsra_kernel.support import paths
 
 
 @pytest.fixture(autouse=True)

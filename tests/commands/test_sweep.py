@@ -9,7 +9,6 @@ from command_samples import Bench, contents, cost_study, gone, start, until
 from small import one_field
 
 import rsra_kernel as rk
-from rsra_kernel import paths
 from rsra_kernel.commands.cli import main
 from rsra_kernel.commands.jobs import Pool, result_of
 from rsra_kernel.commands.sweep.grid import read_grid
@@ -19,6 +18,7 @@ from rsra_kernel.notebook.kernels import Report
 from rsra_kernel.results.outputs import write_outputs
 from rsra_kernel.results.store import as_json
 from rsra_kernel.results.summary import summary
+from rsra_kernel.support import paths
 
 posix = pytest.mark.skipif(sys.platform == "win32", reason="It sends POSIX signals.")
 

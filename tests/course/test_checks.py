@@ -8,11 +8,12 @@ import pyomo.environ as pyo
 import pytest
 
 import rsra_kernel as rk
-from rsra_kernel import analysis, course, paths
+from rsra_kernel import analysis, course
 from rsra_kernel.course import student
 from rsra_kernel.course.exercises import EXERCISES
 from rsra_kernel.course.question import WrongAnswer
 from rsra_kernel.course.sheets import Sheet, student_version
+from rsra_kernel.support import paths
 
 SHEETS = sorted(paths.SOLUTIONS.glob("*.ipynb"))
 HANDED_IN_WHOLE = (6, 18)

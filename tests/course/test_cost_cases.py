@@ -9,8 +9,9 @@ import pytest
 from matplotlib.path import Path as Polygon
 
 import rsra_kernel as rk
-from rsra_kernel import analysis, paths
+from rsra_kernel import analysis
 from rsra_kernel.course.figures import cost_studies as draw
+from rsra_kernel.support import paths
 
 ECHO, LAKE = paths.DATA / "echo_reservoir", paths.DATA / "lake_basin"
 

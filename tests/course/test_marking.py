@@ -11,10 +11,11 @@ from threading import Event
 import pandas as pd
 import pytest
 
-from rsra_kernel import course, paths
+from rsra_kernel import course
 from rsra_kernel.commands.cli import main
 from rsra_kernel.course import marking
 from rsra_kernel.course.sheets import Sheet, read_cells
+from rsra_kernel.support import paths
 
 SHEET = "1_by_hand.ipynb"
 HANDED_OUT = Path(__file__).parent / "handed_out"

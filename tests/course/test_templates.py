@@ -4,8 +4,8 @@ import openpyxl
 import pytest
 
 import rsra_kernel as rk
-from rsra_kernel import paths
 from rsra_kernel.inputs.template import write_template
+from rsra_kernel.support import paths
 
 FULL, COST = paths.DATA / "template.xlsx", paths.DATA / "cost_template.xlsx"
 both = pytest.mark.parametrize("path", [FULL, COST], ids=lambda path: path.stem)

@@ -7,17 +7,17 @@ import openpyxl
 import pandas as pd
 import pytest
 
-from rsra_kernel import paths
 from rsra_kernel.commands.cli import main
-from rsra_kernel.errors import CaseError, CaseWarning
 from rsra_kernel.hydrology.allowances import allowances_from_cap, allowances_from_standard
 from rsra_kernel.hydrology.basin import case_from_flow
 from rsra_kernel.hydrology.flow import read_flow
 from rsra_kernel.hydrology.years import scenarios_from_years, water_year_volumes
 from rsra_kernel.inputs.load import load_case, make_case
 from rsra_kernel.inputs.save import save_case
+from rsra_kernel.support import paths
+from rsra_kernel.support.errors import CaseError, CaseWarning
 
-pytestmark = pytest.mark.filterwarnings("error::rsra_kernel.errors.CaseWarning")
+pytestmark = pytest.mark.filterwarnings("error::rsra_kernel.support.errors.CaseWarning")
 CUBIC_FOOT, DAY = 0.028316846592, 86_400
 RDB = (
     '# A "comment\n#\tretrieved: 2020-03-16\n'

@@ -10,11 +10,11 @@ import pandas as pd
 import pytest
 
 from rsra_kernel.commands.cli import main
-from rsra_kernel.errors import CaseError, CaseWarning
 from rsra_kernel.hydrology.basin import case_from_flow
 from rsra_kernel.hydrology.flow import describe_flow, read_flow
+from rsra_kernel.support.errors import CaseError, CaseWarning
 
-pytestmark = pytest.mark.filterwarnings("error::rsra_kernel.errors.CaseWarning")
+pytestmark = pytest.mark.filterwarnings("error::rsra_kernel.support.errors.CaseWarning")
 RECORDS = Path(__file__).parent / "records"
 MONTHS = "Jan,Feb,Mar,Apr,May,Jun,Jul,Aug,Sep,Oct,Nov,Dec"
 CUBIC_FOOT = 0.028316846592

@@ -11,11 +11,11 @@ import openpyxl
 import pandas as pd
 import pytest
 
-from rsra_kernel.errors import CaseError, CaseWarning
 from rsra_kernel.hydrology.flow import read_flow
 from rsra_kernel.hydrology.years import water_year_volumes
+from rsra_kernel.support.errors import CaseError, CaseWarning
 
-pytestmark = pytest.mark.filterwarnings("error::rsra_kernel.errors.CaseWarning")
+pytestmark = pytest.mark.filterwarnings("error::rsra_kernel.support.errors.CaseWarning")
 RECORDS = Path(__file__).parent / "records"
 STANDARD = {13: 1.5, 14: 2.5, 15: 3.5, 16: 4.5}
 CUBIC_FOOT = 0.028316846592

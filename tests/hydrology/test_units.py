@@ -2,7 +2,7 @@
 
 import pytest
 
-from rsra_kernel.units import grams_in, size_of
+from rsra_kernel.support.units import grams_in, size_of
 
 
 @pytest.mark.parametrize(

@@ -6,8 +6,8 @@ import io
 import openpyxl
 import pytest
 
-from rsra_kernel.errors import CaseError
 from rsra_kernel.inputs.load import load_case
+from rsra_kernel.support.errors import CaseError
 
 TEXTS = {
     "scenarios": "scenario,probability\ndry,0.25\nwet,0.75\n",

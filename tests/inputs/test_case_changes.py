@@ -6,12 +6,12 @@ import pandas as pd
 import pytest
 from input_samples import write_folder
 
-from rsra_kernel import paths
-from rsra_kernel.errors import CaseError
 from rsra_kernel.inputs.case import warnings_for
 from rsra_kernel.inputs.load import load_case, shipped_cases
+from rsra_kernel.support import paths
+from rsra_kernel.support.errors import CaseError
 
-pytestmark = pytest.mark.filterwarnings("error::rsra_kernel.errors.CaseWarning")
+pytestmark = pytest.mark.filterwarnings("error::rsra_kernel.support.errors.CaseWarning")
 REFERENCE = sorted(p.parent for p in Path(__file__).parents[1].glob("reference/*/activities.csv"))
 
 

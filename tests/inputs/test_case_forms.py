@@ -6,10 +6,10 @@ import pandas as pd
 import pytest
 from input_samples import SOIL, TEXTS, edited, problems_of, write_folder
 
-from rsra_kernel import paths
-from rsra_kernel.errors import CaseError, CaseWarning
 from rsra_kernel.inputs.load import load_case, make_case
-from rsra_kernel.interval import Interval
+from rsra_kernel.support import paths
+from rsra_kernel.support.errors import CaseError, CaseWarning
+from rsra_kernel.support.interval import Interval
 
 pytestmark = pytest.mark.filterwarnings("error")
 

@@ -8,7 +8,7 @@ from input_samples import TEXTS, workbook, write_folder
 import rsra_kernel as rk
 from rsra_kernel.inputs.overview import overview
 
-pytestmark = pytest.mark.filterwarnings("error::rsra_kernel.errors.CaseWarning")
+pytestmark = pytest.mark.filterwarnings("error::rsra_kernel.support.errors.CaseWarning")
 LABELS = {"north": "The hills", "south": "The plain"}
 
 

@@ -3,9 +3,9 @@
 import pytest
 from input_samples import SOIL, TEXTS, edited, problems_of, write_folder
 
-from rsra_kernel.errors import CaseWarning
 from rsra_kernel.inputs import schema
 from rsra_kernel.inputs.load import load_case
+from rsra_kernel.support.errors import CaseWarning
 
 
 @pytest.mark.parametrize(

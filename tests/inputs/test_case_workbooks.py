@@ -14,7 +14,7 @@ from rsra_kernel.inputs import schema
 from rsra_kernel.inputs.load import load_case, make_case
 from rsra_kernel.inputs.save import save_case
 
-pytestmark = pytest.mark.filterwarnings("error::rsra_kernel.errors.CaseWarning")
+pytestmark = pytest.mark.filterwarnings("error::rsra_kernel.support.errors.CaseWarning")
 
 
 @pytest.fixture

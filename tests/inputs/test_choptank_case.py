@@ -5,9 +5,9 @@ import runpy
 import pandas as pd
 import pytest
 
-from rsra_kernel import paths
 from rsra_kernel.inputs.load import load_case
 from rsra_kernel.results.solve import solve
+from rsra_kernel.support import paths
 
 BUILD = runpy.run_path(str(paths.DATA / "choptank" / "build.py"))
 BACKGROUND = 39.85 * 388 + 123.14 * 337 + 3.72 * 247

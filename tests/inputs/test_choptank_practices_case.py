@@ -5,9 +5,10 @@ import runpy
 import pandas as pd
 import pytest
 
-from rsra_kernel import highest_reliability, paths
+from rsra_kernel import highest_reliability
 from rsra_kernel.inputs.load import load_case
 from rsra_kernel.results.solve import solve
+from rsra_kernel.support import paths
 
 build_case = runpy.run_path(str(paths.DATA / "choptank_practices" / "build.py"))["build_case"]
 SHIPPED = load_case("choptank_practices")

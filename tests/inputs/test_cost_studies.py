@@ -17,7 +17,7 @@ from input_samples import TEXTS, problems_of, workbook, write_folder
 import rsra_kernel as rk
 from rsra_kernel.inputs.overview import overview
 
-pytestmark = pytest.mark.filterwarnings("error::rsra_kernel.errors.CaseWarning")
+pytestmark = pytest.mark.filterwarnings("error::rsra_kernel.support.errors.CaseWarning")
 HERE = Path(__file__).parent
 SHORT = dict.fromkeys(TEXTS) | {
     "activities": "activity,zone,target\ncrop,up,100\ncrop,down,50\nworks,down,1\n",

@@ -4,9 +4,9 @@ import pytest
 from input_samples import TEXTS, edited, workbook, write_folder
 
 import rsra_kernel as rk
-from rsra_kernel.units import measures
+from rsra_kernel.support.units import measures
 
-pytestmark = pytest.mark.filterwarnings("ignore::rsra_kernel.errors.CaseWarning")
+pytestmark = pytest.mark.filterwarnings("ignore::rsra_kernel.support.errors.CaseWarning")
 UNITS = 'currency = "USD"\n[units]\nTN = "kg"\nwater = "m³"\n'
 
 

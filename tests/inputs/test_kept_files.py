@@ -13,7 +13,7 @@ from rsra_kernel.commands.cli import main
 
 SAMPLES = Path(__file__).parent / "samples"
 BASE = (246_672, 424_210)
-pytestmark = pytest.mark.filterwarnings("ignore::rsra_kernel.errors.CaseWarning")
+pytestmark = pytest.mark.filterwarnings("ignore::rsra_kernel.support.errors.CaseWarning")
 
 
 def bounds(case, eta=None):

@@ -12,7 +12,7 @@ from input_samples import problems_of, workbook
 import rsra_kernel as rk
 from rsra_kernel.inputs.overview import overview
 
-pytestmark = pytest.mark.filterwarnings("ignore::rsra_kernel.errors.CaseWarning")
+pytestmark = pytest.mark.filterwarnings("ignore::rsra_kernel.support.errors.CaseWarning")
 LAKE = Path(__file__).parent / "samples" / "lake"
 NO_FORMAT = "reliability = 1"
 

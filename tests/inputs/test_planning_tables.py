@@ -9,11 +9,11 @@ import pytest
 from input_samples import TEXTS, problems_of, workbook, write_folder
 
 import rsra_kernel as rk
-from rsra_kernel import choices
 from rsra_kernel.inputs import schema
 from rsra_kernel.inputs.loads import deliveries
+from rsra_kernel.support import choices
 
-pytestmark = pytest.mark.filterwarnings("error::rsra_kernel.errors.CaseWarning")
+pytestmark = pytest.mark.filterwarnings("error::rsra_kernel.support.errors.CaseWarning")
 
 PLANNING = {
     "practices": (

@@ -7,12 +7,12 @@ import pandas as pd
 import pytest
 from input_samples import TEXTS, edited, problems_of, workbook, write_folder
 
-from rsra_kernel import choices, paths
-from rsra_kernel.errors import CaseWarning
 from rsra_kernel.inputs.load import load_case
 from rsra_kernel.inputs.locating import vocabulary
 from rsra_kernel.inputs.reading.numerals import read_interval
-from rsra_kernel.interval import Interval
+from rsra_kernel.support import choices, paths
+from rsra_kernel.support.errors import CaseWarning
+from rsra_kernel.support.interval import Interval
 
 pytestmark = pytest.mark.filterwarnings("error")
 

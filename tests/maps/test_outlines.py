@@ -6,9 +6,9 @@ from types import SimpleNamespace
 import pytest
 from map_samples import ZONES, collection, feature, row_of_squares, square
 
-from rsra_kernel.errors import CaseError
 from rsra_kernel.inputs import outlines as module
 from rsra_kernel.inputs.outlines import read_outlines
+from rsra_kernel.support.errors import CaseError
 
 UTM = {"type": "name", "properties": {"name": "urn:ogc:def:crs:EPSG::32618"}}
 

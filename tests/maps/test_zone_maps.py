@@ -11,9 +11,9 @@ from matplotlib.image import imread
 from matplotlib.path import Path
 
 import rsra_kernel as rk
-from rsra_kernel.errors import CaseWarning
 from rsra_kernel.figures.maps import zone_map, zone_maps
 from rsra_kernel.results.zones import zone_table, zones_geojson
+from rsra_kernel.support.errors import CaseWarning
 
 pytestmark = pytest.mark.filterwarnings("error")
 UTM = {"type": "name", "properties": {"name": "urn:ogc:def:crs:EPSG::32618"}}

@@ -5,7 +5,7 @@ import runpy
 import pytest
 
 import rsra_kernel as rk
-from rsra_kernel import paths
+from rsra_kernel.support import paths
 
 
 def test_the_tables_are_what_the_script_makes():

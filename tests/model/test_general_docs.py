@@ -6,12 +6,12 @@ import re
 from pathlib import Path
 
 import rsra_kernel as rk
-from rsra_kernel.examples import farmer
 from rsra_kernel.core.risk import add_links
+from rsra_kernel.examples import farmer
+from rsra_kernel.model.limits import PrintedChance
 from rsra_kernel.model.problem import as_program
-from rsra_kernel.model.pyomo_model import assemble
-from rsra_kernel.model.printed import PrintedChance
 from rsra_kernel.model.program import BOUNDS
+from rsra_kernel.model.pyomo_model import assemble
 
 DOCS = Path(__file__).parents[2] / "docs"
 METHOD = (DOCS / "method.md").read_text(encoding="utf-8")
@@ -50,7 +50,8 @@ def test_every_code_name_and_column_exists():
         elif first in owners:
             assert hasattr(owners[first], rest), name
         else:
-            pkgutil.resolve_name(f"rsra_kernel.{name}")
+            home = getattr(pkgutil.resolve_name(f"rsra_kernel.{name}"), "__module__", "")
+            assert f"rsra_kernel.{name}".startswith(home) or not home.startswith("rsra"), name
 
 
 def test_every_pyomo_component_exists():

@@ -14,7 +14,7 @@ from small import REFERENCE
 
 import rsra_kernel as rk
 from rsra_kernel import notebook as nb
-from rsra_kernel import paths
+from rsra_kernel.support import paths
 
 pytestmark = pytest.mark.slow
 

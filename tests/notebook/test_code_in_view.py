@@ -9,7 +9,7 @@ import ast
 import nbformat
 import pytest
 
-from rsra_kernel import paths
+from rsra_kernel.support import paths
 
 CHAPTERS = sorted(paths.NOTEBOOKS.glob("[0-9]*.ipynb"))
 each_chapter = pytest.mark.parametrize("path", CHAPTERS, ids=lambda path: path.stem)

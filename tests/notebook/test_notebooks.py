@@ -16,7 +16,7 @@ from small import REFERENCE, one_field
 
 import rsra_kernel as rk
 from rsra_kernel import notebook as nb
-from rsra_kernel import paths
+from rsra_kernel.support import paths
 
 ALL = sorted(p for p in paths.NOTEBOOKS.rglob("*.ipynb") if ".ipynb_checkpoints" not in p.parts)
 

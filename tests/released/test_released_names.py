@@ -13,7 +13,8 @@ import nbformat
 import pytest
 
 import rsra_kernel as rk
-from rsra_kernel import _aliases, analysis, course, examples, figures, notebook, paths
+from rsra_kernel import _aliases, analysis, course, examples, figures, notebook
+from rsra_kernel.support import paths
 
 RELEASES = {
     path.stem: tomllib.loads(path.read_text(encoding="utf-8"))

@@ -13,11 +13,11 @@ from scipy import sparse
 from small import one_field
 
 import rsra_kernel as rk
-from rsra_kernel import progress
 from rsra_kernel.results import suggestions
 from rsra_kernel.solving.lp import solvers
 from rsra_kernel.solving.lp.highs import QUICK, HighsSession
 from rsra_kernel.solving.lp.session import Task
+from rsra_kernel.support import progress
 
 
 def test_a_feasible_plan_that_is_not_the_best_is_never_called_optimal(monkeypatch):

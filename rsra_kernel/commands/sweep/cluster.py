@@ -16,7 +16,7 @@ import rsra_kernel
 from rsra_kernel.commands.console import count, tell
 from rsra_kernel.commands.jobs import Pool, WrongSoftware, threads
 from rsra_kernel.notebook.kernels import Job, Report, perform
-from rsra_kernel.words import listing
+from rsra_kernel.support.words import listing
 
 QUEUE = 256
 """Jobs handed to a scheduler at one time. Each carries a copy of its case."""

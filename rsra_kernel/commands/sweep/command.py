@@ -9,9 +9,9 @@ from rsra_kernel.commands.sweep.cluster import cluster
 from rsra_kernel.commands.sweep.grid import read_grid
 from rsra_kernel.commands.sweep.ledger import FAILURE, FIGURE, TABLE, Ledger, lock_folder
 from rsra_kernel.figures.sweep import comparison
-from rsra_kernel.files import write_files
-from rsra_kernel.spreadsheets import write_csv
-from rsra_kernel.words import listing
+from rsra_kernel.support.files import write_files
+from rsra_kernel.support.spreadsheets import write_csv
+from rsra_kernel.support.words import listing
 
 
 def sweep(args: Namespace) -> int:

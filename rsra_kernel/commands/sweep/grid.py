@@ -13,19 +13,19 @@ from typing import Any
 import nbformat
 import yaml
 
-from rsra_kernel import choices, paths
 from rsra_kernel.commands.jobs import check_notebook, parameters_of
-from rsra_kernel.errors import CaseError, CaseWarning, Problem, SolverError
 from rsra_kernel.inputs.case import Case
 from rsra_kernel.inputs.changes import as_cut
 from rsra_kernel.inputs.load import load_case, shipped_cases
 from rsra_kernel.inputs.reading.grid import fold, read_bytes
 from rsra_kernel.inputs.reading.text import read_text
-from rsra_kernel.interval import Interval
 from rsra_kernel.notebook.parameters import Settings, cut_case
 from rsra_kernel.results.destinations import holds_a_case
 from rsra_kernel.solving.lp.solvers import Solver
-from rsra_kernel.words import suggest
+from rsra_kernel.support import choices, paths
+from rsra_kernel.support.errors import CaseError, CaseWarning, Problem, SolverError
+from rsra_kernel.support.interval import Interval
+from rsra_kernel.support.words import suggest
 
 LEVELS = ("eta", "epsilon", "reliability")
 KEYS = ("case", "cut", *LEVELS, "measure", "method", "solver", "notebook", "format")

@@ -21,21 +21,21 @@ import nbformat
 import pandas as pd
 from filelock import FileLock, Timeout
 
-from rsra_kernel import paths
 from rsra_kernel.commands.jobs import arguments
 from rsra_kernel.commands.sweep.grid import NEWEST_FORMAT, NOTEBOOK, Combination, Sweep
-from rsra_kernel.errors import CaseError, Problem
-from rsra_kernel.files import read_files, staging, write_files
 from rsra_kernel.inputs.case import Case
 from rsra_kernel.inputs.save import save_case
-from rsra_kernel.interval import Interval
 from rsra_kernel.notebook.kernels import Job, Report
 from rsra_kernel.notebook.parameters import Settings
 from rsra_kernel.results.destinations import ELSEWHERE, holds_a_case, writable_folder
 from rsra_kernel.results.outputs import SUMMARY
 from rsra_kernel.results.store import NewerFormat, as_json, read_record
 from rsra_kernel.results.summary import pair
-from rsra_kernel.words import listing
+from rsra_kernel.support import paths
+from rsra_kernel.support.errors import CaseError, Problem
+from rsra_kernel.support.files import read_files, staging, write_files
+from rsra_kernel.support.interval import Interval
+from rsra_kernel.support.words import listing
 
 KIND = "rsra sweep run"
 RUNS, RECORD, TABLE, FIGURE, LOCK = "runs", "run.json", "sweep.csv", "sweep.png", ".sweep.lock"

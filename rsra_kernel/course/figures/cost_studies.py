@@ -10,7 +10,7 @@ from rsra_kernel.figures import style
 from rsra_kernel.figures.style import GROUPS, INK, Drawing, Target, styled
 from rsra_kernel.results.result import Result
 from rsra_kernel.results.tables import Assessment
-from rsra_kernel.words import count, money, number
+from rsra_kernel.support.words import count, money, number
 
 COLOURS = {
     "buffer strips": GROUPS[5],

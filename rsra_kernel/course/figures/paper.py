@@ -10,7 +10,7 @@ from rsra_kernel.figures import style
 from rsra_kernel.figures.style import COLOUR, GROUPS, INK, SIGN, Drawing, Target, styled
 from rsra_kernel.model.program import BOUNDS, OPTIMISTIC, PESSIMISTIC
 from rsra_kernel.results.result import Result
-from rsra_kernel.words import number, percent
+from rsra_kernel.support.words import number, percent
 
 
 @styled

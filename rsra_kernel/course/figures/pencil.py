@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 
 from rsra_kernel.figures import style
 from rsra_kernel.figures.style import GROUPS, INK, Drawing, Target, styled
-from rsra_kernel.words import money, number, percent
+from rsra_kernel.support.words import money, number, percent
 
 
 @styled

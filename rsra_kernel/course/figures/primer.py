@@ -11,7 +11,7 @@ from rsra_kernel.model.program import BOUNDS, OPTIMISTIC, PESSIMISTIC
 from rsra_kernel.results.evaluate import evaluated
 from rsra_kernel.results.result import Result
 from rsra_kernel.solving.optimiser import Optimiser
-from rsra_kernel.words import number
+from rsra_kernel.support.words import number
 
 
 @styled

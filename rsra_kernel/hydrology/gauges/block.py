@@ -8,7 +8,6 @@ from itertools import groupby, pairwise
 from statistics import mode
 from typing import Any, NamedTuple
 
-from rsra_kernel.errors import CaseError, Findings, Problem
 from rsra_kernel.hydrology.gauges import vocabulary as words
 from rsra_kernel.hydrology.gauges.dates import are_consecutive, readings
 from rsra_kernel.hydrology.gauges.formats import LOST_PLACE, SPACES
@@ -26,6 +25,7 @@ from rsra_kernel.hydrology.gauges.rows import (
 )
 from rsra_kernel.hydrology.gauges.vocabulary import heads, is_figure, plain
 from rsra_kernel.inputs.reading.grid import Grid, as_name
+from rsra_kernel.support.errors import CaseError, Findings, Problem
 
 LONG_ENOUGH = 11
 """A run of this many dates in one year is part of the record, and not a table of notes."""

@@ -11,7 +11,6 @@ from dataclasses import replace
 from itertools import pairwise
 from typing import Any
 
-from rsra_kernel.errors import CaseError, Problem
 from rsra_kernel.hydrology.gauges import vocabulary as words
 from rsra_kernel.hydrology.gauges.dates import are_consecutive, readings
 from rsra_kernel.hydrology.gauges.formats import LOST_PLACE, SPACES
@@ -31,6 +30,7 @@ from rsra_kernel.hydrology.gauges.vocabulary import (
     plain,
 )
 from rsra_kernel.inputs.reading.grid import Grid, as_name
+from rsra_kernel.support.errors import CaseError, Problem
 
 _PARTS = {"year": words.YEAR, "month": words.MONTH, "day": words.DAY}
 _YEAR = r"(?:1[789]|2[01])\d\d"

@@ -9,7 +9,7 @@ from rsra_kernel.hydrology.gauges.flow_units import flow_units_in
 from rsra_kernel.hydrology.gauges.metadata import Metadata, is_flow, is_mean, is_something_else
 from rsra_kernel.hydrology.gauges.vocabulary import heads, is_figure, is_generic, plain
 from rsra_kernel.inputs.reading.grid import as_name, fold
-from rsra_kernel.words import listing, suggest
+from rsra_kernel.support.words import listing, suggest
 
 GET_MEANS = "Get the record of daily or monthly mean flows."
 

@@ -4,7 +4,7 @@ import re
 import unicodedata
 from dataclasses import dataclass, field
 
-from rsra_kernel.units import UNITS
+from rsra_kernel.support.units import UNITS
 
 SECONDS = {"s": 1, "min": 60, "h": 3600, "d": 86_400}
 

@@ -7,12 +7,12 @@ from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
-from rsra_kernel.errors import CaseError, Problem
 from rsra_kernel.hydrology.gauges.dates import readings
 from rsra_kernel.hydrology.gauges.vocabulary import is_figure
 from rsra_kernel.inputs.reading.grid import Grid, check_size
 from rsra_kernel.inputs.reading.text import read_text, split_at
 from rsra_kernel.inputs.reading.workbook import WORKBOOKS, Workbook
+from rsra_kernel.support.errors import CaseError, Problem
 
 SPACES = " "
 LOST_PLACE = (

@@ -17,7 +17,7 @@ from rsra_kernel.hydrology.gauges.flow_units import (
     in_brackets,
 )
 from rsra_kernel.hydrology.gauges.vocabulary import heads, names_a_statistic, plain
-from rsra_kernel.words import listing
+from rsra_kernel.support.words import listing
 
 _FIGURE = re.compile(
     r"([^;:=\d]*[:=;][;\s]*|\w* )\d{1,3}(?!\d)|\D{0,20}(?<!km )\d+[.,]\d+(?![.\d])"

@@ -6,7 +6,6 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from rsra_kernel.errors import CaseError, Problem
 from rsra_kernel.hydrology.gauges import vocabulary as words
 from rsra_kernel.hydrology.gauges.block import DataBlock, find_block
 from rsra_kernel.hydrology.gauges.calendars import with_whole_dates
@@ -28,7 +27,8 @@ from rsra_kernel.hydrology.gauges.vocabulary import (
     plain,
 )
 from rsra_kernel.inputs.reading.grid import as_name, fold
-from rsra_kernel.words import listing
+from rsra_kernel.support.errors import CaseError, Problem
+from rsra_kernel.support.words import listing
 
 
 def open_record(path: Path, column: str | None, encoding: str | None) -> tuple[DataColumn, ...]:

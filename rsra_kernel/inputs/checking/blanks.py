@@ -11,12 +11,12 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from rsra_kernel.errors import name_rows
 from rsra_kernel.inputs import schema
 from rsra_kernel.inputs.checking.review import Review, by_line
 from rsra_kernel.inputs.locating.header import Names
 from rsra_kernel.inputs.schema import SCHEMA
-from rsra_kernel.words import listing
+from rsra_kernel.support.errors import name_rows
+from rsra_kernel.support.words import listing
 
 _BITS = {"sector": 0b0001, "activity": 0b0011, "zone": 0b0100, "scenario": 0b1000}
 """Specificity as a bit set: a row is narrower if its bits include the other row's.

@@ -4,7 +4,6 @@ import math
 
 import pandas as pd
 
-from rsra_kernel.errors import MOST_PER_COLUMN
 from rsra_kernel.inputs import schema
 from rsra_kernel.inputs.checking import planning
 from rsra_kernel.inputs.checking.blanks import expand_blanks
@@ -12,7 +11,8 @@ from rsra_kernel.inputs.checking.review import Review, among, by_line
 from rsra_kernel.inputs.loads import SCOPE, describe, sources_by_scope
 from rsra_kernel.inputs.locating.totals import MOST_ROUNDING
 from rsra_kernel.inputs.schema import SCHEMA, SOIL_POLLUTANTS
-from rsra_kernel.words import listing
+from rsra_kernel.support.errors import MOST_PER_COLUMN
+from rsra_kernel.support.words import listing
 
 ONLY_ZONE = "basin"
 """The zone of a case that names none."""

@@ -4,7 +4,7 @@ import graphlib
 
 from rsra_kernel.inputs import schema
 from rsra_kernel.inputs.checking.review import Review, among, by_line
-from rsra_kernel.words import listing
+from rsra_kernel.support.words import listing
 
 JOIN = " + "
 """What stands between the practices in the name of a package."""

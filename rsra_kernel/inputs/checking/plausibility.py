@@ -5,7 +5,6 @@ from collections.abc import Iterable, Iterator
 
 import pandas as pd
 
-from rsra_kernel.errors import MOST_ALIKE, Problem
 from rsra_kernel.inputs.contents import Contents
 from rsra_kernel.inputs.loads import (
     FACTOR_SCOPE,
@@ -17,7 +16,8 @@ from rsra_kernel.inputs.loads import (
     sources_of,
 )
 from rsra_kernel.inputs.reading.grid import fold
-from rsra_kernel.words import listing, money, number, suggest
+from rsra_kernel.support.errors import MOST_ALIKE, Problem
+from rsra_kernel.support.words import listing, money, number, suggest
 
 FAR = 100
 """Two amounts that should be alike are orders of magnitude apart at this ratio."""

@@ -5,10 +5,10 @@ from typing import Any
 
 import pandas as pd
 
-from rsra_kernel.errors import MOST_PER_COLUMN
 from rsra_kernel.inputs.reading.draft import Draft
 from rsra_kernel.inputs.schema import SCHEMA, SOIL_POLLUTANTS, Table
-from rsra_kernel.words import suggest
+from rsra_kernel.support.errors import MOST_PER_COLUMN
+from rsra_kernel.support.words import suggest
 
 
 class Review:

@@ -13,7 +13,7 @@ from rsra_kernel.inputs.locating.layout import TableLayout
 from rsra_kernel.inputs.locating.totals import MOST_ROUNDING
 from rsra_kernel.inputs.reading.numerals import NumberError, marks_shown, read_number
 from rsra_kernel.inputs.schema import ENDS, FORMAT, SCHEMA
-from rsra_kernel.words import count, listing, number, percent, quantity
+from rsra_kernel.support.words import count, listing, number, percent, quantity
 
 MOST_SHOWN = 12
 """How many converted cuts a note lists."""

@@ -9,14 +9,14 @@ from typing import Any
 
 import pandas as pd
 
-from rsra_kernel.errors import Findings
 from rsra_kernel.inputs.locating.headings import spellings
 from rsra_kernel.inputs.locating.layout import TableLayout
 from rsra_kernel.inputs.locating.vocabulary import words_for
 from rsra_kernel.inputs.reading.grid import as_name, fold
 from rsra_kernel.inputs.schema import SCHEMA, Column
-from rsra_kernel.units import BRACKETS, Measure, measures, unit_in
-from rsra_kernel.words import listing, number
+from rsra_kernel.support.errors import Findings
+from rsra_kernel.support.units import BRACKETS, Measure, measures, unit_in
+from rsra_kernel.support.words import listing, number
 
 _ROLES = ("money", "pollutant", "resource", "activity")
 _PHYSICAL = ("mass", "area", "volume", "depth", "count")

@@ -5,7 +5,6 @@ from typing import Any
 
 import pandas as pd
 
-from rsra_kernel.errors import CaseError, Problem
 from rsra_kernel.inputs import schema
 from rsra_kernel.inputs.checking import shorthand
 from rsra_kernel.inputs.checking.blanks import describe_blanks
@@ -22,6 +21,7 @@ from rsra_kernel.inputs.reading.draft import Draft
 from rsra_kernel.inputs.reading.grid import HEADER_SEARCH, fold
 from rsra_kernel.inputs.reading.numerals import decimal_marks
 from rsra_kernel.inputs.schema import SCHEMA, SETTINGS, Table
+from rsra_kernel.support.errors import CaseError, Problem
 
 
 def validate(draft: Draft) -> dict[str, Any]:

@@ -11,13 +11,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from rsra_kernel.errors import Findings
 from rsra_kernel.inputs.locating.layout import ColumnCells, TableLayout
 from rsra_kernel.inputs.locating.vocabulary import CELLS
 from rsra_kernel.inputs.reading.grid import Unreadable, as_name, fold, is_blank
 from rsra_kernel.inputs.reading.numerals import NumberError, read_interval, read_number
 from rsra_kernel.inputs.schema import NO_LIMIT, Column
-from rsra_kernel.spreadsheets import unguard
+from rsra_kernel.support.errors import Findings
+from rsra_kernel.support.spreadsheets import unguard
 
 _SEPARATOR = re.compile(r"(\s*(?:[,;/&+，；、]\s*(?:and\s)?|\sand\s)\s*)")
 

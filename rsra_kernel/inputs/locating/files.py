@@ -6,7 +6,6 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from rsra_kernel.errors import CaseError, Problem
 from rsra_kernel.inputs import outlines
 from rsra_kernel.inputs.locating import vocabulary
 from rsra_kernel.inputs.locating.header import header_score
@@ -19,6 +18,7 @@ from rsra_kernel.inputs.reading.numerals import holds_number
 from rsra_kernel.inputs.reading.text import EncodingGuesses, read_text, split
 from rsra_kernel.inputs.reading.workbook import WORKBOOKS, Workbook
 from rsra_kernel.inputs.schema import FORMAT, SCHEMA, Table
+from rsra_kernel.support.errors import CaseError, Problem
 
 TEXT_FILES = (".csv", ".tsv", ".txt")
 UNREAD_FILES = (".xls", ".xlsb", ".ods", ".numbers", ".et")

@@ -11,7 +11,7 @@ from rsra_kernel.inputs.locating.vocabulary import END_WORDS, FALLBACKS
 from rsra_kernel.inputs.reading.grid import Grid, as_name, fold, is_blank
 from rsra_kernel.inputs.reading.numerals import holds_number
 from rsra_kernel.inputs.schema import ENDS, Column, Table
-from rsra_kernel.spreadsheets import unguard
+from rsra_kernel.support.spreadsheets import unguard
 
 Names = Mapping[str, Sequence[str]]
 """The scenarios, pollutants, zones and so on that a case is known to have, by kind."""

@@ -10,7 +10,7 @@ from rsra_kernel.inputs.locating import vocabulary
 from rsra_kernel.inputs.locating.vocabulary import END_WORDS
 from rsra_kernel.inputs.reading.grid import fold
 from rsra_kernel.inputs.schema import ENDS, Column
-from rsra_kernel.units import BRACKETS, is_unit, without_unit
+from rsra_kernel.support.units import BRACKETS, is_unit, without_unit
 
 _GAP = r"[\s_\-.,:/]"
 

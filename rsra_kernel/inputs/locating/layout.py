@@ -7,14 +7,14 @@ from functools import cached_property
 from itertools import chain, zip_longest
 from typing import Any
 
-from rsra_kernel.errors import Findings
 from rsra_kernel.inputs.locating.header import Across, HeaderMatch, Names, find_header
 from rsra_kernel.inputs.locating.vocabulary import NOTES, words_for
 from rsra_kernel.inputs.reading.grid import Grid, as_name, fold, is_blank
 from rsra_kernel.inputs.reading.numerals import holds_number, marks_shown
 from rsra_kernel.inputs.schema import Column, Table
-from rsra_kernel.units import is_unit
-from rsra_kernel.words import listing
+from rsra_kernel.support.errors import Findings
+from rsra_kernel.support.units import is_unit
+from rsra_kernel.support.words import listing
 
 
 @dataclass(frozen=True)

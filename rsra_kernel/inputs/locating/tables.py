@@ -2,7 +2,6 @@
 
 from dataclasses import replace
 
-from rsra_kernel.errors import Findings
 from rsra_kernel.inputs.locating.cells import names_in
 from rsra_kernel.inputs.locating.header import Names, find_header
 from rsra_kernel.inputs.locating.headings import readings
@@ -13,7 +12,8 @@ from rsra_kernel.inputs.locating.vocabulary import CELLS
 from rsra_kernel.inputs.reading.draft import Draft
 from rsra_kernel.inputs.reading.grid import Grid, as_name, fold
 from rsra_kernel.inputs.schema import FORMAT, SCHEMA, SOIL_POLLUTANTS, Table
-from rsra_kernel.words import listing
+from rsra_kernel.support.errors import Findings
+from rsra_kernel.support.words import listing
 
 _NAMES_FROM = {
     "scenarios": ["scenario"],

@@ -6,14 +6,14 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from rsra_kernel.errors import Findings
 from rsra_kernel.inputs.locating.cells import read_table
 from rsra_kernel.inputs.locating.header import Names
 from rsra_kernel.inputs.locating.layout import TableLayout
 from rsra_kernel.inputs.locating.vocabulary import CELLS
 from rsra_kernel.inputs.reading.grid import as_name, fold
 from rsra_kernel.inputs.schema import Table
-from rsra_kernel.units import BRACKETS
+from rsra_kernel.support.errors import Findings
+from rsra_kernel.support.units import BRACKETS
 
 MOST_ROUNDING = 0.02
 """The greatest share of a total that rounding its parts may explain."""

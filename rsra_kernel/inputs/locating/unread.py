@@ -10,7 +10,6 @@ from collections.abc import Sequence
 from itertools import zip_longest
 from typing import Any
 
-from rsra_kernel.errors import Findings
 from rsra_kernel.inputs.locating.cells import split_names
 from rsra_kernel.inputs.locating.header import Names, header_score
 from rsra_kernel.inputs.locating.headings import is_a_removal, readings, spellings
@@ -19,8 +18,9 @@ from rsra_kernel.inputs.locating.vocabulary import CELLS, FALLBACKS, NOTES, word
 from rsra_kernel.inputs.reading.grid import Grid, as_name, fold
 from rsra_kernel.inputs.reading.numerals import holds_number
 from rsra_kernel.inputs.schema import LEVELS, SCHEMA, Table
-from rsra_kernel.units import is_unit, measures
-from rsra_kernel.words import listing
+from rsra_kernel.support.errors import Findings
+from rsra_kernel.support.units import is_unit, measures
+from rsra_kernel.support.words import listing
 
 SAMPLE = 2000
 """How many filled cells of a column are enough to tell what it holds."""

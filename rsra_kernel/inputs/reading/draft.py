@@ -8,12 +8,12 @@ from typing import Any
 
 import pandas as pd
 
-from rsra_kernel.errors import Findings
 from rsra_kernel.inputs.reading import settings as settings_
 from rsra_kernel.inputs.reading.grid import Grid, fold, from_frame
 from rsra_kernel.inputs.reading.numerals import holds_number
 from rsra_kernel.inputs.schema import SCHEMA
-from rsra_kernel.words import suggest
+from rsra_kernel.support.errors import Findings
+from rsra_kernel.support.words import suggest
 
 
 @dataclass

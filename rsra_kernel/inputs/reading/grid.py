@@ -9,8 +9,8 @@ from typing import Any
 
 import pandas as pd
 
-from rsra_kernel.errors import CaseError, Problem
 from rsra_kernel.inputs import schema
+from rsra_kernel.support.errors import CaseError, Problem
 
 HEADER_SEARCH = 200
 """How many filled rows may stand above a header."""

@@ -9,7 +9,7 @@ from numbers import Real
 from typing import Any
 
 from rsra_kernel.inputs.reading.grid import Percentage, Unreadable, as_name
-from rsra_kernel.interval import Interval
+from rsra_kernel.support.interval import Interval
 
 _PLAIN = re.compile(r"-?\d+(?:\.\d+)?(?:[eE][-+]?\d+)?")
 _THREE_PLACES = re.compile(r"-?[1-9]\d{0,2}\.\d{3}")

@@ -6,13 +6,13 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from rsra_kernel import choices
-from rsra_kernel.errors import CaseError, Findings, Problem
 from rsra_kernel.inputs.reading.grid import HEADER_SEARCH, Grid, Unreadable, as_name, fold
 from rsra_kernel.inputs.reading.numerals import NumberError, read_interval
 from rsra_kernel.inputs.reading.text import EncodingGuesses, read_text
 from rsra_kernel.inputs.schema import FORMAT, LEVELS, SETTINGS
-from rsra_kernel.words import suggest
+from rsra_kernel.support import choices
+from rsra_kernel.support.errors import CaseError, Findings, Problem
+from rsra_kernel.support.words import suggest
 
 KEYS = ("format", *SETTINGS, "decimal", "encoding", "outlines")
 """Those not in `SETTINGS` only say how to read the files, and a case does not keep them."""

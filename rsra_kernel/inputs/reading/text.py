@@ -9,10 +9,10 @@ from collections.abc import Callable, Sequence
 from itertools import islice
 from pathlib import Path
 
-from rsra_kernel.errors import CaseError, CaseWarning, Problem
 from rsra_kernel.inputs.reading.encodings import decoded, doubt, guess
 from rsra_kernel.inputs.reading.grid import HEADER_SEARCH, Grid, check_size, read_bytes
-from rsra_kernel.words import listing
+from rsra_kernel.support.errors import CaseError, CaseWarning, Problem
+from rsra_kernel.support.words import listing
 
 DELIMITERS = ",;\t|"
 _MARKS = (

@@ -10,9 +10,9 @@ from decimal import Decimal
 from pathlib import Path
 from typing import Any
 
-from rsra_kernel.errors import CaseError, Problem
 from rsra_kernel.inputs import schema
 from rsra_kernel.inputs.reading.grid import Grid, Percentage, Unreadable, check_size, read_bytes
+from rsra_kernel.support.errors import CaseError, Problem
 
 WORKBOOKS = (".xlsx", ".xlsm")
 _UNCALCULATED = Unreadable(

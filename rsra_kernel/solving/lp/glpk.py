@@ -10,8 +10,8 @@ from typing import Any
 
 import numpy as np
 
-from rsra_kernel.errors import SolverError
 from rsra_kernel.solving.lp.session import IntegerSolution, OutOfTime, Rows, Task, Unbounded, Vertex
+from rsra_kernel.support.errors import SolverError
 
 MIP_OPTIONS = ["--nointopt", "--pcost", "--mir"]
 LONGEST_WAIT = 1e6

@@ -6,8 +6,8 @@ from typing import Any
 import highspy
 import numpy as np
 
-from rsra_kernel.errors import SolverError
 from rsra_kernel.solving.lp.session import IntegerSolution, OutOfTime, Rows, Task, Unbounded, Vertex
+from rsra_kernel.support.errors import SolverError
 
 HIGHS_OPTIONS = {
     "output_flag": False,

@@ -5,12 +5,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from rsra_kernel.errors import SolverError
 from rsra_kernel.solving.lp.certificate import NOISE, Optimum, proven, upper_bound
 from rsra_kernel.solving.lp.matrix import Matrix, fitted
 from rsra_kernel.solving.lp.scaling import RescaledObjective, ScaledSession
 from rsra_kernel.solving.lp.session import Rows, Vertex
 from rsra_kernel.solving.lp.solvers import Solver
+from rsra_kernel.support.errors import SolverError
 
 TIE = 1e-9
 """Two values tie if they differ by less than this share of the sum of their terms' magnitudes."""

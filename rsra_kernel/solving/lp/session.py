@@ -6,7 +6,7 @@ from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 
-from rsra_kernel.errors import SolverError
+from rsra_kernel.support.errors import SolverError
 
 
 class OutOfTime(Exception):

@@ -10,12 +10,12 @@ from contextlib import contextmanager
 
 import highspy
 
-from rsra_kernel.choices import SOLVERS, one_of
-from rsra_kernel.errors import SolverError
 from rsra_kernel.solving.lp.glpk import GlpkSession
 from rsra_kernel.solving.lp.highs import HighsSession
 from rsra_kernel.solving.lp.session import OutOfTime as OutOfTime
 from rsra_kernel.solving.lp.session import Session
+from rsra_kernel.support.choices import SOLVERS, one_of
+from rsra_kernel.support.errors import SolverError
 
 GLPK_ADVICE = (
     "GLPK's program `glpsol` is not on the PATH. Install it with `sudo apt-get install glpk-utils` "

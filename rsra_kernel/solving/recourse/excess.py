@@ -6,12 +6,12 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
-from rsra_kernel.errors import SolverError
 from rsra_kernel.model.lookups import incidence
 from rsra_kernel.model.pollution import Pollution
 from rsra_kernel.solving.lp.linear import TIE, LinearProgram
 from rsra_kernel.solving.lp.solvers import Solver
 from rsra_kernel.solving.recourse.greedy import AllowanceTree
+from rsra_kernel.support.errors import SolverError
 
 BATCH = 4000
 """Years go to the solver together until their LP has about this many columns."""

@@ -5,13 +5,13 @@ from collections.abc import Sequence
 import numpy as np
 from scipy import sparse
 
-from rsra_kernel.errors import CaseError, Problem
 from rsra_kernel.model.program import Program
 from rsra_kernel.model.submodel import Submodel
 from rsra_kernel.solving.lp.linear import TIE, LinearProgram
 from rsra_kernel.solving.lp.matrix import block_diagonal
 from rsra_kernel.solving.lp.session import Rows
 from rsra_kernel.solving.lp.solvers import Solver
+from rsra_kernel.support.errors import CaseError, Problem
 
 BATCH = 1500
 """Scenarios go to the solver together until their LP has about this many columns."""

@@ -23,7 +23,7 @@ from rsra_kernel.model.limits import leeway
 from rsra_kernel.solving.lp.linear import TIE, Score, compare
 from rsra_kernel.solving.lp.session import OutOfTime
 from rsra_kernel.solving.lp.solvers import Solver
-from rsra_kernel.words import number
+from rsra_kernel.support.words import number
 
 AT_ONCE = 4
 """Of the violated scenarios that cannot be relaxed, this many are enforced in one step."""

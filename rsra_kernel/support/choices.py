@@ -5,8 +5,8 @@ import re
 from collections.abc import Sequence
 from typing import Any
 
-from rsra_kernel.interval import Interval
-from rsra_kernel.words import suggest
+from rsra_kernel.support.interval import Interval
+from rsra_kernel.support.words import suggest
 
 METHODS = ("two_step", "joint", "as_printed")
 MEASURES = ("chance", "cvar")
@@ -54,7 +54,23 @@ def as_reliability(value: Any) -> Interval:
 
 
 def interval(name: str, value: Any) -> Interval:
-    """Any other number or pair, which papermill may hand over as text."""
+    """Read a notebook's parameter that is a number or a pair, which papermill may give as text.
+
+    Parameters
+    ----------
+    name : str
+        The parameter's name, for the error message.
+    value : float, pair or str
+
+    Returns
+    -------
+    Interval
+
+    Examples
+    --------
+    >>> interval("standard", "[1.4, 1.6]")
+    Interval(low=1.4, high=1.6)
+    """
     return _interval(name, value, "1.5 or [1.4, 1.6]")
 
 

@@ -5,7 +5,7 @@ import math
 import re
 from collections.abc import Iterable
 
-from rsra_kernel.interval import Interval
+from rsra_kernel.support.interval import Interval
 
 SYMBOLS = {"USD": "$", "RMB": "¥", "CNY": "¥", "EUR": "€", "GBP": "£"}
 MULTIPLIED = re.compile(

@@ -15,7 +15,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from rsra_kernel.files import atomic
+from rsra_kernel.support.files import atomic
 
 WIDEST = 60
 """The width of a column, in characters, past which its text wraps."""
