@@ -54,6 +54,7 @@ def agree(case, request):
 @pytest.mark.parametrize("kind", ["chance", "cvar", "reliability"])
 @pytest.mark.parametrize("method", ["two_step", "joint"])
 @pytest.mark.parametrize("way", ["cuts", "river", "crossing"])
+@pytest.mark.slow
 def test_a_watershed(way, method, kind, monkeypatch):
     monkeypatch.setattr(optimiser, "suits_cuts", lambda *_: way == "cuts")
     monkeypatch.setattr(extensive_form, "WIDE", 3)

@@ -106,6 +106,7 @@ def typed_back(result, case, **request):
 
 
 @pytest.mark.parametrize("seed", range(12))
+@pytest.mark.slow
 def test_mixed_magnitudes_agree_with_exact_fractions(seed, solver):
     seed += 12 * (solver == "glpk")
     check_against_fractions(seed, [(solver, "pyomo" if seed % 2 else "auto")])
@@ -113,6 +114,7 @@ def test_mixed_magnitudes_agree_with_exact_fractions(seed, solver):
 
 @ENGINES
 @pytest.mark.parametrize("penalty", [2, 1e6, 1e10, 1e12])
+@pytest.mark.slow
 def test_a_penalty_that_means_never(penalty, engine, solver):
     # Six units of crop earn 30 − 0.2 × 8 × 4, and three of the plant earn 3.
     case = rk.load_case(EXTREME / "two_plants")
@@ -138,6 +140,7 @@ def test_a_penalty_that_means_never(penalty, engine, solver):
         ("penalty_1e12_no_plan", (20.3, 39.34990429447853), 0.2, "lower_infeasible", 39.349904),
     ],
 )
+@pytest.mark.slow
 def test_answers_found_by_exact_enumeration(name, eta, epsilon, status, f_plus, engine, solver):
     result = rk.solve(EXTREME / name, eta, epsilon, solver=solver, engine=engine)
     assert (result.status, result.f_plus) == approx((status, f_plus))
@@ -152,6 +155,7 @@ def test_a_suggestion_keeps_every_digit_of_the_end_that_it_leaves(solver):
 
 @ENGINES
 @pytest.mark.parametrize("none", [1e6, 999_999_999, 1e15, 1e20, 1e30, 1e300])
+@pytest.mark.slow
 def test_any_number_for_no_limit(none, engine, solver):
     def solved(case, *request):
         result = rk.solve(case, *request, solver=solver, engine=engine)

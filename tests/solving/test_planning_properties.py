@@ -30,6 +30,7 @@ def enumerated(seed, method):
 
 @pytest.mark.parametrize("method", METHODS)
 @pytest.mark.parametrize("seed", range(6))
+@pytest.mark.slow
 def test_every_table_and_limit_at_once_agrees_with_enumeration(seed, method):
     request, expected = enumerated(seed, method)
     engine = "fast" if seed % 3 else "pyomo"

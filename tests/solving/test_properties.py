@@ -39,6 +39,7 @@ def same(one, other, money=1):
 
 @pytest.mark.parametrize("method", METHODS)
 @pytest.mark.parametrize("seed", range(12))
+@pytest.mark.slow
 def test_small_cases_full_of_ties_agree_with_enumeration(seed, method):
     case = random_case(seed, crossing=seed % 5 == 0)
     eta, epsilon = random_limit(case, seed)
@@ -52,6 +53,7 @@ def test_small_cases_full_of_ties_agree_with_enumeration(seed, method):
 
 @pytest.mark.parametrize("method", METHODS)
 @pytest.mark.parametrize("seed", range(6))
+@pytest.mark.slow
 def test_the_fast_engine_gives_the_answer_of_the_pyomo_model(seed, method):
     case = basin(seed, zones=2, scenarios=10, ordered=seed % 2 == 0, equal=seed < 3)
     free = rk.solve(case).scenarios.sort_values("benefit_optimistic")
@@ -141,6 +143,7 @@ def test_a_huge_range_for_the_targets_does_no_harm(case, engine, solver):
     assert result.plan.target.tolist() == pytest.approx(expected.plan.target.tolist(), rel=1e-6)
 
 
+@pytest.mark.slow
 def test_draws_inside_the_intervals_fall_within_the_bounds_of_joint(case):
     eta, rng = (387.1e6, 718.5e6), np.random.default_rng(0)
     result = rk.solve(case, eta, EPSILON, "joint")

@@ -32,6 +32,7 @@ def solved(name, request, solver, engine):
 
 
 @pytest.mark.parametrize(("name", "row"), ROWS)
+@pytest.mark.slow
 def test_reference_answer_and_the_same_tables_every_way(name, row, solver):
     request = json.dumps(
         {key: row[key] for key in sorted(row.keys() - {"status", "f_minus", "f_plus"})}

@@ -9,6 +9,7 @@ import rsra_kernel as rk
 
 @pytest.mark.parametrize("method", ["two_step", "joint"])
 @pytest.mark.parametrize("ordered", [True, False])
+@pytest.mark.slow
 def test_the_same_bounds(ordered, method, solver):
     case = basin(3, 2, 10, ordered, equal=False)
     low, high = rk.frontier(case, None, [0.2], method).eta[5]
