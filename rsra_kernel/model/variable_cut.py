@@ -23,17 +23,10 @@ class VariableCut(Program):
         super().__init__()
         self.shed, self.least_f_minus = shed, least_f_minus
         self._is_cut, self._today = ~np.isnan(today), np.nan_to_num(today)
-        self.p, self.limits, self.rows, self.recourse = (
-            shed.p,
-            shed.limits,
-            shed.rows,
-            shed.recourse,
-        )
+        self.p, self.recourse = shed.p, shed.recourse
+        self.limits, self.rows, self.built = shed.limits, shed.rows, _widened(shed.built)
         self.x_low, self.x_high = np.append(shed.x_low, 0), np.append(shed.x_high, np.inf)
-        self.built, self.sizes = (
-            _widened(shed.built),
-            shed.sizes._replace(x=np.append(shed.sizes.x, 1)),
-        )
+        self.sizes = shed.sizes._replace(x=np.append(shed.sizes.x, 1))
         self._budgeted = bool(np.isfinite(least_f_minus))
         self.penalised = {
             bound: self._budgeted and bound == PESSIMISTIC and shed.penalised[bound]

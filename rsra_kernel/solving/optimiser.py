@@ -12,7 +12,7 @@ from rsra_kernel.model.limits import Risk
 from rsra_kernel.model.performance import Performance
 from rsra_kernel.model.problem import AnyProblem, as_program
 from rsra_kernel.model.watershed import Watershed
-from rsra_kernel.solving.engines.base import Engine, Solution
+from rsra_kernel.solving.engines.base import Engine, NodeSolution
 from rsra_kernel.solving.engines.extensive_form import ExtensiveFormEngine
 from rsra_kernel.solving.engines.l_shaped import LShapedEngine, suits_cuts
 from rsra_kernel.solving.lp.session import OutOfTime, Unbounded
@@ -43,7 +43,7 @@ class _NodeLimit(OutOfTime):
 class Choice(NamedTuple):
     """An engine's solution, and that engine's name."""
 
-    solution: Solution
+    solution: NodeSolution
     engine: str
 
 
@@ -74,7 +74,7 @@ class Optimiser:
         self._engine = lru_cache(maxsize=None)(self._new_engine)
         self._found = lru_cache(maxsize=8)(self._search)
         self._tighten, self._nodes_left = False, np.inf
-        self._nodes: dict[object, Solution] = {}
+        self._nodes: dict[object, NodeSolution] = {}
 
     def best(self, query: Query) -> Choice | None:
         """The lexicographically best plan, or None if the query is infeasible."""

@@ -16,6 +16,7 @@ from rsra_kernel.solving.engines import l_shaped
 from rsra_kernel.solving.lp.linear import LinearProgram
 from rsra_kernel.solving.lp.solvers import Solver
 from rsra_kernel.solving.recourse.evaluator import Evaluator
+from rsra_kernel.solving.recourse.excess import OptimalFace
 
 EXTREME = Path(__file__).with_name("extreme")
 pytestmark = pytest.mark.filterwarnings("ignore::rsra_kernel.CaseWarning")
@@ -110,3 +111,12 @@ def test_the_closed_form_and_the_lp_give_one_excess(seed):
         )
         for bound, y in by_lp.items():
             assert closed[bound] == approx(y, abs=1e-7)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_fixing_the_forced_shares_first_changes_none(seed, monkeypatch):
+    program = as_program(random_case(seed, crossing=True))
+    quick = Evaluator(program, Solver()).measure(program.x_high, linked=True)
+    monkeypatch.setattr(OptimalFace, "fix_forced", lambda *_: None)
+    plain = Evaluator(program, Solver()).measure(program.x_high, linked=True)
+    assert quick.y["pessimistic"] == approx(plain.y["pessimistic"], abs=1e-7)

@@ -14,7 +14,7 @@ from rsra_kernel.solving.query import Query, Term
 from rsra_kernel.solving.search.scenarios import Node
 
 
-class Solution(NamedTuple):
+class NodeSolution(NamedTuple):
     """An engine's best plan at one node."""
 
     x: np.ndarray
@@ -58,10 +58,10 @@ class Engine(ABC):
         return
 
     def recourse(self, values: np.ndarray) -> dict[str, np.ndarray]:
-        """See `Solution.y`."""
+        """See `NodeSolution.y`."""
         return {}
 
-    def solve(self, query: Query, node: Node, incumbent: Sequence[float]) -> Solution | None:
+    def solve(self, query: Query, node: Node, incumbent: Sequence[float]) -> NodeSolution | None:
         """The node's best solution; None if there is none, or it falls short of `incumbent`."""
         self.state(query, node)
         self.objectives = query.vectors(self.vector)
@@ -73,4 +73,4 @@ class Engine(ABC):
         etas = {bound: float(values[column]) for bound, column in self.eta.items()}
         z = {limit: values[columns] for limit, columns in self.z.items()}
         y = self.recourse(values)
-        return Solution(values[self.x], scores, etas, y, lp.basis(), lp.unproven, z)
+        return NodeSolution(values[self.x], scores, etas, y, lp.basis(), lp.unproven, z)

@@ -1,6 +1,7 @@
 """The excess of a watershed's fixed plan: which loads are cut, and so who pays."""
 
 from collections.abc import Sequence
+from copy import deepcopy
 
 import numpy as np
 from scipy import sparse
@@ -162,8 +163,10 @@ def _by_lp(
         raise SolverError("The solver found no way to cut the loads, although there always is one.")
     if even:
         face = OptimalFace(A, lp, shares)
-        for n in range(len(stages)):
-            face.even_out(stage == n, solver)
+        face.even_out(stage == 0, solver)
+        if len(stages) == 2:
+            face.fix_forced(stage == 1, solver)
+            face.even_out(stage == 1, solver)
         shares = face.shares
     return shares.reshape(len(stages), count)
 
@@ -191,18 +194,43 @@ class OptimalFace:
         self.columns, self.rows = lp.face()
         self._pattern = sparse.csr_array(A != 0).astype(float)
 
-    def even_out(self, among: np.ndarray, solver: Solver) -> None:
-        """Minimise the highest of these shares, then the next, and so on: the lexicographic
-        minimax.
+    def fix_forced(self, among: np.ndarray, solver: Solver) -> None:
+        """Fix the shares that a link forces above the rest, each of which costs `even_out` a solve.
 
-        Each connected group of columns has a level of its own, so that all move in one solve.
+        Raising the lowest shares is quick, and shows which they are: those that then lie on a lower
+        bound of their own, with no unforced share of their group above them.
+        """
+        raised = deepcopy(self)
+        raised.even_out(among, solver, sign=1)
+        self.shares, free = raised.shares, self._free()
+        if len(moving := np.flatnonzero(among[free])):
+            A, (_, group) = self.A[:, free], self._groups(free, moving)
+            slack = self.A @ self.shares - self.rows[0]
+            binds = (np.diff(A.indptr) == 1) & (slack <= TIE * (abs(self.A) @ self.shares))
+            share, lowest = self.shares[free[moving]], (binds @ A > 0)[moving]
+            highest_other = np.zeros(group.max() + 1)
+            np.maximum.at(highest_other, group[~lowest], share[~lowest])
+            forced = free[moving[lowest & (share >= highest_other[group])]]
+            self.columns[:, forced] = self.shares[forced]
+
+    def _groups(self, free: np.ndarray, moving: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """The groups of `moving` columns that no row connects, and each column's group."""
+        A = self._pattern[:, free]
+        graph = sparse.block_array([[None, A.T], [A, None]])
+        return np.unique(
+            connected_components(graph, directed=False)[1][moving], return_inverse=True
+        )
+
+    def even_out(self, among: np.ndarray, solver: Solver, sign: int = -1) -> None:
+        """Minimise the highest of these shares, then the next, and so on (lexicographic minimax).
+
+        With a `sign` of 1, maximise the lowest instead. Each connected group of columns has a level
+        of its own, so that all move in one solve.
         """
         while len(moving := np.flatnonzero(among[free := self._free()])):
             rows = np.flatnonzero(self._pattern[:, free].sum(axis=1))
             A, here = self.A[rows][:, free], self.shares[free]
-            graph = sparse.block_array([[None, A.T], [A, None]]) != 0
-            labels = connected_components(graph, directed=False)[1][moving]
-            groups, group = np.unique(labels, return_inverse=True)
+            groups, group = self._groups(free, moving)
 
             lp = LinearProgram(solver)
             lp.add_columns(self.columns[0, free], self.columns[1, free], np.ones(len(free)))
@@ -212,8 +240,8 @@ class OptimalFace:
             room[:, self.rows[0, rows] == self.rows[1, rows]] = 0
             lp.add_rows(A, A @ here + np.minimum(room[0], 0), A @ here + np.maximum(room[1], 0))
             pick = sparse.eye_array(len(lp.size), format="csr")
-            caps = lp.add_rows(pick[levels[group]] - pick[moving], 0, np.inf)
-            values = lp.maximise([-pick[levels].sum(axis=0)])
+            caps = lp.add_rows(sign * pick[moving] - pick[levels[group]], 0, np.inf)
+            values = lp.maximise([pick[levels].sum(axis=0)])
             assert values is not None
 
             self.shares[free] = values[: len(free)]
