@@ -18,8 +18,8 @@ from rsra_kernel.inputs.outlines import FILE as OUTLINES
 from rsra_kernel.results.destinations import ELSEWHERE, holds_a_case, writable_folder
 from rsra_kernel.results.messages import has_intervals
 from rsra_kernel.results.result import TABLE_NAMES, Result
-from rsra_kernel.results.store import RESULT, NewerFormat, as_json, read_record, result_bytes
-from rsra_kernel.results.summary import FORMAT, KIND, summary
+from rsra_kernel.results.store import RESULT, NewerFormat, as_json, read_record, result_record
+from rsra_kernel.results.summary import FORMAT, KIND
 from rsra_kernel.results.tables import LOW_TO_HIGH
 from rsra_kernel.results.zones import zones_geojson
 from rsra_kernel.support.errors import CaseError, Problem
@@ -59,7 +59,8 @@ def write_outputs(
     `about` is added to summary.json. What a different result left there is removed. A file that
     the user has changed is kept, under a new name if it is in the way.
     """
-    contents = {RESULT: result_bytes(result), **(files or {})}
+    record = result_record(result)
+    contents = {RESULT: as_json(record, indent=None), **(files or {})}
     sheets = {f"{name}.csv": table for name, table in written_tables(result).items()}
     if (outlines := getattr(result.problem, "outlines", None)) and result.outcome.x is not None:
         contents[OUTLINES] = zones_geojson(sheets["zones.csv"], outlines).encode()
@@ -72,7 +73,8 @@ def write_outputs(
         new, ours = {name: _hash(scratch / name) for name in names}, _unchanged(folder)
         if ours.get(RESULT) == new[RESULT]:  # The same result, so its other files still hold.
             new = ours | new
-        write_files(scratch, {SUMMARY: as_json({**summary(result), **(about or {}), "files": new})})
+        summary = {**record["summary"], **(about or {}), "files": new}
+        write_files(scratch, {SUMMARY: as_json(summary)})
 
         for name in names:
             if name not in ours and os.path.lexists(folder / name):

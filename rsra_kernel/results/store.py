@@ -106,6 +106,11 @@ def require_result(result: object) -> None:
 
 def result_bytes(result: Result) -> bytes:
     """The contents of a result file."""
+    return as_json(result_record(result), indent=None)
+
+
+def result_record(result: Result) -> dict[str, Any]:
+    """What a result file holds, with its checksum."""
     require_result(result)
     outcome, found = result.outcome, result.diagnosis
     record = {
@@ -133,7 +138,7 @@ def result_bytes(result: Result) -> bytes:
         },
         **_problem(result.problem),
     }
-    return as_json(record | {"checksum": _checksum(record)}, indent=None)
+    return record | {"checksum": _checksum(record)}
 
 
 def _stored(program: Program, x: Any) -> np.ndarray | slice:
