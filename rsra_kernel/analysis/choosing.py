@@ -138,9 +138,13 @@ def price_of_safety(result: Result, unlimited: Result) -> str:
     """
     if result.status != "optimal":
         return f"There is no plan to put a price on. {result.message}"
-    x, free = result.outcome.x, unlimited.outcome.x
-    if not result.request.limits() or x is None or free is None:
+    if result.eta is None and not any(result.request.reliability or ()):
         return "With no risk limit, no safety is bought and nothing is paid for it."
+    x, free = result.outcome.x, unlimited.outcome.x
+    if x is None or free is None:
+        return f"There is no plan without the promise to compare with. {unlimited.message}"
+    if result.cost_study and unlimited.request.limits() == result.request.limits():
+        return "Both plans make the same promises. To price them, solve one with reliability=0."
     optimiser = Optimiser(result.problem, result.solver, None, tables=False)
     if np.allclose(x, free, rtol=1e-7, atol=1e-7 * optimiser.program.sizes.x):
         if result.request.printed:  # whose limit can be passed by a plan that does not meet it

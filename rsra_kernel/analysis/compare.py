@@ -88,10 +88,8 @@ def compare_plans(
             breaks = listing(broken.limit[broken.bound.isin([bound, "both"])])
             rows.append(dict(zip(COLUMNS, [name, bound, *values, breaks], strict=True)))
             if found.cost_study:
-                rows[-1] |= {
-                    "cost": found.cost_on(bound),
-                    "reliability": found.reliability.reached[n],
-                }
+                rows[-1]["cost"] = found.cost_on(bound) if found.knows_today else np.nan
+                rows[-1]["reliability"] = found.reliability.reached[n]
     columns = [*COLUMNS, "cost", "reliability"] if is_cost_study(program) else COLUMNS
     return marked(pd.DataFrame(rows, columns=columns), program)
 

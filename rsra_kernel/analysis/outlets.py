@@ -10,13 +10,13 @@ from rsra_kernel.inputs.case import Case
 from rsra_kernel.model.problem import AnyProblem, as_program
 from rsra_kernel.model.program import BOUNDS, PESSIMISTIC
 from rsra_kernel.model.watershed import ENDLESS, Watershed
-from rsra_kernel.results.result import Result
 from rsra_kernel.results.rounding import tidy
+from rsra_kernel.results.tables import Assessment
 from rsra_kernel.support.choices import one_of
 
 
 def outlet_loads(
-    source: Result | Case | str,
+    source: Assessment | Case | str,
     pollutant: str | None = None,
     scenario: str | None = None,
     bound: str = PESSIMISTIC,
@@ -25,7 +25,7 @@ def outlet_loads(
 
     Parameters
     ----------
-    source : Result, Case or str
+    source : Result, Assessment, Case or str
         A case stands for its largest plan with no practices.
     pollutant : str, optional
         By default the first that has a limit on the whole load at an outlet.
@@ -73,13 +73,14 @@ def outlet_loads(
     return table.reset_index(names="zone").assign(**about)
 
 
-def _plan(source: Result | Case | str) -> tuple[Watershed, np.ndarray]:
-    if not isinstance(source, Result):
+def _plan(source: Assessment | Case | str) -> tuple[Watershed, np.ndarray]:
+    if not isinstance(source, Assessment):
         program = as_watershed(source, "a river")
         return program, program.target_high[program.target_of] * (program.packages.count == 0)
     if source.outcome.x is None:
-        raise ValueError(f"source: the result is {source.status}, and has no plan. Give its case.")
-    problem = source.problem if source.request.printed else source.program
+        status = source.outcome.status
+        raise ValueError(f"source: the result is {status}, and has no plan. Give its case.")
+    problem = source.program.problem if source.request.printed else source.program
     return as_watershed(problem, "a river"), source.outcome.x
 
 

@@ -33,7 +33,7 @@ BY_YEAR = {"w": 2, "e": 2, "T": 3, "W": 3}
 YEAR = re.compile(r"(?<!\d)[12]\d{3}(?!\d)")
 UNORDERED = (
     "The years are hard in different ways, and a plan can be fitted to each, so upper_95 is no 95% "
-    "bound. Go by left_out and later_half."
+    "bound, and the true risk may well be above it. Do not quote it: go by left_out and later_half."
 )
 
 
@@ -59,9 +59,10 @@ def future_risk(
 
         - `allowed`: the share of years in which it may be missed.
         - `seen`: the share of the record's `years` that the plan misses.
-        - `upper_95`: the one-sided Clopper–Pearson bound on that.
-        - `ordered`: whether that bound holds for an optimised plan. It does where, of any two
-          years, one is at least as hard as the other in every figure. Otherwise do not quote it.
+        - `upper_95`: the one-sided Clopper–Pearson formula on that. It is a 95% bound only where
+          `ordered` is true. Otherwise do not quote it.
+        - `ordered`: whether, of any two years, one is at least as hard as the other in every
+          figure: under each allowance and for each loading factor at once.
         - `left_out`: plan without each year in turn, and try that plan on that year.
         - `later_half`: plan on the first half of the record, and try that plan on the second.
         - `note`: what to beware of. Where part of the record has no plan the share is NaN, and

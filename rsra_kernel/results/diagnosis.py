@@ -10,7 +10,7 @@ import pandas as pd
 
 from rsra_kernel.model.limits import Chance, Cvar, Limit, Reliability, Risk
 from rsra_kernel.model.performance import Performance
-from rsra_kernel.model.program import OPTIMISTIC, PESSIMISTIC
+from rsra_kernel.model.program import OPTIMISTIC, PESSIMISTIC, Program
 from rsra_kernel.model.request import Request
 from rsra_kernel.results import suggestions
 from rsra_kernel.results.messages import Wording
@@ -85,8 +85,9 @@ def diagnose(optimiser: Optimiser, request: Request, outcome: Outcome) -> Diagno
         if not beyond_help:  # Cheapest first.
             for name in suggestions.NEAREST:
                 attempt(_suggest, name)
-            attempt(_suggest_cut)
         attempt(_try_joint)
+        if not beyond_help:
+            attempt(_suggest_cut)
     # Step 1 ignores the pessimistic reliability, so `joint` can often promise far more.
     blind = request.method == "two_step" and request.reliability is not None
     if not (beyond_help or request.printed or found.joint) and (blind or not found.has_suggestion):
@@ -188,7 +189,7 @@ def _out_of_reach(
         if plan is None or limit.met(plan):
             return ""
         if len(plan.program.p) == 1:
-            return f"even with the least load that any plan reaches, {_overloads(limit, plan)}"
+            return f"no plan is within every allowance. At best {_overloads(limit, plan)}"
         return (
             f"the highest reliability that any plan reaches is {percent(limit.reached(plan))}, "
             f"short of the {percent(limit.share)} asked for. Even then {_overloads(limit, plan)}"
@@ -233,7 +234,7 @@ def _suggest(optimiser: Optimiser, request: Request, found: Diagnosis, name: str
         remark = f", a cost of {wording.amount(value.low, PESSIMISTIC)}"
     elif _is_no_limit(name, value, request):
         remark = ", which is no limit at all"
-    if not (wording.of_cost and "no limit" in remark):  # To do nothing is no advice.
+    if not (remark and _has_cut(optimiser.program, request)):  # A smaller cut is better advice.
         found.sentences.append(
             f"Easing {symbol} alone, the nearest {symbol} that works is "
             f"{name}={suggestions.typed(value)}{remark}."
@@ -246,11 +247,14 @@ def _is_no_limit(name: str, value: Interval, request: Request) -> bool:
     return name == "reliability" and not any(value)
 
 
+def _has_cut(program: Program, request: Request) -> bool:
+    """Whether all that is asked is to meet the allowances at least cost, measured from today."""
+    return request.eta is None and Wording(program).of_cost and knows_today(program)
+
+
 def _suggest_cut(optimiser: Optimiser, request: Request, found: Diagnosis) -> None:
     program, reliability = optimiser.program, request.reliability
-    if reliability is None or request.eta is not None or request.method != "joint":
-        return
-    if not (Wording(program).of_cost and knows_today(program)):
+    if reliability is None or found.joint or not _has_cut(program, request):
         return
     if np.isinf(cut := suggestions.deepest_cut(optimiser, reliability)):
         return
@@ -260,7 +264,8 @@ def _suggest_cut(optimiser: Optimiser, request: Request, found: Diagnosis) -> No
         what = f"allowances can all be met if they are {percent(-cut)} above today's mean load"
     else:
         what = f"deepest cut of today's load that works under every allowance is {percent(cut)}"
-    found.sentences.append(f"{kept} {what}: {typed}.")
+    method = " with method='joint'" * (request.method != "joint")
+    found.sentences.append(f"{kept} {what}: {typed}{method}.")
 
 
 def _suggest_joint(optimiser: Optimiser, request: Request, found: Diagnosis) -> None:
@@ -272,6 +277,8 @@ def _suggest_joint(optimiser: Optimiser, request: Request, found: Diagnosis) -> 
         for name in suggestions.NEAREST
         if (value := getattr(eased, name)) != getattr(request, name)
     }
+    if found.cut is not None and not any(eased.reliability or ()):  # The cut is better advice.
+        return
     arguments = [f"{name}={suggestions.typed(value)}" for name, value in changed.items()]
     if request.method != "joint":
         found.joint = not changed

@@ -147,7 +147,10 @@ class Assessment:
         program = self.program
         low, high, total = program.target_low, program.target_high, program.totals(self._x)
         u = np.divide(total - low, high - low, out=np.zeros(len(low)), where=high > low)
-        target = np.clip(tidy(total, digits=13), low, high)
+        target, nearest = tidy(total, digits=13), np.clip(tidy(total, digits=13), low, high)
+        # Only noise is clipped, since `assess` takes a plan that is outside its ranges too.
+        noise = abs(target - nearest) <= SLACK * np.maximum(total, program.totals(program.sizes.x))
+        target = np.where(noise, nearest, target)
         return program.targets.assign(low=low, target=target, high=high, u=tidy(u, 1))
 
     @property

@@ -164,3 +164,30 @@ def test_foresight_builds_whole_practices_whole():
     )
     row = analysis.value_of_information(case).iloc[0]
     assert (row.mean_value_promised, row.perfect_information) == approx((-210, -1250 / 3))
+
+
+def test_safety_is_priced_only_against_a_plan_with_fewer_promises():
+    result = rk.solve(pond())
+    assert "same promises" in analysis.price_of_safety(result, rk.solve(pond()))
+    said = analysis.price_of_safety(result, rk.solve(pond().with_cut(0.9)))
+    assert said.startswith("There is no plan without the promise")
+
+
+def test_outlets_take_any_assessed_plan():
+    loads = analysis.outlet_loads(rk.assess(pond(), [100, 1]), scenario="wet")
+    assert loads.load.tolist() == [400]
+
+
+@pytest.mark.parametrize(("dry_tn", "ordered"), [(150, True), (110, False)])
+def test_years_are_ordered_only_if_every_allowance_ranks_them_alike(dry_tn, ordered):
+    case = pond(
+        discharge="activity pollutant load\n crops TP 200\n works TN 100",
+        allowances=f"""
+            pollutant scenario limit
+            TP dry 300
+            TP wet 300
+            TN dry {dry_tn}
+            TN wet 120""",
+    )
+    (row,) = analysis.future_risk(rk.solve(case), leave_out=False).itertuples()
+    assert (row.ordered, "Do not quote" in row.note) == (ordered, not ordered)

@@ -180,3 +180,21 @@ def test_outlines_and_labels_are_kept_and_written(tmp_path):
     (written,) = json.loads((tmp_path / "zones.geojson").read_bytes())["features"]
     assert written["properties"]["spending"] == approx(2500 / 3)
     assert pd.read_csv(tmp_path / "zones.csv").TP_today.tolist() == [300]
+
+
+def test_a_plan_outside_its_ranges_is_shown_as_it_was_given():
+    with pytest.warns(rk.CaseWarning, match="range of crops"):
+        plan = rk.assess(pond(), [250, 1]).plan
+    assert plan.target.tolist() == [250, 1]
+
+
+def test_the_two_step_method_is_told_of_the_cut_too():
+    result = rk.solve((case := pond().average_year()).with_cut(0.7), method="two_step")
+    assert result.message.endswith("case.with_cut(0.6) with method='joint'.")
+    assert rk.solve(case.with_cut(result.diagnosis.cut), method="joint").status == "optimal"
+
+
+def test_a_suggestion_is_printed_even_if_it_is_to_promise_nothing():
+    result = rk.solve(case := pond().with_cut(0.9), -100, 0)
+    assert "reliability=0, which is no limit at all" in result.message
+    assert rk.solve(case, -100, 0, reliability=0).status == "optimal"
