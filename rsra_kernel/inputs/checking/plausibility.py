@@ -239,7 +239,8 @@ def _gaps(case: Contents, sources: pd.DataFrame) -> Iterator[Problem]:
 
 def _names(case: Contents) -> Iterator[Problem]:
     columns = [("activities", case.activities[name]) for name in ("sector", "activity", "zone")]
-    for table, column in [*columns, ("discharge", case.rates.pollutant)]:
+    columns += [("discharge", case.rates.pollutant), ("scenarios", case.scenarios.scenario)]
+    for table, column in columns:
         names = column.drop_duplicates()
         for _, alike in names.groupby(names.map(fold)):
             if len(alike) > 1:

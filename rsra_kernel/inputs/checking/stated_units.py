@@ -4,18 +4,18 @@ import math
 import re
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
-from itertools import chain
 from typing import Any
 
 import pandas as pd
 
+from rsra_kernel.inputs.checking.review import among
 from rsra_kernel.inputs.locating.headings import spellings
 from rsra_kernel.inputs.locating.layout import TableLayout
 from rsra_kernel.inputs.locating.vocabulary import words_for
 from rsra_kernel.inputs.reading.grid import as_name, fold
 from rsra_kernel.inputs.schema import SCHEMA, Column
 from rsra_kernel.support.errors import Findings
-from rsra_kernel.support.units import BRACKETS, Measure, measures, unit_in
+from rsra_kernel.support.units import BRACKETS, Measure, is_unit, measures, unit_in
 from rsra_kernel.support.words import listing, number
 
 _ROLES = ("money", "pollutant", "resource", "activity")
@@ -23,6 +23,7 @@ _PHYSICAL = ("mass", "area", "volume", "depth", "count")
 _IN_A_TITLE = re.compile(r"(?:\bunits?|单位)\s*[:：]\s*(.+)|\bin ((?:thousand|[mb]illion).*)", re.I)
 _ANY_COLUMN = Column("", "number", "")
 _NOT_CONVERTED = "Nothing is converted: change the numbers, or the unit that is wrong."
+_HEAD_IT_LOAD = "put the word load in its heading, in place of any word for rate"
 
 KnownUnit = tuple[Measure, str]
 """A unit, and the words that say where it is from: "units.TN is"."""
@@ -46,24 +47,63 @@ def compare_units(
     settings: Mapping[str, Any],
     findings: Findings,
 ) -> None:
-    """Warn of each stated unit that differs from the case's, or else from one stated earlier."""
+    """Warn of each stated unit that differs from the case's, or else from one stated earlier.
+
+    A heading whose unit is that of another quantity is refused in a cost study. Other cases only
+    get a warning, since earlier versions read them.
+    """
     known_units = _KnownUnits(tables["activities"], settings)
     for name in filter(layouts.__contains__, SCHEMA):
         layout = layouts[name]
         file, rows, said = layout.grid.file, tables[name], set()
-        places = (_in_headings, _in_cells, _in_titles)
-        for stated in chain(*(statements(layout, rows) for statements in places)):
-            for cause, hint in known_units.conflicts(stated, file):
-                if (stated.column.name, cause) not in said:  # as for both ends of an interval
-                    said.add((stated.column.name, cause))
-                    with findings.about(name, "units", "currency"):
-                        findings.warn(file, cause, None, stated.heading, hint)
+        statements = [*_in_headings(layout, rows), *_in_cells(layout, rows)]
+        statements += _in_titles(layout, rows)
+        doubts = list(_may_be_totals(layout, statements, tables["activities"]))
+        for stated in statements:
+            if fault := known_units.other_quantity(stated):
+                doubts.append((stated, *fault, bool(stated.heading)))
+            else:
+                doubts += [(stated, *found, False) for found in known_units.conflicts(stated, file)]
+        for stated, cause, hint, is_grave in doubts:
+            report = findings.refuse if is_grave and tables["penalties"].empty else findings.warn
+            if (stated.column.name, cause) not in said:  # as for both ends of an interval
+                said.add((stated.column.name, cause))
+                with findings.about(name, "units", "currency"):
+                    report(file, cause, None, stated.heading, hint)
+
+
+def _may_be_totals(
+    layout: TableLayout, statements: list[_StatedUnit], activities: pd.DataFrame
+) -> Iterator[tuple[_StatedUnit, str, str, bool]]:
+    """Find each rate or cost whose unit, such as kg/yr, is that of the whole activity.
+
+    With each come the cause, a hint, and whether nothing in its heading says that it is a rate.
+    """
+    several = activities.query("target_low != 1 or target_high != 1")
+    for stated in (stated for stated in statements if stated.column.name in ("rate", "cost")):
+        (top, *below), name = measures(stated.unit), stated.column.name
+        is_unnamed = bool(layout.across) and name not in fold(stated.heading)
+        is_whole = top.kind not in ("", "time", "share") and all(m.kind == "time" for m in below)
+        if not is_whole or not (below or is_unnamed):
+            continue
+        # A column of units may say what it is per, where the heading gives only the rest.
+        if not stated.is_surely_a_unit and any(other.is_surely_a_unit for other in statements):
+            continue
+        if len(rows := stated.rows[among(stated.rows, several, ["activity", "zone"])]):
+            cause = (
+                f"says {stated.unit!r}, but a {name} is for one unit of an activity, and is "
+                f"multiplied by the amount of {listing(map(repr, rows.activity.unique()))}."
+            )
+            mend = _HEAD_IT_LOAD if name == "rate" else "divide it by that amount"
+            hint = f"If it is for all of it, {mend}. If not, write {top.text}/unit."
+            yield stated, cause, hint, is_unnamed
 
 
 def _in_headings(layout: TableLayout, rows: pd.DataFrame) -> Iterator[_StatedUnit]:
     for column in (column for column in layout.table.columns if column.kind != "name"):
         for cells in layout.columns.get(column.name, ()):
-            for unit in unit_in(cells.heading):
+            is_bare = column.name == "target" and is_unit(cells.heading)  # as "acres" is
+            for unit in unit_in(cells.heading) or [cells.heading] * is_bare:
                 yield _StatedUnit(unit, column, rows, cells.heading)
     seen = set()
     for names, found in layout.across.items():
@@ -76,14 +116,14 @@ def _in_headings(layout: TableLayout, rows: pd.DataFrame) -> Iterator[_StatedUni
 
 
 def _in_cells(layout: TableLayout, rows: pd.DataFrame) -> Iterator[_StatedUnit]:
-    """The units in a spare column such as `unit` or `benefit unit`."""
+    """The units in a spare column such as `unit` or `benefit unit`, or in any that is all units."""
     for cells in layout.spare:
         name, _, word = fold(cells.heading).rpartition("_")
-        if word in words_for("unit"):
+        units = pd.Series(map(as_name, cells.values), layout.lines, dtype=str)
+        if word in words_for("unit") or all(map(is_unit, set(units) - {""})):
             named = [column for column in layout.table.columns if name in spellings(column)]
             column = named[0] if named else _only_measure(layout)
-            units = pd.Series(map(as_name, cells.values), layout.lines, dtype=str)
-            for unit, some in units.groupby(units, sort=False):
+            for unit, some in units[units != ""].groupby(units, sort=False):
                 own = rows[rows.index.isin(some.index)]
                 yield _StatedUnit(unit, column, own, cells.heading, is_surely_a_unit=True)
 
@@ -121,6 +161,22 @@ class _KnownUnits:
         periods = [m for unit, _ in given.values() for m in measures(unit)[1:] if m.kind == "time"]
         self.period = periods[0] if periods else measures("year")[0]
 
+    def other_quantity(self, stated: _StatedUnit) -> tuple[str, str] | None:
+        """The cause and a hint, if a unit is not of the kind of quantity that its column holds."""
+        column, (top, *below) = stated.column, measures(stated.unit)
+        says = f"says {stated.unit!r}, but a {column.of[1] if column.of else column.name}"
+        per = next((side for side in below if side.kind not in ("", "time")), None)
+        if column.unit in ("pollutant", "resource") and per:
+            is_a_rate = column.name == "load" and per.kind != "volume"
+            hint = "If it is for one unit of the activity, head it rate, in place of load."
+            return f"{says} is not per {per.text}.", hint if is_a_rate else _NOT_CONVERTED
+        if column.name == "limit" and top.kind == "share":
+            hint = "For the share by which today's load must fall, put the word cut in its heading."
+            return f"{says} is a load.", hint
+        if column.most == 1 and top.kind in _PHYSICAL and not (per and per.kind == top.kind):
+            return f"{says} is a share.", "Give it as a part of the whole, such as 0.3 or 30%."
+        return None
+
     def conflicts(self, stated: _StatedUnit, file: str) -> Iterator[tuple[str, str]]:
         """The cause and a hint for each way in which a stated unit does not fit its column."""
         column, says = stated.column, f"says {stated.unit!r}"
@@ -131,11 +187,19 @@ class _KnownUnits:
         if top.kind == "time" or (top.kind == "share" and top.size == 1 and column.percent):
             top = Measure("")
         sides = [top, *(m for m in below if m.kind != "time")]
-        is_a_total = column.unit in ("pollutant", "resource")
-        if is_a_total and (extra := [side.text for side in sides[1:] if side.kind]):
-            yield f"{says}, but a {column.name} is not per {extra[0]}.", _NOT_CONVERTED
+        if self._may_not_be_per_activity(stated, sides):
+            cause = f"{says}, but a {column.name} is for one unit of an activity."
+            yield cause, f"If that unit is {sides[1].text}, say so in the activities' column unit."
         else:
             yield from self._mismatches(stated, sides, file)
+
+    def _may_not_be_per_activity(self, stated: _StatedUnit, sides: list[Measure]) -> bool:
+        """Whether it is a cost per kg or a concentration, where no activity's unit shows as much."""
+        kind = {"cost": "mass", "rate": "volume"}.get(stated.column.name)
+        if not any(side.kind == kind for side in sides[1:2]):
+            return False
+        known = self.given | self.first_stated
+        return any(("activity", name) not in known for name in stated.rows.activity.unique())
 
     def _mismatches(
         self, stated: _StatedUnit, sides: list[Measure], file: str

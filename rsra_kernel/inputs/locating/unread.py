@@ -115,7 +115,8 @@ def _refuse_removal(
 
 
 def _is_yes_and_no(filled: Sequence[Any]) -> bool:
-    return 2 * sum(fold(cell) in CELLS["yes"] + CELLS["no"] for cell in filled) > len(filled)
+    words = (*CELLS["yes"], *CELLS["no"], "x", "✓", "✔")
+    return 2 * sum(fold(cell) in words for cell in filled) > len(filled)
 
 
 def _names_in(
@@ -213,6 +214,8 @@ def _why_not_read_as(layout: TableLayout, name: str) -> str:
     table = layout.table
     if table.shorthand and name == table.shorthand.name and layout.value is table.value:
         return f"A {name} counts only in a row with a pollutant and no {table.value.name}."
+    if layout.across and name == layout.value.name:
+        return _other_use(layout, "", {"pollutant": ()})
     used = listing(repr(other.heading) for other in layout.columns.get(name, ()))
     return f"Is it meant for {name}? That is read from {used or 'a column of that name'}."
 
@@ -229,7 +232,7 @@ def _other_use(layout: TableLayout, heading: str, known: Names) -> str:
     """A hint for a column of numbers that resembles none of its table's own."""
     table = layout.table.name
     for other in SCHEMA.values():
-        if other.name != table and heading in (c.name for c in other.columns if c.unit):
+        if other.name != table and heading in (c.name for c in other.columns if c.kind != "name"):
             return f"A {heading} is read from the {other.name} table."
     if table == "activities":
         return "If it is the use of a resource, give that a supply in the resources table."
