@@ -1,7 +1,6 @@
 """A validated case: its contents, its warnings, and what-if changes."""
 
 import dataclasses
-import warnings
 from collections.abc import Iterable, Mapping
 from functools import cached_property
 from typing import Any
@@ -10,13 +9,12 @@ import pandas as pd
 
 from rsra_kernel.inputs import changes as what_if
 from rsra_kernel.inputs.checking.plausibility import plausibility_warnings
-from rsra_kernel.inputs.checking.validate import validate
+from rsra_kernel.inputs.checking.validate import outlines_with_warnings, validate
 from rsra_kernel.inputs.contents import Contents
 from rsra_kernel.inputs.loads import today_loads
-from rsra_kernel.inputs.outlines import read_outlines
 from rsra_kernel.inputs.overview import as_html
 from rsra_kernel.inputs.reading.draft import Draft, frames_draft
-from rsra_kernel.support.errors import CaseError, CaseWarning, Caution, Problem
+from rsra_kernel.support.errors import Caution, Problem
 
 
 @dataclasses.dataclass(frozen=True, eq=False, repr=False)
@@ -79,8 +77,7 @@ class Case(Contents):
         Case
             If there is a problem, one `CaseError` lists them all.
         """
-        case = cls(**validate(draft))
-        return case._with_outlines_if_sound(draft.outlines) if draft.outlines else case
+        return cls(**validate(draft))
 
     @cached_property
     def warnings(self) -> tuple[str, ...]:
@@ -121,7 +118,9 @@ class Case(Contents):
         kept = tuple(c for c in self.cautions if getattr(c, "about", None) != ("outlines",))
         case = dataclasses.replace(self, outlines=None, cautions=kept)
         case = case.replace(**changes) if changes else case
-        return case if source is None else case._with_outlines(source)
+        if source is None:
+            return case
+        return dataclasses.replace(case, outlines=outlines_with_warnings(source, case.places))
 
     def scaled(self, table: str, column: str, factor: float, /, **where: Any) -> "Case":
         """Multiply a column in the rows that match, and validate again.
@@ -197,29 +196,11 @@ class Case(Contents):
 
     def _changed(self, changes: Mapping[str, Any], outdated: Iterable[str] = ()) -> "Case":
         """The case with `changes`, and with the warnings about its files that are not outdated."""
-        new = Case.from_draft(frames_draft(*what_if.replaced(self, changes)))
+        draft = frames_draft(*what_if.replaced(self, changes))
+        draft.outlines, draft.outlined = self.outlines, self.places
+        new = Case.from_draft(draft)
         kept = [c for c in self.cautions if isinstance(c, Caution) and c.outlasts(outdated)]
-        new = dataclasses.replace(new, cautions=tuple(dict.fromkeys([*kept, *new.cautions])))
-        if self.outlines and new.places != self.places:
-            return new._with_outlines_if_sound(self.outlines)
-        return dataclasses.replace(new, outlines=self.outlines)
-
-    def _with_outlines(self, source: Any) -> "Case":
-        outlines = read_outlines(source, *self.places)
-        for caution in outlines.cautions:
-            warnings.warn(str(caution), CaseWarning, stacklevel=4)
-        return dataclasses.replace(self, outlines=outlines)
-
-    def _with_outlines_if_sound(self, source: Any) -> "Case":
-        """Attach outlines, or warn of their fault: they change no answer, so it costs only maps."""
-        try:
-            return self._with_outlines(source)
-        except CaseError as error:
-            fault = error.problems[0]
-        hint = f"{fault.hint or ''} No map will be drawn.".strip()
-        caution = Caution(fault.file, fault.cause, fault.row, None, hint, ("outlines",))
-        warnings.warn(str(caution), CaseWarning, stacklevel=4)
-        return dataclasses.replace(self, cautions=(*self.cautions, caution))
+        return dataclasses.replace(new, cautions=tuple(dict.fromkeys([*kept, *new.cautions])))
 
     def __repr__(self) -> str:
         a = self.activities

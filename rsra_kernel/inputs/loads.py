@@ -11,6 +11,7 @@ import pandas as pd
 
 from rsra_kernel.core.river import delivery_factors
 from rsra_kernel.inputs.contents import Contents
+from rsra_kernel.inputs.outlines import Outlines
 from rsra_kernel.support.words import listing
 
 SCOPE = ["pollutant", "sector", "zone", "at"]
@@ -20,9 +21,20 @@ FACTOR_SCOPE = SCOPE[:3]
 _DELIVERIES = ("delivery_low", "delivery_high", "delivery_middle")
 
 
-def describe(pollutant: str, sector: str, zone: str, at: str = "") -> str:
+def labelled(zone: str, outlines: Outlines | None) -> str:
+    """A zone for people to read: its label and its code, as in "Mill Creek (0204)", or its code."""
+    label = outlines.labels.get(zone, zone) if outlines else zone
+    if label.casefold() == zone.casefold():
+        return zone
+    return label if label.endswith(f"({zone})") else f"{label} ({zone})"
+
+
+def describe(
+    pollutant: str, sector: str, zone: str, at: str = "", *, outlines: Outlines | None = None
+) -> str:
     """An allowance in words: "the TN allowance for agriculture in the whole basin"."""
-    where = f"at {at}" if at else f"in zone {zone}" if zone else "in the whole basin"
+    place = labelled(at or zone, outlines)
+    where = f"at {place}" if at else f"in zone {place}" if zone else "in the whole basin"
     return f"the {pollutant} allowance for {sector or 'all sectors'} {where}"
 
 

@@ -12,6 +12,7 @@ from rsra_kernel.inputs.loads import (
     SCOPE,
     allowance_loads,
     describe,
+    labelled,
     limits_of,
     matching_factors,
     mean_loads,
@@ -103,12 +104,12 @@ def _multiplied_factors(case: Contents) -> Iterator[str]:
         return
     (at, scenario), same = next(iter(rows.groupby(["source", "scenario"], sort=False)))
     source, factors = sources.loc[at], middle(same, "factor")
+    product = " × ".join(map(number, factors))
+    more = " So it is for other sources." if rows.source.nunique() > 1 else ""
     yield (
         f"Loading factors multiply: {len(same)} rows match the {source.pollutant} of "
-        f"{source.activity} in zone {source.zone}, so in {scenario} its rate is multiplied by "
-        f"{' × '.join(map(number, factors))} = {number(factors.prod())}."
-        + " So it is for other sources."
-        * (rows.source.nunique() > 1)
+        f"{source.activity} in zone {labelled(source.zone, case.outlines)}, so in {scenario} its "
+        f"rate is multiplied by {product} = {number(factors.prod())}.{more}"
     )
 
 
@@ -128,7 +129,8 @@ def _loads(case: Contents) -> Iterator[str]:
         widest = own[own.narrowness == own.narrowness.min()]
         for _, row in widest.nlargest(MOST_ALLOWANCES, "load").iterrows():
             allowed = _span(row.tightest, row.loosest, unit)
-            yield f"    {quantity(row.load, unit)} against {allowed}: {describe(*row[SCOPE])}"
+            name = describe(*row[SCOPE], outlines=case.outlines)
+            yield f"    {quantity(row.load, unit)} against {allowed}: {name}"
         if len(widest) > MOST_ALLOWANCES:
             yield f"    and {len(widest) - MOST_ALLOWANCES:,} more like these"
 

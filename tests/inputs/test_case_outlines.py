@@ -88,3 +88,11 @@ def test_saving_keeps_the_users_own_file(tmp_path):
         with pytest.raises(FileExistsError, match=other):
             rk.save_case(case, place)
         assert (tmp_path / other).read_text() == "mine"
+
+
+def test_checks_and_warnings_give_the_label_beside_the_code(case):
+    with pytest.warns(rk.CaseWarning, match=r"herd in zone The plain \(south\) covers no source"):
+        idle = case.replace(allowances=case.allowances[2:].assign(sector="herd", zone="south"))
+    assert "in zone The plain (south)" in overview(idle)[-1]
+    loose = case.scaled("allowances", "limit", 100, zone="north")
+    assert any("in zone The hills (north) can never bind" in text for text in loose.warnings)

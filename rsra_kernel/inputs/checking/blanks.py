@@ -13,6 +13,7 @@ import pandas as pd
 
 from rsra_kernel.inputs import schema
 from rsra_kernel.inputs.checking.review import Review, by_line
+from rsra_kernel.inputs.loads import labelled
 from rsra_kernel.inputs.locating.header import Names
 from rsra_kernel.inputs.schema import SCHEMA
 from rsra_kernel.support.errors import name_rows
@@ -26,7 +27,8 @@ An activity implies its sector, and so has the sector's bit too.
 
 
 def describe_blanks(review: Review, known: Names) -> Iterator[str]:
-    """A sentence for each column with blank names, before they are written out: what they cover."""
+    """A sentence for each column with blank names, as they were typed: what they cover."""
+    known = {**known, "zone": [labelled(z, review.outlines) for z in known.get("zone", ())]}
     for table, rows in review.full.items():
         for kind in SCHEMA[table].key:
             if len(names := known.get(kind, ())) < 2 or rows.empty:

@@ -8,7 +8,7 @@ from rsra_kernel.inputs import schema
 from rsra_kernel.inputs.checking import planning
 from rsra_kernel.inputs.checking.blanks import expand_blanks
 from rsra_kernel.inputs.checking.review import Review, among, by_line
-from rsra_kernel.inputs.loads import SCOPE, describe, sources_by_scope
+from rsra_kernel.inputs.loads import SCOPE, describe, labelled, sources_by_scope
 from rsra_kernel.inputs.locating.totals import MOST_ROUNDING
 from rsra_kernel.inputs.schema import SCHEMA, SOIL_POLLUTANTS
 from rsra_kernel.support.errors import MOST_PER_COLUMN
@@ -44,8 +44,6 @@ def check(review: Review) -> None:
     for step, needed in steps:
         if review.has(*needed.split()):
             step(review)
-    if not review.findings.problems:
-        _idle_limits(review)
 
 
 def _duplicates(review: Review, table: str) -> None:
@@ -219,14 +217,15 @@ def _size(review: Review) -> None:
     review.refuse("scenarios", None, None, cause, "Group the scenarios into classes.")
 
 
-def _idle_limits(review: Review) -> None:
+def warn_of_idle_limits(review: Review) -> None:
     """Warn of each allowance, loading factor and supply that applies to no source."""
     activities, limits = review.tables["activities"], review.tables["allowances"]
     sources = review.sources().merge(review.targets())[SCOPE[:3]].drop_duplicates()
     scopes, limits = sources_by_scope(sources, review.tables["river"], limits["at"]), limits[SCOPE]
     for line, row in limits[~among(limits, scopes, SCOPE)].drop_duplicates().iterrows():
         hint = "Check its sector and place, and that the rates it is meant for are given."
-        review.warn("allowances", line, None, f"{describe(*row)} covers no source.", hint)
+        cause = f"{describe(*row, outlines=review.outlines)} covers no source."
+        review.warn("allowances", line, None, cause, hint)
     if len(factors := review.tables["loading"]):
         scopes = pd.concat([scopes, scopes.assign(pollutant="")])
         idle = factors[~among(factors, scopes, SCOPE[:3])].drop_duplicates(SCOPE[:3])
@@ -236,5 +235,5 @@ def _idle_limits(review: Review) -> None:
         zones = set(activities.zone[activities[f"{resource}_high"] > 0])
         for line, zone in rows.zone.items():
             if not (zone in zones if zone else zones):
-                cause = f"no activity in {zone or 'the basin'} uses any {resource}."
-                review.warn("resources", line, None, cause)
+                place = labelled(zone, review.outlines) or "the basin"
+                review.warn("resources", line, None, f"no activity in {place} uses any {resource}.")

@@ -10,6 +10,7 @@ from rsra_kernel.inputs.loads import (
     FACTOR_SCOPE,
     SCOPE,
     describe,
+    labelled,
     limits_of,
     matching_factors,
     sources_by_scope,
@@ -60,7 +61,7 @@ def _unenforced(case: Contents, sources: pd.DataFrame) -> Iterator[Problem]:
     )
     limits = limits.join(under.groupby(SCOPE).penalty_high.max())
     if len(free := limits.query("penalty_high == 0 and tightest < @HUGE")):
-        which = describe(*free.index[0])
+        which = describe(*free.index[0], outlines=case.outlines)
         which += f", nor to {len(free) - 1:,} more" if len(free) > 1 else ""
         cause = f"nothing holds a plan to {which}: no penalty, and no reliability in the case."
         hint = "Set reliability = 1, or some lower chance, in its settings or when you solve."
@@ -93,15 +94,15 @@ def _allowances(case: Contents, sources: pd.DataFrame) -> Iterator[Problem]:
     loads = loads.groupby(SCOPE)[["least", "most"]].sum()
     for who, row in limits.join(loads, how="inner").iterrows():
         unit = f" {case.units.get(who[0], '')}".rstrip()
-        load = row.least or row.most / FAR
+        load, name = row.least or row.most / FAR, describe(*who, outlines=case.outlines)
         if row.most <= row.tightest < HUGE:
             cause = (
-                f"{describe(*who)} can never bind: it is at least {number(row.tightest)}{unit}, "
+                f"{name} can never bind: it is at least {number(row.tightest)}{unit}, "
                 f"and the load is at most {number(row.most)}{unit}."
             )
         elif 0 < row.loosest * FAR < load:
             cause = (
-                f"{describe(*who)} is orders of magnitude below its load: at most "
+                f"{name} is orders of magnitude below its load: at most "
                 f"{number(row.loosest)}{unit}, against up to {number(row.most)}{unit}."
             )
         else:
@@ -182,7 +183,7 @@ def _resources(case: Contents) -> Iterator[Problem]:
     totals = _uses(case).groupby(["resource", "zone"])[["least", "most"]].sum()
     for row in case.resources.join(totals, on=["resource", "zone"]).itertuples():
         least, most = row.least, row.most
-        supply = f"the {row.resource} supply in {row.zone or 'the basin'}"
+        supply = f"the {row.resource} supply in {labelled(row.zone, case.outlines) or 'the basin'}"
         if least > row.supply_high * (1 + 1e-9):
             cause = f"{supply}, {number(row.supply_high)}, is below the least use, {number(least)}."
         elif 0 < most * FAR < row.supply_low < HUGE:
@@ -219,7 +220,7 @@ def _gaps(case: Contents, sources: pd.DataFrame) -> Iterator[Problem]:
     zones = case.activities.groupby("activity").zone.agg(list)
     rated = sources.groupby(["activity", "pollutant"], sort=False).zone.agg(set).to_dict()
     for (activity, pollutant), given in rated.items():
-        if absent := [zone for zone in zones[activity] if zone not in given]:
+        if absent := [labelled(z, case.outlines) for z in zones[activity] if z not in given]:
             cause = f"{activity!r} has no {pollutant} rate in {listing(absent)}, but has elsewhere."
             yield Problem("discharge", cause, hint="If it discharges none there, give a rate of 0.")
     if clean := sorted(set(case.activities.activity) - set(sources.activity)):
@@ -307,7 +308,8 @@ def _outlets(case: Contents) -> Iterator[Problem]:
             hint = "Give one an outlet, in the column at."
             yield Problem("river", "changes nothing, as no allowance stands on it.", hint=hint)
     elif len(zones) > 1 and (apart := sorted(set(zones) - {*river.zone, *river.downstream})):
-        cause = f"does not place {listing(map(repr, apart))}, so no other outlet gets that load."
+        names = listing(repr(labelled(zone, case.outlines)) for zone in apart)
+        cause = f"does not place {names}, so no other outlet gets that load."
         yield Problem("river", cause, hint="Give each zone but a mouth a row.")
 
 

@@ -5,6 +5,7 @@ from typing import Any
 
 import pandas as pd
 
+from rsra_kernel.inputs.outlines import Outlines
 from rsra_kernel.inputs.reading.draft import Draft
 from rsra_kernel.inputs.schema import SCHEMA, SOIL_POLLUTANTS, Table
 from rsra_kernel.support.errors import MOST_PER_COLUMN
@@ -21,6 +22,7 @@ class Review:
     def __init__(self, tables: Mapping[str, pd.DataFrame], draft: Draft) -> None:
         self.draft, self.findings = draft, draft.findings
         self.files = {name: draft.file_of(name) for name in SCHEMA}
+        self.outlines: Outlines | None = None
         self.full: dict[str, pd.DataFrame] = {}
         self.tables: dict[str, pd.DataFrame] = {}
         for name, rows in tables.items():

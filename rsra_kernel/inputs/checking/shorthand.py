@@ -7,7 +7,14 @@ import pandas as pd
 
 from rsra_kernel.inputs.checking.review import Review, by_line
 from rsra_kernel.inputs.contents import Contents
-from rsra_kernel.inputs.loads import SCOPE, describe, middle, today_is_missing, today_loads
+from rsra_kernel.inputs.loads import (
+    SCOPE,
+    describe,
+    labelled,
+    middle,
+    today_is_missing,
+    today_loads,
+)
 from rsra_kernel.inputs.locating.cells import split_names
 from rsra_kernel.inputs.locating.layout import TableLayout
 from rsra_kernel.inputs.locating.totals import MOST_ROUNDING
@@ -155,8 +162,8 @@ def _rates_from_loads(review: Review, case: Contents, chosen: pd.Series) -> pd.D
         row, unit = same.loc[same.load.idxmax()], _unit(review, str(pollutant))
         review.findings.notes.append(
             f"Filled in: rate = load ÷ today for {count(len(same), f'{pollutant} source')}. The "
-            f"largest is {row.activity} in zone {row.zone}: {quantity(row.load, unit)} ÷ "
-            f"{number(row.today)} is a rate of {number(row.rate)}."
+            f"largest is {row.activity} in zone {labelled(row.zone, review.outlines)}: "
+            f"{quantity(row.load, unit)} ÷ {number(row.today)} is a rate of {number(row.rate)}."
         )
     return rows.drop(columns="today")
 
@@ -178,7 +185,7 @@ def _limits_from_cuts(review: Review, case: Contents, chosen: pd.Series) -> pd.D
         )
         review.findings.notes.append(
             f"Filled in: a cut of {percent(row.cut)} from {today} today is a limit of {limit}: "
-            f"{describe(*row[SCOPE])}."
+            f"{describe(*row[SCOPE], outlines=review.outlines)}."
         )
     if more := len(cuts[MOST_SHOWN:]):
         review.findings.notes.append(f"Filled in: the limits of {count(more, 'more cut')}.")

@@ -23,7 +23,7 @@ _PHYSICAL = ("mass", "area", "volume", "depth", "count")
 _IN_A_TITLE = re.compile(r"(?:\bunits?|单位)\s*[:：]\s*(.+)|\bin ((?:thousand|[mb]illion).*)", re.I)
 _ANY_COLUMN = Column("", "number", "")
 _NOT_CONVERTED = "Nothing is converted: change the numbers, or the unit that is wrong."
-_HEAD_IT_LOAD = "put the word load in its heading, in place of any word for rate"
+_HEAD_IT_LOAD = "head it load, or with a pollutant as in TN load"
 
 KnownUnit = tuple[Measure, str]
 """A unit, and the words that say where it is from: "units.TN is"."""
@@ -89,7 +89,8 @@ def _may_be_totals(
         # A column of units may say what it is per, where the heading gives only the rest.
         if not stated.is_surely_a_unit and any(other.is_surely_a_unit for other in statements):
             continue
-        if len(rows := stated.rows[among(stated.rows, several, ["activity", "zone"])]):
+        rows = stated.rows[among(stated.rows, several, ["activity", "zone"])]
+        if len(rows := rows[rows.load_low.isna()] if name == "rate" else rows):
             cause = (
                 f"says {stated.unit!r}, but a {name} is for one unit of an activity, and is "
                 f"multiplied by the amount of {listing(map(repr, rows.activity.unique()))}."
@@ -194,7 +195,7 @@ class _KnownUnits:
             yield from self._mismatches(stated, sides, file)
 
     def _may_not_be_per_activity(self, stated: _StatedUnit, sides: list[Measure]) -> bool:
-        """Whether it is a cost per kg or a concentration, where no activity's unit shows as much."""
+        """Whether it is a cost per kg or a concentration, for an activity with no known unit."""
         kind = {"cost": "mass", "rate": "volume"}.get(stated.column.name)
         if not any(side.kind == kind for side in sides[1:2]):
             return False

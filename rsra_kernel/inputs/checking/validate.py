@@ -1,5 +1,6 @@
 """Validation from end to end: from grids of cells, of any origin, to a case's fields."""
 
+import warnings
 from collections.abc import Iterator, Mapping
 from typing import Any
 
@@ -8,20 +9,22 @@ import pandas as pd
 from rsra_kernel.inputs import schema
 from rsra_kernel.inputs.checking import shorthand
 from rsra_kernel.inputs.checking.blanks import describe_blanks
-from rsra_kernel.inputs.checking.consistency import check
+from rsra_kernel.inputs.checking.consistency import check, warn_of_idle_limits
 from rsra_kernel.inputs.checking.review import Review
 from rsra_kernel.inputs.checking.stated_units import compare_units
+from rsra_kernel.inputs.contents import Contents
 from rsra_kernel.inputs.locating.cells import read_table
 from rsra_kernel.inputs.locating.header import Names
 from rsra_kernel.inputs.locating.layout import TableLayout
 from rsra_kernel.inputs.locating.tables import TableFinder
 from rsra_kernel.inputs.locating.unread import report_unread_columns, unread_columns
 from rsra_kernel.inputs.locating.vocabulary import CELLS
+from rsra_kernel.inputs.outlines import Outlines, read_outlines
 from rsra_kernel.inputs.reading.draft import Draft
 from rsra_kernel.inputs.reading.grid import HEADER_SEARCH, fold
 from rsra_kernel.inputs.reading.numerals import decimal_marks
 from rsra_kernel.inputs.schema import SCHEMA, SETTINGS, Table
-from rsra_kernel.support.errors import CaseError, Problem
+from rsra_kernel.support.errors import CaseError, CaseWarning, Problem
 
 
 def validate(draft: Draft) -> dict[str, Any]:
@@ -30,9 +33,11 @@ def validate(draft: Draft) -> dict[str, Any]:
     findings, finder = draft.findings, TableFinder(draft)
     review = Review(dict(_read_tables(draft, finder)), draft)
     shorthand.fill_in(review, finder.layouts)
-    findings.notes += describe_blanks(review, finder.known)
     check(review)
     if not findings.problems:
+        review.outlines = _outlines(review) if draft.outlines else None
+        findings.notes += describe_blanks(review, finder.known)
+        warn_of_idle_limits(review)
         shorthand.convert(review)
     if not findings.problems:
         compare_units(finder.layouts, review.tables, draft.settings, findings)
@@ -43,7 +48,30 @@ def validate(draft: Draft) -> dict[str, Any]:
     if draft.source and not settings.get("title"):
         settings["title"] = draft.source.name if draft.source.is_dir() else draft.source.stem
     said = {"cautions": tuple(findings.cautions), "notes": (*findings.notes, *unread)}
-    return {**review.stored(), **settings, **said, "source": draft.source}
+    return review.stored() | settings | said | {"source": draft.source, "outlines": review.outlines}
+
+
+def _outlines(review: Review) -> Outlines | None:
+    """The outlines, matched to the zones. They change no answer, so a fault is only a warning."""
+    draft, places = review.draft, Contents(**review.stored()).places
+    if places == draft.outlined:
+        return draft.outlines
+    try:
+        return outlines_with_warnings(draft.outlines, places)
+    except CaseError as error:
+        fault = error.problems[0]
+    with review.findings.about("outlines"):
+        hint = f"{fault.hint or ''} No map will be drawn.".strip()
+        review.findings.warn(fault.file, fault.cause, fault.row, None, hint)
+    return None
+
+
+def outlines_with_warnings(source: Any, places: tuple[list[str], list[str]]) -> Outlines:
+    """Read outlines, and give a `CaseWarning` for each doubt about them."""
+    outlines = read_outlines(source, *places)
+    for caution in outlines.cautions:
+        warnings.warn(str(caution), CaseWarning, stacklevel=4)
+    return outlines
 
 
 def _read_tables(draft: Draft, finder: TableFinder) -> Iterator[tuple[str, pd.DataFrame]]:

@@ -29,8 +29,10 @@ class Draft:
     findings: Findings = field(default_factory=Findings)
     tentative: set[str] = field(default_factory=set)
     """The tables that may be something else of the same name, such as a gauge's river.csv."""
-    outlines: Path | None = None
-    """The GeoJSON file of the zones' outlines."""
+    outlines: Any = None
+    """The zones' outlines: a GeoJSON file, or the `Outlines` of the case that this one changes."""
+    outlined: tuple[list[str], list[str]] | None = None
+    """The places that those `Outlines` were matched to."""
     unread: list[str] = field(default_factory=list)
     """The files, sheets and columns that are not read."""
 
