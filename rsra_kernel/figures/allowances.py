@@ -179,7 +179,8 @@ def load_by_year(result: Result, unlimited: Result | None = None, *, ax: Target 
     chart, at, key = style.canvas(ax, 4.3), np.arange(len(own)), []
     panel = chart.subplots()
     noun = "year" if dates(own.scenario.tolist()) else "scenario"
-    title = f"The load is within the limit in {some_of((~own.over).sum(), len(own), noun)}"
+    title = f"The load is within {'this' if total > 1 else 'the'} limit in "
+    title += some_of((~own.over).sum(), len(own), noun)
     if baseline := _baseline(result, unlimited, own):
         when, before, cost = baseline
         key.append(panel.bar(at, before, 0.85, color=BEFORE, label=when))
@@ -216,11 +217,12 @@ def _baseline(
     elif result.knows_today:
         today = program.case.today.to_numpy()[program.target_of] * (program.packages.count == 0)
         load = program.load(PESSIMISTIC, today)[program.p > 0, own.row.iloc[0]]
-        when, costs = "today", np.array([*(result.cost or [0])])
+        # With penalties, the cost is not against today as it is: today's load would bring some too.
+        when, costs = "today", np.array([*((result.cost_study and result.cost) or [0])])
     else:
         return None
     amounts = " to ".join(dict.fromkeys(money(cost, program.currency) for cost in sorted(costs)))
-    cost = f". That costs {amounts} a year more than {when}" * bool((costs > 0).all())
+    cost = f". The plan costs {amounts} a year more than {when}" * bool((costs > 0).all())
     return when, np.asarray(load), cost
 
 

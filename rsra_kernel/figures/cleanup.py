@@ -192,11 +192,14 @@ def cost_curve(
     chart = style.canvas(ax, 4.1)
     panel = chart.subplots()
     key = style.both_bounds(panel, table.cut, costs, table.status)
-    deepest, most = table.cut[dearest.index[-1]], money(dearest.iloc[-1], currency)
     exact = not sides(*costs.T.to_numpy())[0].named
-    most = most if exact else f"up to {most}"
-    title = f"The deepest of these cuts that has a plan, {percent(deepest)}, costs {most} a year"
-    title += " more than today"
+    deepest, cost = percent(table.cut[dearest.index[-1]]), dearest.iloc[-1]
+    verb, limit = ("costs", "up to ") if cost >= 0 else ("earns", "at least ")
+    has = "is known to have" if (table.status == "time_limit").any() else "has"
+    title = (
+        f"The deepest of these cuts that {has} a plan, {deepest}, {verb} "
+        f"{'' if exact else limit}{money(abs(cost), currency)} a year more than today"
+    )
     if chosen is not None and chosen.cost and (cut_asked := common_cut(chosen)) is not None:
         key += panel.plot([cut_asked] * 2, [*chosen.cost], "o", **style.AS_ASKED)
     if budget is not None:

@@ -24,6 +24,7 @@ from rsra_kernel.figures.style import COLOUR, GREY, GROUPS, INK, SIGN, Drawing, 
 from rsra_kernel.model.limits import tail_mean
 from rsra_kernel.results.messages import Wording
 from rsra_kernel.results.result import Result
+from rsra_kernel.results.rounding import tidy
 from rsra_kernel.results.tables import LOW_TO_HIGH
 from rsra_kernel.support.words import listing, percent, sentence
 
@@ -297,9 +298,8 @@ def two_measures(chance: Result, cvar: Result, *, ax: Target = None) -> Drawing:
 def _depths(chance: Result, cvar: Result, say: Wording) -> str:
     assert chance.epsilon is not None
     share, p = chance.epsilon.low, chance.scenarios.probability.to_numpy()
-    means = [
-        tail_mean(r.scenarios.benefit_pessimistic.to_numpy(), p, share) for r in (chance, cvar)
-    ]
+    benefits = [result.scenarios.benefit_pessimistic.to_numpy() for result in (chance, cvar)]
+    means = [tidy(tail_mean(each, p, share), abs(each).max(), digits=9) for each in benefits]
     loose, tight = (say.amount(mean, PESSIMISTIC) for mean in means)
     if loose == tight:
         return f"{tail(share, say.of_cost)} {loose} under either measure"

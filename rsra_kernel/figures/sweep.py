@@ -10,7 +10,7 @@ from matplotlib.colors import LinearSegmentedColormap, to_rgb
 
 from rsra_kernel.figures import style
 from rsra_kernel.figures.common import sides
-from rsra_kernel.figures.style import COLOUR, GREY, GROUPS, INK, PALE, Chart, styled
+from rsra_kernel.figures.style import COLOUR, GREY, GROUPS, INK, PALE, Drawing, Target, styled
 from rsra_kernel.support.interval import Interval
 from rsra_kernel.support.words import listing, percent, span
 
@@ -37,7 +37,7 @@ MARKS = {
 
 
 @styled
-def comparison(table: pd.DataFrame) -> Chart:
+def comparison(table: pd.DataFrame, *, ax: Target = None) -> Drawing:
     """The rows of sweep.csv: over the cuts if those vary, a line each if few, or else as maps."""
     more = [name for name in ("cut", *COSTS, *RELIABILITY) if name not in table]
     table = table.reindex(columns=[*table, *more]).fillna({"currency": ""})
@@ -52,18 +52,18 @@ def comparison(table: pd.DataFrame) -> Chart:
     series = table.groupby(["case", "method", "solver", *ETA, *EPSILON], dropna=False).size()
     lines = series.groupby("case").size().max()
     if few_cases and table.cut.notna().all() and series.min() > 1 and lines <= len(GROUPS):
-        return _over_cuts(table).headline(title, f"Lines give the {drawn} of each cut.")
+        return _over_cuts(table, ax).headline(title, f"Lines give the {drawn} of each cut.")
     table["method"] += [f", cut {percent(cut)}" if pd.notna(cut) else "" for cut in table.cut]
     if table.eta_low.isna().all() and len(table) > 2 * MOST_ROWS:  # Maps need a risk limit.
         title, table = f"{title} (the first {2 * MOST_ROWS} are drawn)", table[: 2 * MOST_ROWS]
     if table.eta_low.isna().all() or (few_cases and len(table) <= MOST_ROWS):
         what = f"A line for each run joins its pessimistic and optimistic {drawn}."
-        return _lines(table).headline(title, what)
+        return _lines(table, ax).headline(title, what)
     groups = list(table.groupby(["case", "method", "solver"], sort=False))
     if len(groups) > MOST_PANELS:
         title += f" (the first {MOST_PANELS} of {len(groups)} cases, methods and solvers are drawn)"
     what = f"Maps give the {drawn} by benefit target and allowed risk."
-    return _maps(groups[:MOST_PANELS], table).headline(title, what)
+    return _maps(groups[:MOST_PANELS], table, ax).headline(title, what)
 
 
 def _approach(run: Any) -> str:
@@ -94,10 +94,10 @@ def _names(rows: pd.DataFrame) -> tuple[list[str], list[str]]:
     return [", ".join(run) for run in zip(*own, strict=True)], shared
 
 
-def _over_cuts(table: pd.DataFrame) -> Chart:
+def _over_cuts(table: pd.DataFrame, where: Target) -> Drawing:
     """A panel for each case, and in it a line for each way of planning, on pessimistic figures."""
     cases = list(table.groupby("case", sort=False))
-    chart = Chart(1.3 + 2.9 * len(cases))
+    chart = style.canvas(where, 1.3 + 2.9 * len(cases))
     key: dict[str, Any] = {}
     for ax, (case, rows) in zip(
         chart.subplots(len(cases), squeeze=False)[:, 0], cases, strict=True
@@ -128,10 +128,10 @@ def _level(ends: Any, currency: str | None = None) -> str:
     return "no limit" if np.isnan(ends[0]) else span(Interval(*ends), currency)
 
 
-def _lines(table: pd.DataFrame) -> Chart:
+def _lines(table: pd.DataFrame, where: Target) -> Drawing:
     """A panel for each case, since each has its own money and scale."""
     cases = list(table.groupby("case", sort=False))
-    chart = Chart(1 + 0.85 * len(cases) + 0.25 * len(table))
+    chart = style.canvas(where, 1 + 0.85 * len(cases) + 0.25 * len(table))
     heights = [len(rows) + 0.5 for _, rows in cases]
     axes = chart.subplots(len(cases), squeeze=False, height_ratios=heights)[:, 0]
     for ax, (case, rows) in zip(axes, cases, strict=True):
@@ -155,9 +155,9 @@ def _lines(table: pd.DataFrame) -> Chart:
     return chart
 
 
-def _maps(groups: list[tuple[Any, pd.DataFrame]], table: pd.DataFrame) -> Chart:
+def _maps(groups: list[tuple[Any, pd.DataFrame]], table: pd.DataFrame, where: Target) -> Drawing:
     """Two maps for each case, method and solver. Those of one case share their colour scales."""
-    chart = Chart(1.2 + 3 * len(groups))
+    chart = style.canvas(where, 1.2 + 3 * len(groups))
     for axes, (names, rows) in zip(
         chart.subplots(len(groups), 2, squeeze=False), groups, strict=True
     ):

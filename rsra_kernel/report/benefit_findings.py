@@ -45,7 +45,9 @@ def _practices(result: Result, say: Phrases) -> list[str]:
     dearest = used.groupby("practice").cost_pessimistic.sum().sort_values(ascending=False)
     names = listing(dearest.index, most=4)
     if result.cost_study and not len(result.changes) and say.of_cost:
-        return [f"All of it goes on practices: {names}."]
+        if not (saving := dearest.index[dearest < 0]).empty:
+            return [f"That is net of the money saved by {listing(saving, most=4)}."]
+        return [f"All of it goes on practices: {names}."] * bool(dearest.any())
     opening = "That includes" if say.of_cost else "That is after paying for"
     return [f"{opening} practices ({names}), which cost {say.both(*costs)}."]
 

@@ -52,7 +52,7 @@ def unit_costs(result: Result, say: Phrases) -> list[str]:
         removed = {"at its sources": at_source}
         if len(outlets := rows[(rows["at"] != "") & (rows.sector == "")]):
             last = _furthest_downstream(outlets, case)
-            removed[f"at {zone_label(case, last['at'])}"] = last.removed
+            removed[f"at the outlet of {zone_label(case, last['at'])}"] = last.removed
         parts = [
             f"{quantity(load, unit)} {where}, which is "
             f"{say.between(*(cost / load for cost in result.cost))} for each {unit or 'unit'}"
@@ -104,17 +104,17 @@ def _cut(table: pd.DataFrame) -> str:
 
 def _cost(result: Result, say: Phrases) -> str:
     assert result.cost is not None
-    hoped, feared = result.cost
-    if hoped == feared == 0:
-        return "costs no more than today"
-    if min(result.cost) >= 0:
-        return f"costs {say.between(hoped, feared)} a year more than today"
-    if max(result.cost) <= 0:
-        return f"earns {say.between(-hoped, -feared)} a year more than today"
     least, most = sorted(result.cost)
-    return (
-        f"earns between {say.between(most)} a year less and {say.between(-least)} more than today"
-    )
+    # The cost is measured from today's gross benefit, though today's load may bring penalties too.
+    today = "today" if result.cost_study else "today would with no penalties"
+    if least == most == 0:
+        return f"costs no more than {today}"
+    if least >= 0:
+        return f"costs {say.between(least, most)} a year more than {today}"
+    if most <= 0:
+        return f"earns {say.between(-least, -most)} a year more than {today}"
+    less, more = say.between(most), say.between(-least)
+    return f"earns between {less} a year less and {more} more than {today}"
 
 
 def _movers(result: Result) -> list[str]:

@@ -14,10 +14,11 @@ from rsra_kernel.report.phrases import Phrases, both_ends
 from rsra_kernel.results.diagnosis import Diagnosis
 from rsra_kernel.results.evaluate import breaches
 from rsra_kernel.results.result import Result
+from rsra_kernel.results.suggestions import typed
 from rsra_kernel.support.interval import Interval
-from rsra_kernel.support.words import listing, money, quantity
+from rsra_kernel.support.words import listing, money, percent, quantity
 
-RETOLD = ("Easing", "The joint method", "Keeping the reliability", "The deepest", "The lowest")
+RETOLD = ("Easing", "The joint method", "Keeping the reliability", "The deepest", "The allowances")
 """How a diagnosis begins its suggestions, which the report gives in plainer words."""
 
 
@@ -126,24 +127,32 @@ def _easings(found: Diagnosis, result: Result, say: Phrases) -> list[str]:
             "finds a plan that meets this very request."
         )
     if found.eta is not None:
-        target = both_ends(found.eta, result.problem.currency)
-        options.append(f"Lower the benefit target to {target}{say.as_a_cost(found.eta)}.")
+        change = "Raise the budget" if say.of_cost else "Lower the benefit target"
+        options.append(f"{change} to {say.target(found.eta)}{_exactly('eta', found.eta)}.")
     if found.epsilon is not None and found.epsilon.low == 1 and result.measure == "chance":
         options.append("Give up the risk limit.")
     elif found.epsilon is not None:
         ease = {"cvar": "widen the share of poorest years to", "chance": "allow a risk of"}
-        options.append(f"Keep the target, and {ease[result.measure]} {both_ends(found.epsilon)}.")
+        risk = both_ends(found.epsilon) + _exactly("epsilon", found.epsilon)
+        options.append(f"Keep the target, and {ease[result.measure]} {risk}.")
     if found.reliability is not None and any(found.reliability):
-        options.append(f"Promise the river less: a reliability of {both_ends(found.reliability)}.")
+        share = both_ends(found.reliability) + _exactly("reliability", found.reliability)
+        options.append(f"Promise the river less: a reliability of {share}.")
     elif found.reliability is not None and not result.cost_study:
         options.append("Give up the promise to the river.")
     if found.cut is not None:
-        cut = both_ends(Interval(abs(found.cut), abs(found.cut)))
+        cut, exactly = percent(abs(found.cut)), _exactly("cut", Interval(found.cut, found.cut))
         ask = f"a cut of {cut} in" if found.cut >= 0 else f"no cut, but a rise of {cut} on"
-        options.append(f"Ask for {ask} today's load under every allowance.")
+        options.append(f"Ask for {ask} today's load under every allowance{exactly}.")
     if len(found.broken):
         options.append("Check the limits named above, and ease them if that is possible.")
     return options
+
+
+def _exactly(name: str, value: Interval) -> str:
+    """The argument to type, where the figure in the sentence may be rounded to one with no plan."""
+    is_round = all(end == float(f"{end:.2g}") for end in value)
+    return "" if is_round and name != "eta" else f" (type {name}={typed(value)})"
 
 
 def _options(result: Result, say: Phrases) -> list[str]:

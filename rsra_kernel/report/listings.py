@@ -62,7 +62,7 @@ def _reductions(result: Result) -> Listing:
         "Cut": rows.cut.map(_share),
         "Allowed": rows.allowance.map(_limit),
     }
-    return Listing(pd.DataFrame(table), note)
+    return Listing(_shared_words_in_heading(pd.DataFrame(table)), note)
 
 
 def _changes(result: Result) -> Listing:
@@ -106,7 +106,7 @@ def _allowances(result: Result) -> Listing | None:
         table.columns = ["Allowance", "Figures", "Load", "Allowed", "Excess"]
     table = _said_once(table.loc[:, (table != "–").any()])
     repeats = result.knows_today and len(result.scenarios) == 1 and "Figures" not in table
-    return None if repeats else Listing(table, note)
+    return None if repeats else Listing(_shared_words_in_heading(table), note)
 
 
 def _plan(result: Result, unlimited: Result | None) -> Listing:
@@ -177,15 +177,16 @@ def _zones(result: Result) -> Listing | None:
     rows = spent.groupby("zone", sort=False)[[*LOW_TO_HIGH, "middle"]].sum().add_prefix("cost_")
     rows["item"] = spent.groupby(["zone", "item"]).middle.sum().unstack().idxmax(axis=1)
     rows = rows.sort_values("cost_middle", ascending=False, kind="stable").reset_index()
-    shares = rows.cost_middle / rows.cost_middle.clip(lower=0).sum()
+    shares = rows.cost_middle / rows.cost_middle.sum()
     rows, note = _first(rows, FEW, "zone", "zones")
     table = pd.DataFrame({"Zone": [zone_label(result.problem, zone) for zone in rows.zone]})
     if spent.item.nunique() > 1:
-        table["Largest item"] = rows.item
-    table["Share"] = shares.map(_share)
-    if note:
-        note = f"These {len(rows)} zones take {_share(shares[: len(rows)].sum())} of it. "
-        note += _rest("zones" if PENALTY not in set(spent.item) else "zones” and “excess")
+        table["Dearest item"] = rows.item
+    if note and PENALTY in set(spent.item):
+        note += " Penalties are under “excess”."
+    if (spent.groupby("zone").middle.sum() >= 0).all():  # A saving is no share of a cost.
+        table["Share"] = shares.map(_share)
+        note = note.replace(".", f", with {_share(shares[: len(rows)].sum())} of the cost.", 1)
     return Listing(table.join(_money(result, rows, "cost")), note)
 
 
@@ -243,6 +244,16 @@ def _said_once(table: pd.DataFrame) -> pd.DataFrame:
     agree = table.drop(columns="Figures").duplicated(keep=False)
     table = table.assign(Figures=table.Figures.mask(agree, "both")).drop_duplicates()
     return table.drop(columns="Figures") if agree.all() else table
+
+
+def _shared_words_in_heading(table: pd.DataFrame) -> pd.DataFrame:
+    """Where many allowances all begin alike, as "TP at the outlet of", say that only once."""
+    names = table.iloc[:, 0]
+    starts = names.str.extract(r"^(.*? (?:of|in|from) )", expand=False).fillna("").unique()
+    if names.nunique() < 3 or len(starts) > 1 or not starts[0]:
+        return table
+    table = table.assign(**{str(names.name): names.str.removeprefix(starts[0])})
+    return table.rename(columns={names.name: f"{names.name}: {starts[0]}…"})
 
 
 def _money(result: Result, rows: pd.DataFrame, noun: str) -> pd.DataFrame:

@@ -55,9 +55,8 @@ def _chances_of_excess(result: Result) -> list[float]:
 
 def _most_often(over: pd.DataFrame, total: int, say: Phrases) -> str:
     first = over[over.bound == over.bound.iloc[0]]
-    chances = listing(
-        f"{percent(row.over)} for {row.limit}" for row in first[:MOST_NAMED].itertuples()
-    )
+    alike = first[:MOST_NAMED].groupby(first.over.map(percent), sort=False).limit
+    chances = "; ".join(f"{chance} for {listing(names)}" for chance, names in alike)
     side = Side(first.bound.iloc[0], not say.certain)
     exceeded = some_of(over.limit.nunique(), total, "allowance")
     return f"It can exceed {exceeded}. {side.says(f'the chance is {chances}.')}"

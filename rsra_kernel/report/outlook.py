@@ -9,7 +9,6 @@ from rsra_kernel.support.words import listing, percent, some_of
 
 SHORTEST = 10
 """Fewer equally likely scenarios than this are taken for years only if they are named so."""
-BREAKS = {"benefit": "misses the benefit target", "river": "exceeds an allowance"}
 
 
 def outlook(result: Result, say: Phrases) -> list[str]:
@@ -26,11 +25,13 @@ def outlook(result: Result, say: Phrases) -> list[str]:
         "than them all. Wetter or drier times, or a trend in the loads, are not covered."
     )
     record = YearRecord(result, PATIENCE)
-    if not record.promises or result.f_minus is None or result.method == "as_printed":
+    # In a cost study a plan costs the same in every year, so only the river is at risk.
+    promises = [name for name in record.promises if name == "river" or not result.cost_study]
+    if not promises or result.f_minus is None or result.method == "as_printed":
         return [caution]
-    trial = [_hold_out(record, say)] if result.status == "optimal" else []
+    trial = [_hold_out(record, promises, say)] if result.status == "optimal" else []
     if record.ordered:
-        return [caution, *_confidence_bounds(result, record, say), *trial]
+        return [caution, *_confidence_bounds(result, promises, say), *trial]
     return [
         *trial,
         "These years are bad in different ways, and a plan can be fitted to each. So the share "
@@ -39,17 +40,24 @@ def outlook(result: Result, say: Phrases) -> list[str]:
     ]
 
 
-def _confidence_bounds(result: Result, record: YearRecord, say: Phrases) -> list[str]:
+def _confidence_bounds(result: Result, promises: list[str], say: Phrases) -> list[str]:
     """Clopper–Pearson bounds. For a fitted plan they hold only if the years are ordered."""
-    n, sentences = len(record.years), []
-    for promise in record.promises:
-        misses = round(n * _seen(result, promise))
+    n, sentences = len(result.scenarios), []
+    for promise in promises:
+        if (misses := round(n * _seen(result, promise))) == n:
+            continue  # The bound is 100%.
         sentences.append(
-            say.cautious.says(f"the plan {BREAKS[promise]} in {some_of(misses, n, 'year')}. ")
+            say.cautious.says(f"the plan {_breaks(promise, say)} in {some_of(misses, n, 'year')}. ")
             + "So short a record leaves room for a true chance of up to "
             f"{percent(float(upper_95(misses, n)))} a year (at 95% confidence)."
         )
     return sentences
+
+
+def _breaks(promise: str, say: Phrases) -> str:
+    if promise == "river":
+        return "exceeds an allowance"
+    return "goes over the budget" if say.of_cost else "misses the benefit target"
 
 
 def _seen(result: Result, promise: str) -> float:
@@ -58,7 +66,7 @@ def _seen(result: Result, promise: str) -> float:
     return result.risk.set_index("bound").reached["pessimistic"]
 
 
-def _hold_out(record: YearRecord, say: Phrases) -> str:
+def _hold_out(record: YearRecord, promises: list[str], say: Phrases) -> str:
     try:
         misses, obstacle = record.later_half()
     except SolverError as error:
@@ -67,8 +75,8 @@ def _hold_out(record: YearRecord, say: Phrases) -> str:
         return f"The plan could not be put to the test of years that it had not seen. {obstacle}"
     early = record.years[: -len(misses)]
     outcomes = listing(
-        f"{BREAKS[promise]} in {some_of(int(missed.sum()), len(missed), 'later year')}"
-        for promise, missed in misses.items()
+        f"{_breaks(promise, say)} in {some_of(int(missed.sum()), len(missed), 'later year')}"
+        for promise, missed in misses[promises].items()
     )
     span = " to ".join(dict.fromkeys([early[0], early[-1]]))
     test = f"As a test, the same request was planned on the first half of the record ({span})."

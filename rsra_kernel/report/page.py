@@ -19,8 +19,7 @@ from rsra_kernel.results.result import Result
 from rsra_kernel.results.store import require_result
 from rsra_kernel.results.summary import summary
 from rsra_kernel.support.files import atomic
-from rsra_kernel.support.interval import Interval
-from rsra_kernel.support.words import by_bound, count, percent
+from rsra_kernel.support.words import count, percent
 
 MARK = b'<meta name="generator" content="rsra-workbook">'
 MAP_HEIGHT = 3.7
@@ -87,12 +86,7 @@ def report_html(result: Result, unlimited: Result | None = None) -> str:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    pages.filters |= {
-        "percent": percent,
-        "count": count,
-        "both_ends": both_ends,
-        "chances": _chances,
-    }
+    pages.filters |= {"percent": percent, "count": count, "chances": both_ends}
     return pages.get_template("page.html").render(
         result=result,
         about=summary(result),
@@ -109,11 +103,6 @@ def report_html(result: Result, unlimited: Result | None = None) -> str:
         maps=[picture for name, picture in pictures.items() if name.startswith("map_")],
         warnings=result.warnings,
     )
-
-
-def _chances(interval: Interval) -> str:
-    low, high = map(percent, interval)
-    return low if low == high else by_bound(low, high)
 
 
 def _pictures(result: Result, unlimited: Result | None) -> dict[str, dict[str, str]]:
@@ -142,7 +131,7 @@ def _check_comparable(result: Result, unlimited: Result) -> None:
         not isinstance(unlimited, Result)
         or unlimited.eta is not None
         or unlimited.program.target_keys != result.program.target_keys
-        or summary(unlimited)["case_hash"] != summary(result)["case_hash"]
+        or len({getattr(each.problem, "fingerprint", None) for each in (result, unlimited)}) > 1
     ):
         raise ValueError("unlimited: give the same problem, solved with no risk limit.")
 

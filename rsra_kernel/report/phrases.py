@@ -9,7 +9,7 @@ from rsra_kernel.model.program import OPTIMISTIC, PESSIMISTIC
 from rsra_kernel.results.messages import Wording
 from rsra_kernel.results.result import Result
 from rsra_kernel.support.interval import Interval
-from rsra_kernel.support.words import by_bound, money, number, percent, some_of
+from rsra_kernel.support.words import by_bound, money, percent, some_of
 
 
 class Phrases(Wording):
@@ -34,11 +34,10 @@ class Phrases(Wording):
         texts = list(dict.fromkeys(money(value, self.currency) for value in sorted(sums)))
         return texts[0] if len(texts) == 1 else f"between {texts[0]} and {texts[-1]}"
 
-    def as_a_cost(self, eta: Interval) -> str:
-        """What follows a benefit target, which is typed as a benefit even where it is a cost."""
-        costs = self.amount(eta.low, PESSIMISTIC), self.amount(eta.high, OPTIMISTIC)
-        cost = costs[0] if costs[0] == costs[1] else by_bound(*costs)
-        return f", which allows a cost of {cost}" * self.of_cost
+    def target(self, eta: Interval) -> str:
+        """A benefit target η, or the budget that it stands for."""
+        low, high = self.amount(eta.low, PESSIMISTIC), self.amount(eta.high, OPTIMISTIC)
+        return low if low == high else by_bound(low, high)
 
     def how_often(self, chance: float) -> str:
         """A chance as "in 23 of the 32 years (71.9%)" if scenarios can be counted."""
@@ -51,9 +50,7 @@ class Phrases(Wording):
         return f"with a chance of {percent(chance)}"
 
 
-def both_ends(interval: Interval, currency: str | None = None) -> str:
-    """A benefit target, or with no currency a chance, to every digit, so that it can be typed."""
-    low, high = (
-        f"{number(100 * v, 9)}%" if currency is None else money(v, currency, 9) for v in interval
-    )
+def both_ends(chance: Interval) -> str:
+    """A chance that was asked for, with the bounds named only if it differs between them."""
+    low, high = map(percent, chance)
     return low if low == high else by_bound(low, high)

@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 import pytest
+from matplotlib.figure import Figure
 from pytest import approx
 from small import one_field, tables
 
@@ -125,6 +126,8 @@ def test_a_sweep_over_cuts_is_drawn_as_costs():
     (ax,) = comparison(pd.DataFrame(same | limits | runs | costs)).axes
     assert ax.lines[0].get_xydata().tolist() == [[0.1, 4], [0.2, 9]]
     assert ax.get_ylabel().startswith("Cost")
+    comparison(pd.DataFrame(same | limits | runs | costs), ax=(own := Figure().subplots()))
+    assert own.lines[0].get_xydata().tolist() == [[0.1, 4], [0.2, 9]]
 
 
 def test_a_chart_is_rendered_again_only_when_it_changes(result):

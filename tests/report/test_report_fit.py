@@ -27,7 +27,7 @@ def test_a_cost_study_opens_with_the_cut_and_speaks_of_cost(words):
     text = words(rk.solve(study()))  # Half of the field takes the buffer.
     assert "by 25%, from 500 kg today to 375 kg, and costs $2,000 a year more than today" in text
     assert "250 kg at its sources, which is $8 for each kg" in text
-    assert "125 kg at lake, which is $16 for each kg" in text
+    assert "125 kg at the outlet of lake, which is $16 for each kg" in text
     assert "has a plan, 50%, costs $4,000 a year more than today" in text
     assert not re.search("benefit|optimistic|pessimistic|penalt|−", text, re.I)
 
@@ -52,6 +52,35 @@ def test_a_cut_out_of_reach_names_the_deepest(words):
     assert "costs $4,000 a year more than today" in text
 
 
+def test_practices_that_save_money_are_not_told_as_spending(words):
+    case = study(
+        activities="activity zone unit target\n field hill ha 100\n field lake ha 100",
+        discharge="activity pollutant rate\n field TP 10",
+        practices="practice activity cost TP_removal\n buffer field -40 0.5",
+    )
+    text = words(rk.solve(case))  # All 200 ha take it.
+    assert text.count("earns $8,000 a year more than today") == 2  # the headline and the curve
+    assert "net of the money saved by buffer" in text
+    assert "Zone Cost hill −$4,000 lake −$4,000" in text
+
+
+def test_a_budget_is_not_told_as_a_benefit_or_as_a_risk(words):
+    case = study(loading="pollutant scenario factor\n TP 2001 0.8\n TP 2002 1.2")
+    text = words(rk.solve(case, -5000, 0.1))
+    assert "The budget is $5,000." in text
+    assert not re.search("benefit|over the budget", text)
+    decided = "practice activity cost TP_removal min_share\n buffer field 40 0.5 0.1"
+    text = words(rk.solve(study(practices=decided), -100, 0))
+    assert "is $400: $300 more than the $100 allowed" in text
+    assert "Raise the budget to $2,000 (type eta=-2000)." in text
+
+
+def test_a_suggestion_has_the_pages_digits_and_the_exact_argument(words):
+    practices = "practice activity cost TP_removal\n buffer field 40 0.12345"
+    text = words(rk.solve(study(practices=practices)))
+    assert "a cut of 12.3% in today's load under every allowance (type cut=0.12345)" in text
+
+
 def test_a_cost_study_is_exported_as_one(tmp_path):
     for _ in range(2):  # The second replaces the first.
         path = rk.export_result(rk.solve(study()), tmp_path / "result.xlsx")
@@ -71,7 +100,7 @@ def test_what_shrinks_and_grows_is_in_the_opening(words):
     )
     # The dry year's 4 kg halve the rice, which loses 400. A third km² of tea earns 10.
     opening = words(rk.solve(case, reliability=1)).split("The money")[0]
-    assert "costs $390 a year more than today" in opening
+    assert "costs $390 a year more than today would with no penalties" in opening
     assert "It shrinks rice by 50%. It grows tea by 50%." in opening
     assert "TN in the basin (kg) 8 4 50%" in opening
     assert "rice 8 4 −50% tea 2 3 +50%" in opening
@@ -130,6 +159,7 @@ def test_a_large_basin_leads_with_what_breaks_and_does_not_grow(words, tmp_path)
     for section in ("What changes", "The load on the river", "Zone by zone"):
         assert re.findall(r"Creek (\d+)", text.split(section)[1])[:3] == ["118", "119", "117"]
     assert not re.search(r"z\d{3}", text.split("Warnings about the input allow")[0])
+    assert "Allowance: TN in … Load today Planned Cut Allowed <Creek 118> (kg) 10" in text
     assert "TN load per hectare is highest in <Creek" in text  # a map
     pages = [page.report_html(result) for result in (small, large)]
     assert pages[0].count("<tr") == pages[1].count("<tr")
