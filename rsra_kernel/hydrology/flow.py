@@ -10,7 +10,7 @@ from typing import Any
 
 import pandas as pd
 
-from rsra_kernel.hydrology.gauges.columns import DataColumn
+from rsra_kernel.hydrology.gauges.columns import GET_MEANS, DataColumn
 from rsra_kernel.hydrology.gauges.dates import Days, are_months, read_dates, with_months_spelled_out
 from rsra_kernel.hydrology.gauges.flow_units import SECONDS, FlowUnit, flow_unit
 from rsra_kernel.hydrology.gauges.metadata import UnitError
@@ -90,6 +90,8 @@ def read_flow(
     by_day = _one_a_day(dates, days, [value if value >= 0 else math.nan for value in values])
     if _least_gap(sorted(by_day)) > 31:
         dates.refuse("is not a daily or monthly record: its dates are all more than a month apart.")
+    if len(by_day) > 6 and {day.day for day in by_day} in ({1, 2, 3}, {1, 11, 21}):
+        dates.refuse("has three values a month, which seem to be ten-day means.", GET_MEANS)
     monthly = (bool(by_day) and are_months(cells)) or _has_one_a_month(dates, sorted(by_day))
     found, findings = _unit(flows, given, area, monthly), flows.block.findings
     if not findings.problems and all(map(math.isnan, by_day.values())):
@@ -188,8 +190,9 @@ def _one_a_day(dates: DataColumn, days: Days, values: list[float]) -> ByDay:
         if day and math.isnan(by_day.get(day, math.nan)):
             by_day[day], first[day] = value, dates.lines[row]
         elif day and not math.isnan(value) and value != by_day[day]:
-            cause = f"{day} already has another flow, in row {first[day]}."
-            dates.refuse(cause, "Give one mean flow a day, from one gauge.", row)
+            when = f"{day:%Y-%m}" if are_months([dates.cells[row]]) else day
+            cause = f"{when} already has another flow, in row {first[day]}."
+            dates.refuse(cause, "Give one mean flow a day or a month, from one gauge.", row)
     return by_day
 
 

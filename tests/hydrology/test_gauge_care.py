@@ -118,6 +118,13 @@ READ = {
     "a legend of date parts": ("# Q;YYYY;MM\ndate;n;k;Q (m3/s)\n" + days("{d};1999;7;{q}"), 3),
     "a mean under a title of flow": ("Flow (m3/s)\ndate,Mean,n\n" + days("{d},{q},96"), 3),
     "flow beside runoff": ("date,runoff (mm),Qsim,Q (m3/s)\n" + days("{d},9,9,{q}"), 3),
+    "two labelled columns a month": (
+        "Flow (m3/s)\nYear,Jan,,Feb,,Mar,\n,Mean,Max,Mean,Max,Mean,Max\n2001,4,9,4,9,4,9\n",
+        4,
+    ),
+    "a flag beside each month": ("Flow (m3/s)\nYear,Jan,,Feb,,Mar,\n2001,4,B,4,,4,E\n", 4),
+    "a flow beside a model's": ("m3/s\ndate,streamflow,Qsim\n" + days("{d},{q},9"), 3),
+    "a value beside its quality": ("date,value,QC,unit\n" + days("{d},{q},9,m3/s"), 3),
     "runoff beside weather": ("date,SWE_mean,runoff (m3/s)\n" + days("{d},21,{q}"), 3),
 }
 
@@ -136,6 +143,14 @@ REFUSED = {
         "Year,Jan,,Feb,,Mar,\n,Max,Mean,Max,Mean,Max,Mean\n2001,9,4,9,4,9,4\n",
         "Max",
     ),
+    "two unlabelled columns a month": ("Year,Jan,,Feb,,Mar,\n2001,9,4,9,4,9,4\n", "more than one"),
+    "numbered thirds": (table("2001", ("1", 1), ("2", 4), ("3", 4)), "ten-day"),
+    "thirds by their first days": (table("2001", ("1", 1), ("11", 4), ("21", 4)), "ten-day"),
+    "thirds in a column": ("year,month,part,Q\n2001,1,1,1\n2001,1,2,4\n", "2001-01 already has"),
+    "a flag named for the flow": ("date,Value,flow_estimated\n" + days("{d},{q},0"), "could be in"),
+    "Q for quality": ("date,Value,Q\n" + days("{d},{q},10"), "could be in 'Value' and 'Q'"),
+    "a count named for the flow": ("date,Qm,flow_count\n" + days("{d},{q},96"), "could be in"),
+    "a value of something": ("date,value,Qmm\n" + days("{d},21,{q}"), "could be in"),
     "rows with no label": (table("Year", ("2001", 1), ("", 4)), "row 4: has numbers"),
     "thirds of months": (table("Year,", ("2001,early", 1), (",late", 4)), "row 4: has numbers"),
     "a marked last year": (table("Year", ("2001", 1), ("2002 so far", 4)), "row 4: has numbers"),
@@ -179,11 +194,12 @@ def test_what_is_refused(read, kind):
         read(text, "m3/s")
 
 
-def test_a_lone_column_of_unknown_name_is_read_with_a_warning_until_it_is_named(read):
-    text = "date,Alder Brook\n" + days("{d},{q}")
+@pytest.mark.parametrize("name", ["Alder Brook", "mean"])
+def test_a_lone_column_of_unknown_name_is_read_with_a_warning_until_it_is_named(read, name):
+    text = f"date,{name}\n" + days("{d},{q}")
     with pytest.warns(CaseWarning, match="nothing in the file says that it is a flow"):
         assert read(text, "m3/s").mean() == 3
-    assert read(text, "m3/s", column="Alder Brook").mean() == 3
+    assert read(text, "m3/s", column=name).mean() == 3
 
 
 def test_twelve_numbered_gauges_are_not_months(read):

@@ -14,6 +14,7 @@ from typing import Any
 from rsra_kernel.hydrology.gauges import vocabulary as words
 from rsra_kernel.hydrology.gauges.dates import are_consecutive, readings
 from rsra_kernel.hydrology.gauges.formats import LOST_PLACE, SPACES
+from rsra_kernel.hydrology.gauges.metadata import is_flow, is_mean
 from rsra_kernel.hydrology.gauges.rows import (
     Row,
     as_note,
@@ -168,6 +169,8 @@ class _Calendar:
         if min(across) == 0:  # Spaces leave no trace of an empty corner.
             heading, across = ["", *heading], {i + 1: n for i, n in across.items()}
         self.across, self.width = across, len(heading)
+        self.unheaded = [i for i in range(min(across), max(across)) if not as_name(heading[i])]
+        """Columns between the months. Numbers there are refused, unless a row labels them."""
         self.has_days = False  # If it has, a row that starts with a year is the next title.
         lead = heading[: min(across)]
         self.parts = {p: i for p, i in _parts(lead).items() if p != part}
@@ -197,6 +200,8 @@ class _Calendar:
             self.last = when if cells else self.last
             return self._values(row, when, line)
         if cells and not self.last and is_words(row):  # Such as L/s or Max under each month.
+            if all(is_flow(cell) or is_mean(cell) is not None for cell in cells):
+                self.unheaded = []
             return [[row[0], " ".join(dict.fromkeys(cells))]]
         if 2 * sum(map(is_figure, cells)) > len(cells) and not (is_comment(row) and self.last):
             self._take_for_footer(row, line)
@@ -233,6 +238,10 @@ class _Calendar:
         if any(map(is_figure, row[self.width :])):
             cause = f"has {len(row)} cells, but its heading in row {self.line} names {self.width}."
             raise CaseError(Problem(self.grid.file, cause, line, hint="Head every column."))
+        if any(is_figure(cell_at(row, i)) for i in self.unheaded):
+            cause = f"has more than one number for a {self.part}, and no heading tells them apart."
+            hint = f"Keep one column for each {self.part}: that of the mean flows."
+            raise CaseError(Problem(self.grid.file, cause, line, hint=hint))
         if self.grid.origin == SPACES and len(row) < self.width:
             if len(row) - min(self.across) != len(real):
                 raise CaseError(Problem(self.grid.file, LOST_PLACE, line))

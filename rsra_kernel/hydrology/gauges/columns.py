@@ -1,5 +1,6 @@
 """Choosing the columns of dates and of mean flows. A flow is chosen only on evidence."""
 
+import re
 from functools import cached_property
 
 from rsra_kernel.hydrology.gauges import vocabulary as words
@@ -12,6 +13,7 @@ from rsra_kernel.inputs.reading.grid import as_name, fold
 from rsra_kernel.support.words import listing, suggest
 
 GET_MEANS = "Get the record of daily or monthly mean flows."
+_A_WORD_FOR_FLOW = re.compile(rf"\w*({words.FLOW.pattern})\w*")
 
 
 class DataColumn:
@@ -86,17 +88,40 @@ def flow_column(columns: list[DataColumn], date: DataColumn, wanted: str | None)
 
 
 def _named_as_flows(columns: list[DataColumn]) -> list[DataColumn]:
-    """The columns whose labels give the strongest evidence that any gives."""
+    """The columns whose labels give the best evidence of a flow, and any that cast doubt on it."""
     possible = [c for c in columns if not is_something_else(c.label)]
-    flows = [c for c in possible if is_flow(c.label)]
-    generic = [c for c in possible if c.has_numbers and is_generic(c.label)]
-    tiers = (
-        (flows, lambda c: plain(c.label).endswith("00060 00003")),  # The USGS's daily mean flow.
-        (flows, lambda c: c.has_numbers),
-        (generic, lambda c: words.VALUE.search(plain(c.label))),
-        (generic, lambda c: is_mean(c.label) and c.metadata.says_flow()),
-    )
-    return next(filter(None, (list(filter(test, tier)) for tier, test in tiers)), flows)
+    named = [c for c in possible if is_flow(c.label)]
+    usgs_means = [c for c in named if plain(c.label).endswith("00060 00003")]
+    numeric = [c for c in possible if c.has_numbers]
+    return usgs_means or _with_rivals(numeric) or list(filter(_is_a_mean_flow, numeric)) or named
+
+
+def _with_rivals(columns: list[DataColumn]) -> list[DataColumn]:
+    """The columns headed as flows, or else as values. Without a unit, neither rules out another.
+
+    "Q" may be the quality of "Value", "flow_count" the count of "Qm", and "Value" the rainfall.
+    """
+    flows = {c for c in columns if is_flow(c.label)}
+    values = {c for c in columns if is_generic(c.label) and words.VALUE.search(plain(c.label))}
+    alike = {c for c in columns if words.LIKE_FLOW.search(plain(c.label))}
+    if any(flow_units_in(c.label) for c in flows):
+        found = flows
+    elif any(map(_is_plainly_a_flow, flows or values)):
+        found = flows | values
+    else:
+        found = flows | values | alike if flows or values else set()
+    return sorted(found, key=lambda c: c.at)
+
+
+def _is_plainly_a_flow(column: DataColumn) -> bool:
+    """Whether the file says that it is a flow, and its label names nothing besides."""
+    label = _A_WORD_FOR_FLOW.sub("", plain(column.label)) if is_flow(column.label) else column.label
+    return is_generic(label) and column.metadata.says_flow()
+
+
+def _is_a_mean_flow(column: DataColumn) -> bool:
+    """Whether it is headed "Mean" or the like, in a file that says that it holds flows."""
+    return bool(is_generic(column.label) and is_mean(column.label) and column.metadata.says_flow())
 
 
 def _left_over(columns: list[DataColumn], date: DataColumn) -> list[DataColumn]:

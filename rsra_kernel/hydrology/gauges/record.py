@@ -47,7 +47,8 @@ def open_record(path: Path, column: str | None, encoding: str | None) -> tuple[D
         hint = f"{GET_MEANS} If this is one, head the column 'mean flow'."
         raise block.error(cause, hint, flow.heading)
     _one_table(block)
-    if column is None and not flow.metadata.says_flow() and not is_generic(flow.heading):
+    is_unnamed = is_generic(flow.heading) and not is_mean(flow.heading)
+    if column is None and not flow.metadata.says_flow() and not is_unnamed:
         cause = "is the only column of numbers, but nothing in the file says that it is a flow."
         flow.warn(cause, f'If it is, column="{flow.heading}" says so.')
     return date, flow

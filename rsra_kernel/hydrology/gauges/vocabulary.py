@@ -22,7 +22,7 @@ DATE = re.compile(
 )
 YEAR = re.compile(r"year( nu)?|yr|yyyy|jahr|année|año|ano|anno|年份?")
 MONTH = re.compile(r"month( nu)?|mo|mon|mnth|mm|monat|mois|mes|mês|mese|月份?")
-DAY = re.compile(r"(day|date)( nu| of month)?|dy|dd|tag|jour|d[ií]a|giorno|日期?")
+DAY = re.compile(r"(day|date)( nu| of month)?|dy|da|dd|tag|jour|d[ií]a|giorno|日期?")
 SITE = re.compile(
     r"(site|station|gauge|gage|monitoring location)( ?(id|no|number|code))?|code station"
     r"|stationsnummer|站码|站号|站名"
@@ -43,7 +43,7 @@ FLOW = re.compile(
     r"|durchfluss|caudal|vaz[aã]o|portata|vattenföring|vannføring|afvoer|расход"
     r"|^q(daily|obs|mean|max|min)?\b"
 )
-LIKE_FLOW = re.compile(rf"{FLOW.pattern}|runoff|径流|^q(?!u)")
+LIKE_FLOW = re.compile(rf"{FLOW.pattern}|runoff|径流|^q(?!u|[ac]\b|aqc|flag)")
 """Weaker evidence of a flow, such as "Qsim". It counts where no other column has the stronger."""
 OTHER_QUANTITY = re.compile(
     r"\bstage|\bstg\b|height|\bht\b|(?<!sea )level|elevation|depth|^([hw]( [cm]?m)?$|(wl|gh)\b)"
