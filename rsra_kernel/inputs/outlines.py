@@ -24,6 +24,8 @@ EARTH_RADIUS_KM = 6371.0072
 
 Polygon = list[np.ndarray]
 """Closed rings of (x, y): the boundary, anticlockwise, and then each hole, clockwise."""
+_ROW_NUMBERS = ("", "fid", "oid", "gid", "objectid")
+"""The properties in which a GIS numbers its features. "" stands for a feature's own id."""
 _EXPORT = "Export the zones from a GIS as GeoJSON polygons."
 
 
@@ -138,7 +140,10 @@ def read_outlines(source: Any, zones: Iterable[str], outlets: Iterable[str] = ()
         if zone and label and label != zone:
             labels.setdefault(zone, label)
     crs = _crs(source, document)
-    cautions = _cautions(file, zones, shapes, others, crs)
+    cautions = list(_cautions(file, zones, shapes, others, crs))
+    if fold(key) in _ROW_NUMBERS and "1" in map(_loosely, shapes):
+        cause = f"the zones were matched to {key or 'id'!r}, which may only number the features."
+        cautions.append(Problem(file, cause, hint="Put their names in a property 'zone'."))
     return Outlines(shapes, others, _distinct(labels, zones), crs, key, tuple(cautions))
 
 
@@ -257,7 +262,7 @@ def _match(
     if any(matches[key] != matches[best[0]] for key in best):
         cause = f"the properties {listing(map(repr, best))} all match the zones, but differently."
         raise CaseError(Problem(file, cause, hint="Call the right one 'zone'."))
-    return best[0], matches[best[0]]
+    return min(best, key=lambda key: fold(key) in _ROW_NUMBERS), matches[best[0]]
 
 
 def _distinct(labels: dict[str, str], zones: list[str]) -> dict[str, str]:
@@ -271,8 +276,9 @@ def _crs(source: Any, document: Mapping[str, Any]) -> dict[str, Any] | None:
     stated = document.get("crs")
     about = stated.get("properties") if isinstance(stated, Mapping) else None
     name = _text(about.get("name")) if isinstance(about, Mapping) else ""
-    if code := getattr(getattr(source, "crs", None), "to_epsg", lambda: None)():
-        name = f"urn:ogc:def:crs:EPSG::{code}"
+    held: Any = getattr(source, "crs", None)
+    if hasattr(held, "to_epsg"):
+        name = f"urn:ogc:def:crs:EPSG::{code}" if (code := held.to_epsg()) else held.to_wkt()
     return {"type": "name", "properties": {"name": name}} if name else None
 
 

@@ -56,6 +56,13 @@ def test_a_features_id_is_the_last_resort():
     assert west_to_east(read_outlines(document, ["1", "2"])) == ["1", "2"]
 
 
+def test_zones_matched_to_row_numbers_alone_are_pointed_out():
+    wrong = read_outlines(named({"OBJECTID": 1, "c": 2}, {"OBJECTID": 2, "c": 7}), ["1", "2"])
+    assert "'OBJECTID', which may only number" in wrong.cautions[0].cause
+    right = read_outlines(named({"OBJECTID": 1, "c": 1}, {"OBJECTID": 2, "c": 2}), ["1", "2"])
+    assert (right.key, right.cautions) == ("c", ())
+
+
 def test_labels_are_distinct_single_lines_and_never_the_key():
     rows = [{"c": "a", "NAME": "Mill"}, {"c": "b", "NAME": "Mill"}, {"c": "c", "NAME": "a"}]
     rows += [{"c": "d", "NAME": "Two\nlines\ud800"}, {"c": "e", "NAME": None}]
@@ -98,6 +105,8 @@ def test_projected_coordinates_keep_their_reference_system_or_are_pointed_out():
     for source in (metres | {"crs": UTM}, frame):
         outlines = read_outlines(source, ZONES)
         assert (outlines.crs, outlines.cautions, outlines.hectares) == (UTM, (), {})
+    frame.crs = SimpleNamespace(to_epsg=lambda: None, to_wkt=lambda: 'PROJCRS["local"]')
+    assert read_outlines(frame, ZONES).crs["properties"] == {"name": 'PROJCRS["local"]'}
     assert "latitude first" in read_outlines(row_of_squares(30, 114), ZONES).cautions[0].cause
 
 
