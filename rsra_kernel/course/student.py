@@ -67,9 +67,8 @@ class Student:
             Its figures (``given``), its ``answer`` and the usual ``mistakes``.
         """
         if number not in EXERCISES:
-            raise ValueError(
-                f"There is no exercise {number!r}. They run from 1 to {len(EXERCISES)}."
-            )
+            last = len(EXERCISES)
+            raise ValueError(f"There is no exercise {number!r}. They run from 1 to {last}.")
         if number not in self._questions:
             self._questions[number] = EXERCISES[number](self._variant)
         return self._questions[number]

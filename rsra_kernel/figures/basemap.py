@@ -1,4 +1,4 @@
-"""Where things stand on a map: the zones' shapes, a point inside each, and the river's links."""
+"""The geometry of a map: the zones' shapes, a point inside each, and the river's links."""
 
 from collections.abc import Mapping
 from functools import lru_cache
@@ -9,7 +9,7 @@ from matplotlib.path import Path
 from rsra_kernel.inputs.outlines import Outlines, Polygon, signed_area
 
 _RING_POINTS = 160
-"""A ring is thinned or filled to this many points before the search for a point inside it."""
+"""A ring is resampled to this many points before the search for a point inside it."""
 
 
 class Basemap:
@@ -33,12 +33,14 @@ class Basemap:
         self._wraps = outlines.in_degrees and np.ptp(x % 360) < np.ptp(x) - 1
         latitude = np.radians((y.min() + y.max()) / 2) if outlines.in_degrees else 0
         self.aspect = 1 / max(float(np.cos(latitude)), 0.01)
-        corners = self._placed(np.column_stack([x, y]))
+        corners = self._unwrapped(np.column_stack([x, y]))
         self.box = np.array([corners.min(axis=0), corners.max(axis=0)])
         self.paths = {zone: self._path(shape) for zone, shape in outlines.shapes.items()}
         self.other_paths = [self._path(shape) for shape in outlines.others.values()]
         self._rings = {
-            zone: [_evenly(self._placed(r)) for r in max(shape, key=lambda p: signed_area(p[0]))]
+            zone: [
+                _resampled(self._unwrapped(r)) for r in max(shape, key=lambda p: signed_area(p[0]))
+            ]
             for zone, shape in outlines.shapes.items()
         }
         self.centres = {zone: self._centre(zone) for zone in self.paths}
@@ -70,26 +72,26 @@ class Basemap:
         if zone not in links:
             return self.centres[zone]
         along = np.linspace(links[zone][0], links[zone][1], 60)
-        outside = ~self._holds(zone, along)
+        outside = ~self._contains(zone, along)
         return along[outside.argmax() if outside.any() else len(along) // 2]
 
-    def _placed(self, ring: np.ndarray) -> np.ndarray:
+    def _unwrapped(self, ring: np.ndarray) -> np.ndarray:
         """A basin that straddles the 180th meridian is kept in one piece."""
         return np.column_stack([ring[:, 0] % 360, ring[:, 1]]) if self._wraps else ring
 
     def _path(self, shape: list[Polygon]) -> Path:
-        rings = (Path(self._placed(ring), closed=True) for polygon in shape for ring in polygon)
+        rings = (Path(self._unwrapped(ring), closed=True) for polygon in shape for ring in polygon)
         return Path.make_compound_path(*rings)
 
-    def _holds(self, zone: str, points: np.ndarray) -> np.ndarray:
+    def _contains(self, zone: str, points: np.ndarray) -> np.ndarray:
         return np.logical_xor.reduce([Path(r).contains_points(points) for r in self._rings[zone]])
 
     def _centre(self, zone: str) -> np.ndarray:
-        """Of a grid of points inside the zone, the furthest from its edge."""
+        """The pole of inaccessibility: of a grid of points inside, the furthest from an edge."""
         boundary = self._rings[zone][0]
         axes = np.linspace(boundary.min(axis=0), boundary.max(axis=0), 21)[1:-1].T
         grid = np.stack(np.meshgrid(*axes), axis=-1).reshape(-1, 2)
-        if not len(inside := grid[self._holds(zone, grid)]):
+        if not len(inside := grid[self._contains(zone, grid)]):
             return boundary[0]
         edge = np.concatenate(self._rings[zone][:20])
         clearance = self._distance(inside[:, None] - edge).min(axis=1)
@@ -117,7 +119,7 @@ basemap = lru_cache(maxsize=2)(Basemap)
 """The basemap of some outlines, made once for all the maps of a result."""
 
 
-def _evenly(ring: np.ndarray) -> np.ndarray:
+def _resampled(ring: np.ndarray) -> np.ndarray:
     travelled = np.append(0, np.cumsum(np.hypot(*np.diff(ring, axis=0).T)))
     stops = np.linspace(0, travelled[-1], _RING_POINTS)
     return np.column_stack([np.interp(stops, travelled, axis) for axis in ring.T])

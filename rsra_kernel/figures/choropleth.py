@@ -1,4 +1,4 @@
-"""Drawing one figure for each zone on a map, with the river, the outlets and the zones' names."""
+"""Drawing a choropleth: zones shaded by value, with the river, the outlets and the zones' names."""
 
 import textwrap
 from collections.abc import Callable
@@ -24,14 +24,14 @@ MOST_NAMED, RANKED = 9, 5
 """Up to 9 zones are named on the map. Of more, the first 5 are numbered, and listed beside it."""
 RIVER = "#332288"
 KM_PER_DEGREE = 111.2
-_NO_FIGURE: Any = {"facecolor": "#F2F2F2", "edgecolor": "#B5B5B5", "linewidth": 0.4, "hatch": "//"}
+_NO_VALUE: Any = {"facecolor": "#F2F2F2", "edgecolor": "#B5B5B5", "linewidth": 0.4, "hatch": "//"}
 _NO_ZONE: Any = {"facecolor": "none", "edgecolor": GREY, "linewidth": 0.6, "linestyle": ":"}
 _OUTLET: Any = {"marker": "v", "ms": 9, "mfc": INK, "mec": "white", "ls": "", "zorder": 6}
 
 
 @dataclass(frozen=True)
 class Theme:
-    """What a map shows: a figure for each zone, and how to word it."""
+    """What a map shows: a value for each zone, and how to format it."""
 
     values: pd.Series
     title: str
@@ -42,7 +42,7 @@ class Theme:
     colours: str
     """The name of a sequential colour map."""
     absent: str = "no activities"
-    """Why a zone has no figure."""
+    """Why a zone has no value."""
 
 
 def draw(
@@ -65,11 +65,9 @@ def draw(
     panel.update_datalim(base.box - margin)
     panel.margins(0.03)
 
-    def named(zone: str) -> str:
-        return outlines.labels.get(zone, zone)
-
+    named = outlines.label
     values = values.sort_values(ascending=bool(values.max() <= 0), kind="stable")
-    first = {z: f"{named(z)}: {theme.worded(v)}" for z, v in values[values != 0][:RANKED].items()}
+    first = {z: (named(z), theme.worded(v)) for z, v in values[values != 0][:RANKED].items()}
     keys = _shade(panel, base, theme) + _trace_river(panel, base, downstream, outlets)
     if is_crowded:
         _number_zones(panel, base, first, mouths=set(outlets) - downstream.keys())
@@ -83,16 +81,16 @@ def draw(
     note = unseen and f"No outline for {unseen}."
     chart.key(keys, columns=4, note=note)
     alt = f"A map of {count(len(base.paths), 'zone')}. {theme.quantity}, leading zones first. "
-    alt += "".join(f"{text}. " for text in first.values())
+    alt += "".join(f"{name}: {value}. " for name, value in first.values())
     alt += f"Outlets with a limit: {listing(map(named, outlets))}. " if outlets else ""
     return chart.headline(theme.title, alt + note)
 
 
 def _shade(panel: Axes, base: Basemap, theme: Theme) -> list[Any]:
-    """Fill the zones and add the colour bar. Returns the keys of those that are left unfilled."""
+    """Fill the zones and add the colour bar. Returns legend handles for the zones left unfilled."""
     values, keys = theme.values.reindex(list(base.paths)), []
     empty = [base.paths[zone] for zone in values.index[values.isna()]]
-    kinds = (theme.absent, empty, _NO_FIGURE), ("not in the case", base.other_paths, _NO_ZONE)
+    kinds = (theme.absent, empty, _NO_VALUE), ("not in the case", base.other_paths, _NO_ZONE)
     for label, paths, look in kinds:
         if paths:
             panel.add_collection(PathCollection(paths, **look), autolim=False)
@@ -126,10 +124,9 @@ def _colour_scale(theme: Theme) -> dict[str, Any]:
 def _trace_river(
     panel: Axes, base: Basemap, downstream: dict[str, tuple[str, int]], outlets: list[str]
 ) -> list[Any]:
-    """Draw the links, wider downstream, and mark the outlets. Returns their keys."""
-    into = {
-        zone: downstream[zone][0] for zone in sorted(downstream, key=lambda z: downstream[z][1])
-    }
+    """Draw the links, wider downstream, and mark the outlets. Returns legend handles."""
+    headwaters_first = sorted(downstream, key=lambda zone: downstream[zone][1])
+    into = {zone: downstream[zone][0] for zone in headwaters_first}
     keys, links = [], base.links(into)
     if links:
         widths = np.sqrt([downstream[zone][1] for zone in links])
@@ -154,18 +151,17 @@ def _name_zones(panel: Axes, base: Basemap, theme: Theme, named: Callable[[str],
         panel.annotate(label, tuple(centre), (0, 8), textcoords="offset points", **look)
 
 
-def _number_zones(panel: Axes, base: Basemap, first: dict[str, str], mouths: set[str]) -> None:
+def _number_zones(panel: Axes, base: Basemap, first: dict[str, Any], mouths: set[str]) -> None:
     """Number the leading zones, clear of the mark at a river's mouth, and list them on the left."""
     ring = {"boxstyle": "circle,pad=0.2", "fc": "white", "ec": INK, "lw": 0.6}
     look: Any = {"ha": "center", "va": "center", "size": 8, "zorder": 5, "bbox": ring}
     lines = []
-    for rank, (zone, text) in enumerate(first.items(), start=1):
+    for rank, (zone, (name, value)) in enumerate(first.items(), start=1):
         if zone in base.centres:
             at, offset = tuple(base.centres[zone]), (0, 12 * (zone in mouths))
             panel.annotate(str(rank), at, offset, textcoords="offset points", **look)
-        name, _, figure = text.rpartition(": ")
         name = textwrap.fill(short(name, 52), 28, subsequent_indent=" " * 4)
-        lines.append(f"{rank}  {name}\n    {figure}")
+        lines.append(f"{rank}  {name}\n    {value}")
     panel.text(0.005, 0.97, "\n\n".join(lines), transform=panel.transAxes, va="top", size=8.5)
 
 

@@ -2,6 +2,7 @@
 
 import warnings
 from collections.abc import Collection
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -160,13 +161,10 @@ class _Themes:
         if values.isna().all():
             return "The outlines enclose no area"
 
-        def worded(value: float) -> str:
-            return quantity(value, unit, 3)
-
-        subject = (
-            "Today's" if self.knows_today else "The planned"
-        ) + f" {pollutant} load per {per}"
-        title = f"{subject} is highest in {self._label(values.idxmax())}: {worded(values.max())}"
+        worded = partial(quantity, unit=unit, digits=3)
+        which = "Today's" if self.knows_today else "The planned"
+        peak = f"{outlines.label(values.idxmax())}: {worded(values.max())}"
+        title = f"{which} {pollutant} load per {per} is highest in {peak}"
         return Theme(values, title, f"{pollutant} a year, by area", unit, worded, "YlOrBr")
 
     def cut(self) -> Theme | str:
@@ -176,7 +174,7 @@ class _Themes:
         if not (cut := self.table[f"{pollutant}_cut"].dropna()).any():
             return f"The plan changes no zone's {pollutant} load"
         verb, zone = ("cuts", cut.idxmax()) if cut.max() > 0 else ("raises", cut.idxmin())
-        where = f"in {self._label(zone)}, by {percent(abs(cut[zone]))}"
+        where = f"in {self.outlines.label(zone)}, by {percent(abs(cut[zone]))}"
         title = f"The plan {verb} {pollutant} most {where}"
         about = f"Cut from the zone's own {pollutant} load today"
         return Theme(cut, title, about, "%", percent, "Greens", "no load today")
@@ -189,7 +187,8 @@ class _Themes:
         if len(paid := spent[spent > 0].sort_values(ascending=False, kind="stable")):
             shares = paid.cumsum() / paid.sum()
             few = int((shares < 0.5).sum()) + 1
-            where = self._label(paid.index[0]) if few == 1 else some_of(few, len(spent), "zone")
+            first = self.outlines.label(paid.index[0])
+            where = first if few == 1 else some_of(few, len(spent), "zone")
             title = f"{percent(shares.iloc[few - 1])} of the spending on practices is in {where}"
         return Theme(spent, title, "Spending a year", unit, lambda v: money(v, unit), "RdPu")
 
@@ -204,6 +203,3 @@ class _Themes:
         where = some_of(int((shares > 0).sum()), len(shares), "zone")
         title = f"The plan has “{name}” in {where} that could take it"
         return Theme(shares, title, "Share that takes it", "%", percent, "BuGn", "cannot take it")
-
-    def _label(self, zone: Any) -> str:
-        return self.outlines.labels.get(zone, str(zone))

@@ -62,7 +62,7 @@ def allowances_from_standard(
     """
     allowed, grams = as_amount(f"the {pollutant} standard", standard), grams_in(load_unit)
     low, high = allowed.low * scenarios.low / grams, allowed.high * scenarios.high / grams
-    return _less(background, Interval(low, high), _rows(scenarios, pollutant, sector, zone))
+    return _net(Interval(low, high), background, _rows(scenarios, pollutant, sector, zone))
 
 
 def allowances_from_cap(
@@ -103,7 +103,7 @@ def allowances_from_cap(
     allowed = as_amount(f"the {pollutant} cap", cap)
     relative = _relative_loads(scenarios, average).clip(lower=LEAST_RELATIVE_LOAD)
     total = Interval(allowed.low / relative.high, allowed.high / relative.low)
-    return _less(background, total, _rows(scenarios, pollutant, sector, zone))
+    return _net(total, background, _rows(scenarios, pollutant, sector, zone))
 
 
 def fixed_cap(
@@ -142,7 +142,7 @@ def fixed_cap(
         Rows of an ``allowances`` table, one for each scenario.
     """
     allowed, relative = as_amount(f"the {pollutant} cap", cap), _relative_loads(scenarios, average)
-    return _less(background, allowed, _rows(scenarios, pollutant, sector, zone), relative)
+    return _net(allowed, background, _rows(scenarios, pollutant, sector, zone), relative)
 
 
 def loading_from_years(
@@ -204,17 +204,12 @@ def _rows(scenarios: pd.DataFrame, pollutant: str, sector: str, zone: str) -> pd
     return pd.DataFrame(names)
 
 
-def _less(
-    background: Level, total: Interval, rows: pd.DataFrame, scale: Any = _ONE
-) -> pd.DataFrame:
+def _net(total: Interval, background: Level, rows: pd.DataFrame, scale: Any = _ONE) -> pd.DataFrame:
     """`rows` with limits of `total` less the background, which `scale` multiplies in each year."""
     others = as_amount(f"the {(pollutant := rows.pollutant.iloc[0])} background", background)
-    limits = {
-        "limit_low": total.low - others.high * scale.high,
-        "limit_high": total.high - others.low * scale.low,
-    }
-    rows = rows.assign(**limits)
+    low, high = total.low - others.high * scale.high, total.high - others.low * scale.low
+    rows = rows.assign(limit_low=low, limit_high=high)
     if years := listing(rows.scenario[rows.limit_low < 0]):
         message = f"The {pollutant} background alone can exceed what is allowed in {years}."
         warnings.warn(f"{message} The allowance there is set to 0.", CaseWarning, stacklevel=3)
-    return rows.assign(**rows[list(limits)].clip(lower=0))
+    return rows.assign(**rows[["limit_low", "limit_high"]].clip(lower=0))

@@ -64,9 +64,8 @@ def water_year_volumes(flow: pd.Series, first_month: int = 10, max_missing: int 
     days = pd.date_range(start, start + pd.DateOffset(years=years.max() - years.min() + 1))[:-1]
     by_year = flow.reindex(days).groupby(year_of(days).rename("year"))
     missing = by_year.size() - by_year.count()
-    gaps = [
-        f"{year} lacks {n} day{'s' * (n > 1)}" for year, n in missing.items() if n > max_missing
-    ]
+    too_many = missing[missing > max_missing]
+    gaps = [f"{year} lacks {n} day{'s' * (n > 1)}" for year, n in too_many.items()]
     if len(gaps) == len(missing):
         hint = "Use a longer daily record, or allow short gaps with max_missing."
         cause = f"has no complete water year: {listing(gaps)}."
@@ -75,7 +74,7 @@ def water_year_volumes(flow: pd.Series, first_month: int = 10, max_missing: int 
         message = f"Incomplete water years are left out: {listing(gaps, most=40)}."
         warnings.warn(message, CaseWarning, stacklevel=2)
     volumes = by_year.mean() * by_year.size() * SECONDS_A_DAY
-    return volumes[missing <= max_missing].rename("volume")
+    return volumes.drop(too_many.index).rename("volume")
 
 
 def scenarios_from_years(yearly: pd.Series, classes: Classes = None) -> pd.DataFrame:

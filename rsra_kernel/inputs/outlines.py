@@ -59,7 +59,7 @@ class Outlines:
     @cached_property
     def in_degrees(self) -> bool:
         """Whether the coordinates are longitude and latitude, and not projected."""
-        return bool((_reach(self.shapes.values()) <= (360, 90)).all())
+        return bool((_largest_coordinates(self.shapes.values()) <= (360, 90)).all())
 
     @cached_property
     def hectares(self) -> dict[str, float]:
@@ -71,18 +71,17 @@ class Outlines:
             for zone, polygons in self.shapes.items()
         }
 
-    def geometry(self, name: str) -> dict[str, Any] | None:
-        """The GeoJSON geometry of the zone or other outline called `name`, if it has one."""
-        polygons = self.shapes.get(name) or self.others.get(name, [])
-        coordinates = [[ring.tolist() for ring in polygon] for polygon in polygons]
-        return {"type": "MultiPolygon", "coordinates": coordinates} if polygons else None
+    def label(self, zone: Any) -> str:
+        """A zone's name for people."""
+        return self.labels.get(zone, str(zone))
 
     def collection(self, properties: Iterable[Mapping[str, Any]]) -> dict[str, Any]:
         """A GeoJSON FeatureCollection: each of `properties`, with the outline of its ``zone``."""
-        features = [
-            {"type": "Feature", "properties": dict(own), "geometry": self.geometry(own["zone"])}
-            for own in properties
-        ]
+        features, shapes = [], self.others | self.shapes
+        for own in properties:
+            parts = [[ring.tolist() for ring in polygon] for polygon in shapes.get(own["zone"], [])]
+            geometry = {"type": "MultiPolygon", "coordinates": parts} if parts else None
+            features.append({"type": "Feature", "properties": dict(own), "geometry": geometry})
         crs = {"crs": self.crs} if self.crs else {}
         return {"type": "FeatureCollection", **crs, "features": features}
 
@@ -141,7 +140,7 @@ def read_outlines(source: Any, zones: Iterable[str], outlets: Iterable[str] = ()
             labels.setdefault(zone, label)
     crs = _crs(source, document)
     cautions = list(_cautions(file, zones, shapes, others, crs))
-    if fold(key) in _ROW_NUMBERS and "1" in map(_loosely, shapes):
+    if fold(key) in _ROW_NUMBERS and "1" in map(_normalised, shapes):
         cause = f"the zones were matched to {key or 'id'!r}, which may only number the features."
         cautions.append(Problem(file, cause, hint="Put their names in a property 'zone'."))
     return Outlines(shapes, others, _distinct(labels, zones), crs, key, tuple(cautions))
@@ -160,8 +159,8 @@ def _area_on_earth(ring: np.ndarray) -> float:
     return EARTH_RADIUS_KM**2 * signed_area(projected)
 
 
-def _reach(shapes: Iterable[list[Polygon]]) -> np.ndarray:
-    """The largest size of x and of y."""
+def _largest_coordinates(shapes: Iterable[list[Polygon]]) -> np.ndarray:
+    """The largest absolute x and y."""
     return np.max([abs(polygon[0]).max(axis=0) for shape in shapes for polygon in shape], axis=0)
 
 
@@ -217,7 +216,7 @@ def _polygons(geometry: Any) -> Iterator[Polygon]:
 
 
 def _ring(points: Any, is_hole: bool) -> np.ndarray:
-    """The ring closed, without heights, and turned as RFC 7946 asks."""
+    """The ring closed, without heights, and in the winding order of RFC 7946."""
     ring = np.array([(point[0], point[1]) for point in points], dtype=float)
     if len(ring) < 3 or ring.ndim != 2 or not (abs(ring) < 1e12).all():
         raise ValueError
@@ -235,7 +234,11 @@ def _text(value: Any) -> str:
     return " ".join(re.sub("[\x00-\x1f\ud800-\udfff\ufffe\uffff]", " ", as_name(value)).split())
 
 
-def _loosely(name: str) -> str:
+def _quoted(names: Iterable[str]) -> str:
+    return listing(map(repr, names))
+
+
+def _normalised(name: str) -> str:
     """A name without what a GIS or a spreadsheet may change: case, spacing and leading zeros."""
     return re.sub(r"^0*(\d+)(\.0+)?$", r"\1", fold(name))
 
@@ -245,22 +248,22 @@ def _match(
 ) -> tuple[str, list[str | None]]:
     """The property that names the zones ("" for the features' ids), and each feature's zone."""
     exact = {zone: zone for zone in [*zones, *outlets]}
-    alike = Counter(map(_loosely, exact))
-    loose = {_loosely(zone): zone for zone in exact if alike[_loosely(zone)] == 1}
+    alike = Counter(map(_normalised, exact))
+    loose = {_normalised(zone): zone for zone in exact if alike[_normalised(zone)] == 1}
     matches, scores = {}, {}
     for key in dict.fromkeys(key for own in features for key in own):
         names = (_text(own.get(key)) for own in features)
-        matches[key] = [exact.get(name) or loose.get(_loosely(name)) for name in names]
+        matches[key] = [exact.get(name) or loose.get(_normalised(name)) for name in names]
         if found := set(matches[key]).intersection(zones):
             scores[key] = (fold(key) == "zone", key != "", len(found))
     if not scores:
         has = listing(f"{key} = {_text(value)!r}" for key, value in features[0].items() if key)
-        cause = f"no property holds the case's zones, such as {listing(map(repr, zones[:2]))}."
+        cause = f"no property holds the case's zones, such as {_quoted(zones[:2])}."
         hint = f"The first polygon has {has or 'no properties'}."
         raise CaseError(Problem(file, cause, hint=hint))
     best = [key for key, score in scores.items() if score == max(scores.values())]
     if any(matches[key] != matches[best[0]] for key in best):
-        cause = f"the properties {listing(map(repr, best))} all match the zones, but differently."
+        cause = f"the properties {_quoted(best)} all match the zones, but differently."
         raise CaseError(Problem(file, cause, hint="Call the right one 'zone'."))
     return min(best, key=lambda key: fold(key) in _ROW_NUMBERS), matches[best[0]]
 
@@ -290,14 +293,10 @@ def _cautions(
     crs: dict[str, Any] | None,
 ) -> Iterator[Problem]:
     if missing := [zone for zone in zones if zone not in shapes]:
-        yield Problem(
-            file, f"has no polygon for {listing(map(repr, missing))}, so no map shows it."
-        )
+        yield Problem(file, f"has no polygon for {_quoted(missing)}, so no map shows it.")
     if others:
-        yield Problem(
-            file, f"the case has no zone for the outline of {listing(map(repr, others))}."
-        )
-    x, y = _reach(shapes.values())
+        yield Problem(file, f"the case has no zone for the outline of {_quoted(others)}.")
+    x, y = _largest_coordinates(shapes.values())
     if x <= 90 < y <= 180:
         cause = "its points seem to give the latitude first, so maps will be mirrored."
         yield Problem(file, cause, hint="GeoJSON gives the longitude first.")

@@ -73,8 +73,7 @@ def keep_a_promise(variant: Variant) -> Question:
     drier, design, wetter = FACTORS[kept - 2 : kept + 1]
     left = (1 - cover) * (1 - buffer * rng.integer(30, 70) / 100)
     cap = round(design * farm.area * farm.rate * left, -1)
-    shuffled = sorted(FACTORS, key=lambda _: rng.integer(0, 999))
-    factors = {str(year): factor for year, factor in enumerate(shuffled, 2011)}
+    factors = rng.years(FACTORS)
     adds = buffer * (1 - cover)
     promise = {"factor": factors, "cap": cap, "reliability": kept / 10}
     return Question(
@@ -105,12 +104,8 @@ class TradingBasin:
         hills, lake, plain = map(rng.choice, [(0.7, 0.8), (0.4, 0.5), (0.85, 0.9)])
         self.passing = {"hills": hills, "lake": lake, "plain": plain}
         self.delivery = {"hills": hills * lake, "plain": plain, "town": 1}
-        thousands = {
-            "hills": rng.integer(8, 12),
-            "plain": rng.integer(3, 5),
-            "town": rng.integer(3, 4),
-        }
-        self.load = {zone: 1000 * n for zone, n in thousands.items()}
+        thousands = {"hills": (8, 12), "plain": (3, 5), "town": (3, 4)}
+        self.load = {zone: 1000 * rng.integer(*ends) for zone, ends in thousands.items()}
         self.cost = {"hills": 5, "plain": rng.integer(6, 7), "town": rng.integer(20, 24)}
         self.at_mouth = sum(self.delivery[zone] * load for zone, load in self.load.items())
 

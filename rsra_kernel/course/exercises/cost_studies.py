@@ -126,8 +126,7 @@ def leave_the_average_year(variant: Variant) -> Question:
     rng = variant.rng("years")
     load = {"land": 1000 * rng.integer(6, 9), "works": 500 * rng.integer(3, 6)}
     cost, cut, record = 10 * rng.integer(8, 15), rng.choice([0.2, 0.25]), rng.choice(RECORDS)
-    shuffled = sorted(record, key=lambda _: rng.integer(0, 999))
-    factor = {str(year): value for year, value in enumerate(shuffled, 2011)}
+    factor = rng.years(record)
     cap = (1 - cut) * sum(load.values())
     years, room = sum(value <= 1 for value in record), cap - load["works"]
     eight, nine, ten = (cost * (room - room / wettest) for wettest in record[-3:])

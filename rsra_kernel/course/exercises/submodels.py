@@ -30,9 +30,8 @@ def write_the_lower_bound(variant: Variant) -> Question:
     given: dict[str, Any] = {"x": x, "p": YEARS}
     given |= {k: {n: rk.Interval(*ends[n]) for n in x} for k, ends in intervals.items()}
     given["allowance"] = {h: rk.Interval(*ends) for h, ends in zip(YEARS, allowances, strict=True)}
-    given["y_step_1"] = result.excess.set_index(
-        ["activity", "scenario"]
-    ).excess_optimistic.to_dict()
+    excess = result.excess.set_index(["activity", "scenario"])
+    given["y_step_1"] = excess.excess_optimistic.to_dict()
     unlinked = rk.evaluate(case, result)
     return Question(
         given,
@@ -65,7 +64,7 @@ def _optimum(model: Any) -> float:
     return float(pyo.value(objectives[0]))
 
 
-def _miss(variant: Variant) -> tuple[float, float]:
+def _eta_and_shortfall(variant: Variant) -> tuple[float, float]:
     """An η for the field, and how far below it the dry year is with no risk limit."""
     field = variant.field
     eta = field.dry_benefit(field.room[0] + variant.rng("big-M").integer(1, 2))
@@ -73,7 +72,7 @@ def _miss(variant: Variant) -> tuple[float, float]:
 
 
 def big_m_too_small(variant: Variant) -> Question:
-    field, (eta, depth) = variant.field, _miss(variant)
+    field, (eta, depth) = variant.field, _eta_and_shortfall(variant)
     valid = rk.build_model(field.case, eta=eta, epsilon=0.2).optimistic.M.value
     return Question(
         {"case": field.case, "eta": eta, "epsilon": 0.2},
@@ -91,7 +90,7 @@ def big_m_too_small(variant: Variant) -> Question:
 
 
 def big_m_too_large(variant: Variant) -> Question:
-    field, (eta, depth) = variant.field, _miss(variant)
+    field, (eta, depth) = variant.field, _eta_and_shortfall(variant)
     return Question(
         {"case": field.case, "eta": eta, "epsilon": 0.1, "tolerance": TOLERANCE},
         depth / TOLERANCE,

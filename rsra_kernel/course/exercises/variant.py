@@ -25,6 +25,11 @@ class SeededRandom:
     def choice(self, items: Sequence[Item]) -> Item:
         return items[self.integer(0, len(items) - 1)]
 
+    def years(self, factors: Sequence[float]) -> dict[str, float]:
+        """The factors, shuffled and dealt to the years from 2011 on."""
+        shuffled = sorted(factors, key=lambda _: self.integer(0, 999))
+        return {str(year): factor for year, factor in enumerate(shuffled, 2011)}
+
 
 def small_case(
     sources: dict[str, dict[str, Any]], allowances: Sequence[Any], years: dict[str, float] = YEARS

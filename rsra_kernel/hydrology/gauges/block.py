@@ -116,7 +116,7 @@ def _note_rows_apart(block: DataBlock, outside: dict[int, Row], last: int) -> No
 class _Section(NamedTuple):
     """Dated rows that no title interrupts, and the column of their dates."""
 
-    likeness: tuple[int, int, int]
+    score: tuple[int, int, int]
     rows: list[int]
     date: int
 
@@ -130,27 +130,26 @@ def _sections(rows: dict[int, Row]) -> Iterator[_Section]:
         if found := {i: at for i in section if (at := places[i]) is not None}:
             date = mode(found.values())
             dated = [i for i, at in found.items() if at == date]
-            yield _Section(_likeness([rows[i] for i in dated], date), dated, date)
+            yield _Section(_score([rows[i] for i in dated], date), dated, date)
 
 
 def _extent(rows: dict[int, Row]) -> Extent | None:
-    """The record spans the likeliest sections, and any of their shape with consecutive dates."""
-    sections = list(_sections(rows))
-    if not sections:
+    """The record spans the best sections, and others of their shape with consecutive dates."""
+    if not (sections := list(_sections(rows))):
         return _under_a_date_heading(rows)
-    best = max(sections, key=lambda section: section.likeness)
+    best = max(sections, key=lambda section: section.score)
     shape, spanned = (True, best.date, len(rows[best.rows[0]])), []
-    for likeness, dated, date in sections:
-        is_alike = (likeness[0], date, len(rows[dated[0]])) == shape
+    for score, dated, date in sections:
+        is_alike = (score[0], date, len(rows[dated[0]])) == shape
         dates = (rows[i][date] for i in dated)
-        if likeness == best.likeness or (is_alike and are_consecutive(dates, or_months=True)):
+        if score == best.score or (is_alike and are_consecutive(dates, or_months=True)):
             spanned += dated
     extent = spanned[0], spanned[-1], best.date
-    return extent if best.likeness[0] else _under_a_date_heading(rows) or extent
+    return extent if best.score[0] else _under_a_date_heading(rows) or extent
 
 
-def _likeness(rows: list[Row], date: int) -> tuple[int, int, int]:
-    """A score for dated rows as a record: numbers first, then dates in one year, then length."""
+def _score(rows: list[Row], date: int) -> tuple[int, int, int]:
+    """How like a record dated rows are: numbers first, then dates in one year, then length."""
     has_figures = any(is_figure(cell) and not readings(cell) for row in rows for cell in row)
     years = [next(iter(readings(row[date]).values()))[0] for row in rows]
     close = sum(a == b for a, b in pairwise(years))

@@ -46,14 +46,10 @@ _ABBREVIATIONS = {
 }
 
 
-def _any_of(name: str, spellings: list[str]) -> str:
-    return f"(?P<{name}>{'|'.join(spellings)})"
-
-
 _UNIT = re.compile(
-    rf"(?<![a-z\d])({_any_of('multiplier', [s for _, s in _MULTIPLIERS.values()])} ?)?"
-    + _any_of("volume", [s for _, s in _VOLUMES.values()])
-    + rf"( ?(per |p|每)?{_any_of('time', list(_TIMES.values()))}( ?1\b)?)?(?![a-z\d])"
+    rf"(?<![a-z\d])((?P<multiplier>{'|'.join(s for _, s in _MULTIPLIERS.values())}) ?)?"
+    rf"(?P<volume>{'|'.join(s for _, s in _VOLUMES.values())})"
+    rf"( ?(per |p|每)?(?P<time>{'|'.join(_TIMES.values())})( ?1\b)?)?(?![a-z\d])"
 )
 _SCALE = (
     r"(?<![a-z\d])(x?(10\^\S+|10+|000|10[2-9]|1e ?\d+)|0 0*1"
@@ -72,7 +68,7 @@ _BRACKETED_MEASURE = re.compile(
 
 @dataclass(frozen=True)
 class FlowUnit:
-    """A volume in a time. With no `time` it is half a unit, as in the heading "Flow (ML)"."""
+    """A volume per unit of time. `time` is None where a heading such as "Flow (ML)" omits it."""
 
     cubic_metres: float
     time: str | None
@@ -145,7 +141,5 @@ def _spelled_out(text: str) -> str:
 
 def _lookup(table: dict[str, tuple[float, str]], text: str | None) -> tuple[str, float]:
     """The name and the size of the entry that `text` spells."""
-    for name, (size, spellings) in table.items():
-        if text and re.fullmatch(spellings, text):
-            return name, size
-    return "", 1.0
+    found = ((name, size) for name, (size, s) in table.items() if re.fullmatch(s, text or ""))
+    return next(found, ("", 1.0))

@@ -29,27 +29,30 @@ def heading_rows(grid: Grid, first: int, date: int, columns: int) -> range:
     It is the nearest row with a word for "date" over the dates, or else the row just above them.
     """
     above = [_uncommented(row) for row in grid.rows[:first]]
-    comments = {i for i in range(first) if is_comment(grid.rows[i])}
 
-    def fits(row: Row, least: int) -> bool:
+    def fits(i: int, least: int) -> bool:
         # Spaces also part the words of a heading, which then no longer stand over their columns.
-        spans = len(row) == columns if grid.origin == SPACES else width(row) >= least
-        return spans and date_place(row) is None
+        spans = len(above[i]) == columns if grid.origin == SPACES else width(above[i]) >= least
+        return spans and date_place(above[i]) is None
 
-    named = [i for i, row in enumerate(above) if heads(words.DATE, cell_at(row, date))]
-    if named := [i for i in named if fits(above[i], 2) and i not in comments - {first - 1}]:
+    def names_the_dates(i: int) -> bool:
+        is_a_remark = is_comment(grid.rows[i]) and i < first - 1
+        return heads(words.DATE, cell_at(above[i], date)) and fits(i, 2) and not is_a_remark
+
+    if named := list(filter(names_the_dates, range(first))):
         top = above.index(above[named[-1]], named[0])  # The first page's.
         while top - 1 in named:
             top -= 1
-        ends = (i for i in range(top + 1, first) if not (i in comments or is_words(above[i])))
-        return range(top, next(ends, first))
+        below = range(top + 1, first)
+        data = (i for i in below if not (is_comment(grid.rows[i]) or is_words(above[i])))
+        return range(top, next(data, first))
 
     top = first - 1
-    while top > 0 and _is_units(above[top], date) and fits(above[top - 1], columns):
+    while top > 0 and _is_units(above[top], date) and fits(top - 1, columns):
         top -= 1
-    if top < 0 or not fits(above[top], max(columns, 2)):
+    if top < 0 or not fits(top, max(columns, 2)) or _is_a_note(grid.rows[top], date, columns):
         return range(0)
-    return range(0) if _is_a_note(grid.rows[top], date, columns) else range(top, first)
+    return range(top, first)
 
 
 def read_header(grid: Grid, head: range, date: int, columns: int) -> Header:
@@ -65,9 +68,8 @@ def read_header(grid: Grid, head: range, date: int, columns: int) -> Header:
                 labels[at] += "" if _NOT_A_LABEL.fullmatch(cell) else f" ({cell})"
         else:
             note = as_note(row, grid.origin)
-            notes.append(
-                f"unit: {note}" if " " not in note and has_a_measure(f"({note})") else note
-            )
+            is_a_unit = " " not in note and has_a_measure(f"({note})")
+            notes.append(f"unit: {note}" if is_a_unit else note)
     if head and head.start and len(headings) > date:
         groups = _group_names(grid.rows[head.start - 1], date, len(headings))
         labels = [f"{label} {group}".strip() for label, group in zip(labels, groups, strict=True)]
