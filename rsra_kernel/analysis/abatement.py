@@ -82,12 +82,9 @@ def _outlets(shed: Watershed, bound: str, at: str | None) -> pd.DataFrame:
     for pollutant in shed.sources.pollutant.unique():
         table, factors = network(shed, pollutant, bound)
         limited = table.index.isin(rows[rows.pollutant == pollutant].get("at", []))
-        # Later outlets replace earlier ones.
-        outlets = (
-            [*table.index[table.downstream == ""], *table.index[limited]] if at is None else [at]
-        )
+        mouths = table.index[table.downstream == ""]
         found |= {(pollutant, zone): (at, 0.0) for zone in table.index}
-        for outlet in outlets:
+        for outlet in [*mouths, *table.index[limited]] if at is None else [at]:  # The last wins.
             found |= {(pollutant, z): (outlet, f) for z, f in factors.get(outlet, {}).items()}
     index = pd.MultiIndex.from_tuples(found, names=["pollutant", "zone"])
     return pd.DataFrame(list(found.values()), index, ["outlet", "delivery"])
@@ -111,14 +108,9 @@ def uptake(case: AnyProblem, grid: pd.DataFrame) -> pd.DataFrame:
     """
     program, solved = as_watershed(case, "practices"), grid[grid.status == "optimal"]
     packages = program.packages
-    names = pd.concat(
-        [
-            program.targets.assign(practice=""),
-            program.targets.iloc[packages.applies_to].assign(
-                practice=packages.practices.practice.to_numpy()
-            ),
-        ]
-    )
+    practices = packages.practices.practice.to_numpy()
+    treated = program.targets.iloc[packages.applies_to].assign(practice=practices)
+    names = pd.concat([program.targets.assign(practice=""), treated])
     points = solved.reindex(columns=["reliability_low"]).set_axis(["reliability"], axis=1)
     table = points.reset_index(names="point").merge(names, how="cross")
     plans = map(np.array, solved.targets)

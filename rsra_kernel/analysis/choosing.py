@@ -8,9 +8,9 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from rsra_kernel.analysis.compare import measures
 from rsra_kernel.analysis.frontier import listed, solve_all
 from rsra_kernel.analysis.levels import attainable_eta, free_eta, unlimited_outcome, useful_epsilons
-from rsra_kernel.model.limits import quantile, tail_mean
 from rsra_kernel.model.problem import AnyProblem, as_program
 from rsra_kernel.model.program import BOUNDS, PESSIMISTIC
 from rsra_kernel.model.request import Request
@@ -63,10 +63,8 @@ def method_map(
     if base.reliability is not None:
         kept = unlimited_outcome(optimiser, replace(base, method="joint"))
     requests = []
-    for epsilon in map(
-        as_epsilon, listed("epsilons", epsilons) or useful_epsilons(program, unlimited)[:3]
-    ):
-        asked = replace(base, eta=Interval(0, 0), epsilon=epsilon)
+    for epsilon in listed("epsilons", epsilons) or useful_epsilons(program, unlimited)[:3]:
+        asked = replace(base, eta=Interval(0, 0), epsilon=as_epsilon(epsilon))
         frees = map(min, free_eta(program, asked, unlimited), free_eta(program, asked, kept))
         ranges = zip(frees, attainable_eta(optimiser, asked), strict=True)
         lows, highs = (_side(free, top, program.sizes.money) for free, top in ranges)
@@ -158,33 +156,36 @@ def price_of_safety(result: Result, unlimited: Result) -> str:
         f"{what} stays at {old}" if old == new else f"{what} goes from {old} to {new}"
         for (what, old), new in zip(before.items(), after.values(), strict=True)
     ]
+    return f"{wording.on(PESSIMISTIC, ', and '.join(gains))} This much safety {_price(*plans)}."
+
+
+def _price(free: Assessment, safe: Assessment) -> str:
+    """What the safe plan costs, or gains, beside the free one."""
+    wording = Wording(safe.program)
     hoped, feared = (
         f"{'costs' if loss >= 0 else 'gains'} {money(abs(loss), wording.currency)}"
-        for loss in (plans[0].outcome.f[b] - plans[1].outcome.f[b] for b in BOUNDS)
+        for loss in (free.outcome.f[b] - safe.outcome.f[b] for b in BOUNDS)
     )
     figures = f" on optimistic figures, and {feared} on pessimistic ones"
     if hoped == feared:
         figures = "" if wording.certain else " on both sets of figures"
-    price = f"{hoped} a year{'' if wording.of_cost else ' of expected benefit'}{figures}"
-    return f"{wording.on(PESSIMISTIC, ', and '.join(gains))} This much safety {price}."
+    return f"{hoped} a year{'' if wording.of_cost else ' of expected benefit'}{figures}"
 
 
 def _safety(result: Result, plan: Assessment, wording: Wording) -> dict[str, str]:
     """By each measure of safety that `result` promises: the plan's, on pessimistic figures."""
-    found, p = {}, plan.program.p
-    benefit, p = plan.benefits(PESSIMISTIC)[p > 0], p[p > 0]
-    amount = partial(wording.amount, bound=PESSIMISTIC)
+    found, amount = {}, partial(wording.amount, bound=PESSIMISTIC)
     if result.eta is not None and result.epsilon is not None:
         eta, epsilon = result.eta.low, result.epsilon.low
+        benefit, p = plan.benefits(PESSIMISTIC), plan.program.p
+        _, risk, _, floor, mean, worst = measures(benefit, p, eta, epsilon)
         miss = "costing more" if wording.of_cost else "earning less"
-        found[f"the chance of {miss} than {amount(eta)}"] = percent(p @ (benefit < eta))
+        found[f"the chance of {miss} than {amount(eta)}"] = percent(risk)
         if wording.of_cost:
-            found["the highest cost in any year"] = amount(benefit.min())
+            found["the highest cost in any year"] = amount(worst)
         elif result.measure == "cvar" and epsilon:
-            mean = tail_mean(benefit, p, epsilon)
             found[f"the mean of the poorest {percent(epsilon)} of years"] = amount(mean)
         else:
-            floor = min(quantile(benefit, p, epsilon), benefit.max())
             years = f"at least {percent(1 - epsilon)} of years" if epsilon else "every year"
             found[f"the benefit to count on in {years}"] = amount(floor)
     if result.request.reliability is not None:

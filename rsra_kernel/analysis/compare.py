@@ -75,10 +75,8 @@ def compare_plans(
     rows: list[dict[str, Any]] = []
     for name, plan in plans.items():
         if isinstance(plan, Result) and plan.outcome.x is None:
-            rows += [
-                {"plan": name, "bound": b, "breaks": f"no plan ({plan.status})"}
-                for b in LOW_TO_HIGH
-            ]
+            why = f"no plan ({plan.status})"
+            rows += [{"plan": name, "bound": bound, "breaks": why} for bound in LOW_TO_HIGH]
             continue
         x = read_plan(program, plan)
         found, broken = evaluated(optimiser, x, target), breaches(program, x)
@@ -99,10 +97,8 @@ def measures(benefit: np.ndarray, p: np.ndarray, eta: float, tail: float) -> lis
     benefit, p = benefit[p > 0], p[p > 0]
     cvar = tail_mean(benefit, p, tail)
     risk = np.nan if np.isnan(eta) else tidy(p @ (benefit < eta), 1, digits=13)
-    money = [p @ benefit, p @ np.maximum(eta - benefit, 0), cvar]
-    expected, shortfall, cvar = tidy(
-        np.array(money), abs(benefit[np.isfinite(benefit)]).max(initial=0)
-    )
+    money = np.array([p @ benefit, p @ np.maximum(eta - benefit, 0), cvar])
+    expected, shortfall, cvar = tidy(money, abs(benefit[np.isfinite(benefit)]).max(initial=0))
     at_risk = min(quantile(benefit, p, tail), benefit.max())
     return [float(v) for v in (expected, risk, shortfall, at_risk, cvar, benefit.min())]
 

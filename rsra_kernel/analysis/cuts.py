@@ -15,8 +15,8 @@ from rsra_kernel.model.problem import AnyProblem
 from rsra_kernel.model.request import Request
 from rsra_kernel.model.watershed import Watershed
 from rsra_kernel.results import suggestions
-from rsra_kernel.results.tables import LOW_TO_HIGH, Assessment
-from rsra_kernel.solving import methods
+from rsra_kernel.results.solve import solved
+from rsra_kernel.results.tables import LOW_TO_HIGH
 from rsra_kernel.solving.optimiser import TIME_LIMIT, Optimiser
 from rsra_kernel.support.choices import Level, as_reliability, one_of
 from rsra_kernel.support.interval import Interval
@@ -83,9 +83,7 @@ def cost_curve(
     for cut in tracked(sorted(set(chosen)), "Cost curve"):
         costs: list[float | None] = [None, None]
         if status != "infeasible":  # No cut beyond an infeasible one has a plan.
-            cut_case = shed.case.with_cut(cut, pollutant)
-            optimiser = methods.optimiser_for(request, cut_case, solver, time_limit, tables=False)
-            plan = Assessment(optimiser.program, request, methods.run(optimiser, request))
+            plan = solved(shed.case.with_cut(cut, pollutant), request, solver, time_limit)
             status, costs = plan.outcome.status, [*map(plan.cost_on, LOW_TO_HIGH)]
         found[cut] = (cut, status, *costs)
     table = pd.DataFrame([found[cut] for cut in chosen], columns=["cut", "status", *COSTS])

@@ -37,24 +37,15 @@ def exceedances(result: Assessment) -> pd.DataFrame:
     if not len(table):
         return pd.DataFrame(columns=COLUMNS)
     excess = (table.load - table.allowance).where(table.over, 0)
-    scale = np.maximum(table.load.abs(), table.allowance.abs())
-    weighted = pd.DataFrame(
-        {
-            "over": table.over,
-            "at_limit": table.at_limit,
-            "excess": excess,
-            "depth": (excess / scale).fillna(0),
-        }
-    ).mul(table.probability, axis=0)
-    keys = [table.row, table.bound]
-    sums = weighted.assign(times_over=table.over).groupby(keys).sum()
+    depth = (excess / np.maximum(table.load.abs(), table.allowance.abs())).fillna(0)
+    figures = table[["over", "at_limit"]].assign(excess=excess, depth=depth)
+    weighted = figures.mul(table.probability, axis=0).assign(times_over=table.over)
+    sums = weighted.groupby([table.row, table.bound]).sum()
     sums["mean_excess"] = (sums.excess / sums.over).fillna(0)
     sums = sums.round({"over": 13, "at_limit": 13, "depth": 9})
 
-    tightest_first = table.assign(room=table.allowance - table.load).sort_values(
-        ["room", "scenario"]
-    )
-    tightest = tightest_first.drop_duplicates(["row", "bound"]).drop(columns=["over", "at_limit"])
+    by_room = table.assign(room=table.allowance - table.load).sort_values(["room", "scenario"])
+    tightest = by_room.drop_duplicates(["row", "bound"]).drop(columns=["over", "at_limit"])
     rows = tightest.rename(columns={"scenario": "tightest"}).join(sums, on=["row", "bound"])
     worst = rows.groupby("row")[["over", "depth", "at_limit"]].transform("max")
     order = worst.join(rows[["limit", "row", "bound"]]).sort_values(

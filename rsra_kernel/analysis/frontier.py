@@ -8,12 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from rsra_kernel.analysis.levels import (
-    eta_steps,
-    unlimited_outcome,
-    useful_epsilons,
-    useful_reliabilities,
-)
+from rsra_kernel.analysis.levels import eta_steps, unlimited_outcome, useful_epsilons
 from rsra_kernel.model.limits import Chance, Limit, Reliability, Risk
 from rsra_kernel.model.problem import AnyProblem
 from rsra_kernel.model.program import BOUNDS, OPTIMISTIC, Program
@@ -93,29 +88,27 @@ def frontier(
     if reliability is not None and reliabilities is not None:
         raise ValueError("reliabilities: give these or one reliability, not both.")
     targets, risks = listed("etas", etas), listed("epsilons", epsilons)
-    shares, case = listed("reliabilities", reliabilities), loaded(case)
+    shares, case = listed("reliabilities", reliabilities) or [reliability], loaded(case)
     request = partial(Request.of, case, method=method, optimism=optimism, measure=measure)
-    first = request(reliability=shares[0] if shares else reliability)
+    first = request(reliability=shares[0])
     optimiser = methods.optimiser_for(first, case, solver, time_limit, engine, tables=False)
     program = optimiser.program
     # The printed constraints get the grid, and the risks, of the corrected model.
     corrected = optimiser
     if first.printed:
         corrected = Optimiser(program.problem, solver, time_limit, engine, tables=False)
-    no_risk_limit = (shares or is_cost_study(program)) and not (targets or risks)
-    if no_risk_limit and not shares and reliability is None:
+    no_risk_limit = (reliabilities is not None or is_cost_study(program)) and not (targets or risks)
+    if no_risk_limit and shares[0] is None:
         # A cost study costs the same in every year, so its trade-off is with the reliability.
-        shares = useful_reliabilities(program)
+        shares = [round(1 - risk, 12) for risk in useful_epsilons(program)]
 
     points: list[tuple[Any, Any, Any]] = []
     outcomes: dict[Request, Outcome] = {}
-    for share in shares or [reliability]:
+    for share in shares:
         base = Request() if first.printed else request(reliability=share)
-        pairs = (
-            [(None, None)]
-            if no_risk_limit
-            else _pairs(corrected, base, targets, risks, outcomes, progress)
-        )
+        pairs = [(None, None)]
+        if not no_risk_limit:
+            pairs = _pairs(corrected, base, targets, risks, outcomes, progress)
         points += [(*pair, share) for pair in pairs]
     requests = [request(a, b, reliability=share) for a, b, share in points]
     outcomes |= solve_all(optimiser, [r for r in requests if r not in outcomes], progress)
@@ -130,9 +123,8 @@ def solve_all(
     found: dict[Request, Outcome] = {}
     for request in tracked(_in_warm_start_order(requests), "Frontier", progress):
         optimiser.solver.restart()
-        found[request] = _implied(optimiser.program, request, found) or methods.run(
-            optimiser, request
-        )
+        implied = _implied(optimiser.program, request, found)
+        found[request] = implied or methods.run(optimiser, request)
     return found
 
 

@@ -17,9 +17,10 @@ from rsra_kernel.model.watershed import Watershed
 from rsra_kernel.results.evaluate import evaluated
 from rsra_kernel.results.plans import read_plan
 from rsra_kernel.results.rounding import tidy
-from rsra_kernel.results.tables import Assessment
+from rsra_kernel.results.solve import solved
 from rsra_kernel.results.today import marked
-from rsra_kernel.solving import methods
+from rsra_kernel.solving.methods import optimiser_for
+from rsra_kernel.solving.optimiser import TIME_LIMIT
 from rsra_kernel.support.choices import Level
 from rsra_kernel.support.interval import Interval
 from rsra_kernel.support.progress import tracked
@@ -81,17 +82,14 @@ def narrowing(
     program = as_program(case)
     request = Request.of(program, eta, epsilon, method, 1, reliability, measure)
     if plan is not None and (request.eta is not None or reliability is not None):
-        raise ValueError(
-            "plan: it is held fixed, so give no eta or epsilon or reliability with it."
-        )
+        raise ValueError("plan: it is held fixed, so give no eta, epsilon or reliability.")
     x = None if plan is None else read_plan(program, plan)
 
     def bounds(problem: Program) -> tuple[str, float | None, float | None]:
-        optimiser = methods.optimiser_for(request, problem, solver, tables=False)
         if x is None:
-            found = Assessment(optimiser.program, request, methods.run(optimiser, request))
+            found = solved(problem, request, solver, TIME_LIMIT)
         else:
-            found = evaluated(optimiser, x)
+            found = evaluated(optimiser_for(request, problem, solver, tables=False), x)
         return found.outcome.status, found.f_minus, found.f_plus
 
     rows = [(AS_GIVEN, *bounds(program))]

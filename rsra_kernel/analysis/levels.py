@@ -125,11 +125,6 @@ def useful_epsilons(program: Program, unlimited: Outcome | None = None) -> list[
     return levels.tolist()
 
 
-def useful_reliabilities(program: Program) -> list[float]:
-    """1, and then the levels at which one more scenario may be missed, thinned out."""
-    return [round(1 - risk, 12) for risk in useful_epsilons(program)]
-
-
 def eta_steps(
     optimiser: Optimiser, request: Request, unlimited: Outcome
 ) -> list[tuple[Interval, Outcome]]:
@@ -143,19 +138,16 @@ def eta_steps(
     free = _met(program, request, unlimited, lead)
     top = _highest(optimiser, request, lead, BOUNDS if joint else (lead,))
     ends = [end for end in (min(free, top), top) if math.isfinite(end)] or [0.0]
-    steps = []
-    for eta in dict.fromkeys(
-        _rounded(program, v) for v in np.linspace(ends[0], ends[-1], ETA_STEPS)
-    ):
+    steps, even = [], np.linspace(ends[0], ends[-1], ETA_STEPS)
+    for eta in dict.fromkeys(_rounded(program, value) for value in even):
         # No plan does worse on optimistic figures, so η⁺ = η⁻ asks nothing more of `joint`.
         trial = replace(request, eta=Interval(eta if joint else NO_TARGET, eta))
         optimiser.solver.restart()
         outcome = methods.run(optimiser, trial)
         met = _met(program, trial, outcome, other, linked=not joint)
         met = met if math.isfinite(met) else eta
-        steps.append(
-            (Interval(eta, max(eta, met)) if joint else Interval(min(eta, met), eta), outcome)
-        )
+        target = Interval(eta, max(eta, met)) if joint else Interval(min(eta, met), eta)
+        steps.append((target, outcome))
     return steps
 
 
@@ -184,10 +176,9 @@ def _met(
 
 def _highest(optimiser: Optimiser, request: Request, bound: str, bounds: tuple[str, ...]) -> float:
     others = tuple(limit for limit in request.limits(bounds) if not isinstance(limit, Risk))
+    among = Query(bounds, (), others)
     with in_time(optimiser, "highest η"):
-        eta = attainable.highest_eta(
-            optimiser, _risk_limit(request, bound), Query(bounds, (), others)
-        )
+        eta = attainable.highest_eta(optimiser, _risk_limit(request, bound), among)
     return _rounded(optimiser.program, eta)
 
 
@@ -199,9 +190,8 @@ def in_time(optimiser: Optimiser, what: str) -> Iterator[None]:
         with watched(lambda: optimiser.solver.news):
             yield
     except OutOfTime:
-        raise SolverError(
-            f"The time limit passed before the {what} was found. Raise time_limit."
-        ) from None
+        message = f"The time limit passed before the {what} was found. Raise time_limit."
+        raise SolverError(message) from None
 
 
 def _rounded(program: Program, eta: float) -> float:

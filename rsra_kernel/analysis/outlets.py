@@ -60,9 +60,7 @@ def outlet_loads(
     table, factors = network(program, pollutant, bound)
     own = pd.Series(discharged[h]).groupby(sources.zone.to_numpy()).sum()
     table["own"] = own = own.reindex(table.index, fill_value=0.0)
-    table["load"] = [
-        own[list(shares)] @ np.array([*shares.values()]) for shares in factors.values()
-    ]
+    table["load"] = [own[list(shares)] @ pd.Series(shares) for shares in factors.values()]
     mouths = table.index[table.downstream == ""]
     table["delivery"] = pd.Series({z: f for mouth in mouths for z, f in factors[mouth].items()})
     table["allowance"] = pd.Series(allowed[h], limits["at"]).where(lambda limit: limit < ENDLESS)

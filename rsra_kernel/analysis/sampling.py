@@ -143,26 +143,19 @@ def monte_carlo(
         sample = Sampler(rng, len(h), together)
         if isinstance(program, Watershed):
             net, pollution = draw_watershed(program, h, sample)
+            found = watershed_benefits(x, net, pollution, optimiser.solver)
             if program.case.cost_study:
                 load = pollution.counted(pollution.discharged(x))
-                found, within[these] = (
-                    net @ x,
-                    (load * (1 - SLACK) <= pollution.allowance).all(axis=1),
-                )
-            else:
-                found = watershed_benefits(x, net, pollution, optimiser.solver)
+                within[these] = (load * (1 - SLACK) <= pollution.allowance).all(axis=1)
         else:
             assert isinstance(program, IntervalProgram)
             found = _general_benefits(program, x, h, sample, optimiser.solver)
         benefit[these] = tidy(found, np.maximum(abs(found), 0.01 * program.sizes.money))
     table = pd.DataFrame({"scenario": np.array(program.scenarios)[scenario], "benefit": benefit})
     how = "all at one shared position" if together else "each independently of the others"
-    return Simulation(
-        program,
-        table.assign(within=within) if is_cost_study(program) else table,
-        band,
-        f"Scenarios are drawn by their probabilities, and intervals uniformly, {how}.",
-    )
+    assumption = f"Scenarios are drawn by their probabilities, and intervals uniformly, {how}."
+    table = table.assign(within=within) if is_cost_study(program) else table
+    return Simulation(program, table, band, assumption)
 
 
 class Sampler:
@@ -213,6 +206,8 @@ def watershed_benefits(
     x: np.ndarray, benefit: np.ndarray, pollution: Pollution, solver: Solver
 ) -> np.ndarray:
     """The benefit of each draw, at least penalty."""
+    if not pollution.price.any():
+        return benefit @ x
     (y,) = least_excess([AllowanceTree(pollution)], x, solver, even=False)
     penalty = pollution.price[:, pollution.layout.source] * pollution.yearly_rate * y
     return benefit @ x - penalty.sum(axis=1)

@@ -192,9 +192,8 @@ class Sensitivity:
         self._marginal = sparse.vstack(marginal, format="csr")
         self._indicator, self._moved_by = np.array(indicators, int), np.array(moved_by, int)
         self._indicator_rows = self.lp.add_rows(self._marginal, -np.inf, np.inf)
-        self._missed = (
-            np.ravel([limit.violation(plan) for limit in self.query.chance_constraints]) > 0
-        )
+        violations = [limit.violation(plan) for limit in self.query.chance_constraints]
+        self._missed = np.ravel(violations) > 0
 
     def _add_cvar(self, limit: Cvar) -> None:
         """If it binds: years below the threshold stay in the tail, and those on it may fall in."""
@@ -212,8 +211,6 @@ class Sensitivity:
         change = change @ pick[: change.shape[1]]
         self.lp.add_rows(pick[shortfall] + change[on] - pick[[threshold] * len(on)], 0, np.inf)
         mean = below @ change
-        mean[threshold], mean[shortfall] = (
-            1 - below.sum(),
-            -p[on] / (limit.epsilon or p[p > 0].min()),
-        )
+        mean[threshold] = 1 - below.sum()
+        mean[shortfall] = -p[on] / (limit.epsilon or p[p > 0].min())
         self.lp.add_rows(sparse.csr_array(mean[None]), 0, np.inf)

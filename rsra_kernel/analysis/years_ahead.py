@@ -16,8 +16,8 @@ from rsra_kernel.model.limits import Reliability
 from rsra_kernel.model.performance import Performance
 from rsra_kernel.model.program import PESSIMISTIC
 from rsra_kernel.results.result import Result
+from rsra_kernel.results.solve import solved
 from rsra_kernel.results.tables import Assessment
-from rsra_kernel.solving import methods
 from rsra_kernel.solving.optimiser import Optimiser
 from rsra_kernel.support.errors import CaseWarning
 from rsra_kernel.support.interval import Interval
@@ -178,14 +178,12 @@ class YearRecord:
         return table, why and f"{why} for the first half of the record ({count(half, 'year')})."
 
     def _trial(self, known: list[str], unseen: list[str]) -> tuple[pd.DataFrame, str]:
-        request, problem = self.result.request, only_years(self.result.problem, known)
-        optimiser = methods.optimiser_for(
-            request, problem, self.result.solver, self.time_limit, tables=False
-        )
-        outcome = methods.run(optimiser, request)
-        if outcome.status == "optimal":
-            return self.misses(Assessment(optimiser.program, request, outcome)).loc[unseen], ""
-        why = "Time ran out" if outcome.status == "time_limit" else "There is no plan"
+        """The `unseen` years' misses under the plan made on the `known`, or why there is none."""
+        problem = only_years(self.result.problem, known)
+        plan = solved(problem, self.result.request, self.result.solver, self.time_limit)
+        if plan.outcome.status == "optimal":
+            return self.misses(plan).loc[unseen], ""
+        why = "Time ran out" if plan.outcome.status == "time_limit" else "There is no plan"
         return pd.DataFrame(np.nan, unseen, list(self.promises)), why
 
 

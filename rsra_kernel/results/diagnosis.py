@@ -10,7 +10,7 @@ import pandas as pd
 
 from rsra_kernel.model.limits import Chance, Cvar, Limit, Reliability, Risk
 from rsra_kernel.model.performance import Performance
-from rsra_kernel.model.program import OPTIMISTIC, PESSIMISTIC, Program
+from rsra_kernel.model.program import OPTIMISTIC, PESSIMISTIC
 from rsra_kernel.model.request import Request
 from rsra_kernel.results import suggestions
 from rsra_kernel.results.messages import Wording
@@ -66,34 +66,23 @@ class Diagnosis:
 
 def diagnose(optimiser: Optimiser, request: Request, outcome: Outcome) -> Diagnosis:
     """Explain an `infeasible` or `lower_infeasible` outcome, as far as the time limit allows."""
-    found = Diagnosis(recheck.breach_table([]))
-    troubles: dict[str, None] = {}
-
-    def attempt(step: Callable[..., Any], *more: Any) -> Any:
-        """The status is known already, and no failure here may lose it."""
-        try:
-            return step(optimiser, request, found, *more)
-        except OutOfTime:
-            troubles["Part of the search for what would work ran out of time."] = None
-        except Exception as error:
-            troubles[f"Part of the search for what would work failed ({error!r})."] = None
-
+    inquiry = _Inquiry(optimiser, request)
+    found, attempt = inquiry.found, inquiry.attempt
     with _within(optimiser.solver, PATIENCE, share=0.5):
         if outcome.status == "lower_infeasible":
-            attempt(_why_step_two_fails, outcome.plan(optimiser.program))
-        beyond_help = outcome.status == "infeasible" and attempt(_why_no_plan)
-        if not beyond_help:  # Cheapest first.
-            for name in suggestions.NEAREST:
-                attempt(_suggest, name)
-        attempt(_try_joint)
-        if not beyond_help:
-            attempt(_suggest_cut)
+            attempt(inquiry.why_step_two_fails, outcome.plan(optimiser.program))
+        beyond_help = outcome.status == "infeasible" and attempt(inquiry.why_no_plan)
+        for name in () if beyond_help else suggestions.NEAREST:  # Cheapest first.
+            attempt(inquiry.suggest, name)
+        attempt(inquiry.try_joint)
+        if inquiry.has_cut and not (beyond_help or found.joint):
+            attempt(inquiry.suggest_cut)
     # Step 1 ignores the pessimistic reliability, so `joint` can often promise far more.
     blind = request.method == "two_step" and request.reliability is not None
     if not (beyond_help or request.printed or found.joint) and (blind or not found.has_suggestion):
         with _within(optimiser.solver, PATIENCE * (1 if found.has_suggestion else PERSISTENCE)):
-            attempt(_suggest_joint)
-    found.sentences += troubles
+            attempt(inquiry.suggest_joint)
+    found.sentences = list(dict.fromkeys(found.sentences + inquiry.troubles))
     return found
 
 
@@ -108,22 +97,161 @@ def _within(solver: Solver, seconds: float, share: float = 1) -> Iterator[None]:
         yield
 
 
-def _why_step_two_fails(
-    optimiser: Optimiser, request: Request, found: Diagnosis, plan: Performance
-) -> None:
-    say, scenarios = found.sentences.append, np.array(plan.program.scenarios)
-    wording, linked = Wording(plan.program), request.limits()
-    found.broken = recheck.breach_table(recheck.broken_limits(plan, [PESSIMISTIC]))
-    if len(found.broken):
-        say(wording.on(PESSIMISTIC, f"it breaks the {_breaches(found.broken)}"))
-    if len(stuck := scenarios[np.isnan(plan.y[PESSIMISTIC]).any(axis=1)]):
-        say(f"No recourse meets the pessimistic rows and the links in scenario {listing(stuck)}.")
-        return
-    for limit in request.limits((PESSIMISTIC,)):
-        if not limit.met(plan, linked):
-            say(wording.on(PESSIMISTIC, _failure(limit, plan, linked, wording)))
-    if request.printed and not found.sentences:
-        say("The printed row (32) asks for a benefit lower than any recourse gives.")
+class _Inquiry:
+    """The steps of a diagnosis. Each adds what it learns to `found`."""
+
+    def __init__(self, optimiser: Optimiser, request: Request) -> None:
+        self.optimiser, self.request, self.program = optimiser, request, optimiser.program
+        self.found, self.wording = Diagnosis(recheck.breach_table([])), Wording(self.program)
+        self.say = self.found.sentences.append
+        self.troubles: list[str] = []
+        self.has_cut = request.eta is None and self.wording.of_cost and knows_today(self.program)
+        """Whether all that is asked is to meet the allowances at least cost from today."""
+
+    def attempt(self, step: Callable[..., Any], *arguments: Any) -> Any:
+        """Run a step. The status is known already, and no failure here may lose it."""
+        try:
+            return step(*arguments)
+        except Exception as error:
+            what = "ran out of time" if isinstance(error, OutOfTime) else f"failed ({error!r})"
+            self.troubles.append(f"Part of the search for what would work {what}.")
+
+    def why_step_two_fails(self, plan: Performance) -> None:
+        """Say what step 1's plan breaks on pessimistic figures."""
+        say, on, scenarios = self.say, self.wording.on, np.array(self.program.scenarios)
+        self.found.broken = recheck.breach_table(recheck.broken_limits(plan, [PESSIMISTIC]))
+        if len(self.found.broken):
+            say(on(PESSIMISTIC, f"it breaks the {_breaches(self.found.broken)}"))
+        if stuck := listing(scenarios[np.isnan(plan.y[PESSIMISTIC]).any(axis=1)]):
+            say(f"No recourse meets the pessimistic rows and the links in scenario {stuck}.")
+            return
+        linked = self.request.limits()
+        for limit in self.request.limits((PESSIMISTIC,)):
+            if not limit.met(plan, linked):
+                say(on(PESSIMISTIC, _failure(limit, plan, linked, self.wording)))
+        if self.request.printed and not self.found.sentences:
+            say("The printed row (32) asks for a benefit lower than any recourse gives.")
+
+    def why_no_plan(self) -> bool:
+        """Say what rules every plan out, and return whether it would with nothing promised."""
+        say, on, query = self.say, self.wording.on, methods.first_query(self.request)
+        for bound in query.bounds:
+            if self.optimiser.best(Query((bound,), (LAST_TIES,))) is None:
+                self.found.broken = broken = attainable.least_breach(self.optimiser, bound)
+                asked = "the reliability" if self.wording.of_cost else "η and ε"
+                clause = f"no targets within their ranges meet all the limits, whatever {asked}"
+                say(on(bound, clause))
+                if len(broken):
+                    say(f"The nearest plan breaks the {_breaches(broken)}.")
+                return True
+        if self.request.printed:
+            say("No plan meets the printed risk rows.")
+            return False
+        explained: set[str] = set()
+        for limit in sorted(query.limits, key=lambda limit: limit.bound != PESSIMISTIC):
+            repeated = isinstance(limit, Reliability) and limit.name in explained
+            if not repeated and (why := self._out_of_reach(limit, query.bounds)):
+                say(on(limit.bound, why))
+                explained.add(limit.name)
+        if not explained:
+            say("Each limit can be met alone, but no one plan meets them all.")
+        return False
+
+    def _out_of_reach(self, limit: Limit, bounds: tuple[str, ...]) -> str:
+        """Why no plan within the constraints of `bounds` meets this limit; "" if one does."""
+        if isinstance(limit, Reliability):
+            plan = attainable.highest_reliability(self.optimiser, limit.bound, bounds)
+            if plan is None or limit.met(plan):
+                return ""
+            overloads = _overloads(limit, plan)
+            if len(self.program.p) == 1:
+                return f"no plan is within every allowance. At best {overloads}"
+            return (
+                f"the highest reliability that any plan reaches is {percent(limit.reached(plan))}, "
+                f"short of the {percent(limit.share)} asked for. Even then {overloads}"
+            )
+        assert isinstance(limit, Risk)
+        best = suggestions.highest_eta(self.optimiser, limit, Query(bounds, ()))
+        if best >= limit.eta or np.isinf(best):
+            return ""
+        wording = self.wording
+        asked, most = (wording.amount(benefit, limit.bound) for benefit in (limit.eta, best))
+        gap = money(limit.eta - best, wording.currency)
+        what = f"that any plan meets with a risk of at most {percent(limit.epsilon)}"
+        what = f"{'budget' if wording.of_cost else 'target'} {what}"
+        what = f"{_poorest(limit, wording)} for any plan" if isinstance(limit, Cvar) else what
+        if wording.of_cost:
+            return f"the lowest {what} is {most}: {gap} more than the {asked} allowed"
+        return f"the highest {what} is {most}: {gap} short of the {asked} asked for"
+
+    def try_joint(self) -> None:
+        """Find whether "joint" has a plan for the request as it stands."""
+        if self.request.method == "joint":
+            self.found.joint = False
+            return
+        optimiser, solver = self.optimiser, self.optimiser.solver
+        if self.request.printed:  # `joint` solves the corrected model.
+            left = solver.seconds_left()
+            optimiser = Optimiser(self.program.problem, solver.name, left, tables=False)
+        outcome = suggestions.run(optimiser, replace(self.request, method="joint"))
+        self.found.joint = outcome.status == "optimal"
+        if self.found.joint:
+            worth = self.wording.worth(outcome.f[PESSIMISTIC], outcome.f[OPTIMISTIC])
+            self.say(f"The joint method finds a plan, with {worth}.")
+        else:
+            self.say("The joint method finds no plan either.")
+
+    def suggest(self, name: str) -> None:
+        """Find the nearest value that works for this one argument of `solve`."""
+        request, (symbol, nearest), remark = self.request, suggestions.NEAREST[name], ""
+        if getattr(request, name) is None or (value := nearest(self.optimiser, request)) is None:
+            return
+        setattr(self.found, name, value)
+        if name == "eta" and self.wording.of_cost:
+            remark = f", a cost of {self.wording.amount(value.low, PESSIMISTIC)}"
+        elif _is_no_limit(name, value, request):
+            if self.has_cut:  # A smaller cut is better advice than to promise nothing.
+                return
+            remark = ", which is no limit at all"
+        argument = f"{name}={suggestions.typed(value)}"
+        self.say(f"Easing {symbol} alone, the nearest {symbol} that works is {argument}{remark}.")
+
+    def suggest_cut(self) -> None:
+        """Find the deepest cut for which "joint" keeps the reliability."""
+        if (share := self.request.reliability) is None:
+            return
+        if np.isinf(cut := suggestions.deepest_cut(self.optimiser, share)):
+            return
+        self.found.cut, typed = cut, f"case.with_cut({cut:.6f}".rstrip("0").rstrip(".") + ")"
+        kept = "Keeping the reliability, the" if len(self.program.p) > 1 else "The"
+        what = f"deepest cut of today's load that works under every allowance is {percent(cut)}"
+        if cut < 0:
+            what = f"allowances can all be met if they are {percent(-cut)} above today's mean load"
+        method = " with method='joint'" * (self.request.method != "joint")
+        self.say(f"{kept} {what}: {typed}{method}.")
+
+    def suggest_joint(self) -> None:
+        """The last resort: change the method, the reliability and η together, as each must."""
+        request, found = self.request, self.found
+        if (eased := suggestions.nearest_joint(self.optimiser, request)) is None:
+            return
+        if found.cut is not None and not any(eased.reliability or ()):  # The cut is better advice.
+            return
+        values = {name: getattr(eased, name) for name in suggestions.NEAREST}
+        changed = {name: value for name, value in values.items() if value != getattr(request, name)}
+        arguments = [f"{name}={suggestions.typed(value)}" for name, value in changed.items()]
+        if request.method != "joint":
+            found.joint = not changed
+            arguments.insert(0, "method='joint'")
+        elif len(changed) == 1:
+            vars(found).update(changed)
+        self.say(f"There is a plan with {listing(arguments)}.")
+
+
+def _is_no_limit(name: str, value: Interval, request: Request) -> bool:
+    if name == "epsilon":
+        return value.low == 1 and request.measure == "chance"
+    return name == "reliability" and not any(value)
 
 
 def _failure(limit: Limit, plan: Performance, linked: tuple[Limit, ...], wording: Wording) -> str:
@@ -152,142 +280,6 @@ def _failure(limit: Limit, plan: Performance, linked: tuple[Limit, ...], wording
     )
 
 
-def _why_no_plan(optimiser: Optimiser, request: Request, found: Diagnosis) -> bool:
-    """Say what rules every plan out, and return whether it would do so with nothing promised."""
-    say, query = found.sentences.append, methods.first_query(request)
-    wording = Wording(optimiser.program)
-    for bound in query.bounds:
-        if optimiser.best(Query((bound,), (LAST_TIES,))) is None:
-            found.broken = attainable.least_breach(optimiser, bound)
-            asked = "the reliability" if wording.of_cost else "η and ε"
-            clause = f"no targets within their ranges meet all the limits, whatever {asked}"
-            say(wording.on(bound, clause))
-            if len(found.broken):
-                say(f"The nearest plan breaks the {_breaches(found.broken)}.")
-            return True
-    if request.printed:
-        say("No plan meets the printed risk rows.")
-        return False
-    out_of_reach: set[str] = set()
-    for limit in sorted(query.limits, key=lambda limit: limit.bound != PESSIMISTIC):
-        repeated = isinstance(limit, Reliability) and limit.name in out_of_reach
-        if not repeated and (why := _out_of_reach(optimiser, limit, query.bounds, wording)):
-            say(wording.on(limit.bound, why))
-            out_of_reach.add(limit.name)
-    found.sentences[:] = dict.fromkeys(found.sentences)
-    if not found.sentences:
-        say("Each limit can be met alone, but no one plan meets them all.")
-    return False
-
-
-def _out_of_reach(
-    optimiser: Optimiser, limit: Limit, bounds: tuple[str, ...], wording: Wording
-) -> str:
-    """Why no plan within the constraints of `bounds` meets this limit; "" if one does."""
-    if isinstance(limit, Reliability):
-        plan = attainable.highest_reliability(optimiser, limit.bound, bounds)
-        if plan is None or limit.met(plan):
-            return ""
-        if len(plan.program.p) == 1:
-            return f"no plan is within every allowance. At best {_overloads(limit, plan)}"
-        return (
-            f"the highest reliability that any plan reaches is {percent(limit.reached(plan))}, "
-            f"short of the {percent(limit.share)} asked for. Even then {_overloads(limit, plan)}"
-        )
-    assert isinstance(limit, Risk)
-    best = suggestions.highest_eta(optimiser, limit, Query(bounds, ()))
-    if best >= limit.eta or np.isinf(best):
-        return ""
-    asked, most = (wording.amount(benefit, limit.bound) for benefit in (limit.eta, best))
-    gap = money(limit.eta - best, wording.currency)
-    what = f"that any plan meets with a risk of at most {percent(limit.epsilon)}"
-    what = f"{'budget' if wording.of_cost else 'target'} {what}"
-    what = f"{_poorest(limit, wording)} for any plan" if isinstance(limit, Cvar) else what
-    if wording.of_cost:
-        return f"the lowest {what} is {most}: {gap} more than the {asked} allowed"
-    return f"the highest {what} is {most}: {gap} short of the {asked} asked for"
-
-
-def _try_joint(optimiser: Optimiser, request: Request, found: Diagnosis) -> None:
-    if request.method == "joint":
-        found.joint = False
-        return
-    if request.printed:  # `joint` solves the corrected model.
-        left = optimiser.solver.seconds_left()
-        optimiser = Optimiser(optimiser.program.problem, optimiser.solver.name, left, tables=False)
-    outcome = suggestions.run(optimiser, replace(request, method="joint"))
-    found.joint = outcome.status == "optimal"
-    if found.joint:
-        worth = Wording(optimiser.program).worth(outcome.f[PESSIMISTIC], outcome.f[OPTIMISTIC])
-        found.sentences.append(f"The joint method finds a plan, with {worth}.")
-    else:
-        found.sentences.append("The joint method finds no plan either.")
-
-
-def _suggest(optimiser: Optimiser, request: Request, found: Diagnosis, name: str) -> None:
-    symbol, nearest = suggestions.NEAREST[name]
-    if getattr(request, name) is None or (value := nearest(optimiser, request)) is None:
-        return
-    setattr(found, name, value)
-    wording, remark = Wording(optimiser.program), ""
-    if name == "eta" and wording.of_cost:
-        remark = f", a cost of {wording.amount(value.low, PESSIMISTIC)}"
-    elif _is_no_limit(name, value, request):
-        remark = ", which is no limit at all"
-    if not (remark and _has_cut(optimiser.program, request)):  # A smaller cut is better advice.
-        found.sentences.append(
-            f"Easing {symbol} alone, the nearest {symbol} that works is "
-            f"{name}={suggestions.typed(value)}{remark}."
-        )
-
-
-def _is_no_limit(name: str, value: Interval, request: Request) -> bool:
-    if name == "epsilon":
-        return value.low == 1 and request.measure == "chance"
-    return name == "reliability" and not any(value)
-
-
-def _has_cut(program: Program, request: Request) -> bool:
-    """Whether all that is asked is to meet the allowances at least cost, measured from today."""
-    return request.eta is None and Wording(program).of_cost and knows_today(program)
-
-
-def _suggest_cut(optimiser: Optimiser, request: Request, found: Diagnosis) -> None:
-    program, reliability = optimiser.program, request.reliability
-    if reliability is None or found.joint or not _has_cut(program, request):
-        return
-    if np.isinf(cut := suggestions.deepest_cut(optimiser, reliability)):
-        return
-    found.cut, typed = cut, f"case.with_cut({cut:.6f}".rstrip("0").rstrip(".") + ")"
-    kept = "Keeping the reliability, the" if len(program.p) > 1 else "The"
-    if cut < 0:
-        what = f"allowances can all be met if they are {percent(-cut)} above today's mean load"
-    else:
-        what = f"deepest cut of today's load that works under every allowance is {percent(cut)}"
-    method = " with method='joint'" * (request.method != "joint")
-    found.sentences.append(f"{kept} {what}: {typed}{method}.")
-
-
-def _suggest_joint(optimiser: Optimiser, request: Request, found: Diagnosis) -> None:
-    """The last resort: change the method, the reliability and η together, as far as each must."""
-    if (eased := suggestions.nearest_joint(optimiser, request)) is None:
-        return
-    changed = {
-        name: value
-        for name in suggestions.NEAREST
-        if (value := getattr(eased, name)) != getattr(request, name)
-    }
-    if found.cut is not None and not any(eased.reliability or ()):  # The cut is better advice.
-        return
-    arguments = [f"{name}={suggestions.typed(value)}" for name, value in changed.items()]
-    if request.method != "joint":
-        found.joint = not changed
-        arguments.insert(0, "method='joint'")
-    elif len(changed) == 1:
-        vars(found).update(changed)
-    found.sentences.append(f"There is a plan with {listing(arguments)}.")
-
-
 def _breaches(broken: pd.DataFrame) -> str:
     def one(row: pd.Series) -> str:
         by = f"{number(row.by)} {row.unit}".rstrip()
@@ -304,9 +296,8 @@ def _overloads(limit: Reliability, plan: Performance) -> str:
     order = np.lexsort((names, -(program.p @ over).round(12)))[: over.any(axis=0).sum()]
     parts = []
     for a in order:
-        when = (
-            "every scenario" if over[:, a].all() else f"scenario {listing(scenarios[over[:, a]])}"
-        )
+        years = scenarios[over[:, a]]
+        when = "every scenario" if len(years) == len(scenarios) else f"scenario {listing(years)}"
         parts.append(f"{names[a]} ({when})" if len(scenarios) > 1 else names[a])
     return f"it exceeds the allowance for {listing(parts, most=4)}"
 

@@ -71,12 +71,7 @@ def has_intervals(problem: Any) -> bool:
 
 def headline(found: Assessment, wording: Wording) -> str:
     """The status and the bounds."""
-    status, request, f_minus, f_plus = (
-        found.outcome.status,
-        found.request,
-        found.f_minus,
-        found.f_plus,
-    )
+    status, f_minus, f_plus = found.outcome.status, found.f_minus, found.f_plus
     if f_plus is None:
         if status == "time_limit":
             return "The time limit passed before any plan was found. Raise time_limit."
@@ -97,7 +92,8 @@ def headline(found: Assessment, wording: Wording) -> str:
         return f"The time limit passed. {best} {_gap(found, wording)}"
     if wording.of_cost:
         return f"The plan has {worth}, measured from today."
-    return f"The plan's expected benefit is {f}{', with no risk limit' * (not request.limits())}."
+    unlimited = "" if found.request.limits() else ", with no risk limit"
+    return f"The plan's expected benefit is {f}{unlimited}."
 
 
 def _gap(found: Assessment, wording: Wording) -> str:

@@ -106,9 +106,8 @@ def written_tables(result: Result) -> dict[str, pd.DataFrame]:
 
 def _one_bound(table: pd.DataFrame) -> pd.DataFrame:
     """The table with each row or column that both bounds repeat given once."""
-    if "bound" in table and len(once := table.drop(columns="bound").drop_duplicates()) * 2 == len(
-        table
-    ):
+    once = table.drop(columns="bound", errors="ignore").drop_duplicates()
+    if "bound" in table and 2 * len(once) == len(table):
         return once
     table = table.drop(columns=table.filter(like="_optimistic").columns)
     table = table.rename(columns=lambda name: name.removesuffix("_pessimistic"))

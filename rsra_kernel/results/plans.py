@@ -28,9 +28,8 @@ def read_plan(program: Program, plan: Any) -> np.ndarray:
     """`plan` as the program's x."""
     if isinstance(plan, Assessment):
         if plan.outcome.x is None:
-            raise CaseError(
-                Problem("plan", f"this result has no plan: it is {plan.outcome.status}.")
-            )
+            cause = f"this result has no plan: it is {plan.outcome.status}."
+            raise CaseError(Problem("plan", cause))
         plan = plan.packages if len(plan.practices) else plan.plan
     sheets = _sheets(plan) if len(program.x_low) > len(program.targets) else set()
     if "packages" not in sheets:

@@ -111,9 +111,8 @@ class Result(Assessment):
                 risks = tidy(np.array([reached, counted]), 1, digits=13)
                 cvar = tidy(tail_mean(benefit, p, limit.epsilon), digits=10)
                 rows.append((limit.bound, limit.eta, limit.epsilon, *risks, float(cvar)))
-        table = pd.DataFrame(
-            rows, columns=["bound", "eta", "allowed", "reached", "counted", "cvar"]
-        )
+        columns = ["bound", "eta", "allowed", "reached", "counted", "cvar"]
+        table = pd.DataFrame(rows, columns=columns)
         return table if self.measure == "cvar" else table.drop(columns="cvar")
 
     @property

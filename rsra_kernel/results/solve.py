@@ -11,6 +11,7 @@ from rsra_kernel.model.request import Request
 from rsra_kernel.results.diagnosis import diagnose
 from rsra_kernel.results.evaluate import evaluated
 from rsra_kernel.results.result import Result
+from rsra_kernel.results.tables import Assessment
 from rsra_kernel.solving import methods
 from rsra_kernel.solving.methods import Outcome
 from rsra_kernel.solving.optimiser import TIME_LIMIT, Optimiser
@@ -138,6 +139,12 @@ def solve_lower(upper: Result, *, time_limit: float | None = TIME_LIMIT) -> Resu
         return upper
     optimiser = Optimiser(upper.program, upper.solver, time_limit)
     return _result(optimiser, upper.request, partial(methods.step_two, first=upper.outcome))
+
+
+def solved(case: AnyProblem, request: Request, solver: str, seconds: float | None) -> Assessment:
+    """The plan for a request, with no diagnosis and no rule for who pays: for repeated solves."""
+    optimiser = methods.optimiser_for(request, case, solver, seconds, tables=False)
+    return Assessment(optimiser.program, request, methods.run(optimiser, request))
 
 
 def loaded(case: AnyProblem) -> Any:

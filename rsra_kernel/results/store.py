@@ -32,6 +32,7 @@ from rsra_kernel.support.interval import Interval
 KIND = "rsra result"
 RESULT = "result.json"
 """Its name in a folder of results."""
+PROMISES = ("eta", "epsilon", "reliability")
 ADVICE = "Use another copy of the file, or make it again."
 
 
@@ -62,7 +63,7 @@ def save_result(result: Result, path: str | Path) -> Path:
     ...     rk.load_result(path).f_plus
     108390.0
     """
-    data = result_bytes(result)
+    data = as_json(result_record(result), indent=None)
     path = free_file(path, "a saved result", _is_result)
     with atomic(path) as scratch:
         scratch.write_bytes(data)
@@ -104,24 +105,17 @@ def require_result(result: object) -> None:
         raise TypeError(f"result: give what solve() returns, not a {type(result).__name__}.")
 
 
-def result_bytes(result: Result) -> bytes:
-    """The contents of a result file."""
-    return as_json(result_record(result), indent=None)
-
-
 def result_record(result: Result) -> dict[str, Any]:
     """What a result file holds, with its checksum."""
     require_result(result)
-    outcome, found = result.outcome, result.diagnosis
+    program, outcome, found = result.program, result.outcome, result.diagnosis
     record = {
         "kind": KIND,
         "format": format_of(result),
         "summary": summary(result),
         "outcome": {
             "x": None if outcome.x is None else _array(outcome.x),
-            "y": {
-                b: _array(y[:, _stored(result.program, outcome.x)]) for b, y in outcome.y.items()
-            },
+            "y": {b: _array(y[:, _stored(program, outcome.x)]) for b, y in outcome.y.items()},
             "f": {bound: _plain(f) for bound, f in outcome.f.items()},
             "true_risk": result.true_risk,
             "shared_cuts": result.shared_cuts,
@@ -129,9 +123,7 @@ def result_record(result: Result) -> dict[str, Any]:
         "diagnosis": found
         and {
             "broken": _table(found.broken),
-            "eta": pair(found.eta),
-            "epsilon": pair(found.epsilon),
-            "reliability": pair(found.reliability),
+            **{name: pair(getattr(found, name)) for name in PROMISES},
             "joint": found.joint,
             **({} if found.cut is None else {"cut": found.cut}),
             "sentences": found.sentences,
@@ -167,11 +159,12 @@ def _restored(record: dict[str, Any]) -> Result:
     about, stored, found = record["summary"], record["outcome"], record["diagnosis"]
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", CaseWarning)  # They were given when it was first read.
-        program = _case(record["case"]) if "case" in record else _program(record["program"], about)
+        problem = _case(record["case"]) if "case" in record else _program(record["program"], about)
     request = Request.checked(
         *(about[key] for key in ("eta", "epsilon", "method", "optimism")),
         *(about.get(key) for key in ("reliability", "measure")),
     )
+    program = program_for(request, problem)
     x = None if stored["x"] is None else _numbers(stored["x"]).reshape(program.x_low.shape)
     y = {bound: np.zeros((len(program.p), len(program.recourse))) for bound in stored["y"]}
     for bound, values in stored["y"].items():
@@ -184,14 +177,11 @@ def _restored(record: dict[str, Any]) -> Result:
         joint=found["joint"],
         cut=found.get("cut"),
         sentences=found["sentences"],
-        **{
-            key: Interval(*found[key])
-            for key in ("eta", "epsilon", "reliability")
-            if found.get(key)
-        },
+        **{name: Interval(*found[name]) for name in PROMISES if found.get(name)},
     )
+    cautions = about["warnings"] if "warnings" in about else getattr(problem, "warnings", ())
     return LoadedResult(
-        program_for(request, program),
+        program,
         request,
         Outcome(about["status"], about["engine"], x, y, f, gap),
         about["solver"],
@@ -199,14 +189,12 @@ def _restored(record: dict[str, Any]) -> Result:
         stored["true_risk"],
         about["case"],
         about["versions"],
-        tuple(
-            about["warnings"] if "warnings" in about else getattr(program.problem, "warnings", ())
-        ),
+        tuple(cautions),
         stored.get("shared_cuts", False),
     )
 
 
-def _case(stored: dict[str, Any]) -> Program:
+def _case(stored: dict[str, Any]) -> Case:
     tables = {
         name: pd.DataFrame(table["rows"], columns=table["columns"], dtype=object)
         for name, table in stored["tables"].items()
@@ -215,7 +203,7 @@ def _case(stored: dict[str, Any]) -> Program:
     for name, column in (("demand", "max_low"), ("demand", "max_high"), ("activities", "today")):
         if column in (table := tables[name]):
             table[column] = table[column].mask(table[column].isin(["inf", "nan"]))
-    return Watershed(make_case(tables, **stored["settings"], outlines=stored.get("outlines")))
+    return make_case(tables, **stored["settings"], outlines=stored.get("outlines"))
 
 
 def _program(stored: dict[str, Any], about: dict[str, Any]) -> Program:

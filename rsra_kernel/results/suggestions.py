@@ -48,9 +48,8 @@ def _feasibility(request: Request) -> Query:
     """
     query = methods.first_query(request)
     room = objective("room", query.bounds[-1])
-    return replace(
-        query, objectives=query.objectives[:1] if request.reliability is None else (room,)
-    )
+    objectives = query.objectives[:1] if request.reliability is None else (room,)
+    return replace(query, objectives=objectives)
 
 
 def highest_eta(optimiser: Optimiser, limit: Risk, among: Query) -> float:
@@ -139,9 +138,8 @@ def deepest_cut(
     """The largest cut that has a plan, to six decimals that still work; −∞ if none has."""
     shed, scope = optimiser.program, ["pollutant", "sector", "zone", "at"]
     assert isinstance(shed, Watershed)
-    rows = shed.rows.reindex(columns=scope, fill_value="").merge(
-        shed.case.today_loads, "left", scope
-    )
+    rows = shed.rows.reindex(columns=scope, fill_value="")
+    rows = rows.merge(shed.case.today_loads, "left", scope)
     loads = rows.load.where(rows.pollutant == (pollutant or rows.pollutant)).to_numpy(float)
     least = today.gross_benefit(shed, PESSIMISTIC) - budget
     cut = attainable.deepest_cut(optimiser, reliability, loads, least)

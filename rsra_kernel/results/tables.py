@@ -147,7 +147,7 @@ class Assessment:
         program = self.program
         low, high, total = program.target_low, program.target_high, program.totals(self._x)
         u = np.divide(total - low, high - low, out=np.zeros(len(low)), where=high > low)
-        target, nearest = tidy(total, digits=13), np.clip(tidy(total, digits=13), low, high)
+        nearest = np.clip(target := tidy(total, digits=13), low, high)
         # Only noise is clipped, since `assess` takes a plan that is outside its ranges too.
         noise = abs(target - nearest) <= SLACK * np.maximum(total, program.totals(program.sizes.x))
         target = np.where(noise, nearest, target)
@@ -223,11 +223,8 @@ class Assessment:
             sub = program.submodel(bound)
             earned, paid = sub.c * self._x, program.p @ (sub.e * y * (self._rounded(y) != 0))
             # Each figure is rounded against its own terms, so a huge one costs no other its digits.
-            gross, penalty, sizes = (
-                of_x @ earned,
-                of_y @ paid,
-                (of_x @ abs(earned), of_y @ abs(paid)),
-            )
+            gross, penalty = of_x @ earned, of_y @ paid
+            sizes = of_x @ abs(earned), of_y @ abs(paid)
             table[f"gross_{bound}"] = tidy(gross, sizes[0])
             table[f"penalty_{bound}"] = tidy(penalty, sizes[1], digits=10)
             table[f"net_{bound}"] = tidy(gross - penalty, sum(sizes))
@@ -242,11 +239,8 @@ class Assessment:
         table = self._by_scenario(shed.sources if shed else program.recourse)
         for bound, y in self._performance.y.items():
             y, rate = self._rounded(y), {"load": shed.pollution(bound).yearly_rate} if shed else {}
-            for name, per_unit in {
-                "excess": 1,
-                **rate,
-                "penalty": program.submodel(bound).e,
-            }.items():
+            columns = {"excess": 1, **rate, "penalty": program.submodel(bound).e}
+            for name, per_unit in columns.items():
                 by_source = y * per_unit @ shed.layout.parts_of.T if shed else y * per_unit
                 table[f"{name}_{bound}"] = tidy(by_source).ravel()
         return table
