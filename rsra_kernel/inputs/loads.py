@@ -56,9 +56,8 @@ def middle(rows: pd.DataFrame, name: str) -> pd.Series:
 def limits_of(case: Contents) -> pd.DataFrame:
     """Each allowance's `tightest` and `loosest` limit over the scenarios, indexed by its scope."""
     rows = case.allowances.assign(at=case.allowances.get("at", ""))
-    return rows.groupby(SCOPE, sort=False).agg(
-        tightest=("limit_low", "min"), loosest=("limit_high", "max")
-    )
+    scopes = rows.groupby(SCOPE, sort=False)
+    return scopes.agg(tightest=("limit_low", "min"), loosest=("limit_high", "max"))
 
 
 def deliveries(river: pd.DataFrame, pollutant: str, outlets: Iterable[str]) -> pd.DataFrame:
@@ -88,6 +87,18 @@ def sources_by_scope(
     return pd.concat([*places, *(place.assign(sector="") for place in places)])
 
 
+def named_columns(rows: pd.DataFrame, columns: Iterable[str]) -> list[str]:
+    """Those of `columns` that are filled in these rows, which all have the same blanks."""
+    return [column for column in columns if rows[column].iloc[0]]
+
+
+def join_blanks(rows: pd.DataFrame, universe: pd.DataFrame, scope: list[str]) -> pd.DataFrame:
+    """Rows with the same blanks in `scope`, each joined to all that it covers in `universe`."""
+    named = named_columns(rows, scope)
+    rows = rows.drop(columns=[column for column in scope if column not in named])
+    return rows.merge(universe, on=named) if named else rows.merge(universe, how="cross")
+
+
 def matching_factors(sources: pd.DataFrame, loading: pd.DataFrame) -> Iterator[pd.DataFrame]:
     """The rows of `loading` that match each source, whose position is in the column `source`.
 
@@ -95,10 +106,7 @@ def matching_factors(sources: pd.DataFrame, loading: pd.DataFrame) -> Iterator[p
     """
     numbered = sources[FACTOR_SCOPE].assign(source=range(len(sources)))
     for _, alike in loading.groupby([loading[column] == "" for column in FACTOR_SCOPE]):
-        if named := [column for column in FACTOR_SCOPE if alike[column].iloc[0]]:
-            yield alike.merge(numbered[[*named, "source"]], on=named)
-        else:
-            yield alike.merge(numbered[["source"]], how="cross")
+        yield join_blanks(alike, numbered, FACTOR_SCOPE)
 
 
 def mean_factors(case: Contents) -> pd.DataFrame:
@@ -120,22 +128,20 @@ def mean_factors(case: Contents) -> pd.DataFrame:
     return scopes
 
 
-def mean_loads(case: Contents, amounts: pd.Series) -> pd.DataFrame:
+def mean_loads(case: Contents, mid_range: bool = False) -> pd.DataFrame:
     """Each source's `load` in the mean year, at the middle of each interval, with no practices.
 
-    `amounts` has the amount of each row of the activities table.
+    It is that of the amount today, or with `mid_range` that of the middle of its target.
     """
-    sources = case.rates.merge(
-        case.activities[["activity", "zone", "sector"]].assign(amount=amounts)
-    )
-    sources = sources.merge(mean_factors(case))
+    sources = sources_of(case).merge(mean_factors(case))
+    amount = middle(sources, "target") if mid_range else sources.today
     rate = middle(sources, "rate") * sources.factor_middle
-    return sources[FACTOR_SCOPE].assign(load=(rate * sources.amount).mask(rate == 0, 0.0))
+    return sources[FACTOR_SCOPE].assign(load=(rate * amount).mask(rate == 0, 0.0))
 
 
 def today_loads(case: Contents) -> pd.DataFrame:
     """Today's load under each allowance; NaN where an amount today is not known."""
-    return allowance_loads(case, mean_loads(case, case.today)).reset_index()
+    return allowance_loads(case, mean_loads(case)).reset_index()
 
 
 def allowance_loads(case: Contents, sources: pd.DataFrame) -> pd.Series:

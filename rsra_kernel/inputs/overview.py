@@ -46,9 +46,8 @@ def as_html(case: Contents) -> str:
     for name, rows in case.tables.items():
         if len(rows):
             table = rows.to_html(index=False, na_rep="", max_rows=MOST_ROWS, border=0)
-            parts.append(
-                f"<details><summary>{name}: {count(len(rows), 'row')}</summary>{table}</details>"
-            )
+            summary = f"<summary>{name}: {count(len(rows), 'row')}</summary>"
+            parts.append(f"<details>{summary}{table}</details>")
     # Without these classes, the text between two dollar signs would be set as mathematics.
     return f'<div class="tex2jax_ignore mathjax_ignore">{"".join(parts)}</div>'
 
@@ -114,9 +113,7 @@ def _multiplied_factors(case: Contents) -> Iterator[str]:
 
 
 def _loads(case: Contents) -> Iterator[str]:
-    sources = mean_loads(
-        case, case.today if case.knows_today else middle(case.activities, "target")
-    )
+    sources = mean_loads(case, mid_range=not case.knows_today)
     limits = limits_of(case).assign(load=allowance_loads(case, sources)).reset_index()
     limits["narrowness"] = (limits.sector != "") + 2 * (limits.zone != "")
     what = "Today's loads with every" if case.knows_today else "Loads with every target and"

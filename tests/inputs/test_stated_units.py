@@ -54,7 +54,7 @@ def test_a_case_with_penalties_still_loads(tmp_path):
             "practices",
             "removal\ncover,crop,100,0.3",
             "removal,Built\ncover,crop,1,0.3,x",
-            "yes and",
+            "yes",
         ),
     ],
 )

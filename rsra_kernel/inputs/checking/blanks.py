@@ -13,7 +13,7 @@ import pandas as pd
 
 from rsra_kernel.inputs import schema
 from rsra_kernel.inputs.checking.review import Review, by_line
-from rsra_kernel.inputs.loads import labelled
+from rsra_kernel.inputs.loads import join_blanks, labelled, named_columns
 from rsra_kernel.inputs.locating.header import Names
 from rsra_kernel.inputs.schema import SCHEMA
 from rsra_kernel.support.errors import name_rows
@@ -62,9 +62,8 @@ def expand_blanks(review: Review, table: str, universe: pd.DataFrame) -> None:
     alike = [part for _, part in typed.groupby("bits")]
     may_be_large = len(rows) * len(universe) > schema.MAX_ROWS
     if may_be_large and sum(_count(part, universe[scope]) for part in alike) > schema.MAX_ROWS:
-        cause = (
-            f"with its blanks written out, it has more than the limit of {schema.MAX_ROWS:,} rows."
-        )
+        most = schema.MAX_ROWS
+        cause = f"with its blanks written out, it has more than the limit of {most:,} rows."
         review.refuse(table, None, None, cause)
         del review.tables[table]
         return
@@ -76,25 +75,18 @@ def expand_blanks(review: Review, table: str, universe: pd.DataFrame) -> None:
     review.tables[table] = winners.set_index("line").rename_axis(None)[list(rows)]
 
 
-def _named(rows: pd.DataFrame, universe: pd.DataFrame) -> list[str]:
-    """The columns that are filled in these rows, which all have the same blanks."""
-    return [column for column in universe if rows[column].iloc[0]]
-
-
 def _count(rows: pd.DataFrame, universe: pd.DataFrame) -> int:
     """How many rows `_matches` would give, found without making them."""
-    if named := _named(rows, universe):
+    if named := named_columns(rows, universe):
         return rows.merge(universe.value_counts(named).reset_index(name="n"), on=named).n.sum()
     return len(rows) * len(universe)
 
 
 def _matches(rows: pd.DataFrame, universe: pd.DataFrame, filled: list[str]) -> pd.DataFrame:
     """The rows, which all have the same blanks, joined to each name that those blanks cover."""
-    named = _named(rows, universe)
-    if set(filled) <= set(named):
+    if named_columns(rows, filled) == filled:
         return rows
-    rows = rows.drop(columns=[column for column in universe if column not in named])
-    found = rows.merge(universe, on=named) if named else rows.merge(universe, how="cross")
+    found = join_blanks(rows, universe, list(universe))
     return found.assign(sector="") if "sector" in universe else found
 
 

@@ -7,7 +7,7 @@ import pandas as pd
 from rsra_kernel.inputs import schema
 from rsra_kernel.inputs.checking import planning
 from rsra_kernel.inputs.checking.blanks import expand_blanks
-from rsra_kernel.inputs.checking.review import Review, among, by_line
+from rsra_kernel.inputs.checking.review import Review, among, by_line, unlike_above
 from rsra_kernel.inputs.loads import SCOPE, describe, labelled, sources_by_scope
 from rsra_kernel.inputs.locating.totals import MOST_ROUNDING
 from rsra_kernel.inputs.schema import SCHEMA, SOIL_POLLUTANTS
@@ -90,17 +90,14 @@ def _zones(review: Review) -> None:
             f"is empty, so each of the {len(zones)} zones gets the whole target range of "
             f"{listing(map(repr, everywhere.activity))}."
         )
-        review.warn_as_typed(
-            "activities", everywhere.index[0], "zone", cause, "If not, name the zone."
-        )
+        hint = "If not, name the zone."
+        review.warn_as_typed("activities", everywhere.index[0], "zone", cause, hint)
     expand_blanks(review, "activities", pd.DataFrame({"zone": zones}))
 
 
 def _names_of_activities(review: Review) -> None:
     rows, home = review.tables["activities"], review.files["activities"]
-    sector = rows.groupby("activity").sector.transform("first")
-    moved = rows.assign(above=sector)[rows.sector.notna() & (rows.sector != sector)]
-    for line, row in by_line(moved):
+    for line, row in by_line(unlike_above(rows, ["activity"], "sector")):
         cause = f"{row.activity!r} is in {row.sector!r} here but in {row.above!r} above."
         hint = "An activity has one sector. If these are two activities, name them apart."
         review.refuse("activities", line, "sector", cause, hint)

@@ -3,7 +3,7 @@
 import graphlib
 
 from rsra_kernel.inputs import schema
-from rsra_kernel.inputs.checking.review import Review, among, by_line
+from rsra_kernel.inputs.checking.review import Review, among, by_line, unlike_above
 from rsra_kernel.support.words import listing
 
 JOIN = " + "
@@ -23,14 +23,11 @@ def practices(review: Review) -> None:
 
 
 def _groups(review: Review) -> None:
-    rows = review.tables["practices"].dropna(subset="group")
-    rows = rows.assign(above=rows.groupby("practice").group.transform("first"))
-    rows = rows.assign(beside=rows.groupby(["practice", "activity"]).group.transform("first"))
-    hint = "Give a practice the same group in every row."
+    rows, hint = review.tables["practices"], "Give a practice the same group in every row."
     # Between activities two groups can be meant. Within one, they are a slip.
-    for other, report in (("beside", review.refuse), ("above", review.warn)):
-        for line, row in by_line(rows[rows.group != rows[other]]):
-            here, there = (f"group {g!r}" if g else "no group" for g in (row.group, row[other]))
+    for key, report in ((["practice", "activity"], review.refuse), (["practice"], review.warn)):
+        for line, row in by_line(unlike_above(rows, key, "group")):
+            here, there = (f"group {g!r}" if g else "no group" for g in (row.group, row.above))
             cause = f"{row.practice!r} is in {here} here but in {there} above."
             report("practices", line, "group", cause, hint)
 
@@ -111,11 +108,10 @@ def river(review: Review) -> None:
     if review.tables["river"].empty and (review.tables["allowances"]["at"] == "").all():
         return
     rows = review.tables["river"].dropna(subset="downstream")
-    first = rows.groupby("zone").downstream.transform("first")
-    for line, row in by_line(rows.assign(above=first)[rows.downstream != first]):
+    for line, row in by_line(unlike_above(rows, ["zone"], "downstream")):
         cause = f"{row.zone!r} drains into {row.downstream!r} here but into {row.above!r} above."
         review.refuse("river", line, "downstream", cause, "A zone has one outlet.")
-    _loops(review, dict(zip(rows.zone, first, strict=True)))
+    _loops(review, rows.groupby("zone", sort=False).downstream.first().to_dict())
 
     typed = review.full["river"]
     outlets = [*review.tables["activities"].zone, *typed.zone, *typed.downstream]

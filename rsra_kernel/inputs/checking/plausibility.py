@@ -1,6 +1,5 @@
 """Plausibility checks: figures in a valid case that suggest a slip, usually of units."""
 
-import difflib
 from collections.abc import Iterable, Iterator
 
 import pandas as pd
@@ -16,7 +15,7 @@ from rsra_kernel.inputs.loads import (
     sources_by_scope,
     sources_of,
 )
-from rsra_kernel.inputs.reading.grid import fold
+from rsra_kernel.inputs.reading.grid import fold, nearest
 from rsra_kernel.support.errors import MOST_ALIKE, Problem
 from rsra_kernel.support.words import listing, money, number, suggest
 
@@ -24,6 +23,8 @@ FAR = 100
 """Two amounts that should be alike are orders of magnitude apart at this ratio."""
 HUGE = 1e20
 """A limit this large was typed to mean none."""
+LARGE_FACTOR = 20
+"""A typical loading factor above this is more likely a load or a percentage."""
 NEGLIGIBLE = 0.02
 """The share of a benefit below which a penalty is not expected to tip any choice."""
 
@@ -32,11 +33,12 @@ def plausibility_warnings(case: Contents) -> list[Problem]:
     """Likely slips in a case that loads. None of them stops it being solved."""
     sources = sources_of(case)
     sources["rate_high"] *= _greatest_rise(case, sources)
-    of_sources = (_allowances, _unenforced, _penalties, _gaps)
+    limits = _limits_and_loads(case, sources)
+    slips = [*_allowances(case, limits), *_unlimited(case), *_unenforced(case, limits)]
+    slips += [*_penalties(case, sources), *_gaps(case, sources)]
     of_tables = (_free_cutbacks, _resources, _demand, _names, _settings)
-    of_planning = (_practices, _loading, _outlets, _junctions)
-    slips = [slip for check in of_sources for slip in check(case, sources)]
-    slips += [slip for check in (*of_tables, *of_planning) for slip in check(case)]
+    for check in (*of_tables, _practices, _loading, _outlets, _junctions):
+        slips += check(case)
     return list(_without_repeats(slips))
 
 
@@ -51,16 +53,23 @@ def _without_repeats(slips: Iterable[Problem]) -> Iterator[Problem]:
             yield Problem(alike[0].file, f"{more:,} more like the last.", column=alike[0].column)
 
 
-def _unenforced(case: Contents, sources: pd.DataFrame) -> Iterator[Problem]:
-    """Find allowances that neither a penalty nor a reliability enforces."""
-    if max(case.reliability or [case.cost_study]) > 0:
-        return
+def _limits_and_loads(case: Contents, sources: pd.DataFrame) -> pd.DataFrame:
+    """Each allowance's limits, its `least` and `most` load, and the top `penalty` on that load."""
     limits = limits_of(case)
-    under = sources_by_scope(
-        sources.query("rate_high > 0"), case.river, limits.index.get_level_values("at")
+    under = sources_by_scope(sources, case.river, limits.index.get_level_values("at"))
+    under = under.assign(
+        least=under.rate_low * under.target_low * under.delivery_low,
+        most=under.rate_high * under.target_high * under.delivery_high,
+        penalty=under.penalty_high.where(under.rate_high > 0),
     )
-    limits = limits.join(under.groupby(SCOPE).penalty_high.max())
-    if len(free := limits.query("penalty_high == 0 and tightest < @HUGE")):
+    totals = under.groupby(SCOPE).agg({"least": "sum", "most": "sum", "penalty": "max"})
+    return limits.join(totals, how="inner")
+
+
+def _unenforced(case: Contents, limits: pd.DataFrame) -> Iterator[Problem]:
+    """Find allowances that neither a penalty nor a reliability enforces."""
+    has_reliability = max(case.reliability) > 0 if case.reliability else case.cost_study
+    if not has_reliability and len(free := limits.query("penalty == 0 and tightest < @HUGE")):
         which = describe(*free.index[0], outlines=case.outlines)
         which += f", nor to {len(free) - 1:,} more" if len(free) > 1 else ""
         cause = f"nothing holds a plan to {which}: no penalty, and no reliability in the case."
@@ -76,23 +85,14 @@ def _greatest_rise(case: Contents, sources: pd.DataFrame) -> pd.Series:
         rise.iloc[rows.source] *= rows.factor_high.to_numpy()
     for pollutant in sources.pollutant.unique():
         if (removal := case.practices.get(f"{pollutant}_removal_low")) is not None:
-            kept = (1 - removal.clip(upper=0)).groupby(
-                [case.practices.activity, case.practices.zone]
-            )
-            most = kept.prod().groupby("activity").max()
+            rows = case.practices.assign(kept=1 - removal.clip(upper=0))
+            most = rows.groupby(["activity", "zone"]).kept.prod().groupby("activity").max()
             rise *= sources.activity.map(most).where(sources.pollutant == pollutant).fillna(1)
     return rise
 
 
-def _allowances(case: Contents, sources: pd.DataFrame) -> Iterator[Problem]:
-    limits = limits_of(case)
-    loads = sources_by_scope(sources, case.river, limits.index.get_level_values("at"))
-    loads = loads.assign(
-        least=loads.rate_low * loads.target_low * loads.delivery_low,
-        most=loads.rate_high * loads.target_high * loads.delivery_high,
-    )
-    loads = loads.groupby(SCOPE)[["least", "most"]].sum()
-    for who, row in limits.join(loads, how="inner").iterrows():
+def _allowances(case: Contents, limits: pd.DataFrame) -> Iterator[Problem]:
+    for who, row in zip(limits.index, limits.itertuples(), strict=True):
         unit = f" {case.units.get(who[0], '')}".rstrip()
         load, name = row.least or row.most / FAR, describe(*who, outlines=case.outlines)
         if row.most <= row.tightest < HUGE:
@@ -109,11 +109,12 @@ def _allowances(case: Contents, sources: pd.DataFrame) -> Iterator[Problem]:
             continue
         hint = "Are the limit and the rates in the same unit (kg or t)?"
         yield Problem("allowances", cause, column="limit", hint=hint)
-    for pollutant in sources.pollutant.unique():
-        if pollutant not in limits.index.get_level_values("pollutant"):
-            yield Problem(
-                "allowances", f"none limits {pollutant}, so no plan has a reason to cut it."
-            )
+
+
+def _unlimited(case: Contents) -> Iterator[Problem]:
+    pollutants = case.rates.pollutant
+    for name in pollutants[~pollutants.isin(case.allowances.pollutant)].unique():
+        yield Problem("allowances", f"none limits {name}, so no plan has a reason to cut it.")
 
 
 def _penalties(case: Contents, sources: pd.DataFrame) -> Iterator[Problem]:
@@ -125,13 +126,12 @@ def _penalties(case: Contents, sources: pd.DataFrame) -> Iterator[Problem]:
         .agg(cost=("cost", "sum"), low=("benefit_low", "first"), high=("benefit_high", "first"))
     )
     rivals = _competing(case)
-    promised = (
-        case.cost_study or case.reliability is not None
-    )  # Then loads are held down with no penalty at all.
+    # A reliability holds the loads down with no penalty at all.
+    has_reliability = case.cost_study or case.reliability is not None
     for activity, zones in units.groupby("activity", sort=False):
         # Where activities compete, a penalty below the benefit can still decide between them.
         too_low = (zones.cost < zones.low * (NEGLIGIBLE if activity in rivals else 1)).all()
-        if too_low and not promised and activity not in set(case.practices.activity):
+        if too_low and not has_reliability and activity not in set(case.practices.activity):
             verdict = "too low ever to change its target"
         elif (zones.cost > zones.high * FAR * 3).all():
             verdict = "orders of magnitude above its benefit"
@@ -200,9 +200,8 @@ def _demand_and_targets(case: Contents) -> pd.DataFrame:
     """Each demand, with the range of the sum of the targets under it."""
     targets = pd.concat([case.activities, case.activities.assign(zone="")])
     totals = targets.groupby(["activity", "zone"])[["target_low", "target_high"]].sum()
-    return case.demand.assign(zone=case.demand.get("zone", "")).join(
-        totals, on=["activity", "zone"]
-    )
+    demand = case.demand.assign(zone=case.demand.get("zone", ""))
+    return demand.join(totals, on=["activity", "zone"])
 
 
 def _demand(case: Contents) -> Iterator[Problem]:
@@ -246,9 +245,8 @@ def _names(case: Contents) -> Iterator[Problem]:
         for _, alike in names.groupby(names.map(fold)):
             if len(alike) > 1:
                 cause = f"{listing(map(repr, alike))} count as different names."
-                yield Problem(
-                    table, cause, column=column.name, hint="If they are one, spell it so."
-                )
+                hint = "If they are one, spell it so."
+                yield Problem(table, cause, column=column.name, hint=hint)
     for activity, units in case.activities.query("unit != ''").groupby("activity").unit:
         if units.nunique() > 1:
             cause = f"{activity!r} is counted in {listing(units.unique())}."
@@ -262,19 +260,14 @@ def _settings(case: Contents) -> Iterator[Problem]:
         cause = f"a unit is given for {name!r}, which is not a pollutant or a resource."
         yield Problem("settings", cause, hint=suggest(name, known))
     rows = case.activities
-    most = (
-        rows.benefit_high * rows.target_high.where(rows.benefit_high > 0, rows.target_low)
-    ).sum()
+    best_target = rows.target_high.where(rows.benefit_high > 0, rows.target_low)
+    most = (rows.benefit_high * best_target).sum()
     if case.eta and case.eta.high > most:
         cause = (
             f"eta, {money(case.eta.high, case.currency)}, is above the most that any plan can "
             f"earn, {money(most, case.currency)}."
         )
         yield Problem("settings", cause, hint="Is it in the same money as the benefits?")
-
-
-LARGE_FACTOR = 20
-"""A typical loading factor above this is more likely a load or a percentage."""
 
 
 def _practices(case: Contents) -> Iterator[Problem]:
@@ -319,9 +312,8 @@ def _junctions(case: Contents) -> Iterator[Problem]:
     drained, fed = set(river.zone), set(river.downstream)
     # A junction with a link on both sides is spelt the same twice, so it is meant.
     for name in sorted((drained ^ fed) - zones):
-        others = {fold(other): other for other in (zones | drained | fed) - {name}}
-        close = difflib.get_close_matches(fold(name), others, n=1, cutoff=0.75)
-        hint = f"Did you mean {others[close[0]]!r}?" if close else None
+        close = nearest(name, {fold(other): other for other in (zones | drained | fed) - {name}})
+        hint = f"Did you mean {close!r}?" if close else None
         if name not in fed:
             yield Problem("river", f"{name!r} has no activities and nothing upstream.", hint=hint)
         elif close:

@@ -5,6 +5,7 @@ from typing import Any
 
 import pandas as pd
 
+from rsra_kernel.inputs.locating.vocabulary import noun_for
 from rsra_kernel.inputs.outlines import Outlines
 from rsra_kernel.inputs.reading.draft import Draft
 from rsra_kernel.inputs.schema import SCHEMA, SOIL_POLLUTANTS, Table
@@ -63,14 +64,11 @@ class Review:
             return
         rows = self.tables[table]
         unknown = ~rows[column].isin([*choices, ""])
-        if not unknown.any():
-            return
         wrong = rows[column][unknown]
-        noun = "outlet" if column == "at" else column
         hints = {name: suggest(name, choices) for name in wrong.unique()[:MOST_PER_COLUMN]}
         for line, name in wrong.items():
-            advice = hints.get(name, "")
-            self.refuse(table, line, column, f"unknown {noun} {name!r}: not in {home}.", advice)
+            cause = f"unknown {noun_for(column)} {name!r}: not in {home}."
+            self.refuse(table, line, column, cause, hints.get(name, ""))
         self.tables[table] = rows[~unknown]
 
     def stored(self) -> dict[str, Any]:
@@ -110,6 +108,12 @@ def among(rows: pd.DataFrame, known: pd.DataFrame, columns: list[str]) -> pd.Ser
 
     present = set(keys(known))
     return pd.Series([key in present for key in keys(rows)], index=rows.index, dtype=bool)
+
+
+def unlike_above(rows: pd.DataFrame, key: list[str], column: str) -> pd.DataFrame:
+    """The rows whose `column` differs from that of the first with their `key`, which is `above`."""
+    above = rows.groupby(key)[column].transform("first")
+    return rows.assign(above=above)[rows[column].notna() & (rows[column] != above)]
 
 
 def by_line(rows: pd.DataFrame) -> Iterator[tuple[Any, pd.Series]]:

@@ -123,7 +123,8 @@ def convert(review: Review) -> None:
             hint = f"Give a {shorthand.name} or a {value.name}."
             review.refuse(table, line, shorthand.name, "is empty.", hint)
         if in_shorthand.any() and not review.findings.problems:
-            review.tables[table] = step(review, Contents(**review.stored()), in_shorthand)
+            case = Contents(**review.stored(), units=review.draft.settings.get("units", {}))
+            review.tables[table] = step(review, case, in_shorthand)
 
 
 def _today(review: Review) -> None:
@@ -159,7 +160,7 @@ def _rates_from_loads(review: Review, case: Contents, chosen: pd.Series) -> pd.D
         review.warn_as_typed("discharge", line, "load", cause, hint)
     loads = loads.assign(load=middle(loads, "load"), rate=middle(loads, "rate"))
     for pollutant, same in loads.groupby("pollutant", sort=False):
-        row, unit = same.loc[same.load.idxmax()], _unit(review, str(pollutant))
+        row, unit = same.loc[same.load.idxmax()], case.units.get(str(pollutant), "")
         review.findings.notes.append(
             f"Filled in: rate = load ÷ today for {count(len(same), f'{pollutant} source')}. The "
             f"largest is {row.activity} in zone {labelled(row.zone, review.outlines)}: "
@@ -180,9 +181,8 @@ def _limits_from_cuts(review: Review, case: Contents, chosen: pd.Series) -> pd.D
         rows[f"limit_{end}"] = rows[f"limit_{end}"].mask(chosen, (1 - rows.cut) * rows.load)
     cuts = rows[chosen & ~unknown].drop_duplicates([*SCOPE, "cut"])
     for _, row in cuts[:MOST_SHOWN].iterrows():
-        today, limit = (
-            quantity(x, _unit(review, row.pollutant), 7) for x in (row.load, row.limit_low)
-        )
+        unit = case.units.get(row.pollutant, "")
+        today, limit = quantity(row.load, unit, 7), quantity(row.limit_low, unit, 7)
         review.findings.notes.append(
             f"Filled in: a cut of {percent(row.cut)} from {today} today is a limit of {limit}: "
             f"{describe(*row[SCOPE], outlines=review.outlines)}."
@@ -190,7 +190,3 @@ def _limits_from_cuts(review: Review, case: Contents, chosen: pd.Series) -> pd.D
     if more := len(cuts[MOST_SHOWN:]):
         review.findings.notes.append(f"Filled in: the limits of {count(more, 'more cut')}.")
     return rows.drop(columns="load")
-
-
-def _unit(review: Review, pollutant: str) -> str:
-    return review.draft.settings.get("units", {}).get(pollutant, "")

@@ -56,9 +56,8 @@ def _with_one_figure_a_row(layout: TableLayout, shorthand: str, findings: Findin
         for cells in short:
             cells.values[n] = ""
     table = layout.table.with_blank(layout.value.name, math.nan)
-    return replace(
-        layout, table=table, value=table.value, columns=layout.columns | {shorthand: short}
-    )
+    columns = layout.columns | {shorthand: short}
+    return replace(layout, table=table, value=table.value, columns=columns)
 
 
 def _to_long_form(names: pd.DataFrame, layout: TableLayout, reader: "_CellReader") -> pd.DataFrame:
@@ -107,9 +106,7 @@ class _CellReader:
         hint = "Give a number." if len(found) == 1 else "Give both ends; they may be equal."
         hint += " A source with no area has a target of 1." * (column.name == "target")
         for cells, (least, most, blank) in zip(found, read, strict=True):
-            for at in np.flatnonzero(
-                blank if column.blank is None else blank & (no_low != no_high)
-            ):
+            for at in np.flatnonzero(blank & ((column.blank is None) | (no_low != no_high))):
                 self.refuse(at, cells, "is empty.", hint)
             self._check_range(column, cells, least, most)
         for at in np.flatnonzero(low > high):
@@ -125,9 +122,8 @@ class _CellReader:
 
     def _check_range(self, column: Column, cells: ColumnCells, low: Any, high: Any) -> None:
         for at in np.flatnonzero((low < 0) & (not column.signed)):
-            self.refuse(
-                at, cells, f"{low[at]:.12g} is negative.", f"A {column.name} is zero or more."
-            )
+            cause = f"{low[at]:.12g} is negative."
+            self.refuse(at, cells, cause, f"A {column.name} is zero or more.")
         furthest = np.where(low < -high, low, high)
         for at in np.flatnonzero((abs(furthest) if column.signed else furthest) > column.most):
             cause = f"{furthest[at]:.12g} is not between {-1 if column.signed else 0} and 1."

@@ -1,6 +1,5 @@
 """Which file or sheet holds which table, and what to say of the others."""
 
-import difflib
 from collections.abc import Callable, Iterable, Mapping
 from functools import partial
 from pathlib import Path
@@ -13,7 +12,7 @@ from rsra_kernel.inputs.locating.headings import readings
 from rsra_kernel.inputs.locating.unread import report_unread_grid
 from rsra_kernel.inputs.reading import settings as settings_
 from rsra_kernel.inputs.reading.draft import Draft
-from rsra_kernel.inputs.reading.grid import Grid, fold
+from rsra_kernel.inputs.reading.grid import Grid, fold, nearest
 from rsra_kernel.inputs.reading.numerals import holds_number
 from rsra_kernel.inputs.reading.text import EncodingGuesses, read_text, split
 from rsra_kernel.inputs.reading.workbook import WORKBOOKS, Workbook
@@ -38,9 +37,8 @@ def open_draft(path: Path, without: tuple[str, ...] = ()) -> Draft:
     draft = Draft(f"{path.name.replace('{', '{{').replace('}', '}}')}, sheet {{}}", path)
     for sheet in [sheet for sheet in book.sheets if fold(sheet) == "case"][:1]:
         grid = book.grid(sheet)
-        draft.settings = settings_.check(
-            grid.file, settings_.from_sheet(grid, draft.findings), draft.findings
-        )
+        given = settings_.from_sheet(grid, draft.findings)
+        draft.settings = settings_.check(grid.file, given, draft.findings)
         draft.leave_unread(grid.file, settings_.other_headings(grid))
     if named := draft.settings.get("outlines"):
         draft.outlines = path.parent / named
@@ -172,8 +170,8 @@ def _report_other(
     """Report a file or sheet that is named for no table, and refuse one that seems misspelt."""
     name = names.get(place) or fold(Path(place).stem)
     absent = [table for table in SCHEMA if table not in names.values()]
-    alike = difflib.get_close_matches(name, absent, n=1, cutoff=0.75)
-    table = SCHEMA[alike[0] if alike else "activities"]
+    alike = nearest(name, {table: SCHEMA[table] for table in absent})
+    table = alike or SCHEMA["activities"]
     try:
         grid = read(place, table.name)
     except CaseError as error:

@@ -82,8 +82,9 @@ class HeaderMatch:
         shorthand = table.shorthand
         self.header.find([self.columns[c.name] for c in table.columns if c is not shorthand])
         self._release_labels()
-        if table.across and not self.has_values:
-            any(self._find_across(column) for column in (table.value, shorthand) if column)
+        for column in (table.value, shorthand):
+            if column and table.across and not self.has_values:
+                self._find_across(column)
         # Where pollutants are headings, a plain `load` or `cut` would not say whose it is.
         may_mix = shorthand and {"pollutant", shorthand.name} <= set(self.columns)
         if shorthand and may_mix and self._lacks_a_value():
@@ -93,9 +94,8 @@ class HeaderMatch:
     @property
     def places(self) -> set[int]:
         """The columns of the grid that were found to be the table's."""
-        return {
-            i for found in (*self.columns.values(), *self.across.values()) for i in found.places
-        }
+        wanted = (*self.columns.values(), *self.across.values())
+        return {place for column in wanted for place in column.places}
 
     @property
     def has_values(self) -> bool:
@@ -144,7 +144,7 @@ class HeaderMatch:
             wanted.synonyms = [*FALLBACKS.get(wanted.name, ()), *bare]
         self.header.find([wanted for wanted in missing if wanted.synonyms])
 
-    def _find_across(self, value: Column) -> bool:
+    def _find_across(self, value: Column) -> None:
         """Look for a column for each scenario and pollutant, or else for each of just one kind."""
         absent = [kind for kind in self.table.across if not self.columns[kind].found]
         for kinds in (*combinations(absent, 2), *combinations(absent, 1)):
@@ -159,8 +159,7 @@ class HeaderMatch:
                 self.value = value
                 for name in (*kinds, value.name):
                     del self.columns[name]
-                return True
-        return False
+                return
 
     def _wanted_under(self, names: tuple[str, ...], value: Column) -> WantedColumn:
         """The column headed by these names, in either order: "TN dry", "dry TN limit"."""

@@ -1,6 +1,5 @@
 """Which column is which: matching the headings that people write to the names that a table has."""
 
-import difflib
 import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
@@ -8,7 +7,7 @@ from functools import lru_cache
 
 from rsra_kernel.inputs.locating import vocabulary
 from rsra_kernel.inputs.locating.vocabulary import END_WORDS
-from rsra_kernel.inputs.reading.grid import fold
+from rsra_kernel.inputs.reading.grid import fold, nearest
 from rsra_kernel.inputs.schema import ENDS, Column
 from rsra_kernel.support.units import BRACKETS, is_unit, without_unit
 
@@ -100,6 +99,11 @@ class WantedColumn:
     found: dict[str, int] = field(default_factory=dict)
 
     @property
+    def ends(self) -> tuple[str, ...]:
+        """The keys that `found` may have."""
+        return ("", *ENDS) if self.interval else ("",)
+
+    @property
     def places(self) -> list[int]:
         """Its one or two positions. In the pair "rate" and "rate max", "rate" is the low end."""
         whole = self.found.get("")
@@ -131,7 +135,7 @@ class Header:
     def find(self, columns: Sequence[WantedColumn]) -> None:
         """Assign headings to the columns: to all by their own names first, and then by synonyms."""
         for wanted in columns:
-            for end in ("", *ENDS) if wanted.interval else ("",):
+            for end in wanted.ends:
                 self._by_own_name(wanted, end)
         for index in self._loose:
             for wanted in columns:
@@ -155,10 +159,8 @@ class Header:
         if len(wanted.places) == (2 if wanted.interval else 1):
             return
         offered = {}
-        for end in ("", *ENDS) if wanted.interval else ("",):
-            places = {
-                i for other in wanted.synonyms for i in index.get((other, end), ())
-            } & self.free
+        for end in wanted.ends:
+            places = {i for s in wanted.synonyms for i in index.get((s, end), ())} & self.free
             if places and end not in wanted.found:
                 offered[end] = sorted(places)
         ends = {*wanted.found, *offered} - {""}
@@ -189,8 +191,7 @@ class Header:
     def misspelling(self, name: str) -> str | None:
         """The free heading that is most like `name`, if any is."""
         free = {fold(readings(self.names[i])[0][0]): self.names[i] for i in sorted(self.free)[:200]}
-        close = difflib.get_close_matches(fold(name), free, n=1, cutoff=0.75)
-        return free[close[0]] if close else None
+        return nearest(name, free)
 
     def missing(self, name: str, hint: str) -> None:
         """Record that a column is absent, and which free heading may be its misspelling."""

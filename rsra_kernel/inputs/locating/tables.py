@@ -1,16 +1,21 @@
-"""Locating every table of a case, in an order in which each gives the names that later ones use."""
+"""Locating every table of a case, in an order in which each gives the names that later ones use.
 
+A wide table has a column for each pollutant or year. Such a heading is told from a note only by
+knowing the pollutants or the years beforehand.
+"""
+
+from collections import Counter
 from dataclasses import replace
 
 from rsra_kernel.inputs.locating.cells import names_in
 from rsra_kernel.inputs.locating.header import Names, find_header
-from rsra_kernel.inputs.locating.headings import readings
+from rsra_kernel.inputs.locating.headings import is_a_removal, readings, spellings, stem
 from rsra_kernel.inputs.locating.layout import TableLayout, locate
-from rsra_kernel.inputs.locating.names import pollutants_elsewhere, scenarios_in_headings
 from rsra_kernel.inputs.locating.totals import says_total, without_totals
-from rsra_kernel.inputs.locating.vocabulary import CELLS
+from rsra_kernel.inputs.locating.vocabulary import CELLS, END_WORDS, NOTES, words_for
 from rsra_kernel.inputs.reading.draft import Draft
 from rsra_kernel.inputs.reading.grid import Grid, as_name, fold
+from rsra_kernel.inputs.reading.numerals import holds_number
 from rsra_kernel.inputs.schema import FORMAT, SCHEMA, SOIL_POLLUTANTS, Table
 from rsra_kernel.support.errors import Findings
 from rsra_kernel.support.words import listing
@@ -53,7 +58,7 @@ class TableFinder:
     def _add(self, table: Table, grid: Grid) -> None:
         name, known = table.name, self.known
         if name == "discharge":
-            known = known | {"pollutant": pollutants_elsewhere(self.draft)}
+            known = known | {"pollutant": _pollutants_elsewhere(self.draft)}
         elif "scenario" in table.across and "scenarios" in self.absent:
             known = known | {"scenario": known.get("scenario") or self._wide_scenarios(table, grid)}
         if table.optional and not any(grid.rows):
@@ -98,11 +103,9 @@ class TableFinder:
         refused = set(self.draft.grids) - self.absent - set(self.layouts) - {table.name}
         unknown = [kind for kind in table.across if not known.get(kind) and homes[kind] & refused]
         match = find_header(table, grid, known) if unknown and self.findings.problems else None
-        return bool(
-            match
-            and not match.has_values
-            and not all(match.columns[kind].found for kind in unknown)
-        )
+        if not match or match.has_values:
+            return False
+        return not all(match.columns[kind].found for kind in unknown)
 
     def _trimmed(self, layout: TableLayout, known: Names) -> TableLayout:
         """A layout without the rows and the columns that are no part of its table."""
@@ -161,7 +164,7 @@ class TableFinder:
         return bool(match and match.columns[resource].found)
 
     def _wide_scenarios(self, table: Table, grid: Grid) -> list[str]:
-        names = scenarios_in_headings(table, grid, self.known)
+        names = _scenarios_in_headings(table, grid, self.known)
         if names and table.name == "allowances":  # Here they might be "baseline" and "goal".
             cause = f"its headings {listing(map(repr, names))} are read as equally likely years."
             hint = "If they are, list them in a scenarios table. If not, head one of them limit."
@@ -195,3 +198,54 @@ def _without_mouths(layout: TableLayout, findings: Findings) -> TableLayout:
             hint = "If it drains somewhere, name that, even the sea."
             findings.warn(layout.grid.file, cause, line, "downstream", hint)
     return layout.only([n for n, does in enumerate(drains) if does])
+
+
+def _pollutants_elsewhere(draft: Draft) -> list[str]:
+    """Those of the penalties; or in a cost study, of the allowances, the units and the removals."""
+    if not draft.cost_study:
+        return _pollutants_in(SCHEMA["penalties"], draft.grids["penalties"])
+    named = _pollutants_in(SCHEMA["allowances"], draft.grids.get("allowances"))
+    named += draft.settings.get("units", ())
+    removals = filter(is_a_removal, _headings(draft.grids.get("practices")))
+    spelt: dict[str, str] = {}
+    for name in filter(None, [*named, *(stem(heading, "removal") for heading in removals)]):
+        spelt.setdefault(fold(name), name)
+    return list(spelt.values())
+
+
+def _scenarios_in_headings(table: Table, grid: Grid, known: Names) -> list[str]:
+    """The headings that stand over numbers, if there are several and nothing else holds figures."""
+    match = find_header(table, grid, known)
+    if not match or match.across or match.columns["scenario"].found:
+        return []
+    # Years that each stand over "low" and "high" show as a fault: those ends are found repeatedly.
+    if match.has_values and not match.header.faults:
+        return []
+    of_names = {i for c in table.columns if c.kind == "name" for i in match.columns[c.name].places}
+    others = (i for i in range(len(match.header.names)) if i not in of_names)
+    numeric = [i for i in others if any(map(holds_number, match.cells(i)))]
+    names = _names_in_headings([match.header.names[i] for i in numeric], table)
+    return names if len(names) > 1 and not match.header.misspelling(table.value.name) else []
+
+
+def _pollutants_in(table: Table, grid: Grid | None) -> list[str]:
+    """The pollutants that a table names, in a column or as headings."""
+    match = find_header(table, grid, {}) if grid else None
+    if match and (places := match.columns["pollutant"].places):
+        return list(dict.fromkeys(filter(None, map(as_name, match.cells(places[0])))))
+    return _names_in_headings(_headings(grid), table)
+
+
+def _headings(grid: Grid | None) -> list[str]:
+    """The cells of the rows near the top that hold no number."""
+    rows = grid.head if grid else []
+    return [as_name(cell) for row in rows if not any(map(holds_number, row)) for cell in row]
+
+
+def _names_in_headings(headings: list[str], table: Table) -> list[str]:
+    """The names in headings such as "TN limit low", but for the table's own words and notes."""
+    own = {"", *END_WORDS, *words_for("unit"), *(w for c in table.columns for w in spellings(c))}
+    words = [column.name for column in (table.value, table.shorthand) if column]
+    counts = Counter(stem(text, *words) for text in headings)
+    stems = [stem(text, *words, whole=counts[stem(text, *words)] == 1) for text in headings]
+    return [s for s in dict.fromkeys(stems) if fold(s) not in own and not NOTES.match(fold(s))]

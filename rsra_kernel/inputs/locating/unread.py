@@ -4,7 +4,6 @@ A column is judged by its cells: one that holds numbers, the case's own names, o
 never passed over as a note.
 """
 
-import difflib
 import re
 from collections.abc import Sequence
 from itertools import zip_longest
@@ -14,8 +13,8 @@ from rsra_kernel.inputs.locating.cells import split_names
 from rsra_kernel.inputs.locating.header import Names, header_score
 from rsra_kernel.inputs.locating.headings import is_a_removal, readings, spellings
 from rsra_kernel.inputs.locating.layout import ColumnCells, TableLayout
-from rsra_kernel.inputs.locating.vocabulary import CELLS, FALLBACKS, NOTES, words_for
-from rsra_kernel.inputs.reading.grid import Grid, as_name, fold
+from rsra_kernel.inputs.locating.vocabulary import CELLS, FALLBACKS, NOTES, noun_for, words_for
+from rsra_kernel.inputs.reading.grid import Grid, as_name, fold, nearest
 from rsra_kernel.inputs.reading.numerals import holds_number
 from rsra_kernel.inputs.schema import LEVELS, SCHEMA, Table
 from rsra_kernel.support.errors import Findings
@@ -27,11 +26,8 @@ SAMPLE = 2000
 _COUNTER = re.compile(r"|unnamed.*|no\.?|#|id|index|row|序号|编号")
 _YEAR = re.compile(r"(19|20)\d\d")
 _WITH_UNIT = re.compile(r"[-$€£¥]*\d[\d,.]* ?/?(\D.*)")
-_NOUNS = {
-    **{kind: kind for kind in ("zone", "activity", "sector", "scenario", "pollutant")},
-    **{"at": "outlet", "practice": "practice", "resource": "resource"},
-}
-"""Each kind of name that a case has, and the word for it."""
+_KINDS = ("zone", "activity", "sector", "scenario", "pollutant", "at", "practice", "resource")
+"""Each kind of name that a case has."""
 
 
 def report_unread_columns(layout: TableLayout, known: Names, findings: Findings) -> None:
@@ -48,7 +44,11 @@ def report_unread_columns(layout: TableLayout, known: Names, findings: Findings)
         if layout.table.name == "practices" and is_a_removal(cells.heading):
             _refuse_removal(file, cells, known["pollutant"], findings)
         elif named := _names_in(layout, cells, known):
-            _mention_names(layout, cells, *named, known, findings)
+            kind, names = named
+            cause = f"is not used, but {names[0]!r} in it may name the {noun_for(kind)}."
+            is_grave = kind in known and _widens(layout, kind) and _are_clearly_names(names, filled)
+            report = findings.refuse if is_grave else findings.warn
+            report(file, cause, None, _label(cells), _where_names_go(layout, kind))
         elif _is_yes_and_no(filled):
             hint = "If yes means all of the target or none, head it whole, in a case of format 3."
             hint = hint if layout.table.name == "practices" else ""
@@ -71,11 +71,10 @@ def report_unread_grid(grid: Grid, name: str, findings: Findings) -> None:
     rows = grid.rows[:SAMPLE]
     if not any(_is_data(name, _filled(cells)) for cells in zip_longest(*rows, fillvalue="")):
         return
-    top = grid.head
-    scores = {table.name: max(header_score(table, row) for row in top) for table in SCHEMA.values()}
-    alike = difflib.get_close_matches(name, SCHEMA, n=1) or [t for t in SCHEMA if t in name]
-    table = alike[0] if alike else max(scores, key=scores.__getitem__)
-    if any(fold(cell) in LEVELS for row in top for cell in row[:3]):
+    scores = {key: max(header_score(t, row) for row in grid.head) for key, t in SCHEMA.items()}
+    alike = nearest(name, {t: t for t in SCHEMA}, 0.6) or next((t for t in SCHEMA if t in name), "")
+    table = alike or max(scores, key=scores.__getitem__)
+    if any(fold(cell) in LEVELS for row in grid.head for cell in row[:3]):
         hint = "Settings go on a sheet named 'case', or in a folder's case.toml."
     elif alike or scores[table] > 1:
         hint = f"If it belongs to the {table} table, put its rows in one named {table!r}."
@@ -126,8 +125,8 @@ def _names_in(
     texts = [as_name(cell) for cell in _filled(cells.values)]
     if _is_a_label(layout, cells, known):
         return None
-    found = {kind: _cells_naming(texts, known.get(kind, ())) for kind in _NOUNS}
-    absent = [kind for kind in _NOUNS if layout.columns.get(kind) == []]
+    found = {kind: _cells_naming(texts, known.get(kind, ())) for kind in _KINDS}
+    absent = [kind for kind in _KINDS if layout.columns.get(kind) == []]
     kind = max(found, key=lambda kind: (len(found[kind]), kind in absent))
     if found[kind]:
         return kind, found[kind]
@@ -151,46 +150,41 @@ def _cells_naming(texts: list[str], known: Sequence[str]) -> list[str]:
 def _is_a_label(layout: TableLayout, cells: ColumnCells, known: Names) -> bool:
     """Whether a spare column only repeats a name column of its table, or the activities' units."""
     texts = list(map(as_name, cells.values))
-    given = (found[0].values for kind in _NOUNS if (found := layout.columns.get(kind)))
+    given = (found[0].values for kind in _KINDS if (found := layout.columns.get(kind)))
     units = {measures(text)[-1].text for text in set(texts[:SAMPLE]) if text}
     return units <= set(known.get("unit", ())) or any(list(map(as_name, g)) == texts for g in given)
 
 
-def _mention_names(
-    layout: TableLayout,
-    cells: ColumnCells,
-    kind: str,
-    names: list[str],
-    known: Names,
-    findings: Findings,
-) -> None:
-    """Refuse names without which each row would cover more than it says. Warn of any others."""
-    table = layout.table
-    # In a table with no column of activities, they are chosen by their sector.
-    home = "sector" if kind == "activity" and kind not in layout.columns else kind
-    cause = f"is not used, but {names[0]!r} in it may name the {_NOUNS[kind]}."
+def _home(layout: TableLayout, kind: str) -> str:
+    """The column for names of this kind. With none for activities, a table goes by their sector."""
+    return "sector" if kind == "activity" and kind not in layout.columns else kind
+
+
+def _widens(layout: TableLayout, kind: str) -> bool:
+    """Whether, with these names unread, each row would cover more than it says."""
+    home = _home(layout, kind)
     other_way = {"sector": "activity", "zone": "at", "at": "zone"}.get(home, home)
     is_absent = layout.columns.get(home) == [] and not layout.columns.get(other_way)
-    widens = is_absent and kind in known and table.name not in ("activities", "demand")
+    return is_absent and layout.table.name not in ("activities", "demand")
+
+
+def _are_clearly_names(names: list[str], filled: Sequence[Any]) -> bool:
     # A short number may be a zone's by chance, but a code such as 020402030101 is not.
     is_telling = any(len(name) > 6 or not holds_number(name) for name in names)
-    is_clear = is_telling and 2 * len(names) >= len(_filled(cells.values))
-    report = findings.refuse if widens and is_clear else findings.warn
-    report(layout.grid.file, cause, None, _label(cells), _where_names_go(layout, kind, home))
+    return is_telling and 2 * len(names) >= len(filled)
 
 
-def _where_names_go(layout: TableLayout, kind: str, home: str) -> str:
-    table, noun = layout.table, _NOUNS[kind]
+def _where_names_go(layout: TableLayout, kind: str) -> str:
+    table, noun, home = layout.table, noun_for(kind), _home(layout, kind)
     if home not in (column.name for column in table.columns):
         return f"The {table.name} table has no {noun}, so each row holds for every one."
     if home != kind:
         return f"The {table.name} table has no activity: name its sector, in a column sector."
     if layout.columns.get(home) != []:
         return f"If each row is for that {noun}, move these names to the column {home}."
-    or_at = " For all that reaches its outlet, head it at." * (
-        home == "zone" and "at" in layout.columns
-    )
-    return f"If each row is for that {noun}, head this column {home}.{or_at}"
+    hint = f"If each row is for that {noun}, head this column {home}."
+    has_outlets = home == "zone" and "at" in layout.columns
+    return f"{hint} For all that reaches its outlet, head it at." if has_outlets else hint
 
 
 def _hint_for_numbers(layout: TableLayout, cells: ColumnCells, known: Names) -> str:
@@ -204,8 +198,8 @@ def _hint_for_numbers(layout: TableLayout, cells: ColumnCells, known: Names) -> 
     if table.name == "practices" and re.search("adopt|uptake", heading):
         return "If it is the most of the target that can take it, head it max_share."
     own = {word: c.name for c in table.columns if c.kind != "name" for word in spellings(c)}
-    if close := difflib.get_close_matches(heading, own, n=1, cutoff=0.7):
-        return _why_not_read_as(layout, own[close[0]])
+    if close := nearest(heading, own, 0.7):
+        return _why_not_read_as(layout, close)
     read = f"Numbers are read only as {listing(dict.fromkeys(own.values()), most=12)}."
     return _other_use(layout, heading, known) or read
 
@@ -215,7 +209,7 @@ def _why_not_read_as(layout: TableLayout, name: str) -> str:
     if table.shorthand and name == table.shorthand.name and layout.value is table.value:
         return f"A {name} counts only in a row with a pollutant and no {table.value.name}."
     if layout.across and name == layout.value.name:
-        return _other_use(layout, "", {"pollutant": ()})
+        return _how_to_name(layout)
     used = listing(repr(other.heading) for other in layout.columns.get(name, ()))
     return f"Is it meant for {name}? That is read from {used or 'a column of that name'}."
 
@@ -238,8 +232,13 @@ def _other_use(layout: TableLayout, heading: str, known: Names) -> str:
         return "If it is the use of a resource, give that a supply in the resources table."
     if table == "practices" and heading in map(fold, known["pollutant"]):
         return "If it is the share removed, add _removal to its name."
+    return _how_to_name(layout)
+
+
+def _how_to_name(layout: TableLayout) -> str:
+    """How a further heading of a wide table would come to be read."""
     homes = {"scenario": "the scenarios table", "pollutant": "the discharge table"}
-    if table == "discharge":
+    if layout.table.name == "discharge":
         homes["pollutant"] = "the penalties table, or in a cost study give it a unit"
     kinds = sorted({kind for names in layout.across for kind, _ in names})
     return " ".join(f"If it is a {kind}, name it in {homes[kind]}." for kind in kinds)

@@ -80,6 +80,11 @@ NOTES = re.compile(
 """How a heading or a line of remarks begins."""
 
 
+def noun_for(column: str) -> str:
+    """What a name in this column is called."""
+    return "outlet" if column == "at" else column
+
+
 def words_for(name: str) -> tuple[str, ...]:
     """A heading, and the other words for it."""
     return (name, *HEADINGS.get(name, ()))

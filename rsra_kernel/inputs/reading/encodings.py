@@ -87,9 +87,8 @@ def _is_one_alphabet(sample: bytes, encoding: str) -> bool:
     words = " ".join(re.findall(r"[^\W\d_]{2,}", text))
     letters = set(_beyond_ascii(words))
     western = set(_beyond_ascii(sample.decode("cp1252", "replace")))
-    return bool(letters - western) and any(
-        letters <= {*a, *a.upper()} for a in _ALPHABETS[encoding]
-    )
+    fits = any(letters <= {*alphabet, *alphabet.upper()} for alphabet in _ALPHABETS[encoding])
+    return fits and bool(letters - western)
 
 
 def _asian_rivals(sample: bytes) -> list[str]:

@@ -1,8 +1,9 @@
 """A table as it was found: rows of cells, before any of them has a meaning."""
 
+import difflib
 import re
 import unicodedata
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -82,6 +83,12 @@ def fold(cell: Any) -> str:
     """Text normalised for comparison, by case folding and spacing: "Target Low" is "target_low"."""
     text = unicodedata.normalize("NFKC", as_name(cell)).casefold()
     return re.sub(r"[\s_\-]+", "_", text).strip("_")
+
+
+def nearest(name: str, spellings: Mapping[str, Any], cutoff: float = 0.75) -> Any:
+    """What the folded spelling that is most like `name` stands for, if any is close enough."""
+    close = difflib.get_close_matches(fold(name), spellings, n=1, cutoff=cutoff)
+    return spellings[close[0]] if close else None
 
 
 def read_bytes(path: Path) -> bytes:

@@ -68,9 +68,8 @@ def _find_settings(grid: Grid) -> tuple[int, int, int]:
         known = [i for i, cell in enumerate(row) if cell in KEYS or cell.startswith("units.")]
         if len(known) > 1:
             hint = "Give one setting a row, with its name in one column and its value in the next."
-            raise CaseError(
-                Problem(grid.file, "the settings run across.", grid.lines[at], hint=hint)
-            )
+            cause = "the settings run across."
+            raise CaseError(Problem(grid.file, cause, grid.lines[at], hint=hint))
         if known:
             # Rows above that have a value are settings too, with mistyped names.
             names = known[0]

@@ -19,6 +19,7 @@ _UNCALCULATED = Unreadable(
     "holds a formula with no stored value.",
     "Open the file in Excel or LibreOffice, recalculate and save it; or type the value.",
 )
+_ASKS_TO_RECALCULATE = re.compile(rb'fullCalcOnLoad="(1|true)"')
 # Strict Open XML differs in its namespaces, and openpyxl knows only the transitional ones.
 _STRICT = b"http://purl.oclc.org/ooxml/%b/"
 _TRANSITIONAL = b"http://schemas.openxmlformats.org/%b/2006/"
@@ -86,17 +87,14 @@ class Workbook:
     def _drop_placeholders(self, rows: dict[int, list], formulas: set[tuple[int, int]]) -> None:
         """Mark as unreadable the zeros that some libraries store for uncalculated formulas."""
         zeros = [(rows[n], i) for n, i in formulas if n in rows and rows[n][i] in (0, "0%")]
-        if zeros and re.search(
-            rb'fullCalcOnLoad="(1|true)"', self._archive.read("xl/workbook.xml")
-        ):
+        if zeros and _ASKS_TO_RECALCULATE.search(self._archive.read("xl/workbook.xml")):
             for row, i in zeros:
                 row[i] = _UNCALCULATED
 
     @contextmanager
     def _reading(self) -> Iterator[None]:
         try:
-            with warnings.catch_warnings():
-                warnings.simplefilter("ignore")  # About styles and extensions, which are not read.
+            with warnings.catch_warnings(action="ignore"):  # about styles, which are not read
                 yield
         except CaseError:
             raise
