@@ -68,7 +68,7 @@ def test_load_by_year():
     assert before == approx([5000, 10_000, 15_000, 20_000])
     assert after == approx([3000, 6000, 9000, 12_000])
     assert chart.axes[0].patches[-1].get_data().values.tolist() == [9000] * 4
-    assert "3 of the 4 scenarios, against 1 with no promise. That costs $51,600" in chart.alt
+    assert "3 of the 4 scenarios, against 1 with no promise. The plan costs $51,600" in chart.alt
     assert "a year more than with no promise" in chart.alt
 
 
