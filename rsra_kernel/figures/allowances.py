@@ -9,7 +9,7 @@ from matplotlib.axes import Axes
 from rsra_kernel.analysis.exceedance import standings
 from rsra_kernel.analysis.years_ahead import dates
 from rsra_kernel.figures import style
-from rsra_kernel.figures.common import Side, known_bounds, load_sides, pressed, tried
+from rsra_kernel.figures.common import Side, assess_quietly, known_bounds, load_sides, ranked_limits
 from rsra_kernel.figures.style import GREY, GROUPS, INK, PALE, Drawing, Target, styled
 from rsra_kernel.model.problem import AnyProblem, as_program
 from rsra_kernel.model.program import OPTIMISTIC, PESSIMISTIC
@@ -46,14 +46,14 @@ def room_in_the_river(case: AnyProblem, *, ax: Target = None) -> Drawing:
     """
     program = as_program(case)
     fixed = np.array_equal(program.target_low, program.target_high)
-    plan = tried(program, program.target_high)
+    plan = assess_quietly(program, program.target_high)
     if not len(largest := _watershed_loads(plan)):
         return style.blank("This case has no allowances", ax)
     subject = "with no practices the load" if fixed else "the largest plan"
     if largest.scenario.nunique() == 1:
         return _by_allowance(plan, load_sides(largest), subject, ax)
-    smallest = largest if fixed else _watershed_loads(tried(program, program.target_low))
-    names, shown = pressed(plan).limit.unique()[:MOST_PANELS], load_sides(largest)
+    smallest = largest if fixed else _watershed_loads(assess_quietly(program, program.target_low))
+    names, shown = ranked_limits(plan).limit.unique()[:MOST_PANELS], load_sides(largest)
     chart, panels = _panels(ax, len(names))
     for panel, name in zip(panels, names, strict=True):
         table = _lay_out(panel, largest[largest.limit == name], PESSIMISTIC, len(names) > 1)
@@ -101,7 +101,7 @@ def loads(result: Result, across: int = 2, *, ax: Target = None) -> Drawing:
     shown = load_sides(whole, known_bounds(result.scenarios))
     if whole.scenario.nunique() == 1:
         return _by_allowance(result, shown, "the load", ax)
-    names, first = pressed(result).limit.unique()[:MOST_PANELS], shown[0]
+    names, first = ranked_limits(result).limit.unique()[:MOST_PANELS], shown[0]
     chart, panels = _panels(ax, len(names), across)
     for panel, name in zip(panels, names, strict=True):
         narrow, key = min(across, len(names)) > 1, []
@@ -124,10 +124,10 @@ def _by_allowance(
     result: Result | Assessment, shown: list[Side], subject: str, ax: Target
 ) -> Drawing:
     """With one scenario there is nothing to put along an axis, so each allowance is a bar."""
-    whole = pressed(result)
+    whole = ranked_limits(result)
     names = whole.limit.unique()[:MOST_BARS]
-    chart, key = style.canvas(ax, 1.6 + 0.34 * len(names)), []
-    panel, first = chart.subplots(), whole[whole.bound == shown[0].bound].set_index("limit")
+    chart, panel = style.one_panel(ax, 1.6 + 0.34 * len(names))
+    first, key = whole[whole.bound == shown[0].bound].set_index("limit"), []
     scale, of = first.allowance[names], "its allowance"
     if result.knows_today and (today := result.reductions.set_index("limit").today[names]).all():
         scale, of = today, "today's"
@@ -140,11 +140,10 @@ def _by_allowance(
         limit = shares.allowance.where(shares.allowance <= 2 * max(load.max(), 1))
         marks = panel.vlines(limit, at - 0.7 * height, at + 0.7 * height, INK, lw=2.2)
     marks.set_label("allowance")
-    key.append(marks)
     panel.set_xlim(0, 1.03 * max(panel.dataLim.x1, 1))
     style.name_rows(panel, names, fold=True)
     style.chance_axis(panel.xaxis, f"Load, as a share of {of}")
-    chart.key(key)
+    chart.key([*key, marks])
     over = (first.times_over > 0).sum()
     verb = "exceeds" if over else "keeps within"
     title = f"{subject} {verb} {some_of(over or len(first), len(first), 'allowance')}"
@@ -173,11 +172,11 @@ def load_by_year(result: Result, unlimited: Result | None = None, *, ax: Target 
     """
     if not len(table := _watershed_loads(result)):
         return style.blank(NO_LOADS, ax)
-    name, total = pressed(result).limit[0], table.row.nunique()
+    name, total = ranked_limits(result).limit[0], table.row.nunique()
     side = load_sides(table[table.limit == name])[0]
     own = table[(table.limit == name) & (table.bound == side.bound)]
-    chart, at, key = style.canvas(ax, 4.3), np.arange(len(own)), []
-    panel = chart.subplots()
+    chart, panel = style.one_panel(ax, 4.3)
+    at, key = np.arange(len(own)), []
     noun = "year" if dates(own.scenario.tolist()) else "scenario"
     title = f"The load is within {'this' if total > 1 else 'the'} limit in "
     title += some_of((~own.over).sum(), len(own), noun)
@@ -193,10 +192,8 @@ def load_by_year(result: Result, unlimited: Result | None = None, *, ax: Target 
     limit = own.allowance.clip(upper=top)
     key.append(panel.stairs(limit, _edges(own), baseline=None, color=INK, lw=1.8, label="limit"))
     panel.set_ylim(0, min(panel.get_ylim()[1], 0.98 * top))
-    about = [name, f"the hardest pressed of {total:,} allowances" * (total > 1)]
-    panel.set_title(
-        style.two_lines(", ".join(filter(None, [*about, side.heading])), 95), color=GREY
-    )
+    about = [name, f"the hardest pressed of {total:,} allowances" * (total > 1), side.heading]
+    panel.set_title(style.two_lines(", ".join(filter(None, about)), 95), color=GREY)
     panel.grid(axis="y")
     style.name_ticks(panel, own.scenario)
     style.amount_axis(panel.yaxis, "Load", panel.get_ylim(), own.unit.iloc[0])
@@ -247,9 +244,9 @@ def _exceeds(table: pd.DataFrame, names: np.ndarray, bound: str) -> str:
 def _panels(ax: Target, number: int, across: int = 2) -> tuple[Any, list[Axes]]:
     across = min(across, number)
     down = -(-number // across)
-    chart = style.canvas(ax, 3.9 if down == 1 else 1 + 2.3 * down)
-    if isinstance(chart, style.UserAxes):
-        return chart, chart.subplots(1, number, squeeze=False)[0]
+    if ax is not None:
+        return style.panel_row(ax, 0, number)
+    chart = style.Chart(3.9 if down == 1 else 1 + 2.3 * down)
     return chart, [chart.add_subplot(down, across, n + 1) for n in range(number)]
 
 

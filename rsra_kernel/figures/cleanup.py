@@ -8,9 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 
 from rsra_kernel.figures import style
-from rsra_kernel.figures.common import (
-    sides,
-)
+from rsra_kernel.figures.common import sides
 from rsra_kernel.figures.style import GROUPS, INK, Drawing, Target, styled
 from rsra_kernel.model.program import PESSIMISTIC
 from rsra_kernel.results.result import Result
@@ -67,8 +65,7 @@ def removal_costs(
     # A penalty is paid at the source, so it does not compare with a cost at the outlet.
     drawn = ["price"] + ["penalty"] * bool(table.penalty.any() and not delivered)
     shown = sides(*(table.loc[table.bound == bound, drawn] for bound in LOW_TO_HIGH))
-    chart = style.canvas(ax, 1.8 + 0.22 * len(names))
-    panel = chart.subplots()
+    chart, panel = style.one_panel(ax, 1.8 + 0.22 * len(names))
     key: list[Any] = []
     for n, side in enumerate(shown):
         rows = table[table.bound == side.bound]
@@ -147,8 +144,7 @@ def uptake(table: pd.DataFrame, *, ax: Target = None) -> Drawing:
         title += listing(used.columns, most=4)
     if not (amounts := {name: wide for name, wide in amounts.items() if len(wide.columns)}):
         return style.blank(f"{title}, and no activity moves", ax)
-    chart = style.canvas(ax, 4.9)
-    panels = chart.subplots(1, len(amounts), sharex=True, squeeze=False)[0]
+    chart, panels = style.panel_row(ax, 4.9, len(amounts), sharex=True)
     for panel, (name, wide) in zip(panels, amounts.items(), strict=True):
         _amounts(panel, wide, name)
     return chart.headline(title, f"Lines give the amounts of {listing(amounts).lower()}.")
@@ -189,8 +185,7 @@ def cost_curve(
     dearest = costs[PESSIMISTIC].dropna()
     if not len(dearest):
         return style.blank("None of these cuts has a plan", ax)
-    chart = style.canvas(ax, 4.1)
-    panel = chart.subplots()
+    chart, panel = style.one_panel(ax, 4.1)
     key = style.both_bounds(panel, table.cut, costs, table.status)
     exact = not sides(*costs.T.to_numpy())[0].named
     deepest, cost = percent(table.cut[dearest.index[-1]]), dearest.iloc[-1]

@@ -10,8 +10,7 @@ import pandas as pd
 
 from rsra_kernel.analysis.exceedance import exceedances
 from rsra_kernel.figures.style import BOTH, COLOUR, SIGN
-from rsra_kernel.inputs.case import Case
-from rsra_kernel.model.problem import AnyProblem, as_program
+from rsra_kernel.model.problem import AnyProblem
 from rsra_kernel.model.program import OPTIMISTIC, PESSIMISTIC
 from rsra_kernel.results.evaluate import assess
 from rsra_kernel.results.result import Result
@@ -24,7 +23,10 @@ PENALTY = "expected penalty"
 
 
 class Side(NamedTuple):
-    """A bound as it is shown. Where the two agree, one stands for both and is not `named`."""
+    """How one bound, pessimistic or optimistic, is coloured and named in a figure or a sentence.
+
+    Where both bounds give the same numbers, one Side stands for both and is not `named`.
+    """
 
     bound: str
     named: bool = True
@@ -59,6 +61,11 @@ def sides(pessimistic: Any, optimistic: Any, bounds: Sequence[str] = LOW_TO_HIGH
     return [Side(bound) for bound in bounds]
 
 
+def column_sides(table: pd.DataFrame, stem: str, bounds: Sequence[str] = LOW_TO_HIGH) -> list[Side]:
+    """The sides of a pair of columns, such as `cost_pessimistic` and `cost_optimistic`."""
+    return sides(table[f"{stem}_{PESSIMISTIC}"], table[f"{stem}_{OPTIMISTIC}"], bounds)
+
+
 def benefit_sides(tables: Sequence[pd.DataFrame], *limits: Any) -> list[Side]:
     """The sides of some `scenarios` tables, and of the intervals (η, ε) drawn with them."""
     whole = pd.concat([table for table in tables if len(table)])
@@ -91,17 +98,12 @@ def tail(share: float, of_cost: bool = False) -> str:
     return f"the {'dearest' if of_cost else 'poorest'} {percent(share)} of years average"
 
 
-def is_cost_study(problem: AnyProblem) -> bool:
-    case = problem if isinstance(problem, Case) else as_program(problem).problem
-    return isinstance(case, Case) and case.cost_study
-
-
 def zone_label(problem: object, zone: str) -> str:
     """What people call a zone: its label in the outlines, or else its name in the tables."""
     return getattr(problem, "zone_labels", {}).get(zone, zone)
 
 
-def tried(problem: AnyProblem, plan: Any, solver: str = "highs") -> Assessment:
+def assess_quietly(problem: AnyProblem, plan: Any, solver: str = "highs") -> Assessment:
     """`assess`, with no warning of broken supplies or demands: `compare_plans` reports those."""
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", CaseWarning)
@@ -109,8 +111,8 @@ def tried(problem: AnyProblem, plan: Any, solver: str = "highs") -> Assessment:
 
 
 @lru_cache(maxsize=2)
-def pressed(result: Result | Assessment) -> pd.DataFrame:
-    """`exceedances`, with the allowances that matter most first. It is shared: do not change it.
+def ranked_limits(result: Result | Assessment) -> pd.DataFrame:
+    """`exceedances`, with the load limits that matter most first. It is cached: do not change it.
 
     They are ranked by the chance of being exceeded, then by the mean excess as a share of the
     pollutant's largest load, and then by how near the load comes to the limit.
@@ -130,7 +132,7 @@ def pressed(result: Result | Assessment) -> pd.DataFrame:
     return table.loc[order].reset_index(drop=True)
 
 
-def outlay(result: Result) -> pd.DataFrame:
+def expenses(result: Result) -> pd.DataFrame:
     """By activity, zone and `item` (a practice, or the penalty): the cost on each bound."""
     costs = {f"cost_{bound}": bound for bound in LOW_TO_HIGH}
     parts = [result.practices.rename(columns={"practice": "item"} | costs)]

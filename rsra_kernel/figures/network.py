@@ -11,9 +11,7 @@ from rsra_kernel.analysis.abatement import as_watershed
 from rsra_kernel.analysis.exceedance import ROUNDING
 from rsra_kernel.analysis.outlets import outlet_loads
 from rsra_kernel.figures import style
-from rsra_kernel.figures.common import (
-    zone_label,
-)
+from rsra_kernel.figures.common import zone_label
 from rsra_kernel.figures.style import GREY, GROUPS, INK, Drawing, Target, styled
 from rsra_kernel.inputs.case import Case
 from rsra_kernel.model.program import PESSIMISTIC
@@ -22,6 +20,7 @@ from rsra_kernel.results.result import Result
 from rsra_kernel.support.words import count, listing, number, percent, quantity
 
 WATER, OVER, WITHIN = GROUPS[1], GROUPS[3], GROUPS[0]
+EDGES = {WITHIN: "within its limit", OVER: "over its limit"}
 MOST_ACROSS, MOST_DOWN = 5, 6
 """A river that fits in so many boxes is drawn as boxes. A larger one has a line for each zone."""
 MOST_LINES = 48
@@ -67,14 +66,12 @@ def river(
     case = as_watershed(source.problem if isinstance(source, Result) else source, "a river").case
     whole["label"] = [zone_label(case, zone) for zone in whole.index]
     whole["over"] = whole.load > whole.allowance * (1 + ROUNDING)
+    whole["edge"] = np.select([whole.over, np.isfinite(whole.allowance)], [OVER, WITHIN], GREY)
     table = _placed(_main_stems(whole))
     boxed = table.steps.max() < MOST_ACROSS and table.lane.max() < MOST_DOWN
     chart, key = (_as_boxes if boxed else _as_lines)(table, ax)
-    for label, colour, zones in (
-        ("within its limit", WITHIN, table.allowance.notna() & ~table.over),
-        ("over its limit", OVER, table.over),
-    ):
-        key += [Patch(fc="white", ec=colour, lw=2, label=label)] * bool(zones.any())
+    drawn = set(table.edge)
+    key += [Patch(fc="white", ec=c, lw=2, label=label) for c, label in EDGES.items() if c in drawn]
     chart.key(key, columns=3)
     first = whole.iloc[0]
     about = f"{first.pollutant} in the scenario “{style.short(first.scenario)}”"
@@ -138,8 +135,8 @@ def _placed(table: pd.DataFrame) -> pd.DataFrame:
 def _as_boxes(table: pd.DataFrame, target: Target) -> tuple[Any, list[Any]]:
     """From left to right, with the figures of each zone in a box."""
     across, down = table.steps.max() + 1, table.lane.max() + 1
-    chart = style.canvas(target, 1.4 + 1.15 * down)
-    ax, size = chart.subplots(), 9.5 if across < 4 else 7.5
+    chart, ax = style.one_panel(target, 1.4 + 1.15 * down)
+    size = 9.5 if across < 4 else 7.5
     ax.set(xlim=(across - 0.6, -0.4), ylim=(down - 0.5, -0.5))
     ax.axis("off")
     for _, row in table.iterrows():
@@ -149,7 +146,7 @@ def _as_boxes(table: pd.DataFrame, target: Target) -> tuple[Any, list[Any]]:
             f"limit {number(row.allowance)} {'✗' if row.over else '✓'}"
             * bool(np.isfinite(row.allowance)),
         ]
-        box = {"boxstyle": "round,pad=0.5", "fc": "white", "ec": _edge(row), "lw": 1.8}
+        box = {"boxstyle": "round,pad=0.5", "fc": "white", "ec": row.edge, "lw": 1.8}
         text = "\n".join([style.short(row.label, 18), *filter(None, lines)])
         ax.text(row.steps, row.lane, text, ha="center", va="center", size=size, bbox=box)
         if row.downstream:
@@ -174,8 +171,7 @@ def _as_lines(table: pd.DataFrame, target: Target) -> tuple[Any, list[Any]]:
         below = table.loc[row.downstream]
         xs, ys = [row.fork, row.fork, below.fork], [row.line, below.line - 0.6, below.line]
         _reach(tree, xs, ys, row, table, 7)
-    edges = [_edge(row) for _, row in table.iterrows()]
-    tree.scatter(table.fork, table.line, 30, "white", edgecolors=edges, lw=1.6, zorder=3)
+    tree.scatter(table.fork, table.line, 30, "white", edgecolors=list(table.edge), lw=1.6, zorder=3)
     tree.set(xlim=(table.fork.max() + 0.6, -0.4), ylim=(len(table) - 0.3, -0.7))
     tree.axis("off")
     key: list[Any] = [
@@ -185,12 +181,9 @@ def _as_lines(table: pd.DataFrame, target: Target) -> tuple[Any, list[Any]]:
     in_sight = table[table.allowance <= 2 * table.load.max()]
     if len(in_sight):
         key += bars.plot(in_sight.allowance, in_sight.line, "|", color=INK, mew=2, label="limit")
-    names = [
-        style.short(row.label, 34)
-        + (f" ({percent(row.passing)})" if row.downstream else " (mouth)")
-        for _, row in table.iterrows()
-    ]
-    bars.set_yticks(table.line, names)
+    passes = table.passing.map(percent).where(table.downstream != "", "mouth")
+    names = table.label.map(lambda label: style.short(label, 34))
+    bars.set_yticks(table.line, names + " (" + passes + ")")
     bars.tick_params(labelleft=True, left=False, labelsize=8)
     bars.grid(axis="x")
     bars.locator_params(axis="x", nbins=4)
@@ -204,7 +197,3 @@ def _reach(
     width = 1 + widest * row.load / (table.load.max() or 1)
     ax.plot(xs, ys, color=WATER, lw=width, solid_capstyle="butt", solid_joinstyle="round")
     return width
-
-
-def _edge(row: pd.Series) -> str:
-    return OVER if row.over else WITHIN if np.isfinite(row.allowance) else GREY

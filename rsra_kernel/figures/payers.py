@@ -7,8 +7,9 @@ from matplotlib.patches import Patch
 from rsra_kernel.figures import style
 from rsra_kernel.figures.common import (
     PENALTY,
+    column_sides,
+    expenses,
     known_bounds,
-    outlay,
     sides,
     zone_label,
 )
@@ -42,9 +43,7 @@ def who_pays(result: Result, *, ax: Target = None) -> Drawing:
     if result.cost_study:
         return style.blank("A cost study has no penalties, so nobody pays one", ax)
     table = result.excess
-    shown = sides(
-        table.penalty_pessimistic, table.penalty_optimistic, known_bounds(result.scenarios)
-    )
+    shown = column_sides(table, "penalty", known_bounds(result.scenarios))
     bounds = [side.bound for side in shown]
     columns = [f"penalty_{bound}" for bound in bounds]
     table = table[(table[columns].abs() > 0).any(axis=1)]
@@ -52,9 +51,8 @@ def who_pays(result: Result, *, ax: Target = None) -> Drawing:
         return style.blank("Nobody pays a penalty" if bounds else "There is no plan to pay for", ax)
     by = "sector" if table.sector.nunique() >= 3 else "activity"
     chance = table.scenario.map(result.scenarios.set_index("scenario").probability)
-    expected = (
-        (table[columns[0]].abs() * chance).groupby(table[by]).sum().sort_values(ascending=False)
-    )
+    weighted = table[columns[0]].abs() * chance
+    expected = weighted.groupby(table[by]).sum().sort_values(ascending=False)
     names = sorted(expected.index[: len(GROUPS) - (len(expected) > len(GROUPS))])
     payer = table[by].where(table[by].isin(names), "all others")
     order = result.scenarios.sort_values([f"benefit_{bounds[0]}", "scenario"]).scenario
@@ -68,9 +66,8 @@ def who_pays(result: Result, *, ax: Target = None) -> Drawing:
         paid, key = paid.reindex(order).fillna(0), []
         above, below = np.zeros((2, len(order)))
         for (name, amounts), colour in zip(paid.items(), GROUPS, strict=False):
-            panel.bar(
-                range(len(order)), amounts, bottom=np.where(amounts < 0, below, above), color=colour
-            )
+            bottom = np.where(amounts < 0, below, above)
+            panel.bar(range(len(order)), amounts, bottom=bottom, color=colour)
             above, below = above + amounts.clip(lower=0), below + amounts.clip(upper=0)
             key.append(Patch(color=colour, label=str(name)))
         panel.set_title(side.heading, color=side.colour)
@@ -111,7 +108,7 @@ def spending(result: Result, *, ax: Target = None) -> Drawing:
         raise ValueError("Only a watershed has zones and practices to draw.")
     if not len(result.plan):
         return style.blank("There is no plan to pay for", ax)
-    table = outlay(result)
+    table = expenses(result)
     side = sides(table.pessimistic, table.optimistic, known_bounds(result.scenarios))[0]
     note = "What saves money is left out." * bool((table[side.bound] < 0).any())
     if not len(table := table[table[side.bound] > 0]):
@@ -122,20 +119,16 @@ def spending(result: Result, *, ax: Target = None) -> Drawing:
     wide = wide.loc[_dearest(sums[sums > sums.max() / 500])[:MOST_ZONES]]  # Less cannot be seen.
     items = _dearest(wide.sum()[lambda sums: sums > 0])
     if len(items) > len(GROUPS):
-        items, others = items[: len(GROUPS) - 1], items[len(GROUPS) - 1 :]
-        wide, items = (
-            wide.assign(**{"all others": wide[others].sum(axis=1)}),
-            [*items, "all others"],
-        )
-    chart = style.canvas(ax, 1.6 + 0.27 * len(wide) + 0.1 * len(items))
-    panel, starts = chart.subplots(), wide[items].cumsum(axis=1) - wide[items]
+        wide["all others"] = wide[items[len(GROUPS) - 1 :]].sum(axis=1)
+        items = [*items[: len(GROUPS) - 1], "all others"]
+    chart, panel = style.one_panel(ax, 1.6 + 0.27 * len(wide) + 0.1 * len(items))
+    starts = wide[items].cumsum(axis=1) - wide[items]
     key = [
         panel.barh(range(len(wide)), wide[item], 0.7, starts[item], color=colour, label=item)
         for item, colour in zip(items, GROUPS, strict=False)
     ]
-    style.name_rows(
-        panel, [zone_label(case, name) if by == "zone" else name for name in wide.index]
-    )
+    names = [zone_label(case, name) if by == "zone" else name for name in wide.index]
+    style.name_rows(panel, names)
     sums, total = wide[items].sum(axis=1), table[side.bound].sum()
     style.amount_axis(panel.xaxis, "Cost a year", sums, case.currency)
     panel.set_xlim(0, 1.03 * sums.max())
@@ -143,9 +136,7 @@ def spending(result: Result, *, ax: Target = None) -> Drawing:
     kinds = dict.fromkeys("penalties" if item == PENALTY else "practices" for item in table.item)
     bill = f"the {money(total, case.currency)} spent on {listing(kinds)}"
     leaders = min((sums.cumsum() < total / 2).sum() + 1, len(sums))  # enough to hold half of it
-    who = some_of(leaders, case.activities[by].nunique(), by)
-    if leaders == 1:
-        who = zone_label(case, sums.index[0]) if by == "zone" else sums.index[0]
+    who = names[0] if leaders == 1 else some_of(leaders, case.activities[by].nunique(), by)
     return chart.headline(
         side.says(f"{percent(sums[:leaders].sum() / total)} of {bill} falls on {who}"),
         f"Stacked bars give the cost in each {by}, the dearest first.",

@@ -7,20 +7,8 @@ import pandas as pd
 from matplotlib.patches import FancyBboxPatch, Patch
 
 from rsra_kernel.figures import style
-from rsra_kernel.figures.common import (
-    tried,
-    zone_label,
-)
-from rsra_kernel.figures.style import (
-    COLOUR,
-    GREY,
-    GROUPS,
-    INK,
-    PALE,
-    Drawing,
-    Target,
-    styled,
-)
+from rsra_kernel.figures.common import assess_quietly, zone_label
+from rsra_kernel.figures.style import COLOUR, GREY, GROUPS, INK, PALE, Drawing, Target, styled
 from rsra_kernel.inputs.case import Case
 from rsra_kernel.inputs.load import load_case
 from rsra_kernel.support.words import count, listing, money, percent
@@ -57,8 +45,7 @@ def watershed(case: Case | str, *, ax: Target = None) -> Drawing:
     sectors = min(case.activities.groupby("zone").sector.nunique()[zones].max(), MOST_SECTORS + 1)
     top, columns = 2.35 + 0.52 * sectors, len(zones) + bool(len(rest))
 
-    chart = style.canvas(ax, top + 0.9)
-    panel = chart.subplots()
+    chart, panel = style.one_panel(ax, top + 0.9)
     panel.set(xlim=(0, 8), ylim=(-0.35, top + 0.05))
     panel.axis("off")
     width = min(8 / columns, 3)
@@ -68,18 +55,16 @@ def watershed(case: Case | str, *, ax: Target = None) -> Drawing:
         _zone(panel, case, zone, centre - width / 2 + 0.14, top, width)
     if len(rest):
         _card(panel, centres[-1], width, 1.7, top)
-        panel.text(
-            centres[-1], (top + 1.7) / 2, f"and {count(len(rest), 'other zone')}", ha="center"
-        )
+        others = f"and {count(len(rest), 'other zone')}"
+        panel.text(centres[-1], (top + 1.7) / 2, others, ha="center")
     for centre, part in zip(centres, [*share[zones], rest.sum()], strict=False):
         along = np.linspace(0, 1, 40)
         x = centre + (4 - centre) * (3 - 2 * along) * along**2
         panel.plot(x, 1.72 - 1.2 * along, color=WATER, lw=1.5 + 20 * part, zorder=0)
         label = f"{percent(part)} of the {style.short(pollutant, 12)}" if pollutant else ""
         panel.text(centre, 1.78, label, ha="center", size=8, color=GREY)
-    panel.annotate(
-        "", (4, -0.35), (4, 0.6), arrowprops={"color": WATER, "width": 21, "headwidth": 38}
-    )
+    arrow = {"color": WATER, "width": 21, "headwidth": 38}
+    panel.annotate("", (4, -0.35), (4, 0.6), arrowprops=arrow)
     panel.text(3.6, 0.15, "to the river", ha="right", va="center", style="italic", color=GREY)
     outlets, lines = case.allowances.get("at", pd.Series("", case.allowances.index)), []
     if len(wide := case.allowances[(case.allowances.zone == "") & (outlets == "")]):
@@ -122,23 +107,16 @@ def _zone(ax: Any, case: Case, zone: str, left: float, top: float, width: float)
     """A zone's name, and a line for each sector: its activities, and below them its allowances."""
     here, limits = case.activities[case.activities.zone == zone], case.allowances
     own, letters = limits[limits.zone == zone], int(12.5 * width)
-    ax.text(
-        left,
-        top - 0.22,
-        style.short(zone_label(case, zone), letters * 3 // 4 if own.empty else letters // 2),
-        weight="bold",
-        size=9.5,
-    )
-    ax.text(
-        left + width - 0.28, top - 0.21, _limits(own[own.sector == ""], 2), ha="right", size=7.5
-    )
+    name = style.short(zone_label(case, zone), letters * 3 // 4 if own.empty else letters // 2)
+    ax.text(left, top - 0.22, name, weight="bold", size=9.5)
+    zone_wide = _limits(own[own.sector == ""], 2)
+    ax.text(left + width - 0.28, top - 0.21, zone_wide, ha="right", size=7.5)
     order = case.activities.sector.unique().tolist()
     for n, (sector, rows) in enumerate(here.groupby("sector", sort=False)):
         y = top - 0.5 - 0.52 * n
         if n == MOST_SECTORS:
-            ax.text(
-                left, y - 0.1, f"and {count(here.sector.nunique() - n, 'other sector')}", size=8
-            )
+            others = count(here.sector.nunique() - n, "other sector")
+            ax.text(left, y - 0.1, f"and {others}", size=8)
             break
         colour = GROUPS[order.index(sector) % len(GROUPS)]
         ax.plot([left + 0.02] * 2, [y + 0.09, y - 0.3], color=colour, lw=4, solid_capstyle="butt")
@@ -153,11 +131,10 @@ def _zone(ax: Any, case: Case, zone: str, left: float, top: float, width: float)
 
 def _fitted(names: pd.Series, letters: int) -> str:
     """As many of the names as fit on a line."""
+    if len(names) == 1:
+        return style.short(names.iloc[0], letters)
     tries = (listing(names, most) for most in range(len(names), 1, -1))
-    fallback = (
-        style.short(names.iloc[0], letters) if len(names) == 1 else count(len(names), "activity")
-    )
-    return next((text for text in tries if len(text) <= letters + 3), fallback)
+    return next((text for text in tries if len(text) <= letters + 3), count(len(names), "activity"))
 
 
 def _limits(allowances: pd.DataFrame, most: int = 4) -> str:
@@ -196,7 +173,7 @@ def two_stages(case: Case | str, solver: str = "highs", *, ax: Target = None) ->
     if case.cost_study:
         return style.blank("A cost study has no second stage: no excess can be paid for", ax)
     plan = case.activities.assign(target=lambda t: (t.target_low + t.target_high) / 2)
-    table = tried(case, plan[["activity", "zone", "target"]], solver).scenarios
+    table = assess_quietly(case, plan[["activity", "zone", "target"]], solver).scenarios
     gross, currency = plan.target @ plan.benefit_low, case.currency
     table = table.sort_values("benefit_pessimistic", kind="stable")
     spread = np.linspace(0, len(table) - 1, min(len(table), MOST_BRANCHES)).round().astype(int)

@@ -7,15 +7,12 @@ import pandas as pd
 
 from rsra_kernel.analysis.choosing import contrast
 from rsra_kernel.figures import style
-from rsra_kernel.figures.common import (
-    is_cost_study,
-    tried,
-    zone_label,
-)
+from rsra_kernel.figures.common import assess_quietly, zone_label
 from rsra_kernel.figures.style import COLOUR, GREY, INK, PALE, Drawing, Target, styled
 from rsra_kernel.model.problem import AnyProblem, as_program
 from rsra_kernel.model.program import BOUNDS, OPTIMISTIC
 from rsra_kernel.results.result import Result
+from rsra_kernel.results.today import is_cost_study
 from rsra_kernel.support.words import listing, number, quantity, some_of
 
 MOST_PANELS, MOST_ROWS = 6, 40
@@ -48,9 +45,9 @@ def targets(result: Result, unlimited: Result | None = None, *, ax: Target = Non
     table["before"] = unlimited.targets.u if unlimited and compared else table.u
     if not len(table := table[table.low < table.high]):
         return style.blank("Every target is fixed, so there is no range to show it in", ax)
-    moved = (abs(table.u - table.before) > MOVED).sum()
+    moved = abs(table.u - table.before) > MOVED
     if compared:
-        title = f"{compared.subject} moves {some_of(moved, len(table), 'target')}"
+        title = f"{compared.subject} moves {some_of(moved.sum(), len(table), 'target')}"
     else:
         title = _places(table)
 
@@ -58,7 +55,7 @@ def targets(result: Result, unlimited: Result | None = None, *, ax: Target = Non
     if len(kinds) > MOST_ROWS:
         # Those that move come first, and then those that stop furthest short of their top.
         title += f" ({MOST_ROWS} of the {len(kinds):,} activities are shown)"
-        weight = 2 * (abs(table.u - table.before) > MOVED) + 1 - table.u
+        weight = 2 * moved + 1 - table.u
         chosen = weight.groupby(table.activity, sort=False).max().nlargest(MOST_ROWS).index
         kinds = kinds[kinds.activity.isin(chosen)]
     row = {activity: n for n, activity in enumerate(kinds.activity)}
@@ -66,8 +63,7 @@ def targets(result: Result, unlimited: Result | None = None, *, ax: Target = Non
     roomy = table.zone.nunique() <= MOST_PANELS
     panels = list(table.groupby("zone", sort=False)) if roomy else [("a dot for each zone", table)]
 
-    chart = style.canvas(ax, 1.7 + 0.36 * len(row))
-    axes = chart.subplots(1, len(panels), sharey=True, squeeze=False)[0]
+    chart, axes = style.panel_row(ax, 1.7 + 0.36 * len(row), len(panels), sharey=True)
     for panel, (zone, rows) in zip(axes, panels, strict=True):
         panel.hlines(rows.row, 0, 1, PALE, lw=5, capstyle="round")
         if compared:
@@ -75,19 +71,11 @@ def targets(result: Result, unlimited: Result | None = None, *, ax: Target = Non
             panel.plot(rows.before, rows.row + 0.28 * (not roomy), "o", mfc="white", mec=GREY)
         panel.plot(rows.u, rows.row, "o", color=INK, alpha=1 if roomy else 0.5)
         for target in rows.itertuples() if roomy else ():
-            panel.annotate(
-                number(target.target, 3),
-                (target.u, target.row),
-                (0, 5),
-                textcoords="offset points",
-                ha="left" if target.u < 0.2 else "right" if target.u > 0.8 else "center",
-                size=7.5,
-            )
-        panel.set(
-            xlim=(-0.08, 1.08),
-            ylim=(len(row) - 0.5, -0.8),
-            title=style.short(zone_label(result.problem, str(zone)), 20),
-        )
+            align = "left" if target.u < 0.2 else "right" if target.u > 0.8 else "center"
+            text, at = number(target.target, 3), (target.u, target.row)
+            panel.annotate(text, at, (0, 5), textcoords="offset points", ha=align, size=7.5)
+        panel.set_title(style.short(zone_label(result.problem, str(zone)), 20))
+        panel.set(xlim=(-0.08, 1.08), ylim=(len(row) - 0.5, -0.8))
         panel.set_xticks([0, 0.5, 1], ["0", "0.5", "1"])
         panel.spines["left"].set_visible(False)
         panel.tick_params(left=False)
@@ -143,7 +131,7 @@ def one_target(problem: AnyProblem, solver: str = "highs", *, ax: Target = None)
 
     @cache
     def earned(targets: tuple[float, ...]) -> np.ndarray:
-        return tried(program, targets, solver).scenarios.benefit_optimistic.to_numpy()
+        return assess_quietly(program, targets, solver).scenarios.benefit_optimistic.to_numpy()
 
     def benefit(n: int, shares: np.ndarray) -> np.ndarray:
         plans = np.tile(low + width / 2, (len(shares), 1))
@@ -164,8 +152,7 @@ def one_target(problem: AnyProblem, solver: str = "highs", *, ax: Target = None)
     zone = zone_label(program.problem, zone)
     name, best = f"{activity}{f' in {zone}' if zone else ''}", int(np.argmax(expected.round(6)))
 
-    chart = style.canvas(ax, 4)
-    panel = chart.subplots()
+    chart, panel = style.one_panel(ax, 4)
     lines = panel.plot(x, gain, color=GREY, lw=0.8, alpha=0.7, label="one scenario")
     mean = panel.plot(x, expected, color=COLOUR[OPTIMISTIC], lw=2.6, label="expected benefit")
     panel.plot(x[best], expected[best], "o", color=COLOUR[OPTIMISTIC], ms=9)

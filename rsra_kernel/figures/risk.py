@@ -45,9 +45,8 @@ def draw_band(
 ) -> None:
     """One plan's risk curves as steps across `reach`, with the band between them shaded."""
     etas = np.unique(np.append(finite_benefits(scenarios), reach))
-    risks = {
-        s: risk_at(scenarios, s.bound, etas) for s in shown if s.bound in known_bounds(scenarios)
-    }
+    solved = known_bounds(scenarios)
+    risks = {side: risk_at(scenarios, side.bound, etas) for side in shown if side.bound in solved}
     if len(risks) == 2 and main:
         left, right = risks.values()
         ax.fill_between(etas, left, right, step="pre", color=style.BAND, alpha=0.3, lw=0)
@@ -64,9 +63,8 @@ def risk_axes(axes: Sequence[Axes], values: Any, say: Wording) -> None:
         ax.locator_params(axis="x", nbins=9 // len(axes) + 1)
         label, sign = ("Cost", -1) if say.of_cost else ("Benefit target η", 1)
         style.amount_axis(ax.xaxis, label, values, say.currency, sign)
-    style.chance_axis(
-        axes[0].yaxis, f"Chance of {'costing more' if say.of_cost else 'falling below η'}"
-    )
+    miss = "costing more" if say.of_cost else "falling below η"
+    style.chance_axis(axes[0].yaxis, f"Chance of {miss}")
 
 
 @styled
@@ -110,9 +108,8 @@ def risk_curves(result: Result, unlimited: Result | None = None, *, ax: Target =
     values = np.append(finite_benefits(own, other), list(result.eta or ()))
     if not len(own) and not len(other):
         return style.blank("There is no plan, so there is no risk curve", ax)
-    chart, reach = style.canvas(ax, 4.9), style.reach(values)
-    panel = chart.subplots()
-    shown = benefit_sides([own, other], result.eta, result.epsilon)
+    chart, panel = style.one_panel(ax, 4.9)
+    shown, reach = benefit_sides([own, other], result.eta, result.epsilon), style.reach(values)
     draw_band(panel, other, shown, reach, main=False)
     draw_band(panel, own, shown, reach, main=True)
     key = [style.swatch(side.heading or "this plan", side.colour, lw=2.2) for side in shown]
@@ -146,17 +143,14 @@ def _mark_limit(ax: Axes, result: Result) -> list[Line2D]:
 def _risk_title(result: Result, other: pd.DataFrame, named: bool) -> str:
     own, say = result.scenarios, Wording(result.program)
     if not len(own):
-        why = (
-            "Time ran out" if result.status == "time_limit" else "No plan meets all that was asked"
-        )
+        stopped = result.status == "time_limit"
+        why = "Time ran out" if stopped else "No plan meets all that was asked"
         return f"{why}; only the plan with no limit is drawn"
     if result.status == "lower_infeasible":
         return "The risk curves of step 1's plan, which fails step 2"
     if result.eta is None:
-        values = finite_benefits(own)
-        low, high = (
-            say.amount(v, PESSIMISTIC) for v in np.sort(values)[[-1, 0] if say.of_cost else [0, -1]]
-        )
+        ends = np.sort(finite_benefits(own))[[-1, 0] if say.of_cost else [0, -1]]
+        low, high = (say.amount(end, PESSIMISTIC) for end in ends)
         reach = f"is {low} in every scenario" if low == high else f"runs from {low} to {high}"
         promise = "the promise to the river" if result.request.reliability else "no risk limit"
         return f"With {promise}, the {'cost' if say.of_cost else 'benefit'} {reach}"
@@ -205,8 +199,8 @@ def benefits(result: Result, unlimited: Result | None = None, *, ax: Target = No
     columns = [f"benefit_{side.bound}" for side in shown]
     table = table.sort_values([columns[0], "scenario"])
     compared = contrast(result, unlimited)
-    chart = style.canvas(ax, 4.1)
-    panel, size = chart.subplots(), 7 if len(table) < 40 else 3
+    chart, panel = style.one_panel(ax, 4.1)
+    size = 7 if len(table) < 40 else 3
     key: list[Any] = []
     panel.vlines(at, table[columns[0]], table[columns[-1]], style.PALE, lw=3)
     for side, column in zip(shown, columns, strict=True):
@@ -228,13 +222,8 @@ def benefits(result: Result, unlimited: Result | None = None, *, ax: Target = No
     least = table[columns[0]].min()
     poorest = table.scenario[table[columns[0]] == least]
     are = "scenario is" if len(poorest) == 1 else "scenarios are"
-    return chart.headline(
-        shown[0].says(
-            f"the {worst} {are} {listing(poorest, most=3)}, "
-            f"with {say.amount(least, shown[0].bound)}"
-        ),
-        f"Dots give the {noun} in each scenario.",
-    )
+    title = f"the {worst} {are} {listing(poorest, 3)}, with {say.amount(least, shown[0].bound)}"
+    return chart.headline(shown[0].says(title), f"Dots give the {noun} in each scenario.")
 
 
 @styled
@@ -266,8 +255,8 @@ def two_measures(chance: Result, cvar: Result, *, ax: Target = None) -> Drawing:
     plans = {name: result.scenarios for name, result in named if result.status == "optimal"}
     if not plans:
         return style.blank("There is no plan under either measure", ax)
-    chart, shown = style.canvas(ax, 4.4), benefit_sides(list(plans.values()), eta, epsilon)
-    axes = chart.subplots(1, len(shown), sharey=True, squeeze=False)[0]
+    shown = benefit_sides(list(plans.values()), eta, epsilon)
+    chart, axes = style.panel_row(ax, 4.4, len(shown), sharey=True)
     for panel, side in zip(axes, shown, strict=True):
         bound = side.bound
         limit, key = (own_end(eta, bound), own_end(epsilon, bound)), []
@@ -288,14 +277,14 @@ def two_measures(chance: Result, cvar: Result, *, ax: Target = None) -> Drawing:
     chart.key(key)
     title = f"Only the {next(iter(plans))} has a plan"
     if len(plans) == 2:
-        title = shown[0].says(_depths(chance, cvar, say))
+        title = shown[0].says(_tail_means_title(chance, cvar, say))
     return chart.headline(
         title,
         "Step curves give each plan's chance of falling below each benefit target.",
     )
 
 
-def _depths(chance: Result, cvar: Result, say: Wording) -> str:
+def _tail_means_title(chance: Result, cvar: Result, say: Wording) -> str:
     assert chance.epsilon is not None
     share, p = chance.epsilon.low, chance.scenarios.probability.to_numpy()
     benefits = [result.scenarios.benefit_pessimistic.to_numpy() for result in (chance, cvar)]

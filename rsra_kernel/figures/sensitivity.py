@@ -6,7 +6,7 @@ from matplotlib.axes import Axes
 from matplotlib.patches import Patch
 
 from rsra_kernel.figures import style
-from rsra_kernel.figures.common import known_bounds, load_sides, pressed, sides
+from rsra_kernel.figures.common import column_sides, known_bounds, load_sides, ranked_limits
 from rsra_kernel.figures.style import COLOUR, GREY, INK, SIGN, Drawing, Target, styled
 from rsra_kernel.inputs.case import Case
 from rsra_kernel.results.result import Result
@@ -33,7 +33,7 @@ def binding_limits(result: Result, *, ax: Target = None) -> Drawing:
     Chart
         With `ax`, the figure that holds it.
     """
-    if not len(whole := pressed(result)):
+    if not len(whole := ranked_limits(result)):
         return style.blank("There is no plan or no allowance, so nothing binds", ax)
     is_case = isinstance(result.problem, Case)
     whole = whole.assign(row=whole.groupby("bound").cumcount())
@@ -47,8 +47,7 @@ def binding_limits(result: Result, *, ax: Target = None) -> Drawing:
     if not draws:
         names = listing(table.limit.unique(), most=4)
         return style.blank(f"{title}: {names}" if names else title, ax)
-    chart = style.canvas(ax, 1.9 + 0.36 * table.row.nunique())
-    panels = chart.subplots(1, len(draws), sharey=True, squeeze=False)[0]
+    chart, panels = style.panel_row(ax, 1.9 + 0.36 * table.row.nunique(), len(draws), sharey=True)
     for panel, draw in zip(panels, draws, strict=True):
         for side, at in zip(shown, style.bar_places(table.row.nunique(), len(shown)), strict=True):
             draw(panel, table[table.bound == side.bound], at, side.colour, is_case)
@@ -114,7 +113,7 @@ def shadow_prices(table: pd.DataFrame, currency: str = "", *, ax: Target = None)
         return style.blank("There is no plan or no limit, so there is nothing to price", ax)
     costs, note = table.attrs.get("cost_study"), table.attrs.get("note", "")
     prices = table[[f"price_{bound}" for bound in LOW_TO_HIGH]].astype(float)
-    shown = sides(prices.price_pessimistic, prices.price_optimistic)
+    shown = column_sides(prices, "price")
     table = table.assign(**prices, size=prices.abs().max(axis=1))
     priced = some_of((table["size"] > 0).sum(), len(table), "limit")
     priced = "at least " * bool(table["size"].isna().any()) + priced  # Not all were priced.
@@ -164,8 +163,8 @@ def tornado(table: pd.DataFrame, currency: str = "", *, ax: Target = None) -> Dr
     ends = "the optimistic and the pessimistic cost" if costs else "f⁻ and f⁺"
     if not len(rows) or not whole.width > 0:
         return style.blank(f"There is no gap between {ends} to narrow", ax)
-    chart, at = style.canvas(ax, 1.7 + 0.28 * len(rows)), np.arange(len(rows))
-    panel, key = chart.subplots(), []
+    chart, panel = style.one_panel(ax, 1.7 + 0.28 * len(rows))
+    at, key = np.arange(len(rows)), []
     for bound, column in style.F.items():
         label = f"how far {f'the {bound} cost' if costs else f'f{SIGN[bound]}'} moves"
         change = (rows[column] - whole[column]) * (-1 if costs else 1)

@@ -8,20 +8,16 @@ import pandas as pd
 
 from rsra_kernel.analysis.sampling import Simulation
 from rsra_kernel.figures import style
-from rsra_kernel.figures.common import (
-    SAME_COST,
-    benefit_sides,
-    finite_benefits,
-    is_cost_study,
-    tried,
-)
+from rsra_kernel.figures.common import SAME_COST, assess_quietly, benefit_sides, finite_benefits
 from rsra_kernel.figures.risk import draw_band, risk_at, risk_axes
 from rsra_kernel.figures.style import COLOUR, INK, PALE, Drawing, Target, styled
 from rsra_kernel.inputs.case import Case
 from rsra_kernel.model.problem import AnyProblem, as_program
+from rsra_kernel.model.program import PESSIMISTIC
 from rsra_kernel.results.messages import Wording
 from rsra_kernel.results.result import Result
 from rsra_kernel.results.tables import LOW_TO_HIGH
+from rsra_kernel.results.today import is_cost_study
 from rsra_kernel.support.choices import Level, as_eta
 from rsra_kernel.support.words import money, percent, some_of
 
@@ -37,7 +33,7 @@ BROKEN = {"benefit": "The benefit target is missed", "river": "An allowance is e
 def _evaluated(case: AnyProblem, plans: Mapping[str, Any], solver: str) -> dict[str, pd.DataFrame]:
     """The scenarios of each plan that exists."""
     return {
-        name: tried(case, plan, solver).scenarios
+        name: assess_quietly(case, plan, solver).scenarios
         for name, plan in plans.items()
         if not isinstance(plan, Result) or len(plan.plan)
     }
@@ -80,12 +76,11 @@ def plans(
         return style.blank("There are no plans to compare", ax)
     targets = [] if eta is None else list(as_eta(eta, either_order=True))
     values = np.append(finite_benefits(*tables.values()), targets)
-    etas, chart = np.unique(np.append(values, style.reach(values))), style.canvas(ax, 4.2)
+    etas = np.unique(np.append(values, style.reach(values)))
     shown = benefit_sides(list(tables.values()), targets or None)
-    axes = chart.subplots(1, len(shown), sharey=True, squeeze=False)[0]
+    chart, axes = style.panel_row(ax, 4.2, len(shown), sharey=True)
     for end, (panel, side) in enumerate(zip(axes, shown, strict=True)):
-        bound = side.bound
-        key = []
+        bound, key = side.bound, []
         for n, (name, table) in enumerate(tables.items()):
             look = style.group(n) | {"marker": "", "lw": max(3 - 0.6 * n, 1), "label": name}
             key += panel.plot(etas, risk_at(table, bound, etas), drawstyle="steps-pre", **look)
@@ -98,11 +93,9 @@ def plans(
     chart.key(key, columns=min(len(key), 5))
     worst = {name: table.benefit_pessimistic.min() for name, table in tables.items()}
     best = max(worst, key=worst.__getitem__)
+    amount = say.amount(worst[best], PESSIMISTIC)
     return chart.headline(
-        shown[0].says(
-            f"the plan “{best}” does best in its worst year, with "
-            f"{say.amount(worst[best], 'pessimistic')}"
-        ),
+        shown[0].says(f"the plan “{best}” does best in its worst year, with {amount}"),
         "Step curves give each plan's chance of falling below each benefit target.",
     )
 
@@ -133,24 +126,21 @@ def monte_carlo(simulation: Simulation, eta: Level = None, *, ax: Target = None)
     risks = None if eta is None else simulation.risk(eta)
     values = np.append(finite_benefits(band), draws[np.isfinite(draws)])
     reach = style.reach(np.append(values, [] if risks is None else risks.eta))
-    etas, chart = np.linspace(*reach, 600), style.canvas(ax, 4.6)
-    panel, say = chart.subplots(), Wording(simulation.program)
+    etas, say = np.linspace(*reach, 600), Wording(simulation.program)
+    chart, panel = style.one_panel(ax, 4.6)
     draw_band(panel, band, shown := benefit_sides([band]), reach, main=True)
     key = [style.swatch(side.heading or "the scenarios", side.colour, lw=2) for side in shown]
     share = np.searchsorted(draws, etas) / len(draws)
     key += panel.plot(etas, share, color=INK, lw=1.5, zorder=4, label=f"{len(draws):,} draws")
-    title = f"The draws average {say.amount(simulation.mean, 'pessimistic')}"
+    title = f"The draws average {say.amount(simulation.mean, PESSIMISTIC)}"
     if risks is not None:
         panel.vlines(risks.eta, risks.low, risks.high, INK, lw=3, zorder=5)
         label = "η, with its 95% interval"
         key += panel.plot(risks.eta, risks.risk, "o", ms=12, mfc="none", mec=INK, label=label)
         first = risks.iloc[0]
         low, risk, high = (percent(first[c]) for c in ("low", "risk", "high"))
-        miss, target = (
-            "cost more than" if say.of_cost else "fall below",
-            say.amount(first.eta, "pessimistic"),
-        )
-        title = f"{risk} of the draws {miss} {target} ({low} to {high})"
+        miss = "cost more than" if say.of_cost else "fall below"
+        title = f"{risk} of the draws {miss} {say.amount(first.eta, PESSIMISTIC)} ({low} to {high})"
     panel.set(xlim=reach, ylim=(-0.04, 1.04))
     risk_axes([panel], values, say)
     chart.key(key)
@@ -164,14 +154,11 @@ def _drawn_costs(simulation: Simulation, ax: Target) -> Drawing:
         why = "the draws vary today's benefit too, so they do not give the plan's cost"
         return style.blank(f"This does not apply to a cost study with benefits: {why}", ax)
     costs = 0 - simulation.draws.benefit
-    low, mean, high = (
-        money(cost, case.currency)
-        for cost in (costs.quantile(0.05), costs.mean(), costs.quantile(0.95))
-    )
+    low, high = (money(cost, case.currency) for cost in costs.quantile([0.05, 0.95]))
+    mean = money(costs.mean(), case.currency)
     if low == high:
         return style.blank(f"Every draw costs the same, {mean} a year more than today", ax)
-    chart = style.canvas(ax, 3.8)
-    panel = chart.subplots()
+    chart, panel = style.one_panel(ax, 3.8)
     panel.hist(costs, 40, weights=np.full(len(costs), 1 / len(costs)), color=style.BAND)
     ends = {bound: -simulation.scenarios[f"benefit_{bound}"].iloc[0] for bound in LOW_TO_HIGH}
     chart.key([panel.axvline(v, color=COLOUR[b], label=f"{b} cost") for b, v in ends.items()])
@@ -217,14 +204,13 @@ def hold_out(
     Chart
         With `ax`, the figure that holds it.
     """
-    if is_cost_study(seen):
+    if is_cost_study(program := as_program(seen)):
         return style.blank(f"{SAME_COST}, and has no benefit target to miss", ax)
     early, late = (_evaluated(case, plans, solver) for case in (seen, unseen))
     if not early:
         return style.blank("There are no plans to test", ax)
-    target, currency = as_eta(eta, either_order=True).low, as_program(seen).currency
-    chart = style.canvas(ax)
-    panel = chart.subplots()
+    target, currency = as_eta(eta, either_order=True).low, program.currency
+    chart, panel = style.one_panel(ax)
     key: list[Any] = []
     for n, name in enumerate(early):
         years = pd.concat([early[name], late[name]], ignore_index=True)
@@ -270,11 +256,10 @@ def years_ahead(table: pd.DataFrame, *, ax: Target = None) -> Drawing:
         return style.blank("The plan makes no promise, so there is none to break", ax)
     ordered = bool(table.get("ordered", pd.Series([True])).all())
     drawn = [name for name in ESTIMATES if name != "upper_95" or ordered]
-    chart = style.canvas(ax, 3)
-    axes = chart.subplots(1, len(table), sharey=True, squeeze=False)[0]
+    chart, axes = style.panel_row(ax, 3, len(table), sharey=True)
     for panel, (_, row) in zip(axes, table.iterrows(), strict=True):
         shares = row[drawn].astype(float)
-        bars = panel.barh(range(len(drawn)), shares.fillna(0), 0.6, color=COLOUR["pessimistic"])
+        bars = panel.barh(range(len(drawn)), shares.fillna(0), 0.6, color=COLOUR[PESSIMISTIC])
         bars[-1].set_alpha(0.35 if ordered else 1)
         labels = ["not known" if np.isnan(share) else percent(share) for share in shares]
         panel.bar_label(bars, labels, padding=4, bbox={"fc": "white", "lw": 0, "pad": 1})

@@ -28,6 +28,7 @@ COLOUR = {OPTIMISTIC: "#0072B2", PESSIMISTIC: "#D55E00"}
 """Okabe and Ito's blue and vermilion. They mean these two things and nothing else."""
 SIGN = {OPTIMISTIC: "⁺", PESSIMISTIC: "⁻"}
 F = {PESSIMISTIC: "f_minus", OPTIMISTIC: "f_plus"}
+"""By bound: the column or attribute that holds its expected benefit."""
 INK, GREY, PALE = "#222222", "#777777", "#E4E4E4"
 BOTH = "#332288"
 """Stands for both bounds, where they agree."""
@@ -36,7 +37,7 @@ GROUPS = ("#117733", "#88CCEE", "#DDCC77", "#882255", "#332288", "#44AA99", "#CC
 BAND = "#B9A8C9"
 """What lies between the two bounds."""
 AS_ASKED: dict[str, Any] = {"ms": 11, "mfc": "none", "mec": INK, "mew": 1.5, "label": "as asked"}
-"""The ring round the plan that was chosen, among others."""
+"""The marker that rings the chosen plan on a frontier or a cost curve."""
 WIDTH = 8.5
 
 CJK_FONTS = (
@@ -207,6 +208,18 @@ def canvas(ax: Target, height: float = 4.2) -> Chart | UserAxes:
     return Chart(height) if ax is None else UserAxes(ax)
 
 
+def one_panel(ax: Target, height: float = 4.2) -> tuple[Chart | UserAxes, Any]:
+    """A `canvas`, and its one Axes."""
+    chart = canvas(ax, height)
+    return chart, chart.subplots()
+
+
+def panel_row(ax: Target, height: float, n: int, **options: Any) -> tuple[Chart | UserAxes, Any]:
+    """A `canvas`, and `n` Axes side by side. The options are those of `Figure.subplots`."""
+    chart = canvas(ax, height)
+    return chart, chart.subplots(1, n, squeeze=False, **options)[0]
+
+
 def _wrapped(title: str, letters: int) -> str:
     """`title` in lines of like length, so that no word is left alone on the last."""
     lines = len(textwrap.wrap(title, letters))
@@ -319,6 +332,7 @@ def amount_axis(axis: Any, label: str, values: Any, unit: str = "", sign: int = 
 
 
 def chance_axis(axis: Any, label: str) -> None:
+    """Label an axis of probabilities or shares, as percentages."""
     axis.set_major_formatter(FuncFormatter(lambda v, _: percent(v)))
     axis.set_label_text(label)
 

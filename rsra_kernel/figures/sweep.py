@@ -11,34 +11,25 @@ from matplotlib.colors import LinearSegmentedColormap, to_rgb
 from rsra_kernel.figures import style
 from rsra_kernel.figures.common import sides
 from rsra_kernel.figures.style import COLOUR, GREY, GROUPS, INK, PALE, Drawing, Target, styled
+from rsra_kernel.figures.trade_offs import EPSILON, RELIABILITY
 from rsra_kernel.support.interval import Interval
 from rsra_kernel.support.words import listing, percent, span
 
 MOST_ROWS, MOST_PANELS, MOST_TICKS = 36, 12, 12
-ETA, EPSILON = ["eta_low", "eta_high"], ["epsilon_low", "epsilon_high"]
-RELIABILITY, COSTS = (
-    ["reliability_low", "reliability_high"],
-    ["cost_pessimistic", "cost_optimistic"],
-)
-NOTES = {
-    "lower_infeasible": "fails step 2",
-    "infeasible": "no plan",
-    "time_limit": "out of time",
-    "failed": "run failed",
-    "not_run": "not run",
+ETA, COSTS = ["eta_low", "eta_high"], ["cost_pessimistic", "cost_optimistic"]
+UNSOLVED = {
+    "lower_infeasible": ("fails step 2", "_"),
+    "infeasible": ("no plan", "x"),
+    "time_limit": ("out of time", "+"),
+    "failed": ("run failed", "s"),
+    "not_run": ("not run", "."),
 }
-MARKS = {
-    "lower_infeasible": "_",
-    "infeasible": "x",
-    "time_limit": "+",
-    "failed": "s",
-    "not_run": ".",
-}
+"""By status: how a run with no plan is labelled and marked."""
 
 
 @styled
 def comparison(table: pd.DataFrame, *, ax: Target = None) -> Drawing:
-    """The rows of sweep.csv: over the cuts if those vary, a line each if few, or else as maps."""
+    """The rows of sweep.csv: over the cuts if those vary, a line each if few, or else heat maps."""
     more = [name for name in ("cut", *COSTS, *RELIABILITY) if name not in table]
     table = table.reindex(columns=[*table, *more]).fillna({"currency": ""})
     table["method"] = [_approach(row) for row in table.itertuples()]
@@ -54,7 +45,7 @@ def comparison(table: pd.DataFrame, *, ax: Target = None) -> Drawing:
     if few_cases and table.cut.notna().all() and series.min() > 1 and lines <= len(GROUPS):
         return _over_cuts(table, ax).headline(title, f"Lines give the {drawn} of each cut.")
     table["method"] += [f", cut {percent(cut)}" if pd.notna(cut) else "" for cut in table.cut]
-    if table.eta_low.isna().all() and len(table) > 2 * MOST_ROWS:  # Maps need a risk limit.
+    if table.eta_low.isna().all() and len(table) > 2 * MOST_ROWS:  # Heat maps need a risk limit.
         title, table = f"{title} (the first {2 * MOST_ROWS} are drawn)", table[: 2 * MOST_ROWS]
     if table.eta_low.isna().all() or (few_cases and len(table) <= MOST_ROWS):
         what = f"A line for each run joins its pessimistic and optimistic {drawn}."
@@ -63,7 +54,7 @@ def comparison(table: pd.DataFrame, *, ax: Target = None) -> Drawing:
     if len(groups) > MOST_PANELS:
         title += f" (the first {MOST_PANELS} of {len(groups)} cases, methods and solvers are drawn)"
     what = f"Maps give the {drawn} by benefit target and allowed risk."
-    return _maps(groups[:MOST_PANELS], table, ax).headline(title, what)
+    return _heat_maps(groups[:MOST_PANELS], table, ax).headline(title, what)
 
 
 def _approach(run: Any) -> str:
@@ -83,9 +74,7 @@ def _names(rows: pd.DataFrame) -> tuple[list[str], list[str]]:
     currency = rows.currency.iloc[0]
     limits = [
         "no risk limit" if np.isnan(eta[0]) else f"η {_level(eta, currency)}, ε {_level(epsilon)}"
-        for eta, epsilon in zip(
-            rows[ETA].to_numpy(float), rows[EPSILON].to_numpy(float), strict=True
-        )
+        for eta, epsilon in rows[ETA + EPSILON].to_numpy(float).reshape(-1, 2, 2)
     ]
     parts = [limits] * bool(rows.eta_low.notna().any() or not rows.of_cost.any())
     parts += [list(rows.method), list(rows.solver)]
@@ -99,9 +88,8 @@ def _over_cuts(table: pd.DataFrame, where: Target) -> Drawing:
     cases = list(table.groupby("case", sort=False))
     chart = style.canvas(where, 1.3 + 2.9 * len(cases))
     key: dict[str, Any] = {}
-    for ax, (case, rows) in zip(
-        chart.subplots(len(cases), squeeze=False)[:, 0], cases, strict=True
-    ):
+    axes = chart.subplots(len(cases), squeeze=False)[:, 0]
+    for ax, (case, rows) in zip(axes, cases, strict=True):
         rows = rows.sort_values("cut")
         names, shared = _names(rows)
         values = rows[list(style.F.values())].where(rows.status == "optimal")
@@ -141,7 +129,7 @@ def _lines(table: pd.DataFrame, where: Target) -> Drawing:
             ax.plot(rows[column], at, "o", ms=size, color=COLOUR[bound])
         for n, status in enumerate(rows.status):
             if status != "optimal":
-                note = NOTES.get(status, status)
+                note = UNSOLVED.get(status, [status])[0]
                 ax.text(1.01, n, note, transform=ax.get_yaxis_transform(), va="center", size=8.5)
         names, shared = _names(rows)
         style.name_rows(ax, names, 90)
@@ -155,12 +143,13 @@ def _lines(table: pd.DataFrame, where: Target) -> Drawing:
     return chart
 
 
-def _maps(groups: list[tuple[Any, pd.DataFrame]], table: pd.DataFrame, where: Target) -> Drawing:
+def _heat_maps(
+    groups: list[tuple[Any, pd.DataFrame]], table: pd.DataFrame, where: Target
+) -> Drawing:
     """Two maps for each case, method and solver. Those of one case share their colour scales."""
     chart = style.canvas(where, 1.2 + 3 * len(groups))
-    for axes, (names, rows) in zip(
-        chart.subplots(len(groups), 2, squeeze=False), groups, strict=True
-    ):
+    pairs = chart.subplots(len(groups), 2, squeeze=False)
+    for axes, (names, rows) in zip(pairs, groups, strict=True):
         currency = rows.currency.iloc[0]
         (across, etas), (up, epsilons) = _places(rows, ETA), _places(rows, EPSILON)
         for ax, (bound, column) in zip(axes, style.F.items(), strict=True):
@@ -169,7 +158,7 @@ def _maps(groups: list[tuple[Any, pd.DataFrame]], table: pd.DataFrame, where: Ta
             scale = table[column][table.case == names[0]]
             _shade(ax, values, bound, scale, f"{bound} {_noun(rows).lower()}", currency)
             size = float(np.clip(90 / max(values.shape), 1.5, 6))
-            for status, mark in MARKS.items():
+            for status, (_, mark) in UNSOLVED.items():
                 at = (rows.status == status).to_numpy()
                 ax.plot(across[at], up[at], mark, color=INK, mfc="none", ms=size)
             _ticks(ax.xaxis, [_level(eta, currency) for eta in etas])
@@ -177,8 +166,8 @@ def _maps(groups: list[tuple[Any, pd.DataFrame]], table: pd.DataFrame, where: Ta
             _ticks(ax.yaxis, [_level(epsilon) for epsilon in epsilons])
             ax.set(xlabel="Benefit target η", ylabel="Allowed risk ε")
         axes[0].set_title(", ".join(style.short(name) for name in names))
-    if shown := [status for status in MARKS if (table.status == status).any()]:
-        chart.key([style.swatch(NOTES[s], marker=MARKS[s], mfc="none") for s in shown], 5)
+    shown = [look for status, look in UNSOLVED.items() if (table.status == status).any()]
+    chart.key([style.swatch(label, marker=mark, mfc="none") for label, mark in shown], 5)
     return chart
 
 

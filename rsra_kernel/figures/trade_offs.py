@@ -1,4 +1,4 @@
-"""The choice of η and ε, laid out: what safety costs, who has a plan, and how the plan moves."""
+"""Efficient frontiers: benefit against η, ε or reliability, and how the plan moves along them."""
 
 from typing import Any
 
@@ -7,17 +7,8 @@ import pandas as pd
 from matplotlib.axes import Axes
 
 from rsra_kernel.figures import style
-from rsra_kernel.figures.common import (
-    SAME_COST,
-    sides,
-)
-from rsra_kernel.figures.style import (
-    GREY,
-    GROUPS,
-    Drawing,
-    Target,
-    styled,
-)
+from rsra_kernel.figures.common import SAME_COST, sides
+from rsra_kernel.figures.style import GREY, GROUPS, Drawing, Target, styled
 from rsra_kernel.results.result import Result
 from rsra_kernel.results.tables import LOW_TO_HIGH
 from rsra_kernel.support.interval import Interval
@@ -61,16 +52,17 @@ def frontier(
     """
     if len(grid) and grid.eta_low.isna().all():
         return benefit_and_reliability(grid, currency, chosen, ax=ax)
-    if _in_costs(grid):
+    if _is_cost_study(grid):
         return style.blank(NO_TARGET, ax)
     solved = grid[grid.status == "optimal"]
     if not len(solved):
         return style.blank("No point of the grid has a plan that holds on both bounds", ax)
-    chart, (eta, sign) = style.canvas(ax, 4.2), _steering(solved)
+    eta, sign = _plotted_eta(solved)
     several = len(grid.reindex(columns=RELIABILITY).drop_duplicates()) > 1
     lines = EPSILON + RELIABILITY * several
     shown = sides(solved.f_minus, solved.f_plus)
-    for panel, side in zip(chart.subplots(1, len(shown), squeeze=False)[0], shown, strict=True):
+    chart, axes = style.panel_row(ax, 4.2, len(shown))
+    for panel, side in zip(axes, shown, strict=True):
         f, key = style.F[side.bound], []
         for n, (asked, rows) in enumerate(solved.sort_values(eta).groupby(lines)):
             label = f"ε = {span(Interval(*asked[:2]))}"
@@ -94,13 +86,13 @@ def frontier(
     )
 
 
-def _in_costs(table: pd.DataFrame) -> bool:
+def _is_cost_study(table: pd.DataFrame) -> bool:
     """Whether an analysis was of a cost study."""
     return bool(table.attrs.get("cost_study")) or "cost_pessimistic" in table
 
 
-def _steering(rows: pd.DataFrame) -> tuple[str, str]:
-    """The column and the sign of the end of η that steers these rows' method."""
+def _plotted_eta(rows: pd.DataFrame) -> tuple[str, str]:
+    """The column and the sign of the η to plot against: η⁻ for `joint`, η⁺ for the two steps."""
     return ("eta_low", "⁻") if rows.method.iloc[0] == "joint" else ("eta_high", "⁺")
 
 
@@ -122,26 +114,23 @@ def benefit_and_risk(grid: pd.DataFrame, currency: str = "", *, ax: Target = Non
     Chart
         With `ax`, the figure that holds it.
     """
-    if _in_costs(grid):
+    if _is_cost_study(grid):
         return style.blank(NO_TARGET, ax)
-    if not _only(grid, EPSILON) or grid.eta_low.isna().any():
+    if not _varies_only_in(grid, EPSILON) or grid.eta_low.isna().any():
         raise ValueError("grid: give a frontier with one η and several ε.")
     grid, eta = grid.sort_values(EPSILON), Interval(grid.eta_low.iloc[0], grid.eta_high.iloc[0])
     solved = grid[grid.status == "optimal"]
     if not len(solved):
         return style.blank("At none of these risks is there a plan for this benefit target", ax)
-    chart, cvar = (
-        style.canvas(ax, 3.9),
-        "measure" in grid,
-    )
-    panel = chart.subplots()
+    chart, panel = style.one_panel(ax, 3.9)
+    cvar = "measure" in grid
     chart.key(_both_bounds(panel, grid, grid.epsilon_low, None if cvar else "post", currency))
-    label = (
-        "Poorest share ε of years that must average" if cvar else "Allowed risk ε of falling below"
-    )
+    label = "Allowed risk ε of falling below"
+    if cvar:
+        label = "Poorest share ε of years that must average"
     style.chance_axis(panel.xaxis, f"{label} {span(eta, currency)}")
     least = percent(solved.epsilon_low.iloc[0])
-    price = _price(solved.iloc[::-1], "epsilon_low", "an ε" if cvar else "a risk", currency)
+    price = _cost_clause(solved.iloc[::-1], "epsilon_low", "an ε" if cvar else "a risk", currency)
     return chart.headline(
         f"{'Of these, the least ε' if cvar else 'The least risk'} with a plan is {least}{price}",
         f"{'Lines' if cvar else 'Steps'} give both bounds of the expected benefit as more risk "
@@ -171,7 +160,7 @@ def benefit_and_reliability(
     Chart
         With `ax`, the figure that holds it.
     """
-    if "reliability" not in grid or not _only(grid, RELIABILITY):
+    if "reliability" not in grid or not _varies_only_in(grid, RELIABILITY):
         raise ValueError(
             "grid: give a frontier with several reliabilities, and one η and ε or none."
         )
@@ -180,24 +169,23 @@ def benefit_and_reliability(
     if not len(solved):
         return style.blank("At none of these reliabilities is there a plan", ax)
     end = "reliability_low" if grid.reliability_low.nunique() > 1 else "reliability_high"
-    chart = style.canvas(ax, 4.1)
-    panel = chart.subplots()
+    chart, panel = style.one_panel(ax, 4.1)
     key = _both_bounds(panel, grid, grid[end], None, currency)
     if chosen is not None and chosen.status == "optimal" and chosen.request.reliability:
         at = getattr(chosen.request.reliability, end.removeprefix("reliability_"))
-        ends = (_in_costs(grid) and chosen.cost) or (chosen.f_minus, chosen.f_plus)
+        ends = (_is_cost_study(grid) and chosen.cost) or (chosen.f_minus, chosen.f_plus)
         key += panel.plot([at, at], [*ends], "o", **style.AS_ASKED)
     style.chance_axis(panel.xaxis, "Reliability asked: the chance of meeting every allowance")
     chart.key(key)
     return chart.headline(
         f"Of these, the highest reliability with a plan is {percent(solved[end].iloc[-1])}"
-        + _price(solved, end, "a reliability", currency),
-        f"Lines give the {'cost' if _in_costs(grid) else 'expected benefit'} as more is promised "
-        "to the river.",
+        + _cost_clause(solved, end, "a reliability", currency),
+        f"Lines give the {'cost' if _is_cost_study(grid) else 'expected benefit'} as more is "
+        "promised to the river.",
     )
 
 
-def _price(solved: pd.DataFrame, column: str, noun: str, currency: str) -> str:
+def _cost_clause(solved: pd.DataFrame, column: str, noun: str, currency: str) -> str:
     """The end of a title: what the last point costs, measured from the first."""
     if len(solved) == 1:
         return ""
@@ -209,7 +197,7 @@ def _price(solved: pd.DataFrame, column: str, noun: str, currency: str) -> str:
     return f", which costs {money(cost, currency)} a year more than {baseline}{bound}"
 
 
-def _only(grid: pd.DataFrame, varied: list[str]) -> bool:
+def _varies_only_in(grid: pd.DataFrame, varied: list[str]) -> bool:
     """Whether the points of a frontier differ in nothing that was asked but `varied`."""
     asked = [c for c in ("eta_low", "eta_high", *EPSILON, *RELIABILITY) if c not in varied]
     return len(grid.reindex(columns=asked).drop_duplicates()) == 1
@@ -220,7 +208,7 @@ def _both_bounds(
 ) -> list[Any]:
     """Draw each point's expected benefit, or its cost in a cost study, and give the legend."""
     columns, label = list(style.F.values()), "Expected benefit"
-    if _in_costs(grid) and grid.cost_optimistic.notna().any():
+    if _is_cost_study(grid) and grid.cost_optimistic.notna().any():
         columns, label = [f"cost_{bound}" for bound in LOW_TO_HIGH], "Cost a year, over today's"
     values = grid[columns].astype(float).where(grid.status == "optimal")
     key = style.both_bounds(ax, at, values.set_axis(LOW_TO_HIGH, axis=1), grid.status, step)
@@ -246,13 +234,13 @@ def method_map(table: pd.DataFrame, currency: str = "", *, ax: Target = None) ->
     Chart
         With `ax`, the figure that holds it.
     """
-    if _in_costs(table):
+    if _is_cost_study(table):
         return style.blank(NO_TARGET, ax)
     maps = list(table.groupby(EPSILON))[:MOST_MAPS]
     if not maps:
         return style.blank("There are no benefit targets to map", ax)
-    chart, key = style.canvas(ax, 3.9), {}
-    axes = chart.subplots(1, len(maps), squeeze=False)[0]
+    chart, axes = style.panel_row(ax, 3.9, len(maps))
+    key = {}
     for panel, (epsilon, rows) in zip(axes, maps, strict=True):
         for kind, (label, colour, mark) in PLAN_FROM.items():
             if len(cells := rows[rows.plan_from == kind]):
@@ -294,7 +282,7 @@ def plan_shifts(table: pd.DataFrame, currency: str = "", *, ax: Target = None) -
     """
     if not len(table):
         return style.blank("There are no plans to follow", ax)
-    eta, sign = _steering(table)
+    eta, sign = _plotted_eta(table)
     by_reliability = "reliability_low" in table and table[eta].nunique() <= 1
     along = eta.replace("eta", "reliability") if by_reliability else eta
     points = table.drop_duplicates("point").sort_values(along)
@@ -305,8 +293,7 @@ def plan_shifts(table: pd.DataFrame, currency: str = "", *, ax: Target = None) -
     if not len(movers):
         return style.blank("Every activity has the same total at every point", ax)
     key: list[Any] = []
-    chart = style.canvas(ax, 4.3)
-    panel = chart.subplots()
+    chart, panel = style.one_panel(ax, 4.3)
     for n, activity in enumerate(movers[: len(GROUPS)]):
         key += panel.plot(points[along], u[activity], ms=4, label=activity, **style.group(n))
     if len(rest := swing.index[len(key) :]):

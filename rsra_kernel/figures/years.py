@@ -29,8 +29,7 @@ def water_years(
     Chart
         With `ax`, the figure that holds it.
     """
-    chart = style.canvas(ax, 3.7)
-    panel = chart.subplots()
+    chart, panel = style.one_panel(ax, 3.7)
     years = np.arange(volumes.index.min(), volumes.index.max() + 1)
     panel.bar(volumes.index - years[0], volumes, color=GREY)
     if scenarios is not None and len(scenarios) < min(len(volumes), len(GROUPS) + 1):
@@ -73,8 +72,7 @@ def load_against_flow(
     Chart
         With `ax`, the figure that holds it.
     """
-    chart = style.canvas(ax, 4)
-    panel = chart.subplots()
+    chart, panel = style.one_panel(ax, 4)
     reach = np.array([0, volumes.max() * 1.05])
     key = panel.plot(volumes, loads, "o", color=INK, ms=5, label="one year")
     slope = loads.sum() / volumes.sum()

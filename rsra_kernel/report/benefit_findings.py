@@ -17,7 +17,7 @@ def benefit_findings(result: Result, unlimited: Result | None, say: Phrases) -> 
     sentences = [_average(result, say), *_practices(result, say), *unit_costs(result, say)]
     sentences += [*_risks(result, say), *_poorest(result, say)]
     if unlimited is not None and result.status == "optimal" and result.method != "as_printed":
-        sentences += _price_of_safety(result, unlimited, say)
+        sentences += _cost_of_limits(result, unlimited, say)
     return sentences
 
 
@@ -90,16 +90,13 @@ def _poorest(result: Result, say: Phrases) -> list[str]:
     poorest = table[table.benefit_pessimistic == least]
     if result.f_minus is None or len(poorest) == len(table):
         return []
-    return [
-        say.cautious.says(
-            f"the {'dearest' if say.of_cost else 'poorest'} outcome is "
-            f"{say.amount(least, PESSIMISTIC)}, with a chance of "
-            f"{percent(poorest.probability.sum())} ({listing(poorest.scenario, most=3)})."
-        )
-    ]
+    outcome = f"{'dearest' if say.of_cost else 'poorest'} outcome"
+    chance = f"{percent(poorest.probability.sum())} ({listing(poorest.scenario, most=3)})"
+    amount = say.amount(least, PESSIMISTIC)
+    return [say.cautious.says(f"the {outcome} is {amount}, with a chance of {chance}.")]
 
 
-def _price_of_safety(result: Result, unlimited: Result, say: Phrases) -> list[str]:
+def _cost_of_limits(result: Result, unlimited: Result, say: Phrases) -> list[str]:
     if (compared := contrast(result, unlimited)) is None:
         return []
     changes = []

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from rsra_kernel.core.river import reaches
+from rsra_kernel.core.river import delivery_factors
 from rsra_kernel.figures.common import zone_label
 from rsra_kernel.inputs.case import Case
 from rsra_kernel.model.watershed import Watershed
@@ -30,10 +30,8 @@ def activity_changes(result: Result) -> pd.DataFrame:
     table = table.groupby(["activity", "unit"], sort=False)[["today", "target"]].sum().reset_index()
     table["share"] = (table.target / table.today - 1).fillna(0).round(9)
     # Amounts in unlike units compare only as shares of all that is measured in each.
-    whole = result.targets.assign(size=case.today.to_numpy() + result.targets.target)
-    weight = (table.target - table.today).abs() / table.unit.map(
-        whole.groupby("unit")["size"].sum()
-    )
+    whole = (result.targets.target + case.today.to_numpy()).groupby(result.targets.unit).sum()
+    weight = (table.target - table.today).abs() / table.unit.map(whole)
     return table.loc[weight.round(9).sort_values(ascending=False, kind="stable").index]
 
 
@@ -67,16 +65,13 @@ def unit_costs(result: Result, say: Phrases) -> list[str]:
 
 
 def _furthest_downstream(outlets: pd.DataFrame, case: Case) -> pd.Series:
-    below = reaches(case.river, outlets.pollutant.iloc[0])
-
-    def steps(zone: str) -> int:
-        taken = 0
-        while zone in below:
-            zone, taken = below[zone][0], taken + 1
-        return taken
-
-    table = outlets.assign(steps=outlets["at"].map(steps))
-    return table.sort_values(["steps", "today"], ascending=[True, False]).iloc[0]
+    river, zones = case.river, {*case.river.zone, *case.river.downstream}
+    catchments = delivery_factors(river, outlets.pollutant.iloc[0], np.ones(len(river)), zones)
+    # The nearer an outlet is to the mouth, the fewer catchments it lies in.
+    steps = [sum(at in upstream for upstream in catchments.values()) for at in outlets["at"]]
+    return (
+        outlets.assign(steps=steps).sort_values(["steps", "today"], ascending=[True, False]).iloc[0]
+    )
 
 
 def _cut(table: pd.DataFrame) -> str:

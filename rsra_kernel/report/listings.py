@@ -10,7 +10,14 @@ import numpy as np
 import pandas as pd
 
 from rsra_kernel.analysis.choosing import contrast
-from rsra_kernel.figures.common import PENALTY, known_bounds, outlay, pressed, sides, zone_label
+from rsra_kernel.figures.common import (
+    PENALTY,
+    column_sides,
+    expenses,
+    known_bounds,
+    ranked_limits,
+    zone_label,
+)
 from rsra_kernel.inputs.case import Case
 from rsra_kernel.report.change_findings import activity_changes
 from rsra_kernel.report.phrases import Phrases
@@ -19,8 +26,10 @@ from rsra_kernel.results.tables import LOW_TO_HIGH
 from rsra_kernel.support.words import HUGE, count, listing, money, number, percent, some_of
 
 FEW, MANY = 5, 9
-"""The rows of a table that is cut short. One that has only a third more is shown whole."""
+"""How many rows a shortened table keeps. A table only a third longer than that is shown whole."""
+REST = "The workbook has them all, under “%s”."
 GENERAL_HEADINGS = ["Requirement", "Figures", "Needs recourse", "Binds otherwise", "Mean shortfall"]
+"""What a general program calls the first columns of the table of allowances."""
 
 
 @dataclass
@@ -53,7 +62,8 @@ def listings(result: Result, unlimited: Result | None, say: Phrases) -> dict[str
 
 
 def _reductions(result: Result) -> Listing:
-    rows = result.reductions.set_index("limit").loc[pressed(result).limit.unique()].reset_index()
+    order = ranked_limits(result).limit.unique()
+    rows = result.reductions.set_index("limit").loc[order].reset_index()
     rows, note = _first(rows, MANY, "allowance", "reductions")
     table = {
         "Allowance": _with_unit(rows.limit, rows.unit),
@@ -81,7 +91,7 @@ def _changes(result: Result) -> Listing:
 
 
 def _allowances(result: Result) -> Listing | None:
-    rows, is_case = pressed(result), isinstance(result.problem, Case)
+    rows, is_case = ranked_limits(result), isinstance(result.problem, Case)
     if not len(rows):
         return None
     names = rows.drop_duplicates("limit")
@@ -100,9 +110,9 @@ def _allowances(result: Result) -> Listing | None:
         }
     )
     if not is_case:
-        table = table.iloc[:, :5].set_axis(GENERAL_HEADINGS, axis=1)
+        table = table.loc[:, :"Mean excess"].set_axis(GENERAL_HEADINGS, axis=1)
     elif len(result.scenarios) == 1:  # Chances of 0 or 1 say nothing.
-        table = table.iloc[:, [0, 1, 6, 7, 4]]
+        table = table[["Allowance", "Figures", "Load then", "Allowed then", "Mean excess"]]
         table.columns = ["Allowance", "Figures", "Load", "Allowed", "Excess"]
     table = _said_once(table.loc[:, (table != "–").any()])
     repeats = result.knows_today and len(result.scenarios) == 1 and "Figures" not in table
@@ -115,7 +125,7 @@ def _plan(result: Result, unlimited: Result | None) -> Listing:
     rows = rows.assign(before=(unlimited if unlimited and compared else result).targets.target)
     rows = rows[rows.activity.isin(rows.activity[rows.low < rows.high])]
     if len(rows) > 4 * MANY / 3 and rows.zone.nunique() > 1:
-        note = f"These are totals over {count(rows.zone.nunique(), 'zone')}. " + _rest("plan")
+        note = f"These are totals over {count(rows.zone.nunique(), 'zone')}. "
         rows = rows.groupby(["activity", "unit"], sort=False, as_index=False).sum(numeric_only=True)
         rows["zone"] = ""
     width = (rows.high - rows.low).where((rows.high > rows.low) & (rows.high < HUGE))
@@ -124,7 +134,9 @@ def _plan(result: Result, unlimited: Result | None) -> Listing:
     if len(rows) > 4 * MANY / 3:  # Those that move come first, and then those held back most.
         rows = rows.iloc[np.lexsort((rows.place, -(rows.place - rows.place_before).abs().round(6)))]
         rows, rest = _first(rows, MANY, "activity", "plan")
-        note = f"{note.partition('. ')[0]}. {rest}".lstrip(". ")
+        note += rest
+    elif note:
+        note += REST % "plan"
     table = pd.DataFrame(
         {
             "Activity": _with_unit(rows.activity + _places(result, rows.zone), rows.unit),
@@ -152,25 +164,18 @@ def _practices(result: Result) -> Listing | None:
     rows = rows.sort_values("cost_pessimistic", ascending=False, kind="stable").reset_index()
     whole = targets.groupby("activity").target.agg(["sum", "size"])
     rows, note = _first(rows, MANY, "row", "practices")
-    table = pd.DataFrame(
-        {
-            "Practice": rows.practice,
-            "On": _with_unit(rows.activity, rows.unit),
-            "Where": [
-                _where(result, row.zone, whole["size"][row.activity]) for row in rows.itertuples()
-            ],
-            "Amount": rows.amount.map(number),
-            "Share": (rows.amount / rows.activity.map(whole["sum"])).map(percent),
-        }
-    )
-    if targets.zone.nunique() == 1:
-        del table["Where"]
+    table = pd.DataFrame({"Practice": rows.practice, "On": _with_unit(rows.activity, rows.unit)})
+    if targets.zone.nunique() > 1:
+        totals = rows.activity.map(whole["size"])
+        table["Where"] = [_where(result, *each) for each in zip(rows.zone, totals, strict=True)]
+    table["Amount"] = rows.amount.map(number)
+    table["Share"] = (rows.amount / rows.activity.map(whole["sum"])).map(percent)
     return Listing(table.join(_money(result, rows, "cost")), note)
 
 
 def _zones(result: Result) -> Listing | None:
     """The zones where the money goes, on practices and in penalties."""
-    spent = outlay(result)
+    spent = expenses(result)
     if result.targets.zone.nunique() == 1 or not len(spent):
         return None
     spent["middle"] = spent[known_bounds(result.scenarios)].mean(axis=1)
@@ -208,9 +213,8 @@ def _sectors(result: Result) -> Listing | None:
         return None
     rows = rows.sort_values(penalties, ascending=False, kind="stable")
     rows, note = _first(rows, FEW, "sector", "sectors")
-    return Listing(
-        pd.DataFrame({"Sector": rows.sector}).join(_money(result, rows, "penalty")), note
-    )
+    table = pd.DataFrame({"Sector": rows.sector})
+    return Listing(table.join(_money(result, rows, "penalty")), note)
 
 
 def _limits(result: Result) -> Listing:
@@ -232,11 +236,7 @@ def _first(rows: pd.DataFrame, most: int, noun: str, sheet: str) -> tuple[pd.Dat
     """The first `most` rows and a note on the rest, or all of them if there are hardly more."""
     if len(rows) <= 4 * most / 3:
         return rows, ""
-    return rows[:most], f"These are the first {most} of {count(len(rows), noun)}. {_rest(sheet)}"
-
-
-def _rest(sheet: str) -> str:
-    return f"The workbook has them all, under “{sheet}”."
+    return rows[:most], f"These are the first {most} of {count(len(rows), noun)}. {REST % sheet}"
 
 
 def _said_once(table: pd.DataFrame) -> pd.DataFrame:
@@ -258,8 +258,7 @@ def _shared_words_in_heading(table: pd.DataFrame) -> pd.DataFrame:
 
 def _money(result: Result, rows: pd.DataFrame, noun: str) -> pd.DataFrame:
     """The columns of `noun` on each bound, or one if they agree."""
-    low, high = (rows[f"{noun}_{bound}"] for bound in LOW_TO_HIGH)
-    shown = sides(low, high, known_bounds(result.scenarios))
+    shown = column_sides(rows, noun, known_bounds(result.scenarios))
     table = rows[[f"{noun}_{side.bound}" for side in shown]].astype(float)
     currency = result.problem.currency
     table = table.map(lambda v: money(v, currency) if np.isfinite(v) else "no way to cope")
@@ -275,10 +274,8 @@ def _where(result: Result, zones: list[str], total: int) -> str:
 
 def _places(result: Result, zones: pd.Series) -> pd.Series:
     """What follows an activity's name: " in Kent", or nothing where there is one zone or none."""
-    several = result.targets.zone.nunique() > 1
-    return zones.map(
-        lambda zone: f" in {zone_label(result.problem, zone)}" * bool(zone and several)
-    )
+    named = zones.map(lambda zone: f" in {zone_label(result.problem, zone)}")
+    return named.where((zones != "") & (result.targets.zone.nunique() > 1), "")
 
 
 def _share(value: float) -> str:

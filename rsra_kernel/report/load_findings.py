@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from rsra_kernel.figures.common import Side, pressed
+from rsra_kernel.figures.common import Side, ranked_limits
 from rsra_kernel.inputs.case import Case
 from rsra_kernel.report.phrases import Phrases
 from rsra_kernel.results.result import Result
@@ -25,13 +25,11 @@ def load_headline(result: Result, say: Phrases) -> str:
 
 def load_findings(result: Result, say: Phrases) -> list[str]:
     """How often the load is over an allowance, by how much, and what was promised."""
-    if not len(rows := pressed(result)):
+    if not len(rows := ranked_limits(result)):
         return ["The case sets no allowance on these loads, so the plan takes no account of them."]
     total, sentences = len(rows) // 2, []
     if len(over := rows[rows.times_over > 0]):
-        if (
-            not say.certain and len(result.scenarios) > 1
-        ):  # The headline has the pessimistic half of this.
+        if not say.certain and len(result.scenarios) > 1:  # Else the headline has said it.
             often = say.both(*map(say.how_often, _chances_of_excess(result)))
             sentences.append(f"The load is over {'the' if total == 1 else 'an'} allowance {often}.")
         if total > 1 and len(result.scenarios) > 1:

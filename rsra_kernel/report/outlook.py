@@ -2,6 +2,7 @@
 
 from rsra_kernel.analysis.years_ahead import YearRecord, dates, equally_likely, upper_95
 from rsra_kernel.figures.selection import PATIENCE
+from rsra_kernel.model.program import PESSIMISTIC
 from rsra_kernel.report.phrases import Phrases
 from rsra_kernel.results.result import Result
 from rsra_kernel.support.errors import SolverError
@@ -44,7 +45,11 @@ def _confidence_bounds(result: Result, promises: list[str], say: Phrases) -> lis
     """Clopper–Pearson bounds. For a fitted plan they hold only if the years are ordered."""
     n, sentences = len(result.scenarios), []
     for promise in promises:
-        if (misses := round(n * _seen(result, promise))) == n:
+        if promise == "river":
+            share = 1 - result.reliability.set_index("bound").reached[PESSIMISTIC]
+        else:
+            share = result.risk.set_index("bound").reached[PESSIMISTIC]
+        if (misses := round(n * share)) == n:
             continue  # The bound is 100%.
         sentences.append(
             say.cautious.says(f"the plan {_breaks(promise, say)} in {some_of(misses, n, 'year')}. ")
@@ -58,12 +63,6 @@ def _breaks(promise: str, say: Phrases) -> str:
     if promise == "river":
         return "exceeds an allowance"
     return "goes over the budget" if say.of_cost else "misses the benefit target"
-
-
-def _seen(result: Result, promise: str) -> float:
-    if promise == "river":
-        return 1 - result.reliability.set_index("bound").reached["pessimistic"]
-    return result.risk.set_index("bound").reached["pessimistic"]
 
 
 def _hold_out(record: YearRecord, promises: list[str], say: Phrases) -> str:

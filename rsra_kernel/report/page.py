@@ -69,16 +69,12 @@ def report_html(result: Result, unlimited: Result | None = None) -> str:
     """The text of the page that `write_report` writes."""
     if unlimited is not None:
         _check_comparable(result, unlimited)
-    if (
-        result.cost_study
-        or unlimited is None
-        or unlimited.status != "optimal"
-        or not contrast(result, unlimited)
-    ):
+    if result.cost_study or (unlimited and unlimited.status != "optimal"):
+        unlimited = None
+    if not (compared := contrast(result, unlimited)):
         unlimited = None
     case = result.problem if isinstance(result.problem, Case) else None
-    today, say = date.today(), Phrases(result)
-    pictures = _pictures(result, unlimited)
+    say, pictures = Phrases(result), _pictures(result, unlimited)
     pages = jinja2.Environment(
         loader=jinja2.FileSystemLoader(Path(__file__).parent),
         autoescape=True,
@@ -91,9 +87,8 @@ def report_html(result: Result, unlimited: Result | None = None) -> str:
         result=result,
         about=summary(result),
         case=case,
-        compared=contrast(result, unlimited),
-        today=today,
-        date=f"{today.day} {today:%B %Y}",
+        compared=compared,
+        today=date.today(),
         conclusions=conclude(result, unlimited, say),
         tables=listings(result, unlimited, say),
         say=say,
@@ -101,7 +96,6 @@ def report_html(result: Result, unlimited: Result | None = None) -> str:
         large=case is not None and selection.is_large(case),
         pictures=pictures,
         maps=[picture for name, picture in pictures.items() if name.startswith("map_")],
-        warnings=result.warnings,
     )
 
 

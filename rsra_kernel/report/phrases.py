@@ -1,10 +1,7 @@
 """The turns of phrase that the report's sentences share."""
 
-import numpy as np
-
 from rsra_kernel.analysis.years_ahead import dates, equally_likely
 from rsra_kernel.figures.common import Side
-from rsra_kernel.model.general import IntervalProgram
 from rsra_kernel.model.program import OPTIMISTIC, PESSIMISTIC
 from rsra_kernel.results.messages import Wording
 from rsra_kernel.results.result import Result
@@ -18,11 +15,9 @@ class Phrases(Wording):
     def __init__(self, result: Result) -> None:
         super().__init__(result.program)
         self.result = result
-        if isinstance(problem := result.problem, IntervalProgram):  # The range of x is a choice.
-            self.certain = all(np.array_equal(*v) for k, v in problem.arrays.items() if k != "x")
         self.noun = "cost" if self.of_cost else "benefit"
         self.cautious = Side(PESSIMISTIC, not self.certain)
-        """The side that a single figure is quoted on."""
+        """The pessimistic bound, on which a figure is quoted where only one is given."""
 
     def both(self, pessimistic: str, optimistic: str) -> str:
         """What the two bounds say. With no intervals they need no names."""

@@ -117,7 +117,7 @@ def column(values: Iterable[float], currency: str = "") -> list[str]:
     "$1.372 million" goes with "$0.240 million". Where the smallest would vanish that way, all are
     written in full.
     """
-    values = [_undusted(value) for value in values]
+    values = [_denoised(value) for value in values]
     sizes = [abs(value) for value in values if 0 < abs(value) < HUGE] or [0]
     least, most = min(sizes), max(sizes)
     size, word = magnitude(max(least, min(most, 1e6)), currency)
@@ -296,8 +296,8 @@ def suggest(name: str, known: Iterable[str]) -> str:
     return f"Known: {listing(map(repr, folded.values()), most=10)}." if folded else ""
 
 
-def _undusted(value: float) -> float:
-    return float(f"{value:.9g}")  # so that dust cannot tip a half either way
+def _denoised(value: float) -> float:
+    return float(f"{value:.9g}")  # so that a solver's noise cannot decide which way a half rounds
 
 
 def _decimals(value: float, digits: int) -> int:
@@ -305,7 +305,7 @@ def _decimals(value: float, digits: int) -> int:
 
 
 def _figure(value: float, unit: str, digits: int) -> str:
-    value = _undusted(value)
+    value = _denoised(value)
     size, word = magnitude(value, unit)
     return f"{in_full(value / size, digits)} {word}".rstrip()
 
@@ -316,7 +316,7 @@ def _in_cents(value: float, currency: str) -> bool:
 
 
 def _cents(value: float) -> str:
-    return f"{_undusted(value):,.2f}".removesuffix(".00").replace("-", "−")
+    return f"{_denoised(value):,.2f}".removesuffix(".00").replace("-", "−")
 
 
 def _priced(figure: str, currency: str) -> str:

@@ -59,13 +59,10 @@ def cheapest_first(
     bought = (needed - start).clip(0, blocks.most)
     colours = _colours(blocks.measure)
 
-    chart = style.canvas(ax, 3.9)
-    panel = chart.subplots()
-    fill = blocks.measure.map(colours)
-    bars = panel.bar(
-        start, blocks.cost, blocks.most, align="edge", color=fill, alpha=0.4, ec="white"
-    )
-    panel.bar(start, blocks.cost, bought, align="edge", color=fill)
+    chart, panel = style.one_panel(ax, 3.9)
+    look = {"align": "edge", "color": blocks.measure.map(colours)}
+    bars = panel.bar(start, blocks.cost, blocks.most, alpha=0.4, ec="white", **look)
+    panel.bar(start, blocks.cost, bought, **look)
     prices = [money(cost, currency) for cost in blocks.cost]
     panel.bar_label(bars, prices, size=8, padding=3, bbox={"fc": "white", "ec": "none", "pad": 0.5})
     top = 1.2 * blocks.cost.max()
@@ -104,14 +101,10 @@ def bills(
     -------
     Figure
     """
-    spent = pd.DataFrame(
-        {
-            name: plan.practices.cost_pessimistic.groupby(_measures(plan.practices)).sum()
-            for name, plan in plans.items()
-        }
-    ).fillna(0)
-    chart = style.canvas(ax, 1.7 + 0.4 * len(plans))
-    panel = chart.subplots()
+    used = {name: plan.practices for name, plan in plans.items()}
+    costs = {name: t.cost_pessimistic.groupby(_measures(t)).sum() for name, t in used.items()}
+    spent = pd.DataFrame(costs).fillna(0)
+    chart, panel = style.one_panel(ax, 1.7 + 0.4 * len(plans))
     key, total = [], np.zeros(len(plans))
     for measure, colour in _colours(spent.index).items():
         widths = spent.loc[measure].to_numpy()
@@ -143,8 +136,7 @@ def years_within_cap(plan: Assessment, name: str, *, ax: Target = None) -> Drawi
     """
     years = plan.loads.query("bound == 'pessimistic'")
     colours = {False: GROUPS[1], True: GROUPS[3]}
-    chart = style.canvas(ax, 3.4)
-    panel = chart.subplots()
+    chart, panel = style.one_panel(ax, 3.4)
     panel.bar(range(len(years)), years.load, color=years.over.map(colours))
     cap = panel.axhline(years.allowance.iloc[0], color=INK, ls="--", lw=1.2, label="the cap")
     style.name_ticks(panel, years.scenario)

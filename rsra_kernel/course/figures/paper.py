@@ -1,7 +1,5 @@
 """Pictures of what the printed method does, for the chapter on reading the paper."""
 
-from typing import Any
-
 import numpy as np
 import pandas as pd
 
@@ -20,8 +18,8 @@ def counted_and_earned(printed: Result, *, ax: Target = None) -> Drawing:
     table, gross = printed.scenarios, printed.sectors.gross_optimistic.sum()
     earned = table.benefit_optimistic
     counted = gross - table.probability * (gross - earned)
-    chart, at = style.canvas(ax, 3.7), np.arange(len(table))
-    panel = chart.subplots()
+    chart, panel = style.one_panel(ax, 3.7)
+    at = np.arange(len(table))
     bars = [
         panel.bar(at - 0.18, counted, 0.34, color=GROUPS[2], label="what the printed row counts"),
         panel.bar(at + 0.18, earned, 0.34, color=GROUPS[4], label="what the scenario earns"),
@@ -45,14 +43,11 @@ def counted_and_earned(printed: Result, *, ax: Target = None) -> Drawing:
 @styled
 def tie(choices: pd.DataFrame, *, ax: Target = None) -> Drawing:
     """Columns f_plus and f_minus against the index, which runs over step 1's tied solutions."""
-    chart = style.canvas(ax, 3.5)
-    key: list[Any] = []
-    panel = chart.subplots()
-    for bound, column in zip(BOUNDS, ("f_plus", "f_minus"), strict=True):
-        label = f"f{SIGN[bound]}, {bound}"
-        key += panel.plot(
-            choices.index, choices[column], "o-", lw=2, color=COLOUR[bound], label=label
-        )
+    chart, panel = style.one_panel(ax, 3.5)
+    key = []
+    for bound in BOUNDS:
+        f, label = choices[style.F[bound]], f"f{SIGN[bound]}, {bound}"
+        key += panel.plot(choices.index, f, "o-", lw=2, color=COLOUR[bound], label=label)
     panel.grid()
     panel.set_xlabel(str(choices.index.name))
     style.amount_axis(panel.yaxis, "Expected benefit", choices)
@@ -69,9 +64,8 @@ def blind_step(two_step: Result, joint: Result, *, ax: Target = None) -> Drawing
     """The poorest scenario's benefit against the one target, with each method's plan marked."""
     assert joint.eta is not None
     total, benefit = along_the_targets(joint)
-    chart = style.canvas(ax, 4)
-    key: list[Any] = []
-    panel = chart.subplots()
+    chart, panel = style.one_panel(ax, 4)
+    key = []
     for bound in BOUNDS:
         key += panel.plot(total, benefit[bound].min(axis=1), color=COLOUR[bound], lw=2, label=bound)
     key.append(panel.axhline(joint.eta.low, color=INK, ls="--", lw=1, label="benefit target η"))
@@ -85,9 +79,8 @@ def blind_step(two_step: Result, joint: Result, *, ax: Target = None) -> Drawing
         note(panel, label, x, benefit[PESSIMISTIC].min(), (offset, 0), align)
     panel.grid(axis="y")
     style.amount_axis(panel.xaxis, "Target x", total)
-    style.amount_axis(
-        panel.yaxis, "Benefit in the poorest scenario", poorest, joint.program.currency
-    )
+    currency = joint.program.currency
+    style.amount_axis(panel.yaxis, "Benefit in the poorest scenario", poorest, currency)
     chart.key(key)
     return chart.headline(
         f"On pessimistic figures step 1's plan falls to {number(poorest[0])}, "

@@ -22,8 +22,8 @@ def stacking(load: float, removals: Mapping[str, float], *, ax: Target = None) -
         f"removed by {second}": (removed[:, 1], GROUPS[1]),
         f"removed by {first}": (removed[:, 0], GROUPS[2]),
     }
-    chart, key, left = style.canvas(ax, 2.9), [], np.zeros(len(rows))
-    panel = chart.subplots()
+    chart, panel = style.one_panel(ax, 2.9)
+    key, left = [], np.zeros(len(rows))
     for label, (widths, colour) in parts.items():
         key.append(bars := panel.barh(list(rows), widths, 0.7, left, color=colour, label=label))
         panel.bar_label(bars, [number(w) if w else "" for w in widths], label_type="center")
@@ -52,10 +52,9 @@ def cheapest_first(
     arriving = offers.assign(most=offers.most * offers.delivery, cost=offers.cost / offers.delivery)
     here, there = _blocks(field, offers, currency), _blocks(mouth, arriving, currency)
     mouth.axvline(needed, color=INK, ls="--", lw=1.2)
-    mouth.text(needed, 1.1 * arriving.cost.max(), f"{number(needed)} kg needed ", ha="right")
-    field.set(
-        title="Counted at the field", xlabel="kg removed", ylim=(0, 1.2 * arriving.cost.max())
-    )
+    dearest = arriving.cost.max()
+    mouth.text(needed, 1.1 * dearest, f"{number(needed)} kg needed ", ha="right")
+    field.set(title="Counted at the field", xlabel="kg removed", ylim=(0, 1.2 * dearest))
     mouth.set(title="Counted at the mouth", xlabel="kg less at the mouth")
     style.amount_axis(field.yaxis, "Cost per kg", arriving.cost, currency)
     return chart.headline(

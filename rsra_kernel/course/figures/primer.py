@@ -26,8 +26,7 @@ def flaw_of_averages(
     """One plan's `benefits` over a `grid` of flows: the mean benefit against that at mean flow."""
     earned, mean_flow = np.interp(flows, grid, benefits), np.dot(probabilities, flows)
     hoped, expected = np.interp(mean_flow, grid, benefits), np.dot(probabilities, earned)
-    chart = style.canvas(ax, 3.8)
-    panel = chart.subplots()
+    chart, panel = style.one_panel(ax, 3.8)
     panel.plot(grid, benefits, color=GREY, lw=2)
     panel.scatter(flows, earned, 500 * np.array(probabilities), color=GROUPS[1], zorder=3)
     panel.plot([mean_flow] * 2, [hoped, expected], "D:", color=INK, ms=5, zorder=4)
@@ -49,17 +48,15 @@ def deliveries(result: Result, *, ax: Target = None) -> Drawing:
     """Each promise split into water delivered and shortage, for a problem with one y for each x."""
     plan, scenarios = result.plan, result.scenarios
     short = result.excess.excess_optimistic.to_numpy().reshape(len(scenarios), len(plan))
-    chart = style.canvas(ax, 2.9)
-    axes = chart.subplots(1, len(scenarios), sharex=True, sharey=True, squeeze=False)[0]
+    chart, axes = style.panel_row(ax, 2.9, len(scenarios), sharex=True, sharey=True)
     for panel, year, missing in zip(axes, scenarios.itertuples(), short, strict=True):
         given = plan.target - missing
         key = [
             panel.barh(plan.activity, given, color=GROUPS[1], label="delivered"),
             panel.barh(plan.activity, missing, left=given, fc=PALE, hatch="///", label="shortage"),
         ]
-        panel.set(
-            title=f"{year.scenario}: benefit {number(year.benefit_optimistic)}", xlabel="Water"
-        )
+        panel.set_title(f"{year.scenario}: benefit {number(year.benefit_optimistic)}")
+        panel.set_xlabel("Water")
     axes[0].invert_yaxis()
     chart.key(key)
     return chart.headline(
@@ -74,8 +71,7 @@ def promises(result: Result, *, ax: Target = None) -> Drawing:
     assert result.f_plus is not None
     total, benefit = along_the_targets(result)
     program, benefits = result.program, benefit[OPTIMISTIC]
-    chart = style.canvas(ax, 4)
-    panel = _promise_axes(chart.subplots(), result)
+    chart, panel = _promise_panel(ax, result)
     key = panel.plot(total, benefits, color=GREY, lw=1, label="one scenario")[:1]
     key += panel.plot(total, benefits @ program.p, color=INK, lw=2.6, label="expected benefit")
     for end in np.unique(benefits[-1]):
@@ -85,9 +81,8 @@ def promises(result: Result, *, ax: Target = None) -> Drawing:
     key += panel.plot(chosen, result.f_plus, "o", color=INK, ms=9, label="the best plan")
     title = f"Expected benefit is highest at a total promise of {number(chosen)}"
     if result.eta is not None:
-        key.append(
-            panel.axhline(result.eta.high, color=GROUPS[3], ls="--", label="benefit target η")
-        )
+        line = panel.axhline(result.eta.high, color=GROUPS[3], ls="--", label="benefit target η")
+        key.append(line)
         panel.vlines(chosen, result.scenarios.benefit_optimistic.min(), result.f_plus, INK, ":")
         title = f"The risk limit stops the promises at {number(chosen)}"
     chart.key(key)
@@ -99,8 +94,8 @@ def promises_with_intervals(result: Result, *, ax: Target = None) -> Drawing:
     """Expected benefit on both bounds as the promises grow, with the result's plan marked."""
     total, benefit = along_the_targets(result)
     expected = {bound: benefit[bound] @ result.program.p for bound in BOUNDS}
-    chart, key, chosen = style.canvas(ax, 4), [], result.plan.target.sum()
-    panel = _promise_axes(chart.subplots(), result)
+    chart, panel = _promise_panel(ax, result)
+    key, chosen = [], result.plan.target.sum()
     panel.fill_between(total, *expected.values(), color=style.BAND, alpha=0.3, lw=0)
     for bound, f in ((OPTIMISTIC, result.f_plus), (PESSIMISTIC, result.f_minus)):
         key += panel.plot(total, expected[bound], color=COLOUR[bound], lw=2.4, label=bound)
@@ -118,10 +113,10 @@ def promises_with_intervals(result: Result, *, ax: Target = None) -> Drawing:
 def along_the_targets(result: Result) -> tuple[np.ndarray, dict[str, np.ndarray]]:
     """Raise each target in turn across its range: the totals, and by bound what each earns."""
     program = result.program
-    planner, width = Optimiser(program, result.solver), program.x_high - program.x_low
+    optimiser, width = Optimiser(program, result.solver), program.x_high - program.x_low
     added = np.linspace(0, width.sum(), 21)[:, None] - (width.cumsum() - width)
     plans = program.x_low + np.clip(added, 0, width)
-    tables = [evaluated(planner, x) for x in plans]
+    tables = [evaluated(optimiser, x) for x in plans]
     return plans.sum(axis=1), {b: np.array([t.benefits(b) for t in tables]) for b in BOUNDS}
 
 
@@ -132,8 +127,9 @@ def note(
     ax.annotate(text, (x, y), offset, textcoords="offset points", ha=align, va="center")
 
 
-def _promise_axes(ax: Axes, result: Result) -> Axes:
-    """Axes with each user's stretch of the total named along the bottom."""
+def _promise_panel(where: Target, result: Result) -> tuple[Drawing, Axes]:
+    """A chart and its Axes, with each user's stretch of the total named along the bottom."""
+    chart, ax = style.one_panel(where, 4)
     table = result.targets
     edges = table.low.sum() + np.append(0, (table.high - table.low).cumsum())
     for name, left, right in zip(table.activity, edges, edges[1:], strict=False):
@@ -141,4 +137,4 @@ def _promise_axes(ax: Axes, result: Result) -> Axes:
         note(ax, style.short(name), (left + right) / 2, 0, (0, 0), "center")
     ax.set(xlabel="Total promised, one user after another", ylabel="Benefit")
     ax.grid(axis="y")
-    return ax
+    return chart, ax
