@@ -125,6 +125,8 @@ READ = {
     "a flag beside each month": ("Flow (m3/s)\nYear,Jan,,Feb,,Mar,\n2001,4,B,4,,4,E\n", 4),
     "a flow beside a model's": ("m3/s\ndate,streamflow,Qsim\n" + days("{d},{q},9"), 3),
     "a value beside its quality": ("date,value,QC,unit\n" + days("{d},{q},9,m3/s"), 3),
+    "a unit on the right": ("Year,Jan,Feb,Mar,Mean,Unit\n2001,3000,3000,3000,7,L/s\n", 3),
+    "a lone unit under the heading": ("date,Q\nL/s\n" + days("{d},{l}"), 3),
     "runoff beside weather": ("date,SWE_mean,runoff (m3/s)\n" + days("{d},21,{q}"), 3),
 }
 
@@ -151,6 +153,9 @@ REFUSED = {
     "Q for quality": ("date,Value,Q\n" + days("{d},{q},10"), "could be in 'Value' and 'Q'"),
     "a count named for the flow": ("date,Qm,flow_count\n" + days("{d},{q},96"), "could be in"),
     "a value of something": ("date,value,Qmm\n" + days("{d},21,{q}"), "could be in"),
+    "maxima on the right": ("Year,Jan,Feb,Mar,Kind\n2001,9,9,9,Max\n", "holds 'Max'"),
+    "two gauges on the right": ("Year,Jan,Feb,Mar,Site\n2001,9,9,9,7\n2002,4,4,4,8\n", "7 and 8"),
+    "maxima by a subheading": ("Year,Jan,Feb,Mar\nMaximum\n2001,9,9,9\n", "it says 'Maximum'"),
     "rows with no label": (table("Year", ("2001", 1), ("", 4)), "row 4: has numbers"),
     "thirds of months": (table("Year,", ("2001,early", 1), (",late", 4)), "row 4: has numbers"),
     "a marked last year": (table("Year", ("2001", 1), ("2002 so far", 4)), "row 4: has numbers"),
@@ -200,6 +205,11 @@ def test_a_lone_column_of_unknown_name_is_read_with_a_warning_until_it_is_named(
     with pytest.warns(CaseWarning, match="nothing in the file says that it is a flow"):
         assert read(text, "m3/s").mean() == 3
     assert read(text, "m3/s", column=name).mean() == 3
+
+
+def test_of_two_tables_side_by_side_the_flows_keep_their_own_dates(read):
+    flow = read("date,stage,date,Q (m3/s)\n" + days("{d},7,{d},{q}").replace(",2001", ",2002"))
+    assert flow.attrs["period"] == ("2002-01-13", "2002-01-16")
 
 
 def test_twelve_numbered_gauges_are_not_months(read):

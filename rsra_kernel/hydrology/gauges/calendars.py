@@ -34,6 +34,7 @@ from rsra_kernel.inputs.reading.grid import Grid, as_name
 from rsra_kernel.support.errors import CaseError, Problem
 
 _PARTS = {"year": words.YEAR, "month": words.MONTH, "day": words.DAY}
+_KEYS = (words.SITE, words.UNIT, words.SERIES)
 _YEAR = r"(?:1[789]|2[01])\d\d"
 _THREE_NUMBERS = re.compile(rf"(?:^| )({_YEAR} \d\d? \d\d?|\d\d? \d\d? {_YEAR}) ")
 
@@ -175,12 +176,15 @@ class _Calendar:
         lead = heading[: min(across)]
         self.parts = {p: i for p, i in _parts(lead).items() if p != part}
         self.kept = [i for i in range(len(lead)) if i not in (self.parts.values() or [0])]
+        after = range(max(across) + 1, self.width)
+        self.keys = {i: heading[i] for i in self.kept}
+        self.keys |= {i: heading[i] for i in after if any(heads(k, heading[i]) for k in _KEYS)}
+        """Headings of the columns that label a row. In others on the right, only words do."""
+        self.kept += after
         name = re.sub(r"\d+$", "", as_name(heading[min(across)])) if part == "day" else ""
         corner = [[lead[0]]] if as_name(lead[0]) and not is_figure(lead[0]) else []
-        self.top: list[Row] = [
-            *corner,
-            ["date", name or words.ACROSS, *(lead[i] or f"column {i + 1}" for i in self.kept)],
-        ]
+        labels = (self.keys.get(i) or f"column {i + 1}" for i in self.kept)
+        self.top: list[Row] = [*corner, ["date", name or words.ACROSS, *labels]]
         self.last: dict[str, int] = {}
         """The parts of the date of the last row that was read."""
         self.footer: int | None = None
@@ -246,8 +250,10 @@ class _Calendar:
             if len(row) - min(self.across) != len(real):
                 raise CaseError(Problem(self.grid.file, LOST_PLACE, line))
             cells = dict(zip(real, row[min(self.across) :], strict=True))
+        others = {k: cell_at(row, k) for k in self.kept}
+        labels = [cell if k in self.keys or is_words([cell]) else "" for k, cell in others.items()]
         return [
-            ["{}-{:02}-{:02}".format(*date), cells.get(i, ""), *(row[k] for k in self.kept)]
+            ["{}-{:02}-{:02}".format(*date), cells.get(i, ""), *labels]
             for i, date in dates.items()
             if i in real or re.match(r"[\d.,]*[1-9]", as_name(cells.get(i, "")))
         ]

@@ -6,6 +6,7 @@ from typing import Any
 from rsra_kernel.hydrology.gauges import vocabulary as words
 from rsra_kernel.hydrology.gauges.flow_units import flow_units_in, has_a_measure
 from rsra_kernel.hydrology.gauges.formats import SPACES
+from rsra_kernel.hydrology.gauges.metadata import is_something_else
 from rsra_kernel.hydrology.gauges.rows import (
     WIDTH_AND_TYPE,
     Row,
@@ -92,6 +93,8 @@ def _is_a_note(row: Row, date: int, columns: int) -> bool:
 
 def _labels_columns(row: Row, heading: Row, origin: str) -> bool:
     """Whether a row next to the heading has a cell for each column, and is not one remark."""
+    if width(row) == 1 and (flow_units_in(first := as_name(row[0])) or is_something_else(first)):
+        return False
     if origin == SPACES:
         return len(row) == len(heading)
     return not is_comment(row) or (len(row) >= width(heading) and any(map(_is_a_label, row[1:])))

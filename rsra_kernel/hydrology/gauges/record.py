@@ -42,6 +42,8 @@ def open_record(path: Path, column: str | None, encoding: str | None) -> tuple[D
     columns = [DataColumn(block, at, series, notes) for at in range(len(block.headings))]
     date = date_column(columns, block.date)
     flow = flow_column(columns, date, column)
+    # Tables side by side each have their own dates.
+    date = next((c for c in reversed(columns[: flow.at]) if c.heading == date.heading), date)
     if objection := flow.metadata.objection():
         cause = f"is not a record of mean flows: it says {objection!r}."
         hint = f"{GET_MEANS} If this is one, head the column 'mean flow'."
