@@ -109,7 +109,10 @@ class Result(Assessment):
                     linked = () if self.method == "joint" else limits
                     counted = limit.needed(self.outcome.plan(self.program), linked)
                 risks = tidy(np.array([reached, counted]), 1, digits=13)
-                cvar = tidy(tail_mean(benefit, p, limit.epsilon), digits=10)
+                scale = abs(benefit[np.isfinite(benefit) & (p > 0)]).max(initial=0)
+                cvar = tail_mean(benefit, p, limit.epsilon)
+                at_eta = abs(cvar - limit.eta) <= 1e-10 * scale  # as exact as the benefits are
+                cvar = limit.eta if at_eta else tidy(cvar, digits=10)
                 rows.append((limit.bound, limit.eta, limit.epsilon, *risks, float(cvar)))
         columns = ["bound", "eta", "allowed", "reached", "counted", "cvar"]
         table = pd.DataFrame(rows, columns=columns)

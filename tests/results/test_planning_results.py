@@ -147,3 +147,9 @@ def test_a_result_is_saved_whole_in_the_lowest_format_that_holds_it(make, asked,
         pd.testing.assert_frame_equal(loaded.tables[name], table)
     if result.diagnosis:
         assert loaded.diagnosis.reliability == result.diagnosis.reliability
+
+
+def test_a_cvar_that_is_at_its_target_but_for_noise_reads_as_the_target():
+    result = rk.solve("choptank", 0, 0.1, "joint", measure="cvar")
+    assert result.risk.cvar[0] == 0
+    assert "average $0, where $0 is asked" in result.message
