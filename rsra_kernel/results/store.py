@@ -63,7 +63,7 @@ def save_result(result: Result, path: str | Path) -> Path:
     ...     rk.load_result(path).f_plus
     108390.0
     """
-    data = as_json(result_record(result), indent=None)
+    data = result_bytes(result)
     path = free_file(path, "a saved result", _is_result)
     with atomic(path) as scratch:
         scratch.write_bytes(data)
@@ -103,6 +103,11 @@ def require_result(result: object) -> None:
     """Refuse anything but a result, as when two arguments have changed places."""
     if not isinstance(result, Result):
         raise TypeError(f"result: give what solve() returns, not a {type(result).__name__}.")
+
+
+def result_bytes(result: Result) -> bytes:
+    """The contents of a result file."""
+    return as_json(result_record(result), indent=None)
 
 
 def result_record(result: Result) -> dict[str, Any]:
