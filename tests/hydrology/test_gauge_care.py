@@ -246,3 +246,15 @@ def test_the_command_says_what_was_read_and_both_ways_take_a_column(tmp_path, ca
     assert "The mean is 2 m³/s." in said
     case = case_from_flow("choptank", gauge, standards={"TN": 1}, unit="L/s", column="b")
     assert case.allowances.limit_low.tolist() == [pytest.approx(2 * 365 * 86.4)]
+
+
+def test_a_yearbooks_unknown_row_label_is_not_passed_over(read):
+    with pytest.warns(CaseWarning, match="labelled 'High'"):
+        read("Flow (m3/s)\n" + table("Year,", ("2001,High", 9), ("2002,High", 9)))
+    with pytest.raises(CaseError, match="Largest"):
+        read("Largest monthly flow (m3/s)\n" + table("Year", ("2001", 9)))
+
+
+def test_a_gauge_named_like_rainfall_is_read_when_asked_for(read):
+    with pytest.warns(CaseWarning, match="as you asked"):
+        assert read("date,P,R\n" + days("{d},{q},9"), "m3/s", column="P").mean() == 3

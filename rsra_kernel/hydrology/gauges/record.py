@@ -44,7 +44,10 @@ def open_record(path: Path, column: str | None, encoding: str | None) -> tuple[D
     flow = flow_column(columns, date, column)
     # Tables side by side each have their own dates.
     date = next((c for c in reversed(columns[: flow.at]) if c.heading == date.heading), date)
-    if objection := flow.metadata.objection():
+    objection = flow.metadata.objection()
+    if column and objection == flow.label and words.WEATHER_SYMBOL.search(plain(objection)):
+        flow.warn("is read as flows, as you asked, but is headed like a record of the weather.")
+    elif objection:
         cause = f"is not a record of mean flows: it says {objection!r}."
         hint = f"{GET_MEANS} If this is one, head the column 'mean flow'."
         raise block.error(cause, hint, flow.heading)
@@ -53,7 +56,20 @@ def open_record(path: Path, column: str | None, encoding: str | None) -> tuple[D
     if column is None and not flow.metadata.says_flow() and not is_unnamed:
         cause = "is the only column of numbers, but nothing in the file says that it is a flow."
         flow.warn(cause, f'If it is, column="{flow.heading}" says so.')
+    if flow.heading == words.ACROSS:
+        _warn_of_unknown_labels(flow, columns[flow.at + 1 :])
     return date, flow
+
+
+def _warn_of_unknown_labels(flow: DataColumn, beside: list[DataColumn]) -> None:
+    """In a yearbook's table, unheaded words on every row may say that these are not the means."""
+    for column in beside:
+        labels = sorted(set(map(as_name, column.cells)))
+        is_known = any(is_flow(text) or is_mean(text) or flow_units_in(text) for text in labels)
+        are_words = all(len(text) > 1 for text in labels)  # A single letter is a quality flag.
+        if is_generic(column.heading) and are_words and not is_known:
+            cause = f"its rows are labelled {listing(map(repr, labels))}, and read as mean flows."
+            flow.warn(cause, "If they are, label them 'mean'.")
 
 
 def _open(path: Path, encoding: str | None) -> tuple[str, DataBlock]:

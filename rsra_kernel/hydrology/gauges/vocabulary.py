@@ -45,14 +45,18 @@ FLOW = re.compile(
 )
 LIKE_FLOW = re.compile(rf"{FLOW.pattern}|runoff|径流|^q(?!u|[ac]\b|aqc|flag)")
 """Weaker evidence of a flow, such as "Qsim". It counts where no other column has the stronger."""
+WEATHER_SYMBOL = re.compile(
+    r"^(t|ta|tas|tair|tmp|air ?temp|(mean|avg) ?t(emp)?|p|pr|prec|ppt|pet|etp?|swe)"
+    r" ?(mean|avg|moy|med|max|min)?( (deg ?)?[cfk]| mm( d| day)?)?$"
+)
+"""A heading such as "P" or "Tmean". It could be a gauge's name, if the user says so."""
 OTHER_QUANTITY = re.compile(
     r"\bstage|\bstg\b|height|\bht\b|(?<!sea )level|elevation|depth|^([hw]( [cm]?m)?$|(wl|gh)\b)"
     r"|wasserstand|hauteur|niveau|n[ií]vel|\bcota|livello|vattenstånd|vannstand|水位"
     r"|\btemp\b|temperatur|\brain(fall)?\b|precip|prcp|niederschlag|evapo|velocity|storage"
     r"|sediment|turbidity|conduct[ai]|nitr[ao]|phosph|oxygen|concentr|\bph\b|\bmg l\b"
     r"|[水气]温|降水|雨量|蒸发|[含输]沙|snowfall|humidity|radiation|pluie|chuva|lluvia"
-    r"|^(t|ta|tas|tair|tmp|air ?temp|(mean|avg) ?t(emp)?|p|pr|prec|ppt|pet|etp?|swe)"
-    r" ?(mean|avg|moy|med|max|min)?( (deg ?)?[cfk]| mm( d| day)?)?$"
+    rf"|{WEATHER_SYMBOL.pattern}"
     r"|^(x |\d+ )?00(?!060)\d{3}\b|\b(?!00060)\d{5} 000(?!60)\d\d\b|parameter (?!00060)\d{5}"
 )
 MEAN = re.compile(
@@ -60,7 +64,8 @@ MEAN = re.compile(
 )
 OTHER_STATISTIC = re.compile(
     r"m[aá]xim|m[ií]nim|\b(q|daily)?max(\b|flow)|(?<![1-9l] )(?<!per )\b(q|daily)?min(\b|flow)"
-    r"|\bpeaks?\b(?! (creek|river|brook))|highest|lowest|^[hn]q\b|最大|最小|最高|最低|洪峰|瞬时"
+    r"|\bpeaks?\b(?! (creek|river|brook))|^[hn]q\b|最大|最小|最高|最低|洪峰|瞬时"
+    r"|highest|lowest|largest|smallest|greatest"
     r"|median|instantan|percentile|^(log|log10|ln) |anomal|cumulative"
     r"|(00060|statistic) (?!00003)\d{5}"
 )
