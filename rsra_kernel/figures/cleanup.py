@@ -10,7 +10,6 @@ from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 from rsra_kernel.figures import style
 from rsra_kernel.figures.common import sides
 from rsra_kernel.figures.style import GROUPS, INK, Drawing, Target, styled
-from rsra_kernel.model.program import PESSIMISTIC
 from rsra_kernel.results.result import Result
 from rsra_kernel.results.tables import LOW_TO_HIGH
 from rsra_kernel.support.choices import one_of
@@ -182,7 +181,7 @@ def cost_curve(
     table = table.sort_values("cut")
     costs = table[[f"cost_{bound}" for bound in LOW_TO_HIGH]].astype(float)
     costs = costs.where(table.status == "optimal").set_axis(LOW_TO_HIGH, axis=1)
-    dearest = costs[PESSIMISTIC].dropna()
+    dearest = costs.max(axis=1).dropna()  # A benefit given up is dearer on optimistic figures.
     if not len(dearest):
         return style.blank("None of these cuts has a plan", ax)
     chart, panel = style.one_panel(ax, 4.1)

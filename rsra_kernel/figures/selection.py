@@ -97,6 +97,8 @@ def _is_risky(result: Result, unlimited: Result | None) -> bool:
 def _cost_curve(result: Result) -> Chart:
     if isinstance(table := _costs_by_cut(result), str):
         return style.blank(table)
+    if table.cost_pessimistic[table.status == "optimal"].nunique() < 2:
+        return style.blank("No two cuts were found whose plans differ in cost")
     return cost_curve(table, result.problem.currency, chosen=result)
 
 

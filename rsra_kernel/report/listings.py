@@ -62,15 +62,16 @@ def listings(result: Result, unlimited: Result | None, say: Phrases) -> dict[str
 
 
 def _reductions(result: Result) -> Listing:
-    order = ranked_limits(result).limit.unique()
-    rows = result.reductions.set_index("limit").loc[order].reset_index()
+    tightest = ranked_limits(result).groupby("limit", sort=False).allowance.min()
+    rows = result.reductions.set_index("limit").loc[tightest.index].reset_index()
     rows, note = _first(rows, MANY, "allowance", "reductions")
+    has_no_mean = ~(rows.allowance < HUGE) & (rows.limit.map(tightest) < HUGE)
     table = {
         "Allowance": _with_unit(rows.limit, rows.unit),
         "Load today": rows.today.map(number),
         "Planned": rows.planned.map(number),
         "Cut": rows.cut.map(_share),
-        "Allowed": rows.allowance.map(_limit),
+        "Allowed": rows.allowance.map(_limit).mask(has_no_mean, "limited at times"),
     }
     return Listing(_shared_words_in_heading(pd.DataFrame(table)), note)
 

@@ -64,6 +64,7 @@ def test_practices_that_save_money_are_not_told_as_spending(words):
     assert "Zone Cost hill −$4,000 lake −$4,000" in text
 
 
+@pytest.mark.slow
 def test_a_budget_is_not_told_as_a_benefit_or_as_a_risk(words):
     case = study(loading="pollutant scenario factor\n TP 2001 0.8\n TP 2002 1.2")
     text = words(rk.solve(case, -5000, 0.1))
@@ -79,6 +80,15 @@ def test_a_suggestion_has_the_pages_digits_and_the_exact_argument(words):
     practices = "practice activity cost TP_removal\n buffer field 40 0.12345"
     text = words(rk.solve(study(practices=practices)))
     assert "a cut of 12.3% in today's load under every allowance (type cut=0.12345)" in text
+
+
+def test_a_flat_cost_curve_is_left_out(words):
+    assert "No cost curve is drawn" in words(rk.solve(study().replace(practices=None)))
+
+
+def test_a_limit_in_some_years_is_not_called_no_limit(words):
+    case = study(allowances="pollutant scenario limit\n TP dry 600\n TP wet 1e30")
+    assert "1,000 600 40% limited at times" in words(rk.solve(case))
 
 
 def test_a_cost_study_is_exported_as_one(tmp_path):
