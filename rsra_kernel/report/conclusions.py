@@ -138,12 +138,13 @@ def _easings(found: Diagnosis, result: Result, say: Phrases) -> list[str]:
     if found.reliability is not None and any(found.reliability):
         share = both_ends(found.reliability) + _exactly("reliability", found.reliability)
         options.append(f"Promise the river less: a reliability of {share}.")
-    elif found.reliability is not None and not result.cost_study:
+    elif found.reliability is not None and (result.eta is not None or not result.cost_study):
         options.append("Give up the promise to the river.")
     if found.cut is not None:
         cut, exactly = percent(abs(found.cut)), _exactly("cut", Interval(found.cut, found.cut))
         ask = f"a cut of {cut} in" if found.cut >= 0 else f"no cut, but a rise of {cut} on"
-        options.append(f"Ask for {ask} today's load under every allowance{exactly}.")
+        joint = ", with the joint method" * (result.method != "joint")
+        options.append(f"Ask for {ask} today's load under every allowance{exactly}{joint}.")
     if len(found.broken):
         options.append("Check the limits named above, and ease them if that is possible.")
     return options

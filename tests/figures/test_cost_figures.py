@@ -50,6 +50,8 @@ def test_the_cost_curve_marks_the_budget_and_the_cuts_with_no_plan():
     assert "$25 a year is sure to pay for a cut of 10%" in chart.alt
     assert "20%, costs up to $30 a year more than today" in figures.cost_curve(table, "USD").alt
     assert figures.cost_curve(table[2:]).blank
+    saving = table.assign(cost_pessimistic=[-5, -8, np.nan], cost_optimistic=[-7, -9, np.nan])
+    assert "earns at least $5 a year more than today" in figures.cost_curve(saving, "USD").alt
     forgone = table.assign(cost_optimistic=[45, 26, np.nan])  # as where cropland is retired
     assert "costs up to $45" in figures.cost_curve(forgone, "USD").alt
     assert "is sure to pay for none" in figures.cost_curve(forgone, "USD", 25).alt

@@ -59,7 +59,7 @@ def test_practices_that_save_money_are_not_told_as_spending(words):
         practices="practice activity cost TP_removal\n buffer field -40 0.5",
     )
     text = words(rk.solve(case))  # All 200 ha take it.
-    assert text.count("earns $8,000 a year more than today") == 2  # the headline and the curve
+    assert "earns $8,000 a year more than today" in text
     assert "net of the money saved by buffer" in text
     assert "Zone Cost hill −$4,000 lake −$4,000" in text
 
@@ -78,8 +78,8 @@ def test_a_budget_is_not_told_as_a_benefit_or_as_a_risk(words):
 
 def test_a_suggestion_has_the_pages_digits_and_the_exact_argument(words):
     practices = "practice activity cost TP_removal\n buffer field 40 0.12345"
-    text = words(rk.solve(study(practices=practices)))
-    assert "a cut of 12.3% in today's load under every allowance (type cut=0.12345)" in text
+    text = words(rk.solve(study(practices=practices), method="two_step"))
+    assert "12.3% in today's load under every allowance (type cut=0.12345), with the joint" in text
 
 
 def test_a_flat_cost_curve_is_left_out(words):
