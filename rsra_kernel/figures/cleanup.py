@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 
 from rsra_kernel.figures import style
-from rsra_kernel.figures.common import sides
+from rsra_kernel.figures.common import both_bounds, sides
 from rsra_kernel.figures.style import GROUPS, INK, Drawing, Target, styled
 from rsra_kernel.results.result import Result
 from rsra_kernel.results.tables import LOW_TO_HIGH
@@ -185,7 +185,7 @@ def cost_curve(
     if not len(dearest):
         return style.blank("None of these cuts has a plan", ax)
     chart, panel = style.one_panel(ax, 4.1)
-    key = style.both_bounds(panel, table.cut, costs, table.status)
+    key = both_bounds(panel, table.cut, costs, table.status)
     exact = not sides(*costs.T.to_numpy())[0].named
     deepest, cost = percent(table.cut[dearest.index[-1]]), dearest.iloc[-1]
     verb, limit = ("costs", "up to ") if cost >= 0 else ("earns", "at least ")

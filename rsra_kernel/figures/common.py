@@ -1,4 +1,4 @@
-"""What several figures, and the report, read from a result."""
+"""What the figures and the report share: how the two bounds are shown, and tables of a result."""
 
 import warnings
 from collections.abc import Sequence
@@ -7,9 +7,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
+from matplotlib.axes import Axes
 
 from rsra_kernel.analysis.exceedance import exceedances
-from rsra_kernel.figures.style import BOTH, COLOUR, SIGN
+from rsra_kernel.figures.style import BAND, BOTH, COLOUR, INK, SIGN
 from rsra_kernel.model.problem import AnyProblem
 from rsra_kernel.model.program import OPTIMISTIC, PESSIMISTIC
 from rsra_kernel.results.evaluate import assess
@@ -78,6 +79,34 @@ def load_sides(table: pd.DataFrame, bounds: Sequence[str] = LOW_TO_HIGH) -> list
     """The sides of a table with a `load` and an `allowance` for each `bound`."""
     numbers = table[["load", "allowance"]]
     return sides(numbers[table.bound == PESSIMISTIC], numbers[table.bound == OPTIMISTIC], bounds)
+
+
+def both_bounds(
+    ax: Axes, at: pd.Series, values: pd.DataFrame, status: pd.Series, step: Any = None
+) -> list[Any]:
+    """Draw a line for each bound (a column of `values`), and return the legend's handles.
+
+    Bounds that agree share one line. A point that is not optimal gets a mark on the axis.
+    """
+    look: Any = {"ms": 6 if len(at) < 16 else 4, "ds": f"steps-{step}" if step else "default"}
+    low, high = values[PESSIMISTIC], values[OPTIMISTIC]
+    key = []
+    if np.allclose(low, high, rtol=1e-9, atol=0, equal_nan=True):
+        ax.plot(at, low, "o-", color=BOTH, **look)
+    else:
+        ax.fill_between(at, low, high, step=step, color=BAND, alpha=0.3, lw=0)
+        for bound, line in values.items():
+            key += ax.plot(at, line, "o-", color=COLOUR[bound], label=f"{bound} figures", **look)
+    stopped, floor = status == "time_limit", ax.get_xaxis_transform()
+    for label, mark, points in (
+        ("no plan", "x", at[(status != "optimal") & ~stopped]),
+        ("out of time", "+", at[stopped]),
+    ):
+        if len(points):
+            key += ax.plot(points, 0 * points + 0.04, mark, color=INK, transform=floor, label=label)
+    ax.margins(y=0.12)
+    ax.grid()
+    return key
 
 
 def known_bounds(scenarios: pd.DataFrame) -> list[str]:

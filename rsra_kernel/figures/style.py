@@ -12,7 +12,6 @@ from typing import Any, ParamSpec, TypeAlias, TypeVar
 
 import matplotlib as mpl
 import numpy as np
-import pandas as pd
 from matplotlib import font_manager
 from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
@@ -260,34 +259,6 @@ def blank(title: str, ax: Target = None) -> Drawing:
 def group(n: int) -> dict[str, Any]:
     """The colour and marker of the nth of several lines. Either alone tells them apart."""
     return {"color": GROUPS[n % len(GROUPS)], "marker": "osD^vP*Xh"[n % 9]}
-
-
-def both_bounds(
-    ax: Axes, at: pd.Series, values: pd.DataFrame, status: pd.Series, step: Any = None
-) -> list[Any]:
-    """Draw a line for each bound (a column of `values`), and return the legend's handles.
-
-    Bounds that agree share one line. A point that is not optimal gets a mark on the axis.
-    """
-    look: Any = {"ms": 6 if len(at) < 16 else 4, "ds": f"steps-{step}" if step else "default"}
-    low, high = values[PESSIMISTIC], values[OPTIMISTIC]
-    key = []
-    if np.allclose(low, high, rtol=1e-9, atol=0, equal_nan=True):
-        ax.plot(at, low, "o-", color=BOTH, **look)
-    else:
-        ax.fill_between(at, low, high, step=step, color=BAND, alpha=0.3, lw=0)
-        for bound, line in values.items():
-            key += ax.plot(at, line, "o-", color=COLOUR[bound], label=f"{bound} figures", **look)
-    stopped, floor = status == "time_limit", ax.get_xaxis_transform()
-    for label, mark, points in (
-        ("no plan", "x", at[(status != "optimal") & ~stopped]),
-        ("out of time", "+", at[stopped]),
-    ):
-        if len(points):
-            key += ax.plot(points, 0 * points + 0.04, mark, color=INK, transform=floor, label=label)
-    ax.margins(y=0.12)
-    ax.grid()
-    return key
 
 
 def swatch(label: str, colour: str = INK, marker: str = "", **look: Any) -> Line2D:

@@ -7,7 +7,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 
 from rsra_kernel.figures import style
-from rsra_kernel.figures.common import SAME_COST, sides
+from rsra_kernel.figures.common import SAME_COST, both_bounds, sides
 from rsra_kernel.figures.style import GREY, GROUPS, Drawing, Target, styled
 from rsra_kernel.results.result import Result
 from rsra_kernel.results.tables import LOW_TO_HIGH
@@ -124,7 +124,7 @@ def benefit_and_risk(grid: pd.DataFrame, currency: str = "", *, ax: Target = Non
         return style.blank("At none of these risks is there a plan for this benefit target", ax)
     chart, panel = style.one_panel(ax, 3.9)
     cvar = "measure" in grid
-    chart.key(_both_bounds(panel, grid, grid.epsilon_low, None if cvar else "post", currency))
+    chart.key(_draw_points(panel, grid, grid.epsilon_low, None if cvar else "post", currency))
     label = "Allowed risk ε of falling below"
     if cvar:
         label = "Poorest share ε of years that must average"
@@ -170,7 +170,7 @@ def benefit_and_reliability(
         return style.blank("At none of these reliabilities is there a plan", ax)
     end = "reliability_low" if grid.reliability_low.nunique() > 1 else "reliability_high"
     chart, panel = style.one_panel(ax, 4.1)
-    key = _both_bounds(panel, grid, grid[end], None, currency)
+    key = _draw_points(panel, grid, grid[end], None, currency)
     if chosen is not None and chosen.status == "optimal" and chosen.request.reliability:
         at = getattr(chosen.request.reliability, end.removeprefix("reliability_"))
         ends = (_is_cost_study(grid) and chosen.cost) or (chosen.f_minus, chosen.f_plus)
@@ -203,7 +203,7 @@ def _varies_only_in(grid: pd.DataFrame, varied: list[str]) -> bool:
     return len(grid.reindex(columns=asked).drop_duplicates()) == 1
 
 
-def _both_bounds(
+def _draw_points(
     ax: Axes, grid: pd.DataFrame, at: pd.Series, step: Any, currency: str
 ) -> list[Any]:
     """Draw each point's expected benefit, or its cost in a cost study, and give the legend."""
@@ -211,7 +211,7 @@ def _both_bounds(
     if _is_cost_study(grid) and grid.cost_optimistic.notna().any():
         columns, label = [f"cost_{bound}" for bound in LOW_TO_HIGH], "Cost a year, over today's"
     values = grid[columns].astype(float).where(grid.status == "optimal")
-    key = style.both_bounds(ax, at, values.set_axis(LOW_TO_HIGH, axis=1), grid.status, step)
+    key = both_bounds(ax, at, values.set_axis(LOW_TO_HIGH, axis=1), grid.status, step)
     style.amount_axis(ax.yaxis, label, values, currency)
     return key
 
