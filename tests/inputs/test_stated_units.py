@@ -87,3 +87,19 @@ def test_scenarios_that_differ_only_in_letter_case_are_named(tmp_path):
     rows = "scenario,cut\nTN,,0.2\nTN,dry,0.3\nTN,Dry,0.4"
     case = rk.load_case(study(tmp_path, "allowances", "cut\nTN,0.25", rows))
     assert any("'dry' and 'Dry' count as different names" in text for text in case.warnings)
+
+
+def test_a_wide_table_may_mix_rates_with_loads_and_limits_with_cuts(tmp_path):
+    wide = {
+        "discharge": "activity,TN (kg/ha),TN load (kg/yr),TP load\ncrop,20,9,300\nworks,,900,50\n",
+        "allowances": "sector,TN,TN cut,TP cut\n,2500,,10%\nworks,,50%,\n",
+    }
+    case = rk.load_case(write_folder(tmp_path, **STUDY | wide))
+    assert case.rates.rate_low.tolist() == [20, 3, 900, 50]
+    assert case.allowances.limit_low.tolist() == [2500, 315, 450]
+    assert case.warnings == ()
+
+
+def test_a_cut_of_nothing_is_not_blamed_on_units(tmp_path):
+    [warning] = rk.load_case(study(tmp_path, "allowances", "0.25", "0")).warnings
+    assert warning.endswith("It is met with no cut at all.")

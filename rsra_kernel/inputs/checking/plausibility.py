@@ -95,7 +95,10 @@ def _allowances(case: Contents, limits: pd.DataFrame) -> Iterator[Problem]:
     for who, row in zip(limits.index, limits.itertuples(), strict=True):
         unit = f" {case.units.get(who[0], '')}".rstrip()
         load, name = row.least or row.most / FAR, describe(*who, outlines=case.outlines)
+        hint = "Are the limit and the rates in the same unit (kg or t)?"
         if row.most <= row.tightest < HUGE:
+            # A slip of units would put the two further apart.
+            hint = hint if row.tightest > 2 * row.most else "It is met with no cut at all."
             cause = (
                 f"{name} can never bind: it is at least {number(row.tightest)}{unit}, "
                 f"and the load is at most {number(row.most)}{unit}."
@@ -107,7 +110,6 @@ def _allowances(case: Contents, limits: pd.DataFrame) -> Iterator[Problem]:
             )
         else:
             continue
-        hint = "Are the limit and the rates in the same unit (kg or t)?"
         yield Problem("allowances", cause, column="limit", hint=hint)
 
 

@@ -107,13 +107,15 @@ def _in_headings(layout: TableLayout, rows: pd.DataFrame) -> Iterator[_StatedUni
             for unit in unit_in(cells.heading) or [cells.heading] * is_bare:
                 yield _StatedUnit(unit, column, rows, cells.heading)
     seen = set()
-    for names, found in layout.across.items():
-        pollutant = dict(names).get("pollutant")
-        for cells in found:
-            for unit in (u for u in unit_in(cells.heading) if (u, pollutant) not in seen):
-                seen.add((unit, pollutant))
-                some = rows[rows.pollutant == pollutant] if pollutant else rows
-                yield _StatedUnit(unit, layout.value, some, cells.heading)
+    wide = ((layout.value, layout.across), (layout.table.shorthand, layout.across_shorthand))
+    for column, across in ((column, across) for column, across in wide if column):
+        for names, found in across.items():
+            pollutant = dict(names).get("pollutant")
+            for cells, unit in ((c, unit) for c in found for unit in unit_in(c.heading)):
+                if (column, unit, pollutant) not in seen:
+                    seen.add((column, unit, pollutant))
+                    some = rows[rows.pollutant == pollutant] if pollutant else rows
+                    yield _StatedUnit(unit, column, some, cells.heading)
 
 
 def _in_cells(layout: TableLayout, rows: pd.DataFrame) -> Iterator[_StatedUnit]:

@@ -3,7 +3,7 @@
 import datetime
 import math
 import re
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from typing import Any
@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from rsra_kernel.inputs.locating.header import Across
 from rsra_kernel.inputs.locating.layout import ColumnCells, TableLayout
 from rsra_kernel.inputs.locating.vocabulary import CELLS
 from rsra_kernel.inputs.reading.grid import Unreadable, as_name, fold, is_blank
@@ -68,10 +69,17 @@ def _to_long_form(names: pd.DataFrame, layout: TableLayout, reader: "_CellReader
         frame[kind] = pd.array([heading[kind] for heading in headings] * len(names), dtype=str)
     # Under a pollutant, an empty cell says that there is no such row. No value can be -inf.
     value, may_skip = layout.value, list(headings[0]) == ["pollutant"]
-    column = replace(value, blank=-math.inf) if may_skip else value
-    values = [reader.read(column, found) for found in layout.across.values()]
-    for stored in value.stored:
-        frame[stored] = np.column_stack([ends[stored] for ends in values]).ravel()
+
+    def stack(column: Column, found: Mapping[Across, list[ColumnCells]]) -> None:
+        values = [reader.read(column, found.get(key, [])) for key in layout.across]
+        for stored in column.stored:
+            frame[stored] = np.column_stack([ends[stored] for ends in values]).ravel()
+
+    stack(replace(value, blank=-math.inf) if may_skip else value, layout.across)
+    if (shorthand := layout.table.shorthand) and layout.across_shorthand:
+        stack(shorthand, layout.across_shorthand)
+        frame.loc[frame[value.stored[0]] != -math.inf, shorthand.stored] = math.nan
+        frame.loc[frame[shorthand.stored[0]].notna(), value.stored] = math.nan
     order = [stored for column in layout.table.columns for stored in column.stored]
     return frame.loc[~(may_skip & (frame[value.stored[0]] == -math.inf)), order]
 

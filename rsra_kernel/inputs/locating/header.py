@@ -75,6 +75,8 @@ class HeaderMatch:
         """In a wide table: the column under each scenario or pollutant."""
         self.value = table.value
         """The column whose values stand under the headings of `across`."""
+        self.across_shorthand: dict[Across, WantedColumn] = {}
+        """Where a wide table has rates or limits: the columns such as "TN load" beside them."""
         self.ignored = {column: self._wanted(column) for column in table.ignored}
         """The columns of a later format than the case states."""
         self.doubts: list[tuple[str, str, str]] = []
@@ -85,6 +87,8 @@ class HeaderMatch:
         for column in (table.value, shorthand):
             if column and table.across and not self.has_values:
                 self._find_across(column)
+        if shorthand and self.across and self.value is not shorthand:
+            self._find_shorthand_across(shorthand)
         # Where pollutants are headings, a plain `load` or `cut` would not say whose it is.
         may_mix = shorthand and {"pollutant", shorthand.name} <= set(self.columns)
         if shorthand and may_mix and self._lacks_a_value():
@@ -94,7 +98,7 @@ class HeaderMatch:
     @property
     def places(self) -> set[int]:
         """The columns of the grid that were found to be the table's."""
-        wanted = (*self.columns.values(), *self.across.values())
+        wanted = (*self.columns.values(), *self.across.values(), *self.across_shorthand.values())
         return {place for column in wanted for place in column.places}
 
     @property
@@ -161,6 +165,26 @@ class HeaderMatch:
                     del self.columns[name]
                 return
 
+    def _find_shorthand_across(self, shorthand: Column) -> None:
+        """Look for each pollutant's `load` or `cut`. One that fills no gap is only workings."""
+        if [kind for kind, _ in next(iter(self.across))] != ["pollutant"]:
+            return
+        for name in self.known["pollutant"]:
+            key, wanted = (("pollutant", name),), self._wanted_under((name,), shorthand)
+            before, value = list(self.header.faults), self.across.get(key)
+            self.header.find([wanted])
+            if self._filled(wanted) - (self._filled(value) if value else set()):
+                self.across_shorthand[key] = wanted
+                self.across.setdefault(key, WantedColumn(name, (), True))
+            else:
+                self.header.free |= set(wanted.places)
+                self.header.faults = before
+
+    def _filled(self, wanted: WantedColumn) -> set[int]:
+        """The rows that have a number under a column."""
+        columns = map(self.cells, wanted.places)
+        return {n for cells in columns for n, cell in enumerate(cells) if holds_number(cell)}
+
     def _wanted_under(self, names: tuple[str, ...], value: Column) -> WantedColumn:
         """The column headed by these names, in either order: "TN dry", "dry TN limit"."""
         texts = list(dict.fromkeys(["_".join(names), "_".join(reversed(names))]))
@@ -174,8 +198,8 @@ class HeaderMatch:
         faults = list(self.header.faults)
         self.header.find(list(self.ignored.values()))
         self.header.faults = faults  # A column that is not read can have none.
-        for wanted in self.across.values():
-            if not wanted.found:
+        for names, wanted in self.across.items():
+            if not wanted.found and names not in self.across_shorthand:
                 self.header.missing(wanted.name, "Give a column for each scenario.")
         for column in self.table.columns:
             if column.name not in self.columns or self.columns[column.name].found:

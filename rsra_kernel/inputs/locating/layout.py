@@ -1,13 +1,14 @@
 """A table in a grid: its rows, and the cells under each of its columns."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import chain, zip_longest
 from typing import Any
 
 from rsra_kernel.inputs.locating.header import Across, HeaderMatch, Names, find_header
+from rsra_kernel.inputs.locating.headings import WantedColumn
 from rsra_kernel.inputs.locating.vocabulary import NOTES, words_for
 from rsra_kernel.inputs.reading.grid import Grid, as_name, fold, is_blank
 from rsra_kernel.inputs.reading.numerals import holds_number, marks_shown
@@ -36,6 +37,8 @@ class TableLayout:
     columns: dict[str, list[ColumnCells]]
     across: dict[Across, list[ColumnCells]]
     """The values of a table that has a column for each scenario or pollutant."""
+    across_shorthand: dict[Across, list[ColumnCells]]
+    """The loads or cuts that stand beside those values, for some of the pollutants."""
     spare: list[ColumnCells]
     """The grid's other columns, which are not read."""
     top: int
@@ -54,7 +57,8 @@ class TableLayout:
     def numeric(self) -> list[ColumnCells]:
         """Every column that holds the table's numbers."""
         names = [c.name for c in self.table.columns if c.kind in ("number", "interval")]
-        return list(chain(*(self.columns.get(name, ()) for name in names), *self.across.values()))
+        wide = (*self.across.values(), *self.across_shorthand.values())
+        return list(chain(*(self.columns.get(name, ()) for name in names), *wide))
 
     @cached_property
     def marks(self) -> set[str]:
@@ -72,6 +76,7 @@ class TableLayout:
             lines=[self.lines[i] for i in rows],
             columns={name: cut(found) for name, found in self.columns.items()},
             across={names: cut(found) for names, found in self.across.items()},
+            across_shorthand={names: cut(found) for names, found in self.across_shorthand.items()},
             spare=cut(self.spare),
         )
 
@@ -93,12 +98,17 @@ def locate(table: Table, grid: Grid, findings: Findings, known: Names) -> TableL
 
     lines, columns = _columns(match, findings)
     taken = {*match.places, *ignored}
+
+    def cells_of(found: Mapping[Any, WantedColumn]) -> dict[Any, list[ColumnCells]]:
+        return {key: [columns[i] for i in wanted.places] for key, wanted in found.items()}
+
     return TableLayout(
         table,
         grid,
         lines,
-        {name: [columns[i] for i in wanted.places] for name, wanted in match.columns.items()},
-        {names: [columns[i] for i in wanted.places] for names, wanted in match.across.items()},
+        cells_of(match.columns),
+        cells_of(match.across),
+        cells_of(match.across_shorthand),
         [cells for cells in columns if cells.place not in taken],
         match.rows[0],
         match.value,

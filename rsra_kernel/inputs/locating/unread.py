@@ -207,7 +207,7 @@ def _hint_for_numbers(layout: TableLayout, cells: ColumnCells, known: Names) -> 
 def _why_not_read_as(layout: TableLayout, name: str) -> str:
     table = layout.table
     if table.shorthand and name == table.shorthand.name and layout.value is table.value:
-        return f"A {name} counts only in a row with a pollutant and no {table.value.name}."
+        return f"A {name} counts only for a known pollutant, in a row with no {table.value.name}."
     if layout.across and name == layout.value.name:
         return _how_to_name(layout)
     used = listing(repr(other.heading) for other in layout.columns.get(name, ()))
