@@ -101,21 +101,15 @@ def _may_be_totals(
 
 
 def _in_headings(layout: TableLayout, rows: pd.DataFrame) -> Iterator[_StatedUnit]:
-    for column in (column for column in layout.table.columns if column.kind != "name"):
-        for cells in layout.columns.get(column.name, ()):
-            is_bare = column.name == "target" and is_unit(cells.heading)  # as "acres" is
-            for unit in unit_in(cells.heading) or [cells.heading] * is_bare:
-                yield _StatedUnit(unit, column, rows, cells.heading)
-    seen = set()
-    wide = ((layout.value, layout.across), (layout.table.shorthand, layout.across_shorthand))
-    for column, across in ((column, across) for column, across in wide if column):
-        for names, found in across.items():
-            pollutant = dict(names).get("pollutant")
-            for cells, unit in ((c, unit) for c in found for unit in unit_in(c.heading)):
-                if (column, unit, pollutant) not in seen:
-                    seen.add((column, unit, pollutant))
-                    some = rows[rows.pollutant == pollutant] if pollutant else rows
-                    yield _StatedUnit(unit, column, some, cells.heading)
+    """The units in the headings of figures, each once for a column and a pollutant."""
+    first: dict[tuple[Column, str, str | None], str] = {}
+    for column, cells, pollutant in layout.figures():
+        is_bare = column.name == "target" and is_unit(cells.heading)  # as "acres" is
+        for unit in unit_in(cells.heading) or [cells.heading] * is_bare:
+            first.setdefault((column, unit, pollutant), cells.heading)
+    for (column, unit, pollutant), heading in first.items():
+        some = rows[rows.pollutant == pollutant] if pollutant else rows
+        yield _StatedUnit(unit, column, some, heading)
 
 
 def _in_cells(layout: TableLayout, rows: pd.DataFrame) -> Iterator[_StatedUnit]:
@@ -145,8 +139,7 @@ def _in_titles(layout: TableLayout, rows: pd.DataFrame) -> Iterator[_StatedUnit]
 
 def _only_measure(layout: TableLayout) -> Column:
     """The column that a unit for the whole table speaks of, if that is clear."""
-    given = [column for column in layout.table.columns if layout.columns.get(column.name)]
-    measured = [c for c in (*given, *[layout.value] * bool(layout.across)) if c.unit]
+    measured = [column for column, _, _ in layout.figures() if column.unit]
     return measured[0] if len({column.unit for column in measured}) == 1 else _ANY_COLUMN
 
 

@@ -48,8 +48,9 @@ def read_table(layout: TableLayout, marks: set[str], findings: Findings) -> pd.D
 def _with_one_figure_a_row(layout: TableLayout, shorthand: str, findings: Findings) -> TableLayout:
     """Let a rate or limit be blank, and clear the `load` or `cut` of each row that has one."""
     short = [replace(cells, values=list(cells.values)) for cells in layout.columns[shorthand]]
+    values = [cells for column, cells, _ in layout.figures() if column.name == layout.value.name]
     for n, line in enumerate(layout.lines):
-        if all(is_blank(cells.values[n]) for cells in layout.values):
+        if all(is_blank(cells.values[n]) for cells in values):
             continue
         if not all(is_blank(cells.values[n]) for cells in short):
             cause, hint = f"is not used, as the row has a {layout.value.name}.", "Clear one."

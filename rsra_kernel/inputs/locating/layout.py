@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from itertools import chain, zip_longest
+from itertools import zip_longest
 from typing import Any
 
 from rsra_kernel.inputs.locating.header import Across, HeaderMatch, Names, find_header
@@ -49,16 +49,17 @@ class TableLayout:
     """The headings of the columns that belong to a later format than the case states."""
 
     @property
-    def values(self) -> list[ColumnCells]:
-        """The columns that hold `value`, whether the table is long or wide."""
-        return [*self.columns.get(self.value.name, ()), *chain(*self.across.values())]
-
-    @property
     def numeric(self) -> list[ColumnCells]:
         """Every column that holds the table's numbers."""
-        names = [c.name for c in self.table.columns if c.kind in ("number", "interval")]
-        wide = (*self.across.values(), *self.across_shorthand.values())
-        return list(chain(*(self.columns.get(name, ()) for name in names), *wide))
+        return [cells for _, cells, _ in self.figures()]
+
+    def figures(self) -> Iterator[tuple[Column, ColumnCells, str | None]]:
+        """Each column of numbers: what it holds, its cells, and any pollutant that heads it."""
+        for column in (c for c in self.table.columns if c.kind in ("number", "interval")):
+            yield from ((column, cells, None) for cells in self.columns.get(column.name, ()))
+            wide = self.across_shorthand if column == self.table.shorthand else {}
+            for names, found in (self.across if column.name == self.value.name else wide).items():
+                yield from ((column, cells, dict(names).get("pollutant")) for cells in found)
 
     @cached_property
     def marks(self) -> set[str]:
