@@ -16,6 +16,7 @@ import time
 from pathlib import Path
 
 import numpy as np
+from additions import with_every_table
 from basins import basin
 
 import rsra_kernel as rk
@@ -73,17 +74,26 @@ def main() -> None:
     for name in ("choptank", "choptank_practices"):
         side_by_side(f"`{name}`", checkouts, [name], args.repeats)
 
-    times = {}
-    with tempfile.TemporaryDirectory() as scratch:
-        for zones, years in ((1, 3), (50, 30)):  # The first stands for the fixed cost.
-            asked = request(case := basin(1, zones, years))
-            path = rk.save_case(case, Path(scratch, f"zones_{zones}"))
+    cases = {
+        "1 × 3, the fixed cost": basin(1, 1, 3),
+        "50 × 30, ordered": basin(1, 50, 30),
+        "50 × 30, every table": with_every_table(basin(1, 50, 30, ordered=False), 1),
+    }
+    fixed, remarks = None, []
+    for label, case in cases.items():
+        asked = request(case)
+        with tempfile.TemporaryDirectory() as scratch:
+            path = rk.save_case(case, Path(scratch, "basin"))
             words = [str(path), "--method=joint", *(f"--{k}={v}" for k, v in asked.items())]
-            times[zones] = side_by_side(f"{zones} × {years}", checkouts, words, args.repeats)
-    solve = one_solve(case, asked, args.repeats)
-    print(f"\nOne solve of 50 zones × 30 years takes {solve:.2f} s. Beyond the fixed cost:")
-    for checkout, (clock, cpu) in zip(checkouts, (times[50] - times[1]) / solve, strict=True):
-        print(f"  {checkout.name}: {clock:.1f} solves on the clock, and {cpu:.1f} of CPU")
+            times = side_by_side(label, checkouts, words, args.repeats)
+        if fixed is None:
+            fixed = times
+            continue
+        solve = one_solve(case, asked, args.repeats)
+        remarks.append(f"{label}: one solve takes {solve:.2f} s. Beyond the fixed cost:")
+        for checkout, (clock, cpu) in zip(checkouts, (times - fixed) / solve, strict=True):
+            remarks.append(f"  {checkout.name}: {clock:.1f} solves by the clock, {cpu:.1f} of CPU")
+    print("", *remarks, sep="\n")
 
 
 if __name__ == "__main__":

@@ -108,6 +108,7 @@ class Contents:
         digest = hashlib.sha256()
         for name, table in self.tables.items():
             table = table.sort_index(axis=1)
-            rows = sorted(map(repr, table.itertuples(index=False, name=None)))
+            columns = [cells.tolist() for _, cells in table.items()]
+            rows = sorted(map(repr, zip(*columns, strict=True)))
             digest.update(repr((name, list(table.columns), rows)).encode())
         return digest.hexdigest()
