@@ -39,7 +39,8 @@ project = html_title = "RSRA workbook"
 author, copyright = "the RSRA workbook contributors", "2026, under the MIT licence"
 extensions = ["myst_nb", "sphinx-mathjax-offline", "sphinx.ext.autodoc", "sphinx.ext.napoleon"]
 autodoc_typehints, autodoc_member_order, add_module_names = "none", "bysource", False
-napoleon_use_ivar, napoleon_use_rtype, default_role = True, False, "py:obj"
+napoleon_use_ivar, napoleon_use_param, napoleon_use_rtype = True, False, False
+default_role = "py:obj"
 html_theme = "sphinx_book_theme"
 html_theme_options = {"navbar_persistent": []}
 html_show_search_summary = False  # A browser will not fetch summaries from files on disk.
@@ -47,12 +48,13 @@ html_static_path, html_css_files = ["static"], ["book.css"]
 myst_enable_extensions = ["dollarmath"]
 myst_dmath_allow_digits = False
 myst_heading_anchors = 3
-nb_code_prompt_show, nb_code_prompt_hide = "Show the code of this wording", "Hide the code"
+nb_code_prompt_show, nb_code_prompt_hide = "Show the code", "Hide the code"
 nb_execution_mode = "off"  # The outputs are stored, and nbval checks them.
 """
 CSS = """
 .cell_output table { font-size: .85em; }
 .cell_output :is(th, td) { padding: .25em .6em; text-align: right; }
+div.cell details.hide summary span { font-size: .75rem; font-weight: 400; opacity: .7; }
 .cell pre { font-size: .72rem; }
 .cell_output .text_html { overflow-x: auto; }
 """
@@ -76,7 +78,7 @@ def reference(name: str) -> str:
 def stage(source: Path, solutions: bool) -> None:
     """Lay out the pages as Sphinx wants them, with the README as the front page."""
     skipped = shutil.ignore_patterns(".*", "__pycache__", *["solutions"] * (not solutions))
-    for folder in ("notebooks", "docs", "data"):
+    for folder in ("notebooks", "docs", "data", "rsra_kernel/core"):
         shutil.copytree(ROOT / folder, source / folder, ignore=skipped)
     for name in ("CONTRIBUTING.md", "LICENSE", "CITATION.cff"):
         shutil.copy(ROOT / name, source)
