@@ -24,18 +24,7 @@ def read(name: str, value: Any, place: tuple[int, ...] = ()) -> tuple[np.ndarray
     if isinstance(value, Interval | pd.Interval):
         pair = value if isinstance(value, Interval) else (value.left, value.right)
         return _between(where, *(read(name, end, place) for end in pair))
-    marks: AxisLabels = []
-    if isinstance(value, Mapping):
-        value = pd.Series(list(value.values()), list(value), dtype=object)
-    if isinstance(value, pd.Series | pd.DataFrame):
-        value, marks = value.to_numpy(), [_labels(axis) for axis in value.axes]
-    elif sparse.issparse(value):
-        value = value.toarray()
-    elif np.ma.isMaskedArray(value):
-        value = np.ma.filled(value.astype(float), np.nan)
-    elif hasattr(value, "__array__"):
-        value = np.asarray(value)
-
+    value, marks = _unwrapped(value)
     if isinstance(value, np.ndarray):
         if value.dtype.kind in "biuf":
             ends = np.stack([value, value], axis=-1).astype(float)
@@ -49,6 +38,19 @@ def read(name: str, value: Any, place: tuple[int, ...] = ()) -> tuple[np.ndarray
     except (TypeError, ValueError, OverflowError):
         hint = "Write an interval as rk.Interval(low, high)." if "," in str(value) else None
         raise CaseError(Problem(where, f"{value!r:.40} is not a number.", hint=hint)) from None
+
+
+def _unwrapped(value: Any) -> tuple[Any, AxisLabels]:
+    """Anything array-like as a NumPy array, with the labels that it had."""
+    if isinstance(value, Mapping):
+        value = pd.Series(list(value.values()), list(value), dtype=object)
+    if isinstance(value, pd.Series | pd.DataFrame):
+        return value.to_numpy(), [_labels(axis) for axis in value.axes]
+    if sparse.issparse(value):
+        return value.toarray(), []
+    if np.ma.isMaskedArray(value):
+        return np.ma.filled(value.astype(float), np.nan), []
+    return np.asarray(value) if hasattr(value, "__array__") else value, []
 
 
 def _stacked(name: str, items: Any, place: tuple[int, ...]) -> tuple[np.ndarray, AxisLabels]:

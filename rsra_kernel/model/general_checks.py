@@ -40,15 +40,37 @@ ROUNDING = 0.002
 
 Arrays = dict[str, Interval]
 Labels = dict[str, list[str]]
+Found = dict[str, tuple[np.ndarray, AxisLabels]]
 
 
 def checked(given: dict[str, Any], names: dict[str, Any]) -> tuple[Arrays, Labels]:
     """Every argument as an interval of float arrays, and a name for each place on each axis."""
+    found, lengths = _read_all(given)
+    labels = _axis_names(found, lengths, names)
+    problems: list[Problem] = []
+    arrays = {"A": Interval(*np.zeros((2, 0, lengths["x"]))), "b": Interval(*np.zeros((2, 0)))}
+    for name, (ends, marks) in found.items():
+        try:
+            ends = lined_up(name, ends, marks, [labels[a] for a in _axes(name, len(marks))])
+        except CaseError as error:
+            problems += error.problems
+        arrays[name] = Interval(ends[..., 0].copy(), ends[..., 1].copy())
+    if problems := problems + list(_bad_values(arrays, labels)):
+        raise CaseError(problems)
+    p = arrays["probabilities"].low
+    if abs(p.sum() - 1) > 1e-9:
+        warnings.warn(f"probabilities: sum to {p.sum():.9g}; rescaled to 1.", CaseWarning, 3)
+    arrays["probabilities"] = Interval(p / p.sum(), p / p.sum())
+    return arrays, labels
+
+
+def _read_all(given: dict[str, Any]) -> tuple[Found, dict[str, int]]:
+    """The arguments that were given, and the length of each axis, on which they must agree."""
     if (given["A"] is None) != (given["b"] is None):
         missing = "A" if given["A"] is None else "b"
         raise CaseError(Problem(missing, "is missing.", hint="Give both A and b, or neither."))
     problems: list[Problem] = []
-    found: dict[str, tuple[np.ndarray, AxisLabels]] = {}
+    found: Found = {}
     for name in AXES:
         try:
             if name not in OPTIONAL or given[name] is not None:
@@ -61,7 +83,11 @@ def checked(given: dict[str, Any], names: dict[str, Any]) -> tuple[Arrays, Label
     lengths = _lengths(shapes)
     if problems := problems + list(_bad_shapes(shapes, lengths)):
         raise CaseError(problems)
+    return found, lengths
 
+
+def _axis_names(found: Found, lengths: dict[str, int], names: dict[str, Any]) -> Labels:
+    problems: list[Problem] = []
     labels: Labels = {"limit": []}
     for axis, length in lengths.items():
         brought = (
@@ -78,21 +104,7 @@ def checked(given: dict[str, Any], names: dict[str, Any]) -> tuple[Arrays, Label
         problems.append(Problem("limit_names", "is given without A and b."))
     if problems:
         raise CaseError(problems)
-
-    arrays = {"A": Interval(*np.zeros((2, 0, lengths["x"]))), "b": Interval(*np.zeros((2, 0)))}
-    for name, (ends, marks) in found.items():
-        try:
-            ends = lined_up(name, ends, marks, [labels[a] for a in _axes(name, len(marks))])
-        except CaseError as error:
-            problems += error.problems
-        arrays[name] = Interval(ends[..., 0].copy(), ends[..., 1].copy())
-    if problems := problems + list(_bad_values(arrays, labels)):
-        raise CaseError(problems)
-    p = arrays["probabilities"].low
-    if abs(p.sum() - 1) > 1e-9:
-        warnings.warn(f"probabilities: sum to {p.sum():.9g}; rescaled to 1.", CaseWarning, 3)
-    arrays["probabilities"] = Interval(p / p.sum(), p / p.sum())
-    return arrays, labels
+    return labels
 
 
 def straddling(arrays: Arrays, labels: Labels, arguments: str, why: str) -> list[Problem]:
