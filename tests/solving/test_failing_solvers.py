@@ -92,7 +92,7 @@ def test_ctrl_c_stops_highs_in_the_middle_of_a_solve():
     rng, n = np.random.default_rng(0), 3000
     session = solvers.Solver().session()
     session.add_columns(n)
-    session.add_rows(sparse.random_array((n, n), density=0.02, format="csr", rng=rng))
+    session.add_rows(sparse.random_array((n, n), density=0.02, format="csr", random_state=rng))
     bounds = np.outer([0, 1], np.ones(n))
     threading.Timer(2 * QUICK, _thread.interrupt_main).start()
     with pytest.raises(KeyboardInterrupt):
